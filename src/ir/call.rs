@@ -1,0 +1,115 @@
+//! What a call site calls, and how.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Call {
+    pub callee: Arc<Callee>,
+    pub convention: Convention,
+    pub argument_count: u32,
+    pub no_return: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Callee {
+    /// Empty unless the callee is a named function.
+    pub name: String,
+    pub kind: CalleeKind,
+    /// It writes no memory, always returns and never unwinds.
+    pub is_pure: bool,
+    pub no_return: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum CalleeKind {
+    Function,
+    #[default]
+    Indirect,
+    Assembly,
+    Intrinsic(Intrinsic),
+}
+
+/// LLVM's number for a calling convention (`llvm/IR/CallingConv.h`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Convention(pub u32);
+
+impl Convention {
+    pub const C: Self = Self(0);
+    pub const COLD: Self = Self(9);
+    pub const GHC: Self = Self(10);
+    pub const HIPE: Self = Self(11);
+    pub const PRESERVE_MOST: Self = Self(14);
+    pub const PRESERVE_ALL: Self = Self(15);
+    pub const SWIFT_TAIL: Self = Self(20);
+    pub const PRESERVE_NONE: Self = Self(21);
+    pub const X86_64_SYSV: Self = Self(78);
+    pub const WIN64: Self = Self(79);
+    pub const X86_REGCALL: Self = Self(92);
+    pub const AARCH64_VECTOR: Self = Self(97);
+    pub const AARCH64_SVE: Self = Self(98);
+    pub const RISCV_VECTOR: Self = Self(110);
+}
+
+/// Intrinsics, grouped by what the code generator makes of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Intrinsic {
+    Lifetime,
+    /// `assume`, whose uses any pass may drop.
+    Assume,
+    /// Keeps its operand alive and does nothing else.
+    FakeUse,
+    /// Any other that leaves no code.
+    Annotation,
+    /// Returns its first argument.
+    Identity,
+    /// `memcpy` and `memmove`.
+    MemoryCopy,
+    MemorySet,
+    /// Always a call, mostly into libm.
+    Library,
+    /// `floor` and its kin: a call unless the target has an instruction.
+    Rounding,
+    /// `lround` and `llround`.
+    RoundToInteger,
+    FusedMultiplyAdd,
+    ThreadLocalAddress,
+    /// Arithmetic that also yields an overflow flag.
+    WithOverflow,
+    /// Instructions in place.
+    Inline,
+}
+
+impl Intrinsic {
+    /// `name` is what follows `llvm.`.
+    pub fn classify(name: &str) -> Self {
+        let name = name.strip_prefix("experimental.").unwrap_or(name);
+        let name = name.strip_prefix("constrained.").unwrap_or(name);
+        let (family, rest) = name.split_once('.').unwrap_or((name, ""));
+        match family {
+            "lifetime" => Self::Lifetime,
+            "assume" => Self::Assume,
+            "fake" => Self::FakeUse,
+            "dbg" | "noalias" | "sideeffect" | "donothing" | "invariant" | "pseudoprobe" | "var"
+            | "objectsize" | "codeview" => Self::Annotation,
+            "is" if rest.starts_with("constant") => Self::Annotation,
+            "expect" | "launder" | "strip" | "ssa" | "annotation" | "ptr" => Self::Identity,
+            "memcpy" | "memmove" | "memset" if rest.starts_with("inline") => Self::Inline,
+            "memcpy" | "memmove" => Self::MemoryCopy,
+            "memset" => Self::MemorySet,
+            "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sinh" | "cosh" | "tanh"
+            | "sincos" | "modf" | "pow" | "powi" | "exp" | "exp2" | "exp10" | "log" | "log2"
+            | "log10" | "ldexp" | "frexp" | "frem" | "objc" | "patchpoint" | "deoptimize" => {
+                Self::Library
+            }
+            "gc" if rest.starts_with("statepoint") => Self::Library,
+            "floor" | "ceil" | "trunc" | "rint" | "nearbyint" | "round" | "roundeven" => Self::Rounding,
+            "lround" | "llround" => Self::RoundToInteger,
+            "fma" => Self::FusedMultiplyAdd,
+            "threadlocal" => Self::ThreadLocalAddress,
+            _ if rest.starts_with("with.overflow") => Self::WithOverflow,
+            _ => Self::Inline,
+        }
+    }
+}

@@ -1,0 +1,317 @@
+//! One function definition, as flat tables.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    BlockId, Call, CalleeKind, Cfg, Constant, Convention, Inst, InstId, Intrinsic, Lists, LocationId,
+    Names, Op, Operand, Type, TypeId, ValueId,
+};
+
+/// A function definition. Ids from one function mean nothing in another, and may panic there.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Function {
+    pub(crate) name: String,
+    pub(crate) attributes: Attributes,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) cfg: Cfg,
+    pub(crate) insts: Vec<Inst>,
+    pub(crate) inst_blocks: Vec<BlockId>,
+    pub(crate) operands: Lists<Operand>,
+    pub(crate) phi_sources: Vec<BlockId>,
+    pub(crate) calls: Vec<Call>,
+    pub(crate) constants: Vec<Constant>,
+    pub(crate) types: Vec<Arc<Type>>,
+    /// By value id. The arguments come first, then every instruction, void or not. A store
+    /// has the type of what it stores.
+    pub(crate) value_types: Vec<TypeId>,
+    pub(crate) value_names: Names,
+    pub(crate) block_names: Names,
+    pub(crate) locations: Vec<DebugLocation>,
+    /// Where the source defines the function.
+    pub(crate) location: Option<LocationId>,
+    /// Sorted by value.
+    pub(crate) source_names: Vec<(ValueId, SourceName)>,
+    /// By instruction; empty unless it was asked for.
+    pub(crate) listing: Vec<Listed>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Block {
+    pub start: u32,
+    pub phi_end: u32,
+    pub end: u32,
+}
+
+impl Block {
+    pub fn all(self) -> impl DoubleEndedIterator<Item = InstId> {
+        inst_range(self.start..self.end)
+    }
+
+    pub fn phis(self) -> impl DoubleEndedIterator<Item = InstId> {
+        inst_range(self.start..self.phi_end)
+    }
+
+    /// The instructions after the phis.
+    pub fn body(self) -> impl DoubleEndedIterator<Item = InstId> {
+        inst_range(self.phi_end..self.end)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Parameter {
+    Plain,
+    /// `byval`: the address of a copy in the caller's frame.
+    InFrame,
+    /// `sret`: where the result goes.
+    ResultAddress,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum FramePointer {
+    #[default]
+    None,
+    /// Kept by functions that make calls.
+    NonLeaf,
+    Always,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Attributes {
+    pub cpu: Arc<str>,
+    pub features: Arc<str>,
+    pub frame_pointer: FramePointer,
+    pub convention: Convention,
+    pub min_legal_vector_width: Option<u32>,
+    pub prefer_vector_width: Option<u32>,
+    pub optimize_none: bool,
+    pub optimize_size: bool,
+    /// The module is position-independent but no executable, which makes TLS access a call.
+    pub in_shared_library: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DebugLocation {
+    pub file: Arc<str>,
+    pub line: u32,
+    pub column: u32,
+    /// The source function that the line is in.
+    pub function: Arc<str>,
+    pub inlined_at: Option<LocationId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SourceName {
+    pub name: String,
+    /// The value is one piece of the variable, such as a field.
+    pub is_fragment: bool,
+}
+
+/// An instruction as LLVM prints it, on one line and without its metadata.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Listed {
+    pub text: String,
+    /// Where it lies in the module's text, counted from 0.
+    pub first_line: u32,
+    pub last_line: u32,
+}
+
+impl Function {
+    /// The symbol, without `@` or quotes.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The blocks in layout order. The first is the entry.
+    pub fn blocks(&self) -> impl DoubleEndedIterator<Item = BlockId> + ExactSizeIterator + use<> {
+        (0..self.blocks.len()).map(BlockId::new)
+    }
+
+    /// The block with this name, spelt as in the IR: `%entry`, `%7`.
+    pub fn block(&self, name: &str) -> Option<BlockId> {
+        self.blocks().find(|&block| self.block_name(block) == name)
+    }
+
+    /// The name that `opt -S` prints, with its `%`.
+    pub fn block_name(&self, block: BlockId) -> String {
+        self.block_names.get(block.index())
+    }
+
+    /// The distinct blocks that this one can pass control to.
+    pub fn successors(&self, block: BlockId) -> &[BlockId] {
+        self.cfg.successors(block)
+    }
+
+    /// Whether some path from the entry reaches the block.
+    pub fn is_reachable(&self, block: BlockId) -> bool {
+        self.cfg.is_reachable(block)
+    }
+
+    /// The block's instructions in order, phis first and the terminator last.
+    pub fn instructions(&self, block: BlockId) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+        self.blocks[block.index()].all()
+    }
+
+    /// The block that holds an instruction.
+    pub fn block_of(&self, inst: InstId) -> BlockId {
+        self.inst_blocks[inst.index()]
+    }
+
+    /// The arguments, then the non-void results in layout order.
+    pub fn values(&self) -> impl Iterator<Item = ValueId> {
+        (0..self.value_count()).filter(|&index| !self.value_names.is_void(index)).map(ValueId::new)
+    }
+
+    /// The value with this name, spelt as in the IR: `%x`, `%7`, `%"a b"`.
+    pub fn value(&self, name: &str) -> Option<ValueId> {
+        self.values().find(|&value| self.value_name(value) == name)
+    }
+
+    /// The name that `opt -S` prints, with its `%`.
+    pub fn value_name(&self, value: ValueId) -> String {
+        self.value_names.get(value.index())
+    }
+
+    /// The source variable that debug info ties to the value.
+    pub fn source_name(&self, value: ValueId) -> Option<&str> {
+        self.source_variable(value).map(|variable| variable.name.as_str())
+    }
+
+    /// The instruction that defines a value; `None` for an argument.
+    pub fn definition(&self, value: ValueId) -> Option<InstId> {
+        value.index().checked_sub(self.parameters.len()).map(InstId::new)
+    }
+
+    /// The value that an instruction defines; `None` if its type is void.
+    pub fn result(&self, inst: InstId) -> Option<ValueId> {
+        Some(self.value_of(inst)).filter(|value| !self.value_names.is_void(value.index()))
+    }
+
+    pub(crate) fn source_variable(&self, value: ValueId) -> Option<&SourceName> {
+        let index = self.source_names.binary_search_by_key(&value, |entry| entry.0).ok()?;
+        Some(&self.source_names[index].1)
+    }
+
+    /// The bound on value ids.
+    pub(crate) fn value_count(&self) -> usize {
+        self.value_types.len()
+    }
+
+    pub(crate) fn value_of(&self, inst: InstId) -> ValueId {
+        ValueId::new(self.parameters.len() + inst.index())
+    }
+
+    pub(crate) fn all_instructions(&self) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+        inst_range(0..self.insts.len() as u32)
+    }
+
+    pub(crate) fn reachable_blocks(&self) -> impl Iterator<Item = BlockId> {
+        self.blocks().filter(|&block| self.is_reachable(block))
+    }
+
+    pub(crate) fn reachable_instructions(&self) -> impl Iterator<Item = InstId> {
+        self.reachable_blocks().flat_map(|block| self.instructions(block))
+    }
+
+    pub(crate) fn phis(&self, block: BlockId) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+        self.blocks[block.index()].phis()
+    }
+
+    /// The instructions after the phis.
+    pub(crate) fn body(&self, block: BlockId) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+        self.blocks[block.index()].body()
+    }
+
+    pub(crate) fn first_instruction(&self, block: BlockId) -> InstId {
+        InstId::new(self.blocks[block.index()].start as usize)
+    }
+
+    pub(crate) fn terminator(&self, block: BlockId) -> InstId {
+        InstId::new(self.blocks[block.index()].end as usize - 1)
+    }
+
+    pub(crate) fn op(&self, inst: InstId) -> Op {
+        self.insts[inst.index()].op
+    }
+
+    pub(crate) fn is_phi(&self, inst: InstId) -> bool {
+        matches!(self.op(inst), Op::Phi { .. })
+    }
+
+    pub(crate) fn operands(&self, inst: InstId) -> &[Operand] {
+        self.operands.get(inst.index())
+    }
+
+    /// The values that an instruction reads in reachable code, wherever it reads them.
+    pub(crate) fn inputs(&self, inst: InstId) -> impl Iterator<Item = ValueId> {
+        let in_place = if self.is_phi(inst) { &[] } else { self.operands(inst) };
+        let on_edges = self.incoming(inst).map(|(_, operand)| operand);
+        in_place.iter().copied().chain(on_edges).filter_map(Operand::value)
+    }
+
+    /// A phi's operands with the blocks they come from. Edges from unreachable blocks are left
+    /// out, and other instructions have none.
+    pub(crate) fn incoming(&self, inst: InstId) -> impl Iterator<Item = (BlockId, Operand)> {
+        let sources = match self.op(inst) {
+            Op::Phi { first_source } => &self.phi_sources[first_source as usize..],
+            _ => &[],
+        };
+        let edges = sources.iter().copied().zip(self.operands(inst).iter().copied());
+        edges.filter(|&(source, _)| self.is_reachable(source))
+    }
+
+    pub(crate) fn call(&self, inst: InstId) -> Option<&Call> {
+        match self.op(inst) {
+            Op::Call(call) => Some(&self.calls[call.index()]),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn intrinsic(&self, inst: InstId) -> Option<Intrinsic> {
+        match self.call(inst)?.callee.kind {
+            CalleeKind::Intrinsic(intrinsic) => Some(intrinsic),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn type_of(&self, value: ValueId) -> &Type {
+        &self.types[self.value_types[value.index()].index()]
+    }
+
+    /// Whether a return, a branch or the world outside can tell that the instruction ran.
+    pub(crate) fn has_effect(&self, inst: InstId) -> bool {
+        match self.op(inst) {
+            Op::Load { volatile, atomic } => volatile || atomic,
+            Op::Call(call) => {
+                !self.calls[call.index()].callee.is_pure || inst == self.terminator(self.block_of(inst))
+            }
+            Op::Store { .. } | Op::Branch | Op::Return | Op::Resume | Op::Unreachable | Op::Atomic | Op::Pad | Op::Other => {
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// The instruction's source line or, where it has none, the nearest one in its block. The
+    /// first item is the innermost inlined line, and the last is the line in this function.
+    pub(crate) fn source_lines(&self, inst: InstId) -> impl Iterator<Item = &DebugLocation> {
+        // Bounded, so that a long block with no lines is not searched once for each instruction.
+        const REACH: u32 = 32;
+        let (block, at) = (self.blocks[self.block_of(inst).index()], inst.index() as u32);
+        let after = inst_range(at..block.end.min(at + REACH));
+        let before = inst_range(block.start.max(at.saturating_sub(REACH))..at).rev();
+        let nearest = after.chain(before).find_map(|inst| {
+            self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0)
+        });
+        let get = |id: LocationId| &self.locations[id.index()];
+        std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
+            .filter(|location| location.line != 0)
+    }
+}
+
+fn inst_range(range: Range<u32>) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+    range.map(|index| InstId::new(index as usize))
+}

@@ -1,0 +1,104 @@
+//! Instructions and their operands, with as much detail as the analyses read.
+
+use serde::{Deserialize, Serialize};
+
+use super::{CallId, ConstantId, LocationId, TypeId, ValueId};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Inst {
+    pub op: Op,
+    pub location: Option<LocationId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Op {
+    /// Operand `i` comes from `phi_sources[first_source + i]`.
+    Phi { first_source: u32 },
+    Alloca { allocated: TypeId, align: u32 },
+    /// `[address]`
+    Load { volatile: bool, atomic: bool },
+    /// `[value, address]`
+    Store { volatile: bool, atomic: bool },
+    /// `[base, indices that are not constant]`. `stride` is the last such index's, in bytes;
+    /// zero where it is not fixed.
+    Gep { offset: i32, stride: u32, all_zero: bool },
+    Add,
+    Sub,
+    Mul,
+    /// Integer division or remainder.
+    Divide,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+    FloatArithmetic,
+    FloatRemainder,
+    Compare,
+    Select,
+    Truncate,
+    ZeroExtend,
+    SignExtend,
+    /// A `bitcast`, or a cast between a pointer and an integer of its width.
+    NoopCast,
+    AddressSpaceCast,
+    /// Any conversion to, from or between floats.
+    FloatCast,
+    Freeze,
+    ExtractValue,
+    InsertValue,
+    ExtractElement,
+    InsertElement,
+    Shuffle,
+    /// `call`, `invoke` or `callbr`: `[arguments, bundle inputs, callee]`.
+    Call(CallId),
+    /// `br` or `switch`: `[condition]`, which is `Nothing` for a jump.
+    Branch,
+    Return,
+    Resume,
+    Unreachable,
+    /// An atomic read-modify-write: `[address, ..]`.
+    Atomic,
+    /// Where unwinding enters the function.
+    Pad,
+    /// The rest, all of which have an effect.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Operand {
+    Value(ValueId),
+    /// A scalar integer constant that fits, or a null pointer.
+    Int(i32),
+    Constant(ConstantId),
+    /// Undef, poison, metadata or inline assembly.
+    Nothing,
+}
+
+impl Operand {
+    #[inline]
+    pub fn value(self) -> Option<ValueId> {
+        match self {
+            Self::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Constant {
+    pub kind: ConstantKind,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum ConstantKind {
+    /// An integer of up to 64 bits that does not fit [`Operand::Int`].
+    Int(i64),
+    /// The address of a global, or of a place in one.
+    Address,
+    /// A float, vector or aggregate with no bit set.
+    Zero,
+    /// Any other float, vector, aggregate or wide integer.
+    Data,
+}

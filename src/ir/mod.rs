@@ -1,0 +1,71 @@
+//! LLVM IR as plain, owned data. Every analysis reads this and never LLVM.
+
+mod call;
+mod cfg;
+mod dominators;
+mod function;
+mod ids;
+mod instruction;
+mod lists;
+mod loops;
+mod names;
+mod types;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic};
+pub(crate) use cfg::Cfg;
+pub(crate) use dominators::Dominators;
+pub use function::Function;
+pub(crate) use function::{Attributes, Block, DebugLocation, FramePointer, Listed, Parameter, SourceName};
+pub use ids::{BlockId, InstId, ValueId};
+pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
+pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand};
+pub(crate) use lists::Lists;
+pub(crate) use loops::Loops;
+pub(crate) use names::{Names, text_of_bytes};
+pub(crate) use types::{Part, Scalar, Type};
+
+/// A verified module's function definitions, detached from LLVM.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Module {
+    pub(crate) path: String,
+    pub(crate) triple: String,
+    /// The `source_filename`, if the module states one.
+    pub(crate) source: Option<String>,
+    pub(crate) functions: Vec<Function>,
+    /// The line of each `define`, for a text input.
+    pub(crate) definition_lines: BTreeMap<String, u32>,
+    pub(crate) warnings: Vec<String>,
+    /// The whole module as LLVM prints it, when that was asked for.
+    pub(crate) text: Option<String>,
+}
+
+impl Module {
+    /// The input's name. An archive member is `archive(member)`.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The module's target triple, empty if it has none.
+    pub fn triple(&self) -> &str {
+        &self.triple
+    }
+
+    /// The definitions, in module order.
+    pub fn functions(&self) -> &[Function] {
+        &self.functions
+    }
+
+    /// The definition with this symbol.
+    pub fn function(&self, name: &str) -> Option<&Function> {
+        self.functions.iter().find(|function| function.name == name)
+    }
+
+    /// Problems that did not stop the load, such as broken debug info.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads the attributes of functions, parameters and callees.
+
+use std::sync::Arc;
+
+use inkwell::attributes::Attribute;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMValueKind};
+use rustc_hash::FxHashMap;
+
+use super::raw;
+use crate::ir::{Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Intrinsic, Parameter, text_of_bytes};
+
+/// LLVM's ids for the attributes that are read for every call or parameter.
+struct Kinds {
+    no_return: u32,
+    by_value: u32,
+    result_address: u32,
+}
+
+/// Every handle given to it belongs to the module that it was made for, which is still alive.
+pub(super) struct AttributeReader {
+    kinds: Kinds,
+    in_shared_library: bool,
+    strings: FxHashMap<LLVMAttributeRef, Arc<str>>,
+    callees: FxHashMap<LLVMValueRef, Arc<Callee>>,
+    indirect: Arc<Callee>,
+}
+
+impl AttributeReader {
+    pub fn new(module: &inkwell::module::Module) -> Self {
+        let [no_return, by_value, result_address] = ["noreturn", "byval", "sret"].map(Attribute::get_named_enum_kind_id);
+        // SAFETY: the module is borrowed, and the length is the key's.
+        let has_flag = |key: &str| unsafe { !LLVMGetModuleFlag(module.as_mut_ptr(), key.as_ptr().cast(), key.len()).is_null() };
+        Self {
+            kinds: Kinds { no_return, by_value, result_address },
+            in_shared_library: has_flag("PIC Level") && !has_flag("PIE Level"),
+            strings: FxHashMap::default(),
+            callees: FxHashMap::default(),
+            indirect: Arc::default(),
+        }
+    }
+
+    pub fn of_function(&mut self, function: LLVMValueRef) -> Attributes {
+        Attributes {
+            cpu: self.string(function, "target-cpu"),
+            features: self.string(function, "target-features"),
+            frame_pointer: match &*self.string(function, "frame-pointer") {
+                "all" | "reserved" | "non-leaf" => FramePointer::Always,
+                "non-leaf-no-reserve" => FramePointer::NonLeaf,
+                _ => FramePointer::None,
+            },
+            // SAFETY: the handle is a live function.
+            convention: Convention(unsafe { LLVMGetFunctionCallConv(function) }),
+            min_legal_vector_width: self.string(function, "min-legal-vector-width").parse().ok(),
+            prefer_vector_width: self.string(function, "prefer-vector-width").parse().ok(),
+            optimize_none: flag(function, "optnone").is_some(),
+            optimize_size: flag(function, "optsize").or_else(|| flag(function, "minsize")).is_some(),
+            in_shared_library: self.in_shared_library,
+        }
+    }
+
+    pub fn of_parameter(&self, function: LLVMValueRef, position: u32) -> Parameter {
+        // SAFETY: the handle is a live function; parameters are numbered from 1.
+        let has = |kind| unsafe { !LLVMGetEnumAttributeAtIndex(function, position + 1, kind).is_null() };
+        if has(self.kinds.by_value) {
+            Parameter::InFrame
+        } else if has(self.kinds.result_address) {
+            Parameter::ResultAddress
+        } else {
+            Parameter::Plain
+        }
+    }
+
+    pub fn of_call(&mut self, call: LLVMValueRef) -> Call {
+        // SAFETY: the handle is a live call, invoke or callbr.
+        unsafe {
+            let called = LLVMGetCalledValue(call);
+            let callee = match LLVMGetValueKind(called) {
+                LLVMValueKind::LLVMInstructionValueKind | LLVMValueKind::LLVMArgumentValueKind => self.indirect.clone(),
+                _ => self.callees.entry(called).or_insert_with(|| Arc::new(describe_callee(called))).clone(),
+            };
+            Call {
+                convention: Convention(LLVMGetInstructionCallConv(call)),
+                argument_count: LLVMGetNumArgOperands(call),
+                no_return: callee.no_return
+                    || !LLVMGetCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, self.kinds.no_return).is_null(),
+                callee,
+            }
+        }
+    }
+
+    fn string(&mut self, function: LLVMValueRef, key: &str) -> Arc<str> {
+        // SAFETY: the handle is a live function, and LLVM gives the length of what it returns.
+        unsafe {
+            let attribute = LLVMGetStringAttributeAtIndex(function, LLVMAttributeFunctionIndex, key.as_ptr().cast(), key.len() as u32);
+            let read = || {
+                let mut length = 0;
+                let start = if attribute.is_null() { std::ptr::null() } else { LLVMGetStringAttributeValue(attribute, &mut length) };
+                text_of_bytes(raw::bytes(start, length as usize)).into()
+            };
+            self.strings.entry(attribute).or_insert_with(read).clone()
+        }
+    }
+}
+
+/// The value of a function attribute that is present.
+fn flag(function: LLVMValueRef, name: &str) -> Option<u64> {
+    // SAFETY: the handle is a live function.
+    unsafe {
+        let attribute = LLVMGetEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, Attribute::get_named_enum_kind_id(name));
+        (!attribute.is_null()).then(|| LLVMGetEnumAttributeValue(attribute))
+    }
+}
+
+fn describe_callee(called: LLVMValueRef) -> Callee {
+    /// `memory` has two bits for each kind of location, and the upper one means "writes".
+    const WRITES: u64 = 0xAAAA_AAAA;
+    // SAFETY: the handle is a live constant or inline assembly.
+    let (kind, name) = unsafe { (LLVMGetValueKind(called), text_of_bytes(raw::name(called))) };
+    match kind {
+        LLVMValueKind::LLVMInlineAsmValueKind => Callee { kind: CalleeKind::Assembly, ..Callee::default() },
+        LLVMValueKind::LLVMFunctionValueKind => Callee {
+            kind: name.strip_prefix("llvm.").map_or(CalleeKind::Function, |rest| CalleeKind::Intrinsic(Intrinsic::classify(rest))),
+            is_pure: flag(called, "memory").is_some_and(|effects| effects & WRITES == 0)
+                && flag(called, "willreturn").and(flag(called, "nounwind")).is_some(),
+            no_return: flag(called, "noreturn").is_some(),
+            name,
+        },
+        _ => Callee { kind: CalleeKind::Function, name, ..Callee::default() },
+    }
+}

@@ -1,0 +1,162 @@
+//! Source locations.
+
+use std::path::Path;
+use std::ptr;
+use std::sync::Arc;
+
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::debuginfo::*;
+use inkwell::llvm_sys::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::raw;
+use crate::ir::{DebugLocation, LocationId, text_of_bytes};
+use crate::paths;
+
+/// Every handle given to it is verified metadata of one live module.
+pub(super) struct Locations {
+    context: LLVMContextRef,
+    /// Whether to find the source function of each line, which only the views show.
+    with_functions: bool,
+    files: FxHashMap<LLVMMetadataRef, Arc<str>>,
+    functions: FxHashMap<LLVMMetadataRef, Arc<str>>,
+    /// Neighbouring instructions often share a location, and inlined ones a call site.
+    last: (LLVMMetadataRef, LocationId),
+    call_sites: FxHashMap<LLVMMetadataRef, LocationId>,
+    of_function: Vec<DebugLocation>,
+}
+
+impl Locations {
+    pub fn new(context: LLVMContextRef, with_functions: bool) -> Self {
+        Self {
+            context,
+            with_functions,
+            files: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            last: (ptr::null_mut(), LocationId::default()),
+            call_sites: FxHashMap::default(),
+            of_function: Vec::new(),
+        }
+    }
+
+    pub fn of_instruction(&mut self, instruction: LLVMValueRef) -> Option<LocationId> {
+        // SAFETY: the handle is a live instruction.
+        let location = unsafe { LLVMInstructionGetDebugLoc(instruction) };
+        if location.is_null() {
+            return None;
+        }
+        if location != self.last.0 {
+            let call_site = self.call_site(location);
+            self.last = (location, self.add(location, call_site));
+        }
+        Some(self.last.1)
+    }
+
+    pub fn of_definition(&mut self, function: LLVMValueRef) -> Option<LocationId> {
+        // SAFETY: the handle is a live function, whose subprogram is checked for null.
+        unsafe {
+            let subprogram = LLVMGetSubprogram(function);
+            let line = if subprogram.is_null() { 0 } else { LLVMDISubprogramGetLine(subprogram) };
+            (line != 0).then(|| self.push(subprogram, line, 0, None))
+        }
+    }
+
+    /// The table that this function's ids refer to.
+    pub fn finish_function(&mut self) -> Vec<DebugLocation> {
+        self.last.0 = ptr::null_mut();
+        self.call_sites = FxHashMap::default();
+        std::mem::take(&mut self.of_function)
+    }
+
+    fn call_site(&mut self, location: LLVMMetadataRef) -> Option<LocationId> {
+        // SAFETY: the handle is a location, and so is each that it is inlined at.
+        let chain = unsafe { raw::walk(LLVMDILocationGetInlinedAt(location), LLVMDILocationGetInlinedAt) };
+        let (mut unknown, mut outer) = (Vec::new(), None);
+        for site in chain {
+            outer = self.call_sites.get(&site).copied();
+            if outer.is_some() {
+                break;
+            }
+            unknown.push(site);
+        }
+        for site in unknown.into_iter().rev() {
+            let id = self.add(site, outer);
+            self.call_sites.insert(site, id);
+            outer = Some(id);
+        }
+        outer
+    }
+
+    fn add(&mut self, location: LLVMMetadataRef, inlined_at: Option<LocationId>) -> LocationId {
+        // SAFETY: the handle is a location.
+        unsafe {
+            let (line, column) = (LLVMDILocationGetLine(location), LLVMDILocationGetColumn(location));
+            self.push(LLVMDILocationGetScope(location), line, column, inlined_at)
+        }
+    }
+
+    fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
+        // SAFETY: the handle is a scope.
+        let file = unsafe { LLVMDIScopeGetFile(scope) };
+        let file = self.files.entry(file).or_insert_with(|| file_path(file).into()).clone();
+        let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
+        let function = self.functions.entry(scope).or_insert_with(|| function_name(context, scope).into()).clone();
+        // A line means nothing without its file.
+        let line = if file.is_empty() { 0 } else { line };
+        self.of_function.push(DebugLocation { file, line, column, function, inlined_at });
+        LocationId::new(self.of_function.len() - 1)
+    }
+}
+
+fn file_path(file: LLVMMetadataRef) -> String {
+    // SAFETY: the handle is checked to be a file, and LLVM gives the lengths of what it returns.
+    unsafe {
+        if file.is_null() || !matches!(LLVMGetMetadataKind(file), LLVMMetadataKind::LLVMDIFileMetadataKind) {
+            return String::new();
+        }
+        let [directory, name] = [LLVMDIFileGetDirectory, LLVMDIFileGetFilename].map(|get| {
+            let mut length = 0;
+            text_of_bytes(raw::bytes(get(file, &mut length), length as usize))
+        });
+        paths::shorten(&Path::new(&directory).join(name))
+    }
+}
+
+/// The name of the subprogram around a scope; empty for null.
+fn function_name(context: LLVMContextRef, mut scope: LLVMMetadataRef) -> String {
+    const PARENT_SCOPE: usize = 1;
+    const SUBPROGRAM_NAME: usize = 2;
+    // SAFETY: the verifier has checked that lexical scopes nest inside a subprogram.
+    unsafe {
+        while !scope.is_null() {
+            if matches!(LLVMGetMetadataKind(scope), LLVMMetadataKind::LLVMDISubprogramMetadataKind) {
+                return string_operand(context, scope, SUBPROGRAM_NAME);
+            }
+            scope = operand(context, scope, PARENT_SCOPE).map_or(ptr::null_mut(), |parent| LLVMValueAsMetadata(parent));
+        }
+    }
+    String::new()
+}
+
+/// # Safety
+/// `node` is a metadata node of `context`.
+unsafe fn operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> Option<LLVMValueRef> {
+    // SAFETY: the caller's promise; the vector has room for every operand.
+    unsafe {
+        let node = LLVMMetadataAsValue(context, node);
+        let mut operands = vec![ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
+        LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
+        operands.get(position).copied().filter(|operand| !operand.is_null())
+    }
+}
+
+/// # Safety
+/// `node` is a metadata node of `context`.
+pub(super) unsafe fn string_operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> String {
+    let mut length = 0;
+    // SAFETY: the caller's promise; LLVM returns null for an operand that is no string.
+    unsafe {
+        let start = operand(context, node, position).map_or(ptr::null(), |string| LLVMGetMDString(string, &mut length));
+        text_of_bytes(raw::bytes(start, length as usize))
+    }
+}

@@ -1,0 +1,209 @@
+//! Lowers one instruction: its operation and its operands.
+
+use inkwell::llvm_sys::LLVMOpcode::*;
+use inkwell::llvm_sys::LLVMValueKind::*;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::target::LLVMOffsetOfElement;
+use inkwell::llvm_sys::{LLVMAtomicOrdering, LLVMOpcode, LLVMTypeKind};
+
+use super::lower::Lowering;
+use crate::ir::{CallId, Constant, ConstantId, ConstantKind, InstId, Op, Operand};
+
+impl Lowering {
+    /// Pushes the operands, and leaves their list open.
+    pub(super) fn lower_instruction(&mut self, handle: LLVMValueRef) -> Op {
+        // SAFETY: the handle is a live instruction, and each accessor is called for its own opcode.
+        unsafe {
+            let opcode = LLVMGetInstructionOpcode(handle);
+            if opcode == LLVMGetElementPtr {
+                return self.lower_gep(handle);
+            }
+            let op = self.operation(handle, opcode);
+            // Only a branch's first operand can be a value.
+            let count = if op == Op::Branch { 1 } else { LLVMGetNumOperands(handle) as u32 };
+            for position in 0..count {
+                self.push_operand(LLVMGetOperand(handle, position));
+            }
+            op
+        }
+    }
+
+    /// # Safety
+    /// `opcode` is the instruction's own.
+    unsafe fn operation(&mut self, handle: LLVMValueRef, opcode: LLVMOpcode) -> Op {
+        let result = self.function.value_of(InstId::new(self.function.insts.len())).index();
+        // SAFETY: the caller's promise.
+        unsafe {
+            let access = || (LLVMGetVolatile(handle) != 0, LLVMGetOrdering(handle) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic);
+            match opcode {
+                LLVMPHI => {
+                    let first_source = self.function.phi_sources.len() as u32;
+                    let sources = (0..LLVMCountIncoming(handle)).map(|index| self.numbering.blocks[&LLVMGetIncomingBlock(handle, index)]);
+                    self.function.phi_sources.extend(sources);
+                    Op::Phi { first_source }
+                }
+                LLVMAlloca => Op::Alloca { allocated: self.types.id(LLVMGetAllocatedType(handle)), align: LLVMGetAlignment(handle) },
+                LLVMLoad => {
+                    let (volatile, atomic) = access();
+                    Op::Load { volatile, atomic }
+                }
+                LLVMStore => {
+                    self.function.value_types[result] = self.types.id(LLVMTypeOf(LLVMGetOperand(handle, 0)));
+                    let (volatile, atomic) = access();
+                    Op::Store { volatile, atomic }
+                }
+                LLVMCall | LLVMInvoke | LLVMCallBr => {
+                    self.function.calls.push(self.attributes.of_call(handle));
+                    Op::Call(CallId::new(self.function.calls.len() - 1))
+                }
+                LLVMPtrToInt | LLVMIntToPtr => self.pointer_cast(handle, result),
+                #[cfg(any(feature = "llvm22", feature = "llvm23"))]
+                LLVMPtrToAddr => self.pointer_cast(handle, result),
+                #[cfg(not(feature = "llvm23"))]
+                LLVMBr => Op::Branch,
+                #[cfg(feature = "llvm23")]
+                LLVMUncondBr | LLVMCondBr => Op::Branch,
+                LLVMSwitch => Op::Branch,
+                LLVMAdd => Op::Add,
+                LLVMSub => Op::Sub,
+                LLVMMul => Op::Mul,
+                LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem => Op::Divide,
+                LLVMShl => Op::ShiftLeft,
+                LLVMLShr | LLVMAShr => Op::ShiftRight,
+                LLVMAnd => Op::And,
+                LLVMOr => Op::Or,
+                LLVMXor => Op::Xor,
+                LLVMFNeg | LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv => Op::FloatArithmetic,
+                LLVMFRem => Op::FloatRemainder,
+                LLVMICmp | LLVMFCmp => Op::Compare,
+                LLVMSelect => Op::Select,
+                LLVMTrunc => Op::Truncate,
+                LLVMZExt => Op::ZeroExtend,
+                LLVMSExt => Op::SignExtend,
+                LLVMBitCast => Op::NoopCast,
+                LLVMAddrSpaceCast => Op::AddressSpaceCast,
+                LLVMFPToUI | LLVMFPToSI | LLVMUIToFP | LLVMSIToFP | LLVMFPTrunc | LLVMFPExt => Op::FloatCast,
+                LLVMFreeze => Op::Freeze,
+                LLVMExtractValue => Op::ExtractValue,
+                LLVMInsertValue => Op::InsertValue,
+                LLVMExtractElement => Op::ExtractElement,
+                LLVMInsertElement => Op::InsertElement,
+                LLVMShuffleVector => Op::Shuffle,
+                LLVMRet => Op::Return,
+                LLVMResume => Op::Resume,
+                LLVMUnreachable => Op::Unreachable,
+                LLVMAtomicCmpXchg | LLVMAtomicRMW => Op::Atomic,
+                LLVMLandingPad | LLVMCatchSwitch | LLVMCatchPad | LLVMCleanupPad => Op::Pad,
+                _ => Op::Other,
+            }
+        }
+    }
+
+    fn pointer_cast(&mut self, handle: LLVMValueRef, result: usize) -> Op {
+        // SAFETY: a cast has one operand.
+        let from = self.types.id(unsafe { LLVMTypeOf(LLVMGetOperand(handle, 0)) });
+        match self.types.get(self.function.value_types[result]).bits().cmp(&self.types.get(from).bits()) {
+            std::cmp::Ordering::Less => Op::Truncate,
+            std::cmp::Ordering::Equal => Op::NoopCast,
+            std::cmp::Ordering::Greater => Op::ZeroExtend,
+        }
+    }
+
+    /// Sums the constant indices into one offset, and keeps the others as operands.
+    fn lower_gep(&mut self, handle: LLVMValueRef) -> Op {
+        let (mut offset, mut last_stride, mut all_zero, mut fixed) = (0i64, 1, true, true);
+        // SAFETY: the handle is a verified GEP: its indices fit the types that they step through,
+        // and a struct's index is a constant, or a vector of one constant.
+        unsafe {
+            self.push_operand(LLVMGetOperand(handle, 0));
+            let mut ty = LLVMGetGEPSourceElementType(handle);
+            for position in 1..LLVMGetNumOperands(handle) as u32 {
+                let mut index = LLVMGetOperand(handle, position);
+                if position > 1 && LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMStructTypeKind {
+                    if LLVMIsAConstantInt(index).is_null() {
+                        index = LLVMGetAggregateElement(index, 0);
+                    }
+                    let field = if index.is_null() { 0 } else { LLVMConstIntGetZExtValue(index) as u32 };
+                    all_zero &= field == 0;
+                    if field != 0 && self.types.stride(ty).is_some() {
+                        offset = offset.wrapping_add(LLVMOffsetOfElement(self.types.layout, ty, field) as i64);
+                    }
+                    ty = LLVMStructGetTypeAtIndex(ty, field);
+                    continue;
+                }
+                if position > 1 {
+                    ty = LLVMGetElementType(ty);
+                }
+                let operand = self.operand(index);
+                if operand == Operand::Int(0) {
+                    continue;
+                }
+                all_zero = false;
+                let stride = self.types.stride(ty);
+                fixed &= stride.is_some();
+                match (operand, stride) {
+                    (Operand::Int(index), Some(stride)) => offset = offset.wrapping_add(i64::from(index).wrapping_mul(stride as i64)),
+                    _ => {
+                        self.function.operands.push(operand);
+                        last_stride = stride.unwrap_or(0);
+                    }
+                }
+            }
+        }
+        match (i32::try_from(offset), u32::try_from(last_stride)) {
+            (Ok(offset), Ok(stride)) if fixed => Op::Gep { offset, stride, all_zero },
+            _ => Op::Gep { offset: 0, stride: 0, all_zero },
+        }
+    }
+
+    fn push_operand(&mut self, value: LLVMValueRef) {
+        let operand = self.operand(value);
+        self.function.operands.push(operand);
+    }
+
+    /// Decides what is a use: an argument or an instruction, and never one wrapped in metadata.
+    fn operand(&mut self, value: LLVMValueRef) -> Operand {
+        // SAFETY: the handle is a live operand, and each accessor is called for its own kind.
+        unsafe {
+            let kind = match LLVMGetValueKind(value) {
+                LLVMArgumentValueKind | LLVMInstructionValueKind => return Operand::Value(self.numbering.values[&value]),
+                LLVMConstantPointerNullValueKind => return Operand::Int(0),
+                LLVMConstantIntValueKind if LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMTypeKind::LLVMIntegerTypeKind => {
+                    if LLVMGetIntTypeWidth(LLVMTypeOf(value)) > 64 {
+                        return self.wide_integer(value);
+                    }
+                    let number = LLVMConstIntGetSExtValue(value);
+                    match i32::try_from(number) {
+                        Ok(small) => return Operand::Int(small),
+                        Err(_) => ConstantKind::Int(number),
+                    }
+                }
+                LLVMFunctionValueKind | LLVMGlobalVariableValueKind | LLVMGlobalAliasValueKind | LLVMGlobalIFuncValueKind
+                | LLVMBlockAddressValueKind | LLVMConstantExprValueKind => ConstantKind::Address,
+                LLVMConstantIntValueKind | LLVMConstantFPValueKind | LLVMConstantAggregateZeroValueKind
+                | LLVMConstantVectorValueKind | LLVMConstantDataVectorValueKind | LLVMConstantStructValueKind
+                | LLVMConstantArrayValueKind | LLVMConstantDataArrayValueKind => {
+                    if LLVMIsNull(value) != 0 { ConstantKind::Zero } else { ConstantKind::Data }
+                }
+                _ => return Operand::Nothing,
+            };
+            self.constant(value, kind)
+        }
+    }
+
+    /// The C API cannot read more than 64 bits.
+    fn wide_integer(&mut self, value: LLVMValueRef) -> Operand {
+        // SAFETY: the handle is a constant.
+        if unsafe { LLVMIsNull(value) } != 0 { Operand::Int(0) } else { self.constant(value, ConstantKind::Data) }
+    }
+
+    fn constant(&mut self, value: LLVMValueRef, kind: ConstantKind) -> Operand {
+        *self.constants.entry(value).or_insert_with(|| {
+            // SAFETY: the handle is a live value.
+            let ty = self.types.id(unsafe { LLVMTypeOf(value) });
+            self.function.constants.push(Constant { kind, ty });
+            Operand::Constant(ConstantId::new(self.function.constants.len() - 1))
+        })
+    }
+}

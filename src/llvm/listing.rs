@@ -1,0 +1,86 @@
+//! The text of each instruction.
+//!
+//! Printing instructions one at a time renumbers their function each time, so this prints whole
+//! functions and cuts the text up.
+
+use inkwell::llvm_sys::core::LLVMPrintValueToString;
+use inkwell::module::Module as LlvmModule;
+
+use super::raw::{self, Definition};
+use crate::ir::{Listed, Module};
+
+/// Printing a function numbers all of its module's metadata, so past a few the module is cheaper.
+const MOST_PRINTED_ALONE: usize = 3;
+
+pub(super) fn attach(module: &mut Module, source: &LlvmModule, definitions: &[Definition], keep_text: bool) {
+    let _span = tracing::info_span!("print").entered();
+    if definitions.len() <= MOST_PRINTED_ALONE && !keep_text {
+        for (function, definition) in module.functions.iter_mut().zip(definitions) {
+            // SAFETY: the handle is a function of the borrowed module.
+            let text = unsafe { raw::take_message(LLVMPrintValueToString(definition.handle)) };
+            function.listing = bodies(&text).pop().unwrap_or_default();
+        }
+        return;
+    }
+    let text = source.print_to_string().to_string_lossy().into_owned();
+    let mut wanted = module.functions.iter_mut().zip(definitions).peekable();
+    for (printed, body) in raw::definitions(source).iter().zip(bodies(&text)) {
+        if let Some((function, _)) = wanted.next_if(|(_, definition)| definition.handle == printed.handle) {
+            function.listing = body;
+        }
+    }
+    module.text = keep_text.then_some(text);
+}
+
+/// The instructions of each definition in text that LLVM printed.
+fn bodies(text: &str) -> Vec<Vec<Listed>> {
+    let mut bodies = Vec::new();
+    let mut current: Option<Vec<Listed>> = None;
+    let mut in_switch = false;
+    for (number, line) in text.lines().enumerate() {
+        let Some(body) = &mut current else {
+            if line.starts_with("define ") {
+                // A body that was never read is printed as `{}`.
+                if line.ends_with('{') { current = Some(Vec::new()) } else { bodies.push(Vec::new()) }
+            }
+            continue;
+        };
+        let code = without_comment(line).trim();
+        let first_word = code.split([' ', ',']).next().unwrap_or_default();
+        let continues = in_switch || matches!(first_word, "to" | "cleanup" | "catch" | "filter");
+        let number = number as u32;
+        match body.last_mut() {
+            _ if code == "}" => bodies.extend(current.take()),
+            _ if code.is_empty() || code.ends_with(':') || code.starts_with("#dbg_") => {}
+            Some(last) if continues => {
+                last.text = format!("{} {}", last.text, without_attachments(code));
+                last.last_line = number;
+                in_switch &= !code.starts_with(']');
+            }
+            _ => {
+                body.push(Listed { text: without_attachments(code).to_owned(), first_line: number, last_line: number });
+                in_switch = first_word == "switch";
+            }
+        }
+    }
+    bodies
+}
+
+/// The part of `line` before the first `mark` that is outside quotes.
+fn before<'a>(line: &'a str, mark: &str) -> &'a str {
+    let outside_quotes = |at: &usize| line[..*at].matches('"').count().is_multiple_of(2);
+    &line[..line.match_indices(mark).map(|(at, _)| at).find(outside_quotes).unwrap_or(line.len())]
+}
+
+fn without_comment(line: &str) -> &str {
+    before(line, ";")
+}
+
+/// Metadata and attribute numbers mean nothing away from their module.
+fn without_attachments(code: &str) -> &str {
+    let code = before(code, ", !");
+    match code.rsplit_once(" #") {
+        Some((rest, number)) if number.bytes().all(|byte| byte.is_ascii_digit()) => rest,
+        _ => code,
+    }
+}

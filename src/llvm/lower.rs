@@ -1,0 +1,162 @@
+//! Copies verified functions out of LLVM into [`Function`]s.
+
+use inkwell::llvm_sys::LLVMTypeKind;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
+use inkwell::module::Module as LlvmModule;
+use rustc_hash::FxHashMap;
+
+use super::attributes::AttributeReader;
+use super::debug_info::Locations;
+use super::raw::{self, Definition};
+use super::reader::BUFFER_NAME;
+use super::types::Types;
+use super::{listing, source_names};
+use crate::Options;
+use crate::ir::{Block, BlockId, Cfg, Function, Inst, Lists, Module, Op, Operand, ValueId, text_of_bytes};
+use crate::options::Detail;
+
+/// `module` has passed the verifier, and `definitions` are its own, with their bodies read.
+pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
+    let span = tracing::info_span!("lower").entered();
+    let handle = module.as_mut_ptr();
+    let mut length = 0;
+    // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
+    let (layout, source) = unsafe { (LLVMGetModuleDataLayout(handle), raw::bytes(LLVMGetSourceFileName(handle, &mut length), length)) };
+    let mut lowering = Lowering {
+        types: Types::new(layout),
+        attributes: AttributeReader::new(module),
+        locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
+        source_names: (options.detail >= Detail::Full).then(|| source_names::Finder::new(module)),
+        numbering: Numbering::default(),
+        constants: FxHashMap::default(),
+        function: Function::default(),
+    };
+    let mut lowered = Module {
+        path: path.to_owned(),
+        triple: module.get_triple().as_str().to_string_lossy().into_owned(),
+        source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
+        functions: definitions.iter().map(|definition| lowering.lower_function(definition)).collect(),
+        ..Module::default()
+    };
+    drop(span);
+    if options.detail >= Detail::Listing {
+        listing::attach(&mut lowered, module, definitions, options.detail == Detail::ModuleText);
+    }
+    lowered
+}
+
+/// The ids of the function being lowered.
+#[derive(Default)]
+pub(super) struct Numbering {
+    pub instructions: Vec<LLVMValueRef>,
+    pub values: FxHashMap<LLVMValueRef, ValueId>,
+    pub blocks: FxHashMap<LLVMBasicBlockRef, BlockId>,
+}
+
+/// Every handle in it, and every handle given to it, belongs to one live, verified module.
+pub(super) struct Lowering {
+    pub types: Types,
+    pub attributes: AttributeReader,
+    locations: Locations,
+    source_names: Option<source_names::Finder>,
+    pub numbering: Numbering,
+    pub constants: FxHashMap<LLVMValueRef, Operand>,
+    pub function: Function,
+}
+
+impl Lowering {
+    fn lower_function(&mut self, definition: &Definition) -> Function {
+        self.function.name = definition.name.clone();
+        self.function.attributes = self.attributes.of_function(definition.handle);
+        self.function.location = self.locations.of_definition(definition.handle);
+        // Operands can come before their definitions, so numbering is a pass of its own.
+        self.number(definition.handle);
+        self.lower_instructions();
+        self.function.cfg = Cfg::new(self.successors());
+        self.function.types = self.types.finish_function();
+        self.function.locations = self.locations.finish_function();
+        if let Some(finder) = self.source_names.as_mut().filter(|_| !self.function.locations.is_empty()) {
+            self.function.source_names = source_names::choose(finder.bindings(&self.function, &self.numbering));
+        }
+        std::mem::take(&mut self.function)
+    }
+
+    fn number(&mut self, handle: LLVMValueRef) {
+        let Self { function, numbering, types, constants, .. } = self;
+        numbering.instructions.clear();
+        reset(&mut numbering.values);
+        reset(&mut numbering.blocks);
+        reset(constants);
+        // Unnamed arguments, blocks and results share one sequence.
+        let mut next_number = 0;
+        // SAFETY: the function is alive, and each list is walked with its own functions.
+        unsafe {
+            let mut add_value = |function: &mut Function, value: LLVMValueRef, next_number: &mut u32| {
+                let ty = LLVMTypeOf(value);
+                if LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMVoidTypeKind {
+                    function.value_names.push_void();
+                } else {
+                    numbering.values.insert(value, ValueId::new(function.value_types.len()));
+                    function.value_names.push(raw::name(value), next_number);
+                }
+                function.value_types.push(types.id(ty));
+            };
+            for position in 0..LLVMCountParams(handle) {
+                function.parameters.push(self.attributes.of_parameter(handle, position));
+                add_value(function, LLVMGetParam(handle, position), &mut next_number);
+            }
+            for block in raw::walk(LLVMGetFirstBasicBlock(handle), LLVMGetNextBasicBlock) {
+                let id = BlockId::new(function.blocks.len());
+                numbering.blocks.insert(block, id);
+                function.block_names.push(raw::name(LLVMBasicBlockAsValue(block)), &mut next_number);
+                let start = numbering.instructions.len() as u32;
+                for instruction in raw::walk(LLVMGetFirstInstruction(block), LLVMGetNextInstruction) {
+                    numbering.instructions.push(instruction);
+                    add_value(function, instruction, &mut next_number);
+                }
+                function.inst_blocks.resize(numbering.instructions.len(), id);
+                function.blocks.push(Block { start, phi_end: start, end: numbering.instructions.len() as u32 });
+            }
+        }
+    }
+
+    fn lower_instructions(&mut self) {
+        let count = self.numbering.instructions.len();
+        self.function.insts.reserve_exact(count);
+        self.function.operands = Lists::with_capacity(count, count * 2);
+        for index in 0..count {
+            let handle = self.numbering.instructions[index];
+            let op = self.lower_instruction(handle);
+            if let Op::Phi { .. } = op {
+                self.function.blocks[self.function.inst_blocks[index].index()].phi_end += 1;
+            }
+            self.function.operands.close();
+            self.function.insts.push(Inst { op, location: self.locations.of_instruction(handle) });
+        }
+    }
+
+    fn successors(&self) -> Lists<BlockId> {
+        let blocks = &self.function.blocks;
+        let mut successors = Lists::with_capacity(blocks.len(), blocks.len() * 2);
+        let mut last_seen_from = vec![usize::MAX; blocks.len()];
+        for (from, block) in blocks.iter().enumerate() {
+            let terminator = self.numbering.instructions[block.end as usize - 1];
+            // SAFETY: a verified block ends in a terminator, whose successors are in its function.
+            let targets = unsafe { (0..LLVMGetNumSuccessors(terminator)).map(|index| LLVMGetSuccessor(terminator, index)) };
+            for target in targets.map(|target| self.numbering.blocks[&target]) {
+                if std::mem::replace(&mut last_seen_from[target.index()], from) != from {
+                    successors.push(target);
+                }
+            }
+            successors.close();
+        }
+        successors
+    }
+}
+
+/// Clearing takes time in proportion to capacity, which one huge function must not set for all.
+fn reset<K, V>(map: &mut FxHashMap<K, V>) {
+    if map.capacity() > 4096 { *map = FxHashMap::default() } else { map.clear() }
+}

@@ -1,0 +1,38 @@
+//! The only code that touches LLVM. It parses, verifies and lowers, and hands on owned data.
+//!
+//! It walks modules through `llvm_sys`, because inkwell's operand and type wrappers panic on
+//! metadata, token, AMX and target-extension types.
+#![allow(unsafe_code, reason = "LLVM's C API")]
+
+mod attributes;
+mod debug_info;
+mod instruction;
+mod listing;
+mod load;
+mod lower;
+mod passes;
+mod raw;
+mod reader;
+mod source_names;
+mod split;
+mod types;
+mod verify;
+
+use inkwell::targets::TargetMachine;
+
+pub(crate) use load::{Loaded, load, lower_held};
+
+/// The version of LLVM that this build links.
+pub const LLVM_VERSION: &str = env!("IRLIVE_LLVM_VERSION");
+
+fn major_version() -> u32 {
+    inkwell::support::get_llvm_version().0
+}
+
+pub(crate) fn host_triple() -> String {
+    TargetMachine::get_default_triple().as_str().to_string_lossy().into_owned()
+}
+
+pub(crate) fn host_cpu() -> String {
+    TargetMachine::get_host_cpu_name().to_string()
+}

@@ -1,0 +1,107 @@
+//! An LLVM context that reads modules and returns errors in place of exiting.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, c_void};
+use std::ptr;
+use std::sync::Once;
+
+use inkwell::context::Context;
+use inkwell::llvm_sys::LLVMDiagnosticSeverity;
+use inkwell::llvm_sys::bit_reader::{LLVMGetBitcodeModuleInContext2, LLVMParseBitcodeInContext2};
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
+use inkwell::module::Module;
+
+use super::raw;
+
+/// What LLVM calls every buffer. A real path could not be told from the message after it.
+pub(super) const BUFFER_NAME: &CStr = c"<input>";
+
+type Errors = RefCell<Vec<String>>;
+
+pub(super) struct Reader {
+    // Declared first so that it is dropped first: it points to `errors`.
+    context: Context,
+    errors: Box<Errors>,
+}
+
+extern "C" fn collect_error(diagnostic: LLVMDiagnosticInfoRef, errors: *mut c_void) {
+    // SAFETY: LLVM passes a live diagnostic, and the pointer that `Reader::new` gave it.
+    unsafe {
+        if LLVMGetDiagInfoSeverity(diagnostic) == LLVMDiagnosticSeverity::LLVMDSError {
+            let message = raw::take_message(LLVMGetDiagInfoDescription(diagnostic));
+            (*errors.cast::<Errors>()).borrow_mut().push(message);
+        }
+    }
+}
+
+impl Reader {
+    pub fn new() -> Self {
+        static CONFIGURE: Once = Once::new();
+        CONFIGURE.call_once(|| {
+            // Otherwise the reader verifies a module with debug info by itself, and aborts if it is broken.
+            let arguments = [c"irlive".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
+            // SAFETY: the strings are static, and the count is right.
+            unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
+        });
+        let reader = Self { context: Context::create(), errors: Box::default() };
+        let errors = ptr::from_ref::<Errors>(&reader.errors).cast_mut().cast();
+        // SAFETY: the box stays in place for as long as the context lives.
+        unsafe { LLVMContextSetDiagnosticHandler(reader.context.raw(), Some(collect_error), errors) };
+        reader
+    }
+
+    /// The errors that LLVM has reported since the last call, if any.
+    pub fn take_errors(&self) -> Option<String> {
+        Some(self.errors.take().join("; ")).filter(|errors| !errors.is_empty())
+    }
+
+    /// `text` ends with a NUL that is not part of it.
+    pub fn parse_text(&self, text: &[u8]) -> Result<Module<'_>, String> {
+        let text = text.strip_suffix(b"\0").expect("the lexer reads up to a NUL");
+        let (mut module, mut message) = (ptr::null_mut(), ptr::null_mut());
+        // SAFETY: the buffer borrows `text` for this call only, and is freed exactly once. inkwell's
+        // own wrapper leaks it from LLVM 22 on, where the parser no longer takes it.
+        unsafe {
+            let buffer = borrow(text);
+            #[cfg(any(feature = "llvm19", feature = "llvm20", feature = "llvm21"))]
+            let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext(self.context.raw(), buffer, &mut module, &mut message);
+            #[cfg(any(feature = "llvm22", feature = "llvm23"))]
+            let failed = {
+                let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2(self.context.raw(), buffer, &mut module, &mut message);
+                LLVMDisposeMemoryBuffer(buffer);
+                failed
+            };
+            if failed == 0 { Ok(Module::new(module)) } else { Err(raw::take_message(message)) }
+        }
+    }
+
+    pub fn parse_bitcode(&self, bitcode: &[u8]) -> Result<Module<'_>, String> {
+        let mut module = ptr::null_mut();
+        // SAFETY: the buffer borrows `bitcode` for this call only, and the parser does not take it.
+        unsafe {
+            let buffer = borrow(bitcode);
+            let failed = LLVMParseBitcodeInContext2(self.context.raw(), buffer, &mut module);
+            LLVMDisposeMemoryBuffer(buffer);
+            if failed == 0 { Ok(Module::new(module)) } else { Err(self.take_errors().unwrap_or_default()) }
+        }
+    }
+
+    /// Reads everything but the function bodies.
+    pub fn open_bitcode<'a>(&'a self, bitcode: &'a [u8]) -> Option<Module<'a>> {
+        let mut module = ptr::null_mut();
+        // SAFETY: the module takes the buffer, and `'a` keeps `bitcode` alive as long as the module.
+        unsafe {
+            let failed = LLVMGetBitcodeModuleInContext2(self.context.raw(), borrow(bitcode), &mut module);
+            (failed == 0).then(|| Module::new(module))
+        }
+    }
+}
+
+/// # Safety
+/// `bytes` outlives the buffer.
+unsafe fn borrow(bytes: &[u8]) -> LLVMMemoryBufferRef {
+    // SAFETY: the caller's promise.
+    unsafe { LLVMCreateMemoryBufferWithMemoryRange(bytes.as_ptr().cast(), bytes.len(), BUFFER_NAME.as_ptr(), 0) }
+}

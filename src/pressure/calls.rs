@@ -1,0 +1,74 @@
+//! Which instructions become calls, and what those calls preserve.
+
+use crate::ir::{CalleeKind, Convention, Function, InstId, Intrinsic, Op, Operand, Scalar, Type};
+use crate::target::Machine;
+
+/// The convention of the call that an instruction makes and returns from, if it makes one.
+///
+/// A tail call needs no rule: nothing is live after it.
+pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -> Option<Convention> {
+    let ty = || function.type_of(function.value_of(inst));
+    let operand_type = || function.operands(inst).iter().find_map(|operand| operand.value()).map(|value| function.type_of(value));
+    let is_soft = |ty: &Type| ty.single().is_some_and(|part| is_soft_float(machine, part.scalar, part.bits));
+    let is_library_call = match function.op(inst) {
+        Op::Call(id) => {
+            let call = &function.calls[id.index()];
+            match call.callee.kind {
+                CalleeKind::Assembly => false,
+                CalleeKind::Intrinsic(intrinsic) => is_intrinsic_a_call(function, machine, inst, intrinsic) ,
+                _ if call.no_return && inst != function.terminator(function.block_of(inst)) => false,
+                CalleeKind::Function if expands_in_place(function, machine, inst, &call.callee.name) => false,
+                _ => return Some(call.convention),
+            }
+        }
+        Op::FloatRemainder => true,
+        Op::FloatArithmetic => is_soft(ty()),
+        Op::Compare => operand_type().is_some_and(is_soft),
+        Op::FloatCast => [Some(ty()), operand_type()].into_iter().flatten().any(|ty| is_soft(ty) || ty.integer_bits() > Some(64)),
+        // A constant divisor becomes a multiplication.
+        Op::Divide => ty().integer_bits() > Some(machine.divide_bits) && function.operands(inst)[1].value().is_some(),
+        _ => false,
+    };
+    (is_library_call && machine.has_library_calls).then_some(Convention::C)
+}
+
+fn is_soft_float(machine: &Machine, scalar: Scalar, bits: u32) -> bool {
+    let on_x87 = machine.file(crate::target::Bank::Extra).is_some_and(|file| file.class == crate::target::Class::X87) && bits <= 80;
+    scalar == Scalar::Float && bits > machine.float_arithmetic_bits && !on_x87
+}
+
+fn constant_length(function: &Function, inst: InstId) -> Option<u32> {
+    match function.operands(inst).get(2)? {
+        Operand::Int(length) => u32::try_from(*length).ok(),
+        _ => None,
+    }
+}
+
+fn is_intrinsic_a_call(function: &Function, machine: &Machine, inst: InstId, intrinsic: Intrinsic) -> bool {
+    let store_bytes = machine.vector_bits.max(machine.word_bits) / 8;
+    let exceeds = |stores: u32| {
+        let stores = if function.attributes.optimize_size { stores / 2 } else { stores };
+        constant_length(function, inst).is_none_or(|length| length > stores * store_bytes)
+    };
+    match intrinsic {
+        Intrinsic::MemoryCopy => exceeds(machine.inline_stores.0),
+        Intrinsic::MemorySet => exceeds(machine.inline_stores.1),
+        Intrinsic::Library => true,
+        Intrinsic::Rounding => !machine.has_rounding,
+        Intrinsic::RoundToInteger => !machine.has_round_to_integer,
+        Intrinsic::FusedMultiplyAdd => !machine.has_fused_multiply_add,
+        Intrinsic::ThreadLocalAddress => machine.thread_locals_need_call && function.attributes.in_shared_library,
+        _ => false,
+    }
+}
+
+/// Library functions that the code generator knows, and replaces with a few instructions.
+fn expands_in_place(function: &Function, machine: &Machine, inst: InstId, name: &str) -> bool {
+    let word_bytes = machine.word_bits / 8;
+    let fits = |most_bytes: u32| machine.has_flags && constant_length(function, inst).is_some_and(|length| length <= most_bytes);
+    match name {
+        "bcmp" => fits(4 * word_bytes),
+        "memcmp" => fits(4 * word_bytes),
+        _ => false,
+    }
+}

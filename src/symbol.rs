@@ -1,0 +1,93 @@
+//! Symbols: how they read, and which parts of them change from build to build.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+/// Longer names take the demanglers too long, and no person reads them.
+const LONGEST_DEMANGLED: usize = 16 * 1024;
+
+/// The name as its source language spells it, without Rust's hashes.
+pub(crate) fn demangle(symbol: &str) -> String {
+    // A leading 0x01 tells LLVM to add no platform prefix.
+    let symbol = symbol.strip_prefix('\u{1}').unwrap_or(symbol);
+    let demangled = match symbol {
+        _ if symbol.len() > LONGEST_DEMANGLED => None,
+        _ if symbol.starts_with('?') => msvc(symbol),
+        _ => rust(symbol).or_else(|| itanium(symbol)),
+    };
+    demangled.unwrap_or_else(|| symbol.to_owned())
+}
+
+fn rust(symbol: &str) -> Option<String> {
+    let demangled = rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with('_'))?;
+    Some(format!("{demangled:#}"))
+}
+
+fn itanium(symbol: &str) -> Option<String> {
+    // Without this test, a C function named `f` would demangle to `float`.
+    if !symbol.starts_with("_Z") && !symbol.starts_with("__Z") {
+        return None;
+    }
+    let (base, suffix) = symbol.split_at(symbol.find('.').unwrap_or(symbol.len()));
+    Some(cpp_demangle::Symbol::new(base).ok()?.demangle().ok()? + suffix)
+}
+
+fn msvc(symbol: &str) -> Option<String> {
+    use msvc_demangler::DemangleFlags as Flags;
+    let flags = Flags::llvm() | Flags::NO_MS_KEYWORDS | Flags::NO_ACCESS_SPECIFIERS | Flags::NO_FUNCTION_RETURNS;
+    msvc_demangler::demangle(symbol, flags).ok()
+}
+
+/// The symbol without the numbers that the optimiser, LTO or MSVC's anonymous namespaces add.
+pub(crate) fn without_build_suffixes(symbol: &str) -> Cow<'_, str> {
+    static SUFFIX: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"\.(?:llvm|__uniq|lto_priv)\.[0-9A-Fa-f]+|\.[0-9a-f]{32}\b|\.[0-9]+\b|\?A0x[0-9A-Fa-f]+")
+            .expect("the pattern is valid")
+    });
+    SUFFIX.replace_all(symbol, "")
+}
+
+/// What stays the same when a function is rebuilt. Instances of one generic function share it
+/// under Rust's legacy mangling, as do `static` functions of one name.
+pub(crate) fn stable_name(symbol: &str) -> String {
+    let symbol = without_build_suffixes(symbol);
+    rust(&symbol).unwrap_or_else(|| symbol.into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_scheme_demangles() {
+        for (symbol, name) in [
+            ("_Z3dotPfS_i", "dot(float*, float*, int)"),
+            ("_ZN2ns1fEv.cold.1", "ns::f().cold.1"),
+            ("_ZN4core3fmt5write17h0123456789abcdefE", "core::fmt::write"),
+            ("_RNvCs1234_5krate4walk", "krate::walk"),
+            ("?dot@@YAMPEAM0H@Z", "dot(float *, float *, int)"),
+            ("f", "f"),
+            ("_Znot", "_Znot"),
+        ] {
+            assert_eq!(demangle(symbol), name);
+        }
+    }
+
+    #[test]
+    fn stable_names_drop_only_what_a_rebuild_changes() {
+        for (one, other) in [
+            ("_ZN1a1f17h0123456789abcdefE", "_ZN1a1f17hfedcba9876543210E.llvm.991"),
+            ("_RNvCs1234_5krate4walk", "_RNvCsabcd_5krate4walk.llvm.7"),
+            ("helper.__uniq.1234.llvm.5", "helper.12"),
+            ("?f@?A0x1A2B3C4D@@YAXXZ", "?f@?A0xFFEE0011@@YAXXZ"),
+            ("f.cold.1", "f.cold.2"),
+        ] {
+            assert_eq!(stable_name(one), stable_name(other));
+        }
+        for (one, other) in [("_Z1fi", "_Z1fd"), ("f", "f.cold.1"), ("f1", "f2"), ("_ZN1AC1Ev", "_ZN1AC2Ev")] {
+            assert_ne!(stable_name(one), stable_name(other));
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The facts about one CPU and ABI that the register model reads, and what a type costs there.
+
+use super::{Bank, Class, Registers};
+use crate::ir::{Convention, Part, Scalar, Type};
+
+/// No real type needs more, and sums of this stay far from overflow.
+const MOST_REGISTERS: u64 = 1 << 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RegisterFile {
+    pub class: Class,
+    /// What the allocator may use, before a frame takes any; `None` where there is no fixed number.
+    pub count: Option<u32>,
+    /// How many arguments of the class arrive in registers.
+    pub arguments: u32,
+}
+
+/// What a call leaves intact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Preserved {
+    /// By bank.
+    pub counts: [u32; 4],
+    /// Whether the float registers are kept at their full width.
+    pub whole_vectors: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Addressing {
+    /// `base + index * scale + offset`, and arithmetic can take an operand from memory.
+    Complex,
+    /// `base + offset`, or `base + index` with the index scaled by the size of the access.
+    Indexed,
+    /// `base + offset`.
+    Offset,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Machine {
+    /// By bank.
+    pub files: [Option<RegisterFile>; 4],
+    pub word_bits: u32,
+    /// The widest float that the float bank holds; wider ones go to `x87` or the integer bank.
+    pub float_bits: u32,
+    /// The widest float with instructions of its own; arithmetic on wider ones is a call.
+    pub float_arithmetic_bits: u32,
+    /// The unit that the float bank is counted in, where a wide value takes several.
+    pub float_unit_bits: Option<u32>,
+    /// The widest vector in one register; zero where vectors are split into scalars.
+    pub vector_bits: u32,
+    pub vector_bank: Bank,
+    /// What one register holds of a scalable vector, for each `vscale`.
+    pub scalable_bits: u32,
+    /// Every type is packed into the integer bank, as on a GPU, and a boolean costs this many predicates.
+    pub packed: Option<u32>,
+    /// `None` where no number is fixed.
+    pub preserved: Option<Preserved>,
+    /// The low bits of a float register that an ordinary call preserves.
+    pub preserved_float_bits: u32,
+    pub conventions: &'static [(Convention, Preserved)],
+    pub addressing: Addressing,
+    /// The largest offset that fits in a load or a store.
+    pub largest_offset: i32,
+    /// A compare sets flags, which are never kept across blocks.
+    pub has_flags: bool,
+    /// The widest division that is an instruction.
+    pub divide_bits: u32,
+    pub has_rounding: bool,
+    pub has_round_to_integer: bool,
+    pub has_fused_multiply_add: bool,
+    /// A variable shift takes its count in one fixed register.
+    pub has_fixed_shift_register: bool,
+    /// How many of the widest stores a `memcpy` and a `memset` may expand to before they are calls.
+    pub inline_stores: (u32, u32),
+    /// Whether `memcpy`, libm and the like are ever called.
+    pub has_library_calls: bool,
+    /// The ABI keeps the frame pointer's register for it, whatever a function asks.
+    pub always_has_frame_pointer: bool,
+    pub stack_alignment: u32,
+    /// A function returns the address of its `sret` result, and so holds it to the end.
+    pub returns_result_address: bool,
+    /// In a shared library, reaching a thread-local is an ordinary call.
+    pub thread_locals_need_call: bool,
+}
+
+impl Machine {
+    pub fn file(&self, bank: Bank) -> Option<RegisterFile> {
+        self.files[bank as usize]
+    }
+
+    pub fn preserved_by(&self, convention: Convention) -> Option<Preserved> {
+        self.conventions.iter().find(|entry| entry.0 == convention).map(|entry| entry.1).or(self.preserved)
+    }
+
+    pub fn cost(&self, ty: &Type) -> Registers {
+        let mut total = Registers::default();
+        for part in &ty.parts {
+            let (bank, count, bits_in_each) = self.place(*part);
+            let count = count.saturating_mul(part.count.into()).min(MOST_REGISTERS) as u32;
+            total += Registers::of(bank, count);
+            if bank == Bank::Float && bits_in_each > self.preserved_float_bits.into() {
+                total.wide += count;
+            }
+        }
+        total
+    }
+
+    /// The bank, how many of its registers, and how many bits of each are in use.
+    fn place(&self, part: Part) -> (Bank, u64, u64) {
+        let (lanes, lane_bits) = (u64::from(part.lanes), u64::from(part.bits));
+        let is_boolean = part.bits == 1;
+        if let Some(predicates) = self.packed {
+            let bits = lanes.max(1) * lane_bits.max(16);
+            return if is_boolean { (Bank::Predicate, lanes.max(1) * u64::from(predicates), 0) } else { (Bank::Integer, bits.div_ceil(32), 0) };
+        }
+        if part.lanes == 0 {
+            return self.place_scalar(part);
+        }
+        let has_predicates = self.file(Bank::Predicate).is_some();
+        if part.scalable && self.vector_bits > 0 {
+            return match is_boolean && has_predicates {
+                true => (Bank::Predicate, lanes.div_ceil(16), 0),
+                false => (self.vector_bank, (lanes * lane_bits).div_ceil(self.scalable_bits.into()), u64::MAX),
+            };
+        }
+        // SVE's predicates serve scalable vectors only.
+        if is_boolean && has_predicates && self.addressing == Addressing::Complex {
+            return (Bank::Predicate, lanes.div_ceil(64), 0);
+        }
+        if self.vector_bits == 0 || lane_bits > 64 {
+            let (bank, count, bits) = self.place_scalar(part);
+            return (bank, count * lanes, bits);
+        }
+        let lane_bits = if is_boolean && self.vector_bank == Bank::Extra { 1 } else { lane_bits.max(8).next_power_of_two() };
+        let (bits, register_bits) = (lanes * lane_bits, self.float_unit_bits.unwrap_or(self.vector_bits).into());
+        (self.vector_bank, bits.div_ceil(register_bits), bits.min(register_bits))
+    }
+
+    fn place_scalar(&self, part: Part) -> (Bank, u64, u64) {
+        let has_x87 = self.file(Bank::Extra).is_some_and(|file| file.class == Class::X87);
+        match part.scalar {
+            Scalar::Pointer => (Bank::Integer, 1, 0),
+            Scalar::Float if has_x87 && (part.bits == 80 || (self.float_bits + 1..80).contains(&part.bits)) => (Bank::Extra, 1, 0),
+            Scalar::Float if part.bits <= self.float_bits => (Bank::Float, 1, part.bits.into()),
+            _ => (Bank::Integer, part.bits.div_ceil(self.word_bits).into(), 0),
+        }
+    }
+}
