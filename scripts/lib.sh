@@ -46,3 +46,8 @@ need_llvm() {
   fi
   install_packages g++ "llvm-$1-dev" "libpolly-$1-dev" libzstd-dev zlib1g-dev libxml2-dev libffi-dev libz3-dev
 }
+
+build_release() {
+  [[ -x $target_dir/release/irlive ]] || say "Building irlive; the first time takes a few minutes."
+  cargo build --quiet --release --locked --manifest-path "$manifest"
+}

@@ -1,15 +1,147 @@
-//! lab
-mod error; mod input; mod ir; mod liveness; mod llvm; mod options; mod paths; mod pressure; mod symbol; mod target;
-pub use error::Error; pub use options::Options;
-pub fn lab() {
-    use rayon::prelude::*;
-    let args: Vec<String> = std::env::args().skip(1).collect();
-    args.par_iter().for_each(|p| {
-        let o = Options::default();
-        let llvm::Loaded::Modules(m) = llvm::load(p, std::fs::read(p).unwrap(), &o).unwrap() else { panic!() };
-        let t = target::Target::new(&m[0], &o);
-        let mut s = String::new();
-        for f in m[0].functions() { s += &format!("{p}\t{}\t{}\n", liveness::Liveness::new(f, liveness::Mode::Values).max_live(), pressure::lab(f, &t)); }
-        print!("{s}");
-    });
+//! Exact liveness and register pressure for LLVM IR.
+//!
+//! The `analyze_*` functions give a finished [`Report`]. The `load_*` functions give plain
+//! [`Function`]s to ask questions of, with [`Liveness`], [`Pressure`], [`Interference`],
+//! [`Neededness`] and [`findings`].
+//!
+//! ```
+//! use irlive::{Liveness, Mode, Options};
+//!
+//! let ir = b"define i32 @f(i32 %a, i32 %b) {
+//!   entry:
+//!     %sum = add i32 %a, %b
+//!     br label %exit
+//!   exit:
+//!     %product = mul i32 %sum, %a
+//!     ret i32 %product
+//! }";
+//! let modules = irlive::load_bytes("f.ll", ir, &Options::default())?;
+//! let f = modules[0].function("f").unwrap();
+//! let live = Liveness::new(f, Mode::Values);
+//!
+//! let exit = f.block("%exit").unwrap();
+//! let live_in: Vec<_> = live.live_in(exit).map(|value| f.value_name(value)).collect();
+//! assert_eq!(live_in, ["%a", "%sum"]);
+//!
+//! let product = f.value("%product").unwrap();
+//! assert_eq!(live.live_after(f.definition(product).unwrap()), [product]);
+//! assert_eq!(live.max_live(), 2);
+//! # Ok::<(), irlive::Error>(())
+//! ```
+//!
+//! A frontend can check the module that it has just built, with no file in between:
+//!
+//! ```
+//! use irlive::inkwell::context::Context;
+//! use irlive::{Lint, Options};
+//!
+//! let context = Context::create();
+//! let (module, builder, int) = (context.create_module("m"), context.create_builder(), context.i32_type());
+//! let function = module.add_function("answer", int.fn_type(&[], false), None);
+//! builder.position_at_end(context.append_basic_block(function, "entry"));
+//! let slot = builder.build_alloca(int, "x")?;
+//! builder.build_return(Some(&builder.build_load(int, slot, "loaded")?))?;
+//!
+//! let report = irlive::analyze_module(&module, &Options::default())?;
+//! let (_, answer) = report.functions().next().unwrap();
+//! assert_eq!((answer.findings[0].id, &*answer.findings[0].subject), (Lint::UninitRead, "%x"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # LLVM runs in your process
+//!
+//! Syntax errors and invalid IR come back as an [`Error`]. But LLVM's readers are not hardened:
+//! damaged bitcode or absurdly nested text can make them crash, call `exit`, hang or take all
+//! memory, and so can a pipeline in [`Options::passes`]. That ends or stalls **your** process,
+//! and no size, time or memory limit applies. The `irlive` command contains all this in worker
+//! processes, so run that on input that you do not trust.
+//!
+//! The first load of text or bitcode sets LLVM's process-wide option
+//! `-disable-auto-upgrade-debug-info`. From then on LLVM's readers no longer verify or strip debug
+//! info by themselves, for your own calls too.
+
+mod check;
+#[doc(hidden)]
+pub mod cli;
+mod diff;
+mod error;
+mod input;
+mod interference;
+mod ir;
+mod lints;
+mod liveness;
+mod llvm;
+mod options;
+mod paths;
+mod pressure;
+mod render;
+mod report;
+mod symbol;
+mod target;
+mod view;
+mod worker;
+
+use std::path::Path;
+
+pub use error::Error;
+/// The inkwell that this crate was built with.
+pub use inkwell;
+use input::Discovery;
+pub use interference::Interference;
+pub use ir::{BlockId, Function, InstId, Module, ValueId};
+pub use lints::{Finding, Lint, Neededness, findings};
+pub use liveness::{Liveness, Mode, Peak, Point, Solver};
+pub use llvm::LLVM_VERSION;
+pub use options::{Filter, Options, PatternError};
+pub use pressure::{Cause, ClassPressure, Pressure};
+pub use report::{
+    BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report,
+    Settings, Spill,
+};
+pub use target::{Class, Target, TripleSource};
+
+/// Loads every module in a file or a directory, and stops at the first that fails.
+pub fn load_path(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Module>, Error> {
+    let mut discovery = Discovery::new(u64::MAX);
+    discovery.add_path(path.as_ref());
+    load_units(discovery, options)
+}
+
+/// Loads every module in text, bitcode, an object or an archive. `name` stands for the path.
+pub fn load_bytes(name: &str, bytes: &[u8], options: &Options) -> Result<Vec<Module>, Error> {
+    let mut discovery = Discovery::new(u64::MAX);
+    discovery.add_bytes(name, bytes);
+    load_units(discovery, options)
+}
+
+/// Verifies and loads a module that you hold. It is not changed: [`Options::passes`] runs on a copy.
+pub fn load_module(module: &inkwell::module::Module, options: &Options) -> Result<Module, Error> {
+    llvm::lower_held(module, options)
+}
+
+/// [`load_path`], and then every analysis.
+pub fn analyze_path(path: impl AsRef<Path>, options: &Options) -> Result<Report, Error> {
+    Report::new(&load_path(path, options)?, options)
+}
+
+/// [`load_bytes`], and then every analysis.
+pub fn analyze_bytes(name: &str, bytes: &[u8], options: &Options) -> Result<Report, Error> {
+    Report::new(&load_bytes(name, bytes, options)?, options)
+}
+
+/// [`load_module`], and then every analysis.
+pub fn analyze_module(module: &inkwell::module::Module, options: &Options) -> Result<Report, Error> {
+    Report::new(&[load_module(module, options)?], options)
+}
+
+fn load_units(discovery: Discovery, options: &Options) -> Result<Vec<Module>, Error> {
+    let mut modules = Vec::new();
+    for unit in discovery.units {
+        let unit = unit?;
+        modules.extend(llvm::load(&unit.name, unit.read()?, options)?.into_modules(&unit.name)?);
+    }
+    if let Some(first) = modules.first_mut() {
+        first.warnings.extend(discovery.warnings);
+    }
+    Ok(modules)
 }

@@ -30,6 +30,17 @@ pub struct Options {
     pub(crate) leak: bool,
 }
 
+impl Options {
+    /// Frees something large, unless the process is about to exit.
+    pub(crate) fn release<T>(&self, memory: T) {
+        if self.leak {
+            std::mem::forget(memory);
+        } else {
+            tracing::info_span!("free").in_scope(|| drop(memory));
+        }
+    }
+}
+
 /// How much is read from LLVM and reported. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Detail {
@@ -72,6 +83,12 @@ impl Filter {
     pub fn new(patterns: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, PatternError> {
         let compiled = patterns.into_iter().map(|pattern| Regex::new(pattern.as_ref()));
         compiled.collect::<Result<_, _>>().map(Self).map_err(|error| PatternError(error.to_string()))
+    }
+
+    /// Selects one symbol. One too long for a pattern is matched by its start.
+    pub(crate) fn exactly(symbol: &str) -> Self {
+        let start = &symbol[..symbol.floor_char_boundary(4096)];
+        Self::new([format!("^{}{}", regex::escape(start), if start == symbol { "$" } else { "" })]).unwrap_or_default()
     }
 
     /// Whether the function with this symbol is selected.

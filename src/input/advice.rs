@@ -34,12 +34,18 @@ pub(super) fn without_bitcode(what: &str) -> String {
 /// For text that failed to parse: what it is instead, if that is plain.
 pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
     static MARKS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
-        [r"(?m)^\s*(define |declare |target triple|source_filename|; ModuleID)", r"(?m)^\s*(#\s*(include|define|pragma)\b|(static |extern )?(int|void|float|double|char|long)[ *]+\w+\s*\()"]
-            .map(|pattern| Regex::new(pattern).expect("the pattern is valid"))
+        [
+            r"(?m)^\s*(define |declare |target triple|source_filename|; ModuleID)",
+            r"(?m)^\s*(#\s*(include|define|pragma)\b|(static |extern )?(int|void|float|double|char|long)[ *]+\w+\s*\()",
+        ]
+        .map(|pattern| Regex::new(pattern).expect("the pattern is valid"))
     });
     let [ir_mark, c_mark] = &*MARKS;
     let head = &text[..text.len().min(1 << 16)];
-    if [&b"\x1F\x8B"[..], b"\x28\xB5\x2F\xFD", b"\xFD7zXZ", b"BZh", b"PK\x03\x04"].iter().any(|magic| head.starts_with(magic)) {
+    if [&b"\x1F\x8B"[..], b"\x28\xB5\x2F\xFD", b"\xFD7zXZ", b"BZh", b"PK\x03\x04"]
+        .iter()
+        .any(|magic| head.starts_with(magic))
+    {
         return Some("a compressed file; unpack it first, or pipe it to `irlive -`".into());
     }
     if ir_mark.is_match(head) {
@@ -60,7 +66,8 @@ pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
 /// What to do about text that LLVM `ours` cannot parse, if another version wrote it.
 pub(crate) fn text_version(text: &[u8], ours: u32) -> Option<String> {
     static PRODUCER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(Apple clang|clang|flang|LLVM|rustc) version ([0-9]+)\.([0-9]+)[.0-9]*").expect("the pattern is valid")
+        Regex::new(r"(Apple clang|clang|flang|LLVM|rustc) version ([0-9]+)\.([0-9]+)[.0-9]*")
+            .expect("the pattern is valid")
     });
     let found = PRODUCER.captures(text)?;
     let number = |group: usize| String::from_utf8_lossy(&found[group]).parse::<u32>().ok();
@@ -90,8 +97,12 @@ pub(crate) fn bitcode_version(producer: Option<&str>, ours: u32) -> String {
     let major = producer.strip_prefix("LLVM").and_then(|version| version.split('.').next()?.parse().ok());
     match major {
         Some(theirs) if theirs > ours => newer(producer, theirs, ours),
-        Some(_) => format!("It was written by {producer}, which LLVM {ours} reads, so it is damaged; build or copy it again."),
-        None => format!("It was written by {producer}, and this irlive reads LLVM {ours}. It is newer than that, or damaged."),
+        Some(_) => {
+            format!("It was written by {producer}, which LLVM {ours} reads, so it is damaged; build or copy it again.")
+        }
+        None => format!(
+            "It was written by {producer}, and this irlive reads LLVM {ours}. It is newer than that, or damaged."
+        ),
     }
 }
 

@@ -35,7 +35,8 @@ pub(crate) fn modules(bytes: &[u8]) -> Result<Vec<Cow<'_, [u8]>>, String> {
         let rest = &bytes[at..];
         let damaged = || format!("the bitcode is cut short or damaged at byte {at}; build or copy it again");
         if rest.starts_with(WRAPPER_MAGIC) {
-            at += word(rest, 8).filter(|&offset| offset >= 20 && (offset as usize) < rest.len()).ok_or_else(damaged)? as usize;
+            at += word(rest, 8).filter(|&offset| offset >= 20 && (offset as usize) < rest.len()).ok_or_else(damaged)?
+                as usize;
         } else if rest.starts_with(MAGIC) {
             (waiting, at) = (found.len(), at + MAGIC.len());
         } else if let Some((id, size)) = block_header(rest) {
@@ -82,7 +83,8 @@ fn block_header(bytes: &[u8]) -> Option<(u32, usize)> {
     const ENTER_BLOCK: u32 = 1;
     let (head, words) = (word(bytes, 0)?, word(bytes, 4)?);
     // 2 bits of code, 8 of id and 4 of abbreviation width, then zeros to the end of the word.
-    (head & 3 == ENTER_BLOCK && head >> 14 == 0).then(|| (head >> 2 & 0xFF, (words as usize).saturating_mul(4).saturating_add(8)))
+    (head & 3 == ENTER_BLOCK && head >> 14 == 0)
+        .then(|| (head >> 2 & 0xFF, (words as usize).saturating_mul(4).saturating_add(8)))
 }
 
 fn assemble<'a>(bytes: &'a [u8], module: &ModuleParts) -> Cow<'a, [u8]> {

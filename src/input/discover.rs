@@ -91,7 +91,13 @@ impl Discovery {
         }
     }
 
-    fn add_contents<'d>(&mut self, name: &str, data: impl ReadRef<'d>, path: &Path, source: impl Fn(Range<u64>) -> Source) {
+    fn add_contents<'d>(
+        &mut self,
+        name: &str,
+        data: impl ReadRef<'d>,
+        path: &Path,
+        source: impl Fn(Range<u64>) -> Source,
+    ) {
         let members = match container::open(data) {
             Err(message) => return self.refuse(name, message),
             Ok(Contents::Ir(range)) => return self.add_unit(name.to_owned(), range, &source),

@@ -29,7 +29,10 @@ pub(crate) struct Unit {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Source {
     /// Read only when its turn comes, so that memory follows the files in flight.
-    File { path: OsString, range: Range<u64> },
+    File {
+        path: OsString,
+        range: Range<u64>,
+    },
     Memory(#[serde(with = "serde_bytes")] Vec<u8>),
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memchr2, memchr3, memchr_iter, memmem};
+use memchr::{memchr, memchr_iter, memchr2, memchr3, memmem};
 
 use crate::ir::text_of_bytes;
 
@@ -73,7 +73,9 @@ impl Outline {
                 b'}' if depth == 0 => outline.irregular = true,
                 b'}' => {
                     depth -= 1;
-                    if let (Some(start), Some(last)) = (body_start.take_if(|_| depth == 0), outline.definitions.last_mut()) {
+                    if let (Some(start), Some(last)) =
+                        (body_start.take_if(|_| depth == 0), outline.definitions.last_mut())
+                    {
                         last.body = Some(start..at);
                     }
                 }

@@ -20,7 +20,8 @@ pub(crate) struct TextShards<'a> {
 impl<'a> TextShards<'a> {
     /// `None` where the text has to be read whole.
     pub fn plan(text: &'a [u8], outline: &Outline, count: usize) -> Option<Self> {
-        let bodies: Vec<_> = outline.definitions.iter().map(|definition| definition.body.clone()).collect::<Option<_>>()?;
+        let bodies: Vec<_> =
+            outline.definitions.iter().map(|definition| definition.body.clone()).collect::<Option<_>>()?;
         if outline.irregular || CROSS_REFERENCES.iter().any(|word| memmem::find(text, word.as_bytes()).is_some()) {
             return None;
         }

@@ -20,6 +20,7 @@ pub(crate) struct Callee {
     /// It writes no memory, always returns and never unwinds.
     pub is_pure: bool,
     pub no_return: bool,
+    pub is_cold: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +38,7 @@ pub(crate) struct Convention(pub u32);
 
 impl Convention {
     pub const C: Self = Self(0);
+    pub const FAST: Self = Self(8);
     pub const COLD: Self = Self(9);
     pub const GHC: Self = Self(10);
     pub const HIPE: Self = Self(11);
@@ -91,18 +93,16 @@ impl Intrinsic {
             "lifetime" => Self::Lifetime,
             "assume" => Self::Assume,
             "fake" => Self::FakeUse,
-            "dbg" | "noalias" | "sideeffect" | "donothing" | "invariant" | "pseudoprobe" | "var"
-            | "objectsize" | "codeview" => Self::Annotation,
+            "dbg" | "noalias" | "sideeffect" | "donothing" | "invariant" | "pseudoprobe" | "var" | "objectsize"
+            | "codeview" => Self::Annotation,
             "is" if rest.starts_with("constant") => Self::Annotation,
             "expect" | "launder" | "strip" | "ssa" | "annotation" | "ptr" => Self::Identity,
             "memcpy" | "memmove" | "memset" if rest.starts_with("inline") => Self::Inline,
             "memcpy" | "memmove" => Self::MemoryCopy,
             "memset" => Self::MemorySet,
-            "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sinh" | "cosh" | "tanh"
-            | "sincos" | "modf" | "pow" | "powi" | "exp" | "exp2" | "exp10" | "log" | "log2"
-            | "log10" | "ldexp" | "frexp" | "frem" | "objc" | "patchpoint" | "deoptimize" => {
-                Self::Library
-            }
+            "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sinh" | "cosh" | "tanh" | "sincos"
+            | "modf" | "pow" | "powi" | "exp" | "exp2" | "exp10" | "log" | "log2" | "log10" | "ldexp" | "frexp"
+            | "frem" | "objc" | "patchpoint" | "deoptimize" => Self::Library,
             "gc" if rest.starts_with("statepoint") => Self::Library,
             "floor" | "ceil" | "trunc" | "rint" | "nearbyint" | "round" | "roundeven" => Self::Rounding,
             "lround" | "llround" => Self::RoundToInteger,

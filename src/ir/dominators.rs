@@ -1,13 +1,12 @@
-//! Dominator and post-dominator trees, by the semi-NCA algorithm.
+//! The dominator tree, by the semi-NCA algorithm.
 //!
-//! A block that the walk does not reach (dead code, or for post-dominators an endless loop)
-//! dominates nothing and is dominated by nothing.
+//! An unreachable block dominates nothing and is dominated by nothing.
 
 use super::{BlockId, Cfg};
 
 const NONE: u32 = u32::MAX;
 
-/// Nodes are numbered in depth-first preorder. Node 0 is a root above the entry, or the exits.
+/// Nodes are numbered in depth-first preorder. Node 0 is a root above the entry.
 pub(crate) struct Dominators {
     node_of: Vec<u32>,
     blocks: Vec<BlockId>,
@@ -17,43 +16,28 @@ pub(crate) struct Dominators {
 }
 
 impl Dominators {
-    pub fn of_entry(cfg: &Cfg) -> Self {
-        Self::build(cfg, &[BlockId::new(0)], Cfg::successors, Cfg::predecessors)
-    }
-
-    pub fn of_exits(cfg: &Cfg) -> Self {
-        let exits: Vec<_> = cfg.postorder().iter().copied().filter(|&block| cfg.successors(block).is_empty()).collect();
-        Self::build(cfg, &exits, Cfg::predecessors, Cfg::successors)
-    }
-
-    fn build(
-        cfg: &Cfg,
-        roots: &[BlockId],
-        forward: impl Fn(&Cfg, BlockId) -> &[BlockId],
-        backward: impl Fn(&Cfg, BlockId) -> &[BlockId],
-    ) -> Self {
+    pub fn new(cfg: &Cfg) -> Self {
         let mut node_of = vec![NONE; cfg.block_count()];
         let (mut blocks, mut parent) = (Vec::with_capacity(node_of.len() + 1), Vec::with_capacity(node_of.len() + 1));
         blocks.push(BlockId::default());
         parent.push(0);
-        let mut stack: Vec<_> = roots.iter().map(|&root| (root, 0)).collect();
+        let mut stack = vec![(BlockId::new(0), 0)];
         while let Some((block, from)) = stack.pop() {
             if node_of[block.index()] == NONE {
                 let node = blocks.len() as u32;
                 node_of[block.index()] = node;
                 blocks.push(block);
                 parent.push(from);
-                stack.extend(forward(cfg, block).iter().map(|&next| (next, node)));
+                stack.extend(cfg.successors(block).iter().map(|&next| (next, node)));
             }
         }
 
-        let mut forest = Forest { ancestor: parent.clone(), least: (0..blocks.len() as u32).collect(), path: Vec::new() };
+        let mut forest =
+            Forest { ancestor: parent.clone(), least: (0..blocks.len() as u32).collect(), path: Vec::new() };
         let mut semi = parent.clone();
         for node in (1..blocks.len()).rev() {
-            for source in backward(cfg, blocks[node]).iter().map(|source| node_of[source.index()]) {
-                if source != NONE {
-                    semi[node] = semi[node].min(forest.least_on_path(source, node as u32));
-                }
+            for source in cfg.predecessors(blocks[node]) {
+                semi[node] = semi[node].min(forest.least_on_path(node_of[source.index()], node as u32));
             }
             forest.least[node] = semi[node];
         }
@@ -73,19 +57,6 @@ impl Dominators {
     pub fn immediate(&self, block: BlockId) -> Option<BlockId> {
         let parent = *self.parent.get(self.node_of[block.index()] as usize)?;
         (parent != 0).then(|| self.blocks[parent as usize])
-    }
-
-    /// The nearest block that dominates two reachable ones.
-    pub fn common(&self, mut one: BlockId, other: BlockId) -> BlockId {
-        if self.dominates(other, one) {
-            return other;
-        }
-        while !self.dominates(one, other)
-            && let Some(above) = self.immediate(one)
-        {
-            one = above;
-        }
-        one
     }
 }
 

@@ -1,13 +1,14 @@
 //! One function definition, as flat tables.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, Call, CalleeKind, Cfg, Constant, Convention, Inst, InstId, Intrinsic, Lists, LocationId,
-    Names, Op, Operand, Type, TypeId, ValueId,
+    BlockId, Call, CalleeKind, Cfg, Constant, Convention, Inst, InstId, Intrinsic, Lists, LocationId, Names, Op,
+    Operand, Type, TypeId, ValueId,
 };
 
 /// A function definition. Ids from one function mean nothing in another, and may panic there.
@@ -229,6 +230,10 @@ impl Function {
         InstId::new(self.blocks[block.index()].start as usize)
     }
 
+    pub(crate) fn first_after_phis(&self, block: BlockId) -> InstId {
+        InstId::new(self.blocks[block.index()].phi_end as usize)
+    }
+
     pub(crate) fn terminator(&self, block: BlockId) -> InstId {
         InstId::new(self.blocks[block.index()].end as usize - 1)
     }
@@ -263,6 +268,17 @@ impl Function {
         edges.filter(|&(source, _)| self.is_reachable(source))
     }
 
+    /// For each edge along which phis take values: those values, sorted and distinct.
+    pub(crate) fn phi_uses_by_edge(&self) -> BTreeMap<(BlockId, BlockId), BTreeSet<ValueId>> {
+        let mut by_edge: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+        for phi in self.blocks().flat_map(|block| self.phis(block)) {
+            for (source, value) in self.incoming(phi).filter_map(|(source, operand)| Some((source, operand.value()?))) {
+                by_edge.entry((source, self.block_of(phi))).or_default().insert(value);
+            }
+        }
+        by_edge
+    }
+
     pub(crate) fn call(&self, inst: InstId) -> Option<&Call> {
         match self.op(inst) {
             Op::Call(call) => Some(&self.calls[call.index()]),
@@ -281,16 +297,32 @@ impl Function {
         &self.types[self.value_types[value.index()].index()]
     }
 
+    /// For a stack slot, the type that it holds; else the value's own.
+    pub(crate) fn held_type(&self, value: ValueId) -> &Type {
+        match self.definition(value).map(|inst| self.op(inst)) {
+            Some(Op::Alloca { allocated, .. }) => &self.types[allocated.index()],
+            _ => self.type_of(value),
+        }
+    }
+
+    /// Empty unless the listing was asked for.
+    pub(crate) fn text(&self, inst: InstId) -> &str {
+        self.listing.get(inst.index()).map_or("", |listed| &listed.text)
+    }
+
     /// Whether a return, a branch or the world outside can tell that the instruction ran.
     pub(crate) fn has_effect(&self, inst: InstId) -> bool {
         match self.op(inst) {
             Op::Load { volatile, atomic } => volatile || atomic,
-            Op::Call(call) => {
-                !self.calls[call.index()].callee.is_pure || inst == self.terminator(self.block_of(inst))
-            }
-            Op::Store { .. } | Op::Branch | Op::Return | Op::Resume | Op::Unreachable | Op::Atomic | Op::Pad | Op::Other => {
-                true
-            }
+            Op::Call(call) => !self.calls[call.index()].callee.is_pure || inst == self.terminator(self.block_of(inst)),
+            Op::Store { .. }
+            | Op::Branch { .. }
+            | Op::Return
+            | Op::Resume
+            | Op::Unreachable
+            | Op::Atomic
+            | Op::Pad
+            | Op::Other => true,
             _ => false,
         }
     }
@@ -303,9 +335,9 @@ impl Function {
         let (block, at) = (self.blocks[self.block_of(inst).index()], inst.index() as u32);
         let after = inst_range(at..block.end.min(at + REACH));
         let before = inst_range(block.start.max(at.saturating_sub(REACH))..at).rev();
-        let nearest = after.chain(before).find_map(|inst| {
-            self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0)
-        });
+        let nearest = after
+            .chain(before)
+            .find_map(|inst| self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0));
         let get = |id: LocationId| &self.locations[id.index()];
         std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
             .filter(|location| location.line != 0)

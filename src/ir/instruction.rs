@@ -13,15 +13,30 @@ pub(crate) struct Inst {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Op {
     /// Operand `i` comes from `phi_sources[first_source + i]`.
-    Phi { first_source: u32 },
-    Alloca { allocated: TypeId, align: u32 },
+    Phi {
+        first_source: u32,
+    },
+    Alloca {
+        allocated: TypeId,
+        align: u32,
+    },
     /// `[address]`
-    Load { volatile: bool, atomic: bool },
+    Load {
+        volatile: bool,
+        atomic: bool,
+    },
     /// `[value, address]`
-    Store { volatile: bool, atomic: bool },
+    Store {
+        volatile: bool,
+        atomic: bool,
+    },
     /// `[base, indices that are not constant]`. `stride` is the last such index's, in bytes;
     /// zero where it is not fixed.
-    Gep { offset: i32, stride: u32, all_zero: bool },
+    Gep {
+        offset: i32,
+        stride: u32,
+        all_zero: bool,
+    },
     Add,
     Sub,
     Mul,
@@ -34,7 +49,7 @@ pub(crate) enum Op {
     Xor,
     FloatArithmetic,
     FloatRemainder,
-    Compare,
+    Compare(Predicate),
     Select,
     Truncate,
     ZeroExtend,
@@ -53,7 +68,10 @@ pub(crate) enum Op {
     /// `call`, `invoke` or `callbr`: `[arguments, bundle inputs, callee]`.
     Call(CallId),
     /// `br` or `switch`: `[condition]`, which is `Nothing` for a jump.
-    Branch,
+    /// `first_share` is how often, in 65,535ths, `!prof` says that a two-way branch takes its first edge.
+    Branch {
+        first_share: Option<u16>,
+    },
     Return,
     Resume,
     Unreachable,
@@ -62,6 +80,15 @@ pub(crate) enum Op {
     /// Where unwinding enters the function.
     Pad,
     /// The rest, all of which have an effect.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Predicate {
+    Equal,
+    NotEqual,
+    SignedLess,
+    SignedGreater,
     Other,
 }
 
@@ -99,6 +126,10 @@ pub(crate) enum ConstantKind {
     Address,
     /// A float, vector or aggregate with no bit set.
     Zero,
+    /// A vector of one integer with a single byte set or clear, which one instruction makes.
+    Simple,
+    /// Any other vector of one number.
+    Splat,
     /// Any other float, vector, aggregate or wide integer.
     Data,
 }

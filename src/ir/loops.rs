@@ -96,6 +96,15 @@ impl Loops {
         self.innermost[block.index()]
     }
 
+    pub fn headed_by(&self, block: BlockId) -> Option<LoopId> {
+        self.innermost(block).filter(|&id| self.get(id).header == block)
+    }
+
+    /// The loops around a block, from the inside out.
+    pub fn around(&self, block: BlockId) -> impl Iterator<Item = LoopId> {
+        std::iter::successors(self.innermost(block), |&id| self.get(id).parent)
+    }
+
     pub fn depth(&self, block: BlockId) -> u32 {
         self.innermost(block).map_or(0, |id| self.get(id).depth)
     }

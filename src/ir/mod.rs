@@ -22,7 +22,7 @@ pub use function::Function;
 pub(crate) use function::{Attributes, Block, DebugLocation, FramePointer, Listed, Parameter, SourceName};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
-pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand};
+pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
@@ -38,6 +38,8 @@ pub struct Module {
     pub(crate) functions: Vec<Function>,
     /// The line of each `define`, for a text input.
     pub(crate) definition_lines: BTreeMap<String, u32>,
+    /// What debug info says each source file hashed to.
+    pub(crate) checksums: BTreeMap<String, String>,
     pub(crate) warnings: Vec<String>,
     /// The whole module as LLVM prints it, when that was asked for.
     pub(crate) text: Option<String>,

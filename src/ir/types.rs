@@ -46,9 +46,8 @@ impl Type {
     }
 
     pub fn bits(&self) -> u64 {
-        let bits = |part: &Part| {
-            (u64::from(part.bits) * u64::from(part.lanes.max(1))).saturating_mul(part.count.into())
-        };
+        let bits =
+            |part: &Part| (u64::from(part.bits) * u64::from(part.lanes.max(1))).saturating_mul(part.count.into());
         self.parts.iter().map(bits).fold(0, u64::saturating_add)
     }
 }

@@ -21,6 +21,7 @@ pub(crate) struct Cursor<'a, W = u32> {
     liveness: &'a Liveness<'a>,
     held: Vec<ValueId>,
     positions: Vec<u32>,
+    unused: Vec<ValueId>,
     /// By id, or empty where nobody needs the sum.
     weights: &'a [W],
     total: W,
@@ -35,7 +36,7 @@ impl<'a> Cursor<'a> {
 impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     pub fn weighted(liveness: &'a Liveness<'a>, weights: &'a [W]) -> Self {
         let positions = vec![ABSENT; liveness.table.id_count];
-        Self { liveness, held: Vec::new(), positions, weights, total: W::default() }
+        Self { liveness, held: Vec::new(), positions, unused: Vec::new(), weights, total: W::default() }
     }
 
     /// In no particular order.
@@ -45,6 +46,11 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
 
     pub fn holds(&self, value: ValueId) -> bool {
         self.positions[value.index()] != ABSENT
+    }
+
+    /// At a point, what is defined there and never used.
+    pub fn unused(&self) -> &[ValueId] {
+        &self.unused
     }
 
     pub fn total(&self) -> W {
@@ -66,16 +72,18 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
         liveness.live_out(block).for_each(|value| self.hold(value));
         for inst in table.blocks[block.index()].body().rev() {
             let defs = table.defs(inst);
+            self.unused.clear();
             if !table.is_marker(inst) {
-                defs.iter().for_each(|&value| self.hold(value));
+                defs.iter().for_each(|&value| self.define(value));
             }
             visit(Stop::At(Point { block, after: Some(inst) }), self);
             defs.iter().for_each(|&value| self.release(value));
             visit(Stop::Across(inst), self);
             table.uses(inst).iter().for_each(|&value| self.hold(value));
         }
+        self.unused.clear();
         for phi in table.blocks[block.index()].phis() {
-            table.defs(phi).iter().for_each(|&value| self.hold(value));
+            table.defs(phi).iter().for_each(|&value| self.define(value));
         }
         visit(Stop::At(Point { block, after: None }), self);
     }
@@ -90,6 +98,14 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
         });
         held.sort_unstable();
         held
+    }
+
+    #[inline]
+    fn define(&mut self, value: ValueId) {
+        if !self.holds(value) {
+            self.unused.push(value);
+            self.hold(value);
+        }
     }
 
     #[inline]

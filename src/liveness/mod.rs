@@ -2,6 +2,7 @@
 
 mod cursor;
 mod equations;
+mod segments;
 mod solvers;
 mod sparse_set;
 mod use_def;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cursor::{Cursor, Stop};
 use equations::{BlockSets, Equations, Numbering};
+pub(crate) use segments::Segments;
 pub use solvers::Solver;
 pub(crate) use solvers::Step;
 use sparse_set::SparseSet;

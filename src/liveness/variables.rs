@@ -6,9 +6,13 @@ use crate::ir::{BlockId, Function, InstId, Intrinsic, Lists, Op, Operand, Scalar
 #[derive(Clone, Copy, PartialEq)]
 enum Pointer {
     Other,
-    Slot { allocated: TypeId },
+    Slot {
+        allocated: TypeId,
+    },
     /// A cast or all-zero GEP of a slot, which only markers may use.
-    View { slot: ValueId },
+    View {
+        slot: ValueId,
+    },
 }
 
 /// A function's promotable slots.
@@ -30,6 +34,23 @@ impl Variables {
             variables.drop_escapes(function);
         }
         variables
+    }
+
+    /// Whether the function stores to a promotable slot. Unoptimised code does so in its first
+    /// few blocks, and looking there first spares most optimised functions the full search.
+    pub fn any(function: &Function) -> bool {
+        let is_slot =
+            |value| function.definition(value).is_some_and(|def| matches!(function.op(def), Op::Alloca { .. }));
+        let early = function.blocks().take(4).flat_map(|block| function.instructions(block));
+        let stores = early.filter(|&inst| matches!(function.op(inst), Op::Store { .. }));
+        let mut stored = stores
+            .filter_map(|store| function.operands(store)[1].value())
+            .filter(|&address| is_slot(address))
+            .peekable();
+        stored.peek().is_some() && {
+            let variables = Self::find(function);
+            stored.any(|slot| variables.contains(slot))
+        }
     }
 
     fn find_views(&mut self, function: &Function) {
@@ -58,7 +79,9 @@ impl Variables {
                 let Some(value) = operand.value() else { continue };
                 let is_marker = || matches!(function.intrinsic(inst), Some(Intrinsic::Lifetime | Intrinsic::Assume));
                 match self.0[value.index()] {
-                    Pointer::Slot { allocated } if !is_marker() && !self.is_plain_access(function, inst, position, allocated) => {
+                    Pointer::Slot { allocated }
+                        if !is_marker() && !self.is_plain_access(function, inst, position, allocated) =>
+                    {
                         self.0[value.index()] = Pointer::Other;
                     }
                     Pointer::View { slot } if !is_marker() => self.0[slot.index()] = Pointer::Other,

@@ -29,9 +29,11 @@ pub(super) struct AttributeReader {
 
 impl AttributeReader {
     pub fn new(module: &inkwell::module::Module) -> Self {
-        let [no_return, by_value, result_address] = ["noreturn", "byval", "sret"].map(Attribute::get_named_enum_kind_id);
+        let [no_return, by_value, result_address] =
+            ["noreturn", "byval", "sret"].map(Attribute::get_named_enum_kind_id);
         // SAFETY: the module is borrowed, and the length is the key's.
-        let has_flag = |key: &str| unsafe { !LLVMGetModuleFlag(module.as_mut_ptr(), key.as_ptr().cast(), key.len()).is_null() };
+        let has_flag =
+            |key: &str| unsafe { !LLVMGetModuleFlag(module.as_mut_ptr(), key.as_ptr().cast(), key.len()).is_null() };
         Self {
             kinds: Kinds { no_return, by_value, result_address },
             in_shared_library: has_flag("PIC Level") && !has_flag("PIE Level"),
@@ -93,10 +95,19 @@ impl AttributeReader {
     fn string(&mut self, function: LLVMValueRef, key: &str) -> Arc<str> {
         // SAFETY: the handle is a live function, and LLVM gives the length of what it returns.
         unsafe {
-            let attribute = LLVMGetStringAttributeAtIndex(function, LLVMAttributeFunctionIndex, key.as_ptr().cast(), key.len() as u32);
+            let attribute = LLVMGetStringAttributeAtIndex(
+                function,
+                LLVMAttributeFunctionIndex,
+                key.as_ptr().cast(),
+                key.len() as u32,
+            );
             let read = || {
                 let mut length = 0;
-                let start = if attribute.is_null() { std::ptr::null() } else { LLVMGetStringAttributeValue(attribute, &mut length) };
+                let start = if attribute.is_null() {
+                    std::ptr::null()
+                } else {
+                    LLVMGetStringAttributeValue(attribute, &mut length)
+                };
                 text_of_bytes(raw::bytes(start, length as usize)).into()
             };
             self.strings.entry(attribute).or_insert_with(read).clone()
@@ -108,7 +119,8 @@ impl AttributeReader {
 fn flag(function: LLVMValueRef, name: &str) -> Option<u64> {
     // SAFETY: the handle is a live function.
     unsafe {
-        let attribute = LLVMGetEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, Attribute::get_named_enum_kind_id(name));
+        let attribute =
+            LLVMGetEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, Attribute::get_named_enum_kind_id(name));
         (!attribute.is_null()).then(|| LLVMGetEnumAttributeValue(attribute))
     }
 }
@@ -121,10 +133,13 @@ fn describe_callee(called: LLVMValueRef) -> Callee {
     match kind {
         LLVMValueKind::LLVMInlineAsmValueKind => Callee { kind: CalleeKind::Assembly, ..Callee::default() },
         LLVMValueKind::LLVMFunctionValueKind => Callee {
-            kind: name.strip_prefix("llvm.").map_or(CalleeKind::Function, |rest| CalleeKind::Intrinsic(Intrinsic::classify(rest))),
+            kind: name
+                .strip_prefix("llvm.")
+                .map_or(CalleeKind::Function, |rest| CalleeKind::Intrinsic(Intrinsic::classify(rest))),
             is_pure: flag(called, "memory").is_some_and(|effects| effects & WRITES == 0)
                 && flag(called, "willreturn").and(flag(called, "nounwind")).is_some(),
             no_return: flag(called, "noreturn").is_some(),
+            is_cold: flag(called, "cold").is_some(),
             name,
         },
         _ => Callee { kind: CalleeKind::Function, name, ..Callee::default() },

@@ -1,5 +1,6 @@
 //! Source locations.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::ptr;
 use std::sync::Arc;
@@ -24,6 +25,8 @@ pub(super) struct Locations {
     last: (LLVMMetadataRef, LocationId),
     call_sites: FxHashMap<LLVMMetadataRef, LocationId>,
     of_function: Vec<DebugLocation>,
+    /// For each file that was met and has one.
+    pub checksums: BTreeMap<String, String>,
 }
 
 impl Locations {
@@ -36,6 +39,7 @@ impl Locations {
             last: (ptr::null_mut(), LocationId::default()),
             call_sites: FxHashMap::default(),
             of_function: Vec::new(),
+            checksums: BTreeMap::new(),
         }
     }
 
@@ -98,7 +102,16 @@ impl Locations {
     fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
         // SAFETY: the handle is a scope.
         let file = unsafe { LLVMDIScopeGetFile(scope) };
-        let file = self.files.entry(file).or_insert_with(|| file_path(file).into()).clone();
+        let read = || {
+            let (path, checksum) = describe_file(self.context, file).unwrap_or_default();
+            if !checksum.is_empty() {
+                // The least, so that a file with two entries reads the same in every shard.
+                let known = self.checksums.entry(path.clone()).or_insert_with(|| checksum.clone());
+                *known = checksum.min(known.clone());
+            }
+            path.into()
+        };
+        let file = self.files.entry(file).or_insert_with(read).clone();
         let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
         let function = self.functions.entry(scope).or_insert_with(|| function_name(context, scope).into()).clone();
         // A line means nothing without its file.
@@ -108,17 +121,19 @@ impl Locations {
     }
 }
 
-fn file_path(file: LLVMMetadataRef) -> String {
+/// The path and the checksum.
+fn describe_file(context: LLVMContextRef, file: LLVMMetadataRef) -> Option<(String, String)> {
+    const CHECKSUM: usize = 2;
     // SAFETY: the handle is checked to be a file, and LLVM gives the lengths of what it returns.
     unsafe {
         if file.is_null() || !matches!(LLVMGetMetadataKind(file), LLVMMetadataKind::LLVMDIFileMetadataKind) {
-            return String::new();
+            return None;
         }
         let [directory, name] = [LLVMDIFileGetDirectory, LLVMDIFileGetFilename].map(|get| {
             let mut length = 0;
             text_of_bytes(raw::bytes(get(file, &mut length), length as usize))
         });
-        paths::shorten(&Path::new(&directory).join(name))
+        Some((paths::shorten(&Path::new(&directory).join(name)), string_operand(context, file, CHECKSUM)))
     }
 }
 

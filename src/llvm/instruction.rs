@@ -5,10 +5,10 @@ use inkwell::llvm_sys::LLVMValueKind::*;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::LLVMOffsetOfElement;
-use inkwell::llvm_sys::{LLVMAtomicOrdering, LLVMOpcode, LLVMTypeKind};
+use inkwell::llvm_sys::{LLVMAtomicOrdering, LLVMIntPredicate, LLVMOpcode, LLVMTypeKind};
 
 use super::lower::Lowering;
-use crate::ir::{CallId, Constant, ConstantId, ConstantKind, InstId, Op, Operand};
+use crate::ir::{CallId, Constant, ConstantId, ConstantKind, InstId, Op, Operand, Predicate};
 
 impl Lowering {
     /// Pushes the operands, and leaves their list open.
@@ -21,7 +21,7 @@ impl Lowering {
             }
             let op = self.operation(handle, opcode);
             // Only a branch's first operand can be a value.
-            let count = if op == Op::Branch { 1 } else { LLVMGetNumOperands(handle) as u32 };
+            let count = if matches!(op, Op::Branch { .. }) { 1 } else { LLVMGetNumOperands(handle) as u32 };
             for position in 0..count {
                 self.push_operand(LLVMGetOperand(handle, position));
             }
@@ -35,15 +35,24 @@ impl Lowering {
         let result = self.function.value_of(InstId::new(self.function.insts.len())).index();
         // SAFETY: the caller's promise.
         unsafe {
-            let access = || (LLVMGetVolatile(handle) != 0, LLVMGetOrdering(handle) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic);
+            let access = || {
+                (
+                    LLVMGetVolatile(handle) != 0,
+                    LLVMGetOrdering(handle) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic,
+                )
+            };
             match opcode {
                 LLVMPHI => {
                     let first_source = self.function.phi_sources.len() as u32;
-                    let sources = (0..LLVMCountIncoming(handle)).map(|index| self.numbering.blocks[&LLVMGetIncomingBlock(handle, index)]);
+                    let sources = (0..LLVMCountIncoming(handle))
+                        .map(|index| self.numbering.blocks[&LLVMGetIncomingBlock(handle, index)]);
                     self.function.phi_sources.extend(sources);
                     Op::Phi { first_source }
                 }
-                LLVMAlloca => Op::Alloca { allocated: self.types.id(LLVMGetAllocatedType(handle)), align: LLVMGetAlignment(handle) },
+                LLVMAlloca => Op::Alloca {
+                    allocated: self.types.id(LLVMGetAllocatedType(handle)),
+                    align: LLVMGetAlignment(handle),
+                },
                 LLVMLoad => {
                     let (volatile, atomic) = access();
                     Op::Load { volatile, atomic }
@@ -61,10 +70,10 @@ impl Lowering {
                 #[cfg(any(feature = "llvm22", feature = "llvm23"))]
                 LLVMPtrToAddr => self.pointer_cast(handle, result),
                 #[cfg(not(feature = "llvm23"))]
-                LLVMBr => Op::Branch,
+                LLVMBr => Op::Branch { first_share: self.first_share(handle) },
                 #[cfg(feature = "llvm23")]
-                LLVMUncondBr | LLVMCondBr => Op::Branch,
-                LLVMSwitch => Op::Branch,
+                LLVMUncondBr | LLVMCondBr => Op::Branch { first_share: self.first_share(handle) },
+                LLVMSwitch => Op::Branch { first_share: None },
                 LLVMAdd => Op::Add,
                 LLVMSub => Op::Sub,
                 LLVMMul => Op::Mul,
@@ -76,7 +85,14 @@ impl Lowering {
                 LLVMXor => Op::Xor,
                 LLVMFNeg | LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv => Op::FloatArithmetic,
                 LLVMFRem => Op::FloatRemainder,
-                LLVMICmp | LLVMFCmp => Op::Compare,
+                LLVMICmp => Op::Compare(match LLVMGetICmpPredicate(handle) {
+                    LLVMIntPredicate::LLVMIntEQ => Predicate::Equal,
+                    LLVMIntPredicate::LLVMIntNE => Predicate::NotEqual,
+                    LLVMIntPredicate::LLVMIntSLT => Predicate::SignedLess,
+                    LLVMIntPredicate::LLVMIntSGT => Predicate::SignedGreater,
+                    _ => Predicate::Other,
+                }),
+                LLVMFCmp => Op::Compare(Predicate::Other),
                 LLVMSelect => Op::Select,
                 LLVMTrunc => Op::Truncate,
                 LLVMZExt => Op::ZeroExtend,
@@ -97,6 +113,27 @@ impl Lowering {
                 LLVMLandingPad | LLVMCatchSwitch | LLVMCatchPad | LLVMCleanupPad => Op::Pad,
                 _ => Op::Other,
             }
+        }
+    }
+
+    fn first_share(&self, branch: LLVMValueRef) -> Option<u16> {
+        /// LLVM fixes the ids of its own kinds of metadata.
+        const PROF: u32 = 2;
+        let mut operands = [std::ptr::null_mut(); 4];
+        // SAFETY: the handle is an instruction, the array has room for the node's operands, and
+        // each weight is checked to be an integer.
+        unsafe {
+            let node = LLVMGetMetadata(branch, PROF);
+            let count = if node.is_null() { 0 } else { LLVMGetMDNodeNumOperands(node) as usize };
+            // A name, perhaps an origin, and then the two weights.
+            if !(3..=4).contains(&count) {
+                return None;
+            }
+            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
+            let weight =
+                |operand| (!LLVMIsAConstantInt(operand).is_null()).then(|| LLVMConstIntGetZExtValue(operand) as f64);
+            let (first, second) = (weight(operands[count - 2])?, weight(operands[count - 1])?);
+            Some((first / (first + second).max(1.0) * f64::from(u16::MAX)) as u16)
         }
     }
 
@@ -143,7 +180,9 @@ impl Lowering {
                 let stride = self.types.stride(ty);
                 fixed &= stride.is_some();
                 match (operand, stride) {
-                    (Operand::Int(index), Some(stride)) => offset = offset.wrapping_add(i64::from(index).wrapping_mul(stride as i64)),
+                    (Operand::Int(index), Some(stride)) => {
+                        offset = offset.wrapping_add(i64::from(index).wrapping_mul(stride as i64))
+                    }
                     _ => {
                         self.function.operands.push(operand);
                         last_stride = stride.unwrap_or(0);
@@ -167,7 +206,9 @@ impl Lowering {
         // SAFETY: the handle is a live operand, and each accessor is called for its own kind.
         unsafe {
             let kind = match LLVMGetValueKind(value) {
-                LLVMArgumentValueKind | LLVMInstructionValueKind => return Operand::Value(self.numbering.values[&value]),
+                LLVMArgumentValueKind | LLVMInstructionValueKind => {
+                    return Operand::Value(self.numbering.values[&value]);
+                }
                 LLVMConstantPointerNullValueKind => return Operand::Int(0),
                 LLVMConstantIntValueKind if LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMTypeKind::LLVMIntegerTypeKind => {
                     if LLVMGetIntTypeWidth(LLVMTypeOf(value)) > 64 {
@@ -179,13 +220,23 @@ impl Lowering {
                         Err(_) => ConstantKind::Int(number),
                     }
                 }
-                LLVMFunctionValueKind | LLVMGlobalVariableValueKind | LLVMGlobalAliasValueKind | LLVMGlobalIFuncValueKind
-                | LLVMBlockAddressValueKind | LLVMConstantExprValueKind => ConstantKind::Address,
-                LLVMConstantIntValueKind | LLVMConstantFPValueKind | LLVMConstantAggregateZeroValueKind
-                | LLVMConstantVectorValueKind | LLVMConstantDataVectorValueKind | LLVMConstantStructValueKind
-                | LLVMConstantArrayValueKind | LLVMConstantDataArrayValueKind => {
-                    if LLVMIsNull(value) != 0 { ConstantKind::Zero } else { ConstantKind::Data }
-                }
+                LLVMFunctionValueKind
+                | LLVMGlobalVariableValueKind
+                | LLVMGlobalAliasValueKind
+                | LLVMGlobalIFuncValueKind
+                | LLVMBlockAddressValueKind
+                | LLVMConstantExprValueKind => ConstantKind::Address,
+                LLVMConstantIntValueKind
+                | LLVMConstantFPValueKind
+                | LLVMConstantAggregateZeroValueKind
+                | LLVMConstantVectorValueKind
+                | LLVMConstantDataVectorValueKind
+                | LLVMConstantStructValueKind
+                | LLVMConstantArrayValueKind
+                | LLVMConstantDataArrayValueKind => match self.constants.get(&value) {
+                    Some(&known) => return known,
+                    None => data_kind(value),
+                },
                 _ => return Operand::Nothing,
             };
             self.constant(value, kind)
@@ -205,5 +256,31 @@ impl Lowering {
             self.function.constants.push(Constant { kind, ty });
             Operand::Constant(ConstantId::new(self.function.constants.len() - 1))
         })
+    }
+}
+
+/// # Safety
+/// `value` is a live constant.
+unsafe fn data_kind(value: LLVMValueRef) -> ConstantKind {
+    // SAFETY: the caller's promise; lanes are read from a fixed vector only, and as integers only
+    // if they are integers of up to 64 bits.
+    unsafe {
+        let ty = LLVMTypeOf(value);
+        if LLVMIsNull(value) != 0 {
+            return ConstantKind::Zero;
+        } else if LLVMGetTypeKind(ty) != LLVMTypeKind::LLVMVectorTypeKind {
+            return ConstantKind::Data;
+        }
+        let first = LLVMGetAggregateElement(value, 0);
+        if first.is_null()
+            || (1..LLVMGetVectorSize(ty).min(64)).any(|lane| LLVMGetAggregateElement(value, lane) != first)
+        {
+            return ConstantKind::Data;
+        } else if LLVMIsAConstantInt(first).is_null() || LLVMGetIntTypeWidth(LLVMTypeOf(first)) > 64 {
+            return ConstantKind::Splat;
+        }
+        let number = LLVMConstIntGetSExtValue(first);
+        let differing = |filler: u8| number.to_le_bytes().into_iter().filter(|&byte| byte != filler).count();
+        if differing(0).min(differing(0xFF)) <= 1 { ConstantKind::Simple } else { ConstantKind::Splat }
     }
 }

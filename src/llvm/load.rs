@@ -16,6 +16,17 @@ pub(crate) enum Loaded {
     SavedReport(Vec<u8>),
 }
 
+impl Loaded {
+    pub fn into_modules(self, path: &str) -> Result<Vec<Module>, Error> {
+        match self {
+            Self::Modules(modules) => Ok(modules),
+            Self::SavedReport(_) => {
+                Err(Error::new(path, "this is JSON, not IR; a saved report serves only report, check and diff"))
+            }
+        }
+    }
+}
+
 pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Loaded, Error> {
     let refuse = |message| Error::new(path, message);
     if bitcode::is_bitcode(&bytes) {
@@ -41,7 +52,7 @@ fn load_bitcode(path: &str, bytes: &[u8], options: &Options) -> Result<Module, E
         Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
     })?;
     let lowered = finish(path, &reader, parsed, options);
-    release(reader, options);
+    options.release(reader);
     lowered
 }
 
@@ -59,7 +70,7 @@ fn load_text(path: &str, mut text: Vec<u8>, options: &Options) -> Result<Module,
                 let start = outline.lines(&text).into_iter().find(|(name, _)| Some(name) == error.function.as_ref());
                 Error { line: start.map(|(_, line)| line), ..error }
             });
-            release(reader, options);
+            options.release(reader);
             lowered?
         }
     };
@@ -78,16 +89,8 @@ fn finish(path: &str, reader: &Reader, module: LlvmModule, options: &Options) ->
         }
     }
     let lowered = lower_selected(path, &module, options);
-    release(module, options);
+    options.release(module);
     Ok(Module { warnings, ..lowered })
-}
-
-pub(super) fn release<T>(memory: T, options: &Options) {
-    if options.leak {
-        std::mem::forget(memory);
-    } else {
-        tracing::info_span!("free").in_scope(|| drop(memory));
-    }
 }
 
 fn lower_selected(path: &str, module: &LlvmModule, options: &Options) -> Module {

@@ -23,7 +23,8 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
     let handle = module.as_mut_ptr();
     let mut length = 0;
     // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
-    let (layout, source) = unsafe { (LLVMGetModuleDataLayout(handle), raw::bytes(LLVMGetSourceFileName(handle, &mut length), length)) };
+    let (layout, source) =
+        unsafe { (LLVMGetModuleDataLayout(handle), raw::bytes(LLVMGetSourceFileName(handle, &mut length), length)) };
     let mut lowering = Lowering {
         types: Types::new(layout),
         attributes: AttributeReader::new(module),
@@ -40,6 +41,7 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         functions: definitions.iter().map(|definition| lowering.lower_function(definition)).collect(),
         ..Module::default()
     };
+    lowered.checksums = lowering.locations.checksums;
     drop(span);
     if options.detail >= Detail::Listing {
         listing::attach(&mut lowered, module, definitions, options.detail == Detail::ModuleText);
@@ -144,7 +146,8 @@ impl Lowering {
         for (from, block) in blocks.iter().enumerate() {
             let terminator = self.numbering.instructions[block.end as usize - 1];
             // SAFETY: a verified block ends in a terminator, whose successors are in its function.
-            let targets = unsafe { (0..LLVMGetNumSuccessors(terminator)).map(|index| LLVMGetSuccessor(terminator, index)) };
+            let targets =
+                unsafe { (0..LLVMGetNumSuccessors(terminator)).map(|index| LLVMGetSuccessor(terminator, index)) };
             for target in targets.map(|target| self.numbering.blocks[&target]) {
                 if std::mem::replace(&mut last_seen_from[target.index()], from) != from {
                     successors.push(target);

@@ -19,7 +19,11 @@ pub(super) fn run(module: &Module, pipeline: &str, options: &Options) -> Result<
     let _span = tracing::info_span!("passes").entered();
     let pipeline_text = CString::new(pipeline).map_err(|_| "the pipeline holds a NUL".to_owned())?;
     let own_triple = module.get_triple().as_str().to_string_lossy().into_owned();
-    let triple = options.target.clone().or(Some(own_triple.clone()).filter(|own| !own.is_empty())).unwrap_or_else(super::host_triple);
+    let triple = options
+        .target
+        .clone()
+        .or(Some(own_triple.clone()).filter(|own| !own.is_empty()))
+        .unwrap_or_else(super::host_triple);
     let other_architecture = triple.split('-').next() != own_triple.split('-').next() && options.target.is_some();
     prepare_functions(module, other_architecture || options.cpu.is_some());
 
@@ -46,7 +50,9 @@ pub(super) fn run(module: &Module, pipeline: &str, options: &Options) -> Result<
     }
     // The report states the module's own triple, and an override apart from it.
     module.set_triple(&TargetTriple::create(&own_triple));
-    Ok(machine.is_none().then(|| format!("this build has no code generator for {triple}, so the passes ran with generic costs")))
+    Ok(machine
+        .is_none()
+        .then(|| format!("this build has no code generator for {triple}, so the passes ran with generic costs")))
 }
 
 fn prepare_functions(module: &Module, forget_cpu: bool) {
@@ -68,7 +74,8 @@ fn prepare_functions(module: &Module, forget_cpu: bool) {
 fn target_machine(triple: &str, cpu: &str) -> Option<TargetMachine> {
     static REGISTER: Once = Once::new();
     REGISTER.call_once(|| {
-        let parts = InitializationConfig { asm_parser: false, asm_printer: false, disassembler: false, ..Default::default() };
+        let parts =
+            InitializationConfig { asm_parser: false, asm_printer: false, disassembler: false, ..Default::default() };
         Target::initialize_x86(&parts);
         Target::initialize_aarch64(&parts);
         Target::initialize_arm(&parts);

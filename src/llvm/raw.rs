@@ -43,7 +43,10 @@ pub(super) unsafe fn take_message(message: *mut c_char) -> String {
 ///
 /// # Safety
 /// `next` is the list's successor function, and the list does not change during the walk.
-pub(super) unsafe fn walk<T>(first: *mut T, next: unsafe extern "C" fn(*mut T) -> *mut T) -> impl Iterator<Item = *mut T> {
+pub(super) unsafe fn walk<T>(
+    first: *mut T,
+    next: unsafe extern "C" fn(*mut T) -> *mut T,
+) -> impl Iterator<Item = *mut T> {
     let present = |item: *mut T| (!item.is_null()).then_some(item);
     // SAFETY: the caller's promise.
     std::iter::successors(present(first), move |&item| present(unsafe { next(item) }))

@@ -66,10 +66,20 @@ impl Reader {
         unsafe {
             let buffer = borrow(text);
             #[cfg(any(feature = "llvm19", feature = "llvm20", feature = "llvm21"))]
-            let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext(self.context.raw(), buffer, &mut module, &mut message);
+            let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext(
+                self.context.raw(),
+                buffer,
+                &mut module,
+                &mut message,
+            );
             #[cfg(any(feature = "llvm22", feature = "llvm23"))]
             let failed = {
-                let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2(self.context.raw(), buffer, &mut module, &mut message);
+                let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2(
+                    self.context.raw(),
+                    buffer,
+                    &mut module,
+                    &mut message,
+                );
                 LLVMDisposeMemoryBuffer(buffer);
                 failed
             };

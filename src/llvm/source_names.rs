@@ -76,11 +76,16 @@ mod from_records {
                     return None;
                 }
                 let expression = LLVMDbgVariableRecordGetExpression(record);
-                let read = || is_fragment(&raw::take_message(LLVMPrintValueToString(LLVMMetadataAsValue(context, expression))));
+                let read = || {
+                    is_fragment(&raw::take_message(LLVMPrintValueToString(LLVMMetadataAsValue(context, expression))))
+                };
                 let is_fragment = (*self.expressions.entry(expression).or_insert_with(read))?;
                 let value = *numbering.values.get(&LLVMDbgVariableRecordGetValue(record, 0))?;
                 let variable = LLVMDbgVariableRecordGetVariable(record);
-                let name = self.names.entry(variable).or_insert_with(|| debug_info::string_operand(context, variable, VARIABLE_NAME));
+                let name = self
+                    .names
+                    .entry(variable)
+                    .or_insert_with(|| debug_info::string_operand(context, variable, VARIABLE_NAME));
                 let inlining_depth = raw::walk(LLVMDbgRecordGetDebugLoc(record), LLVMDILocationGetInlinedAt).count();
                 Some(Binding { value, name: name.clone(), is_fragment, inlining_depth })
             }
@@ -103,7 +108,8 @@ mod from_text {
     use crate::llvm::lower::Numbering;
 
     static RECORD: LazyLock<Regex> = LazyLock::new(|| {
-        let pattern = r#"(?m)^ *#dbg_\w+\([^!\n]*? (%(?:"[^"]*"|[-\w$.]+)), (!\d+), (!DIExpression\([^)]*\)).* (!\d+)\)$"#;
+        let pattern =
+            r#"(?m)^ *#dbg_\w+\([^!\n]*? (%(?:"[^"]*"|[-\w$.]+)), (!\d+), (!DIExpression\([^)]*\)).* (!\d+)\)$"#;
         Regex::new(pattern).expect("the pattern is valid")
     });
 
@@ -115,9 +121,13 @@ mod from_text {
     impl Finder {
         pub fn new(module: &Module) -> Self {
             let has_debug_info = module.get_global_metadata_size("llvm.dbg.cu") > 0;
-            let text = if has_debug_info { module.print_to_string().to_string_lossy().into_owned() } else { String::new() };
+            let text =
+                if has_debug_info { module.print_to_string().to_string_lossy().into_owned() } else { String::new() };
             let outline = Outline::scan(text.as_bytes());
-            let bodies = outline.definitions.iter().map(|definition| text[definition.body.clone().unwrap_or_default()].to_owned());
+            let bodies = outline
+                .definitions
+                .iter()
+                .map(|definition| text[definition.body.clone().unwrap_or_default()].to_owned());
             let nodes = text.lines().filter(|line| line.starts_with('!')).filter_map(|line| line.split_once(" = "));
             Self {
                 bodies: outline.lines(text.as_bytes()).into_iter().map(|(name, _)| name).zip(bodies).collect(),
@@ -128,7 +138,8 @@ mod from_text {
         pub fn bindings(&mut self, function: &Function, _: &Numbering) -> Vec<Binding> {
             let Some(body) = self.bodies.get(function.name()) else { return Vec::new() };
             let values: HashMap<_, _> = function.values().map(|value| (function.value_name(value), value)).collect();
-            let field = |node: &str, key: &str, end: &[char]| self.nodes.get(node)?.split_once(key)?.1.split(end).next();
+            let field =
+                |node: &str, key: &str, end: &[char]| self.nodes.get(node)?.split_once(key)?.1.split(end).next();
             let binding = |record: regex::Captures| {
                 let [value, variable, expression, location] = record.extract().1;
                 let call_sites = std::iter::successors(Some(location), |site| field(site, "inlinedAt: ", &[',', ')']));

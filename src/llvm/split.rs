@@ -9,7 +9,6 @@ use inkwell::llvm_sys::core::*;
 use inkwell::module::Module as LlvmModule;
 use rayon::prelude::*;
 
-use super::load::release;
 use super::raw::{self, Definition};
 use super::reader::Reader;
 use super::{lower, verify};
@@ -91,17 +90,20 @@ fn in_shards(count: usize, options: &Options, load: impl Fn(usize, &Reader) -> O
     let shards = (0..count).into_par_iter().map(|shard| {
         let reader = Reader::new();
         let loaded = load(shard, &reader);
-        release(reader, options);
+        options.release(reader);
         loaded
     });
     let mut shards: Vec<Shard> = shards.collect::<Option<_>>()?;
-    let mut functions = Vec::new();
+    let (mut functions, mut checksums) = (Vec::new(), Vec::new());
     for (module, positions) in &mut shards {
+        checksums.extend(std::mem::take(&mut module.checksums));
         functions.extend(positions.drain(..).zip(module.functions.drain(..)));
     }
     functions.sort_by_cached_key(|(position, _)| *position);
     let functions = functions.into_iter().map(|(_, function)| function).collect();
-    Some(Module { functions, ..shards.pop()?.0 })
+    // Of two for one file the map keeps the last, which this makes the least.
+    checksums.sort_by(|one, other| other.cmp(one));
+    Some(Module { functions, checksums: checksums.into_iter().collect(), ..shards.pop()?.0 })
 }
 
 fn finish(path: &str, module: LlvmModule, own: Vec<(usize, Definition)>, options: &Options) -> Option<Shard> {
@@ -110,7 +112,7 @@ fn finish(path: &str, module: LlvmModule, own: Vec<(usize, Definition)>, options
     }
     let (positions, definitions): (_, Vec<_>) = own.into_iter().unzip();
     let lowered = lower::lower(path, &module, &definitions, options);
-    release(module, options);
+    options.release(module);
     Some((lowered, positions))
 }
 

@@ -8,14 +8,15 @@ use crate::target::Machine;
 /// A tail call needs no rule: nothing is live after it.
 pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -> Option<Convention> {
     let ty = || function.type_of(function.value_of(inst));
-    let operand_type = || function.operands(inst).iter().find_map(|operand| operand.value()).map(|value| function.type_of(value));
+    let operand_type =
+        || function.operands(inst).iter().find_map(|operand| operand.value()).map(|value| function.type_of(value));
     let is_soft = |ty: &Type| ty.single().is_some_and(|part| is_soft_float(machine, part.scalar, part.bits));
     let is_library_call = match function.op(inst) {
         Op::Call(id) => {
             let call = &function.calls[id.index()];
             match call.callee.kind {
                 CalleeKind::Assembly => false,
-                CalleeKind::Intrinsic(intrinsic) => is_intrinsic_a_call(function, machine, inst, intrinsic) ,
+                CalleeKind::Intrinsic(intrinsic) => is_intrinsic_a_call(function, machine, inst, intrinsic),
                 _ if call.no_return && inst != function.terminator(function.block_of(inst)) => false,
                 CalleeKind::Function if expands_in_place(function, machine, inst, &call.callee.name) => false,
                 _ => return Some(call.convention),
@@ -23,8 +24,10 @@ pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -
         }
         Op::FloatRemainder => true,
         Op::FloatArithmetic => is_soft(ty()),
-        Op::Compare => operand_type().is_some_and(is_soft),
-        Op::FloatCast => [Some(ty()), operand_type()].into_iter().flatten().any(|ty| is_soft(ty) || ty.integer_bits() > Some(64)),
+        Op::Compare(_) => operand_type().is_some_and(is_soft),
+        Op::FloatCast => {
+            [Some(ty()), operand_type()].into_iter().flatten().any(|ty| is_soft(ty) || ty.integer_bits() > Some(64))
+        }
         // A constant divisor becomes a multiplication.
         Op::Divide => ty().integer_bits() > Some(machine.divide_bits) && function.operands(inst)[1].value().is_some(),
         _ => false,
@@ -33,7 +36,8 @@ pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -
 }
 
 fn is_soft_float(machine: &Machine, scalar: Scalar, bits: u32) -> bool {
-    let on_x87 = machine.file(crate::target::Bank::Extra).is_some_and(|file| file.class == crate::target::Class::X87) && bits <= 80;
+    let on_x87 = machine.file(crate::target::Bank::Extra).is_some_and(|file| file.class == crate::target::Class::X87)
+        && bits <= 80;
     scalar == Scalar::Float && bits > machine.float_arithmetic_bits && !on_x87
 }
 
@@ -65,7 +69,9 @@ fn is_intrinsic_a_call(function: &Function, machine: &Machine, inst: InstId, int
 /// Library functions that the code generator knows, and replaces with a few instructions.
 fn expands_in_place(function: &Function, machine: &Machine, inst: InstId, name: &str) -> bool {
     let word_bytes = machine.word_bits / 8;
-    let fits = |most_bytes: u32| machine.has_flags && constant_length(function, inst).is_some_and(|length| length <= most_bytes);
+    let fits = |most_bytes: u32| {
+        machine.has_flags && constant_length(function, inst).is_some_and(|length| length <= most_bytes)
+    };
     match name {
         "bcmp" => fits(4 * word_bytes),
         "memcmp" => fits(4 * word_bytes),

@@ -1,42 +1,217 @@
-//! lab
-mod calls;
-mod placement;
-mod program;
-mod selection;
-use crate::ir::*;
-use crate::liveness::*;
-use crate::target::*;
+//! An estimate of what the target's register allocator will face. It never feeds back into the
+//! exact sets.
+//!
+//! ```text
+//! survey, induction -> selection -> program, schedule -> liveness -> scan -> trial
+//! how values are used   what each    what survives, in                counts  close calls
+//!                       one reads    which order
+//! ```
 
-pub fn lab(function: &Function, target: &Target) -> String {
-    let machine = target.machine(&function.attributes);
-    let loops = Loops::find(&function.cfg);
-    let selection = selection::select(function, &machine);
-    let homes = placement::place(function, &selection, &loops);
-    let (table, steps) = program::lay_out(function, &selection, &homes);
-    let live = Liveness::of_table(function, table, Solver::Worklist);
-    let mut cursor = Cursor::weighted(&live, &selection.costs);
-    let (mut peak, mut across) = (Registers::default(), Registers::default());
-    let mut crosses = vec![Registers::default(); function.value_count()];
-    let (mut pw, mut aw) = (String::new(), String::new());
-    let names = |c: &Cursor<Registers>| { let mut h = c.held().to_vec(); h.sort(); h.iter().map(|v| function.value_name(*v)).collect::<Vec<_>>().join(" ") };
-    let mut has_call = false;
-    for block in function.blocks() {
-        cursor.replay(block, |stop, c| match stop {
-            Stop::At(_) => { if c.total()[Bank::Integer] > peak[Bank::Integer] { pw = format!("{} d{}: {}", function.block_name(block), loops.depth(block), names(c)); } peak = peak.max(c.total()) }
-            Stop::Across(step) => if steps[step.index()].call.is_some() {
-                has_call = true;
-                if c.total()[Bank::Integer] > across[Bank::Integer] { aw = format!("{} d{} {}: {}", function.block_name(block), loops.depth(block), function.call(steps[step.index()].anchor).map_or("", |c| &c.callee.name), names(c)); }
-                across = across.max(c.total());
-                for v in c.held() { crosses[v.index()] = selection.costs[v.index()]; }
-            }
-        });
+mod addressing;
+mod calls;
+mod constants;
+mod context;
+mod frequency;
+mod induction;
+mod limits;
+mod program;
+mod queries;
+mod ranges;
+mod scan;
+mod schedule;
+mod selection;
+mod survey;
+mod trial;
+
+use std::collections::BTreeMap;
+
+use context::Context;
+use limits::Limits;
+use program::Step;
+pub(crate) use queries::Held;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::ir::{BlockId, Function, InstId, Loops, ValueId};
+use crate::liveness::{Liveness, Point, Solver, Stop};
+use crate::target::{Bank, Class, Machine, Registers, Target};
+
+/// The trial's work can grow faster than the function, so larger ones are judged by counts alone.
+const MOST_STEPS_TRIED: usize = 20_000;
+
+/// The figures of one register class in one function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ClassPressure {
+    /// The most registers needed at one point.
+    pub peak: u32,
+    /// The registers that the allocator may use in this function; none where no number is fixed.
+    pub limit: Option<u32>,
+    /// The most registers held across one call.
+    pub across_call: u32,
+    /// The registers that a call leaves intact; none where no number is fixed.
+    pub preserved: Option<u32>,
+}
+
+/// Why a spill is likely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// More is live at one point than there are registers.
+    Peak,
+    /// More is held across a call than the call preserves.
+    Call,
+    /// A call preserves only the low part of the registers that vectors are held in.
+    WideAcrossCall,
+    /// The values fit, but not together with the constants that are kept in registers.
+    Crowded,
+    /// Each call's values fit in the preserved registers, but not together with those of other
+    /// calls and the constants that are kept in registers.
+    CrowdedAcrossCalls,
+    /// Spilling around a rarely run call is cheaper than saving one more register on entry.
+    ColdCall,
+}
+
+/// What one place asks of one class.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    pub bank: Bank,
+    pub cause: Cause,
+    pub needed: u32,
+    pub available: Option<u32>,
+    pub block: BlockId,
+    /// In the model's own steps.
+    stop: Stop,
+    pub depth: u32,
+    /// The value that a trial allocation spilled.
+    pub loser: Option<ValueId>,
+}
+
+impl Demand {
+    fn step(&self) -> Option<InstId> {
+        match self.stop {
+            Stop::At(point) => point.after,
+            Stop::Across(step) => Some(step),
+        }
     }
-    let mut cursor = Cursor::weighted(&live, &crosses);
-    let mut clique = Registers::default();
-    for block in function.blocks() { cursor.replay(block, |_, c| clique = clique.max(c.total())); }
-    let dynamic = function.all_instructions().any(|i| matches!(function.op(i), Op::Alloca{align, ..} if selection.fates[function.value_of(i).index()] != selection::Fate::Remade || align > 16));
-    let fp = dynamic || match function.attributes.frame_pointer { FramePointer::Always => true, FramePointer::NonLeaf => has_call, _ => false };
-    let p = machine.preserved.unwrap();
-    serde_json::json!({"name": function.name(), "n": function.insts.len(), "loops": loops.all().len(), "pg": peak[Bank::Integer], "pv": peak[Bank::Float], "ag": across[Bank::Integer], "av": across[Bank::Float], "aw": across.wide, "ax": across[Bank::Extra]+across[Bank::Predicate], "cg": clique[Bank::Integer],
-      "lg": machine.files[0].unwrap().count.unwrap() - fp as u32, "lv": machine.files[1].unwrap().count, "kg": p.counts[0] - fp as u32, "kv": p.counts[1], "pw": pw, "awh": aw}).to_string()
+
+    fn surplus(&self) -> i64 {
+        i64::from(self.needed) - i64::from(self.available.unwrap_or(0))
+    }
+
+    pub fn excess(&self) -> u32 {
+        self.available.map_or(0, |available| self.needed.saturating_sub(available))
+    }
+}
+
+/// The register pressure of one function on one target.
+#[derive(Debug)]
+pub struct Pressure<'f> {
+    machine: Machine,
+    limits: Limits,
+    pub(crate) loops: Loops,
+    /// Over `steps`, not over the function's instructions.
+    liveness: Liveness<'f>,
+    steps: Vec<Step>,
+    /// By value.
+    costs: Vec<Registers>,
+    /// By value: the one whose register it is in.
+    holders: Vec<ValueId>,
+    scan: scan::Scan,
+    spill: Option<Demand>,
+}
+
+impl<'f> Pressure<'f> {
+    /// Runs the model.
+    pub fn estimate(function: &'f Function, target: &Target) -> Self {
+        let machine = target.machine(&function.attributes);
+        let loops = Loops::find(&function.cfg);
+        let context = Context::new(function, &machine, &loops);
+        let selection = selection::select(&context);
+        let (table, steps) = program::lay_out(&context, &selection);
+        let limits = Limits::new(&context, &selection, &steps);
+        let liveness = Liveness::of_table(function, table, Solver::default());
+        let scan = scan::scan(&context, &liveness, &steps, &selection.costs, &limits);
+
+        let overflow = scan.peaks.iter().chain(&scan.calls).flatten().copied().filter(|demand| demand.excess() > 0);
+        let overflow = overflow.rev().max_by_key(|demand| (demand.excess(), demand.depth));
+        let is_settled = scan.is_certain_to_spill
+            || limits.preserved.is_none()
+            || !scan.has_ordinary_calls_only
+            || steps.len() > MOST_STEPS_TRIED
+            || !is_close(&context, &scan);
+        let loser = (!is_settled).then(|| trial::allocate(&context, &selection, &liveness.table, &steps, &limits));
+        let holders = (0..function.value_count()).map(|index| selection.resolve(ValueId::new(index))).collect();
+        let mut pressure =
+            Self { machine, limits, loops, liveness, steps, costs: selection.costs, holders, scan, spill: overflow };
+        if let Some(loser) = loser {
+            pressure.spill = loser.map(|loser| overflow.unwrap_or_else(|| pressure.demand_of(&loser)));
+        }
+        pressure
+    }
+
+    /// The verdict.
+    pub fn spill_likely(&self) -> bool {
+        self.spill.is_some()
+    }
+
+    /// Why a spill is likely, if it is.
+    pub fn cause(&self) -> Option<Cause> {
+        self.spill.map(|demand| demand.cause)
+    }
+
+    /// The figures of each class that the target has.
+    pub fn classes(&self) -> BTreeMap<Class, ClassPressure> {
+        let across = self.scan.block_across.iter().copied().fold(Registers::default(), Registers::max);
+        let figures = |(bank, class): (Bank, Class)| {
+            let of_worst_call = self.scan.calls[bank as usize].filter(|demand| demand.cause == Cause::Call);
+            let figures = ClassPressure {
+                peak: self.scan.peaks[bank as usize].map_or(0, |demand| demand.needed),
+                limit: self.limits.of(bank),
+                across_call: across[bank],
+                preserved: of_worst_call
+                    .map_or(self.limits.preserved.map(|preserved| preserved[bank]), |demand| demand.available),
+            };
+            (class, figures)
+        };
+        self.banks().map(figures).collect()
+    }
+
+    fn demand_of(&self, loser: &trial::Loser) -> Demand {
+        let step = InstId::new(self.steps.iter().position(|step| step.inst == loser.inst).unwrap_or_default());
+        let blocks = &self.liveness.table.blocks;
+        let block = BlockId::new(blocks.partition_point(|block| block.end as usize <= step.index()));
+        let stop = match self.steps[step.index()].call {
+            Some(_) => Stop::Across(step),
+            None => Stop::At(Point {
+                block,
+                after: Some(step).filter(|_| step.index() >= blocks[block.index()].phi_end as usize),
+            }),
+        };
+        let available = match loser.cause {
+            Cause::Crowded => self.limits.of(loser.bank),
+            _ => self.limits.preserved.map(|preserved| preserved[loser.bank]),
+        };
+        let depth = self.loops.depth(block);
+        let demand = Demand {
+            bank: loser.bank,
+            cause: loser.cause,
+            needed: 0,
+            available,
+            block,
+            stop,
+            depth,
+            loser: loser.value,
+        };
+        Demand { needed: self.held(&demand).iter().map(|&(_, count)| count).sum(), ..demand }
+    }
+}
+
+/// Whether a trial could reach another verdict than the counts do.
+fn is_close(context: &Context, scan: &scan::Scan) -> bool {
+    let half_full = |demand: &Demand| demand.available.is_some_and(|available| 2 * demand.needed >= available);
+    let has_calls = scan.calls.iter().any(Option::is_some);
+    scan.peaks.iter().chain(&scan.calls).flatten().any(half_full)
+        || (has_calls && (context.machine.first_preserved_cost > 0.0 || !context.loops.all().is_empty()))
 }

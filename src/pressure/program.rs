@@ -1,62 +1,153 @@
 //! Lays the surviving instructions out as the use-def table that the allocator would see.
 
+use super::context::Context;
+use super::induction::Rewrite;
+use super::schedule::Scheduler;
 use super::selection::{Fate, Selection};
 use crate::ir::{Block, BlockId, Convention, Function, InstId, Lists, Operand, ValueId};
 use crate::liveness::UseDef;
 
-/// One instruction of the table.
+/// What is known of one instruction of the table.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
-    /// The IR instruction that it stands for, or that it was moved in front of.
-    pub anchor: InstId,
+    /// The IR instruction that it stands for, which may have been hoisted from another block.
+    pub inst: InstId,
     pub call: Option<Convention>,
 }
 
-pub(super) fn lay_out(function: &Function, selection: &Selection, homes: &[Option<BlockId>]) -> (UseDef, Vec<Step>) {
-    let mut moved = Vec::new();
-    for &block in function.cfg.postorder().iter().rev() {
-        for inst in function.body(block) {
-            if let Some(home) = homes[inst.index()].filter(|&home| home != block) {
-                moved.push((home.index() as u32, inst));
-            }
-        }
-    }
-    let moved = Lists::grouped(function.blocks.len(), &moved);
-    let count = function.insts.len();
-    let (mut uses, mut defs) = (Lists::with_capacity(count, count * 2), Lists::with_capacity(count, count));
-    let (mut steps, mut blocks, mut edge_uses) = (Vec::with_capacity(count), Vec::new(), Vec::new());
-    let is_held = |value: ValueId| matches!(selection.fates[value.index()], Fate::Held | Fate::Condition);
-    for block in function.blocks() {
-        let start = steps.len() as u32;
-        let stays = |inst: &InstId| homes[inst.index()] == Some(block);
-        for phi in function.phis(block).filter(stays) {
-            for (source, operand) in function.incoming(phi) {
-                if let Operand::Value(value) = operand && is_held(selection.resolve(value)) {
-                    edge_uses.push((source.index() as u32, selection.resolve(value)));
+/// By value: how often surviving instructions read it. Effects survive, and all that they need.
+fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
+    let mut counts = vec![0; function.value_count()];
+    let mut pending: Vec<InstId> = Vec::new();
+    for root in function.reachable_instructions().filter(|&inst| is_root(function, selection, inst)) {
+        pending.push(root);
+        while let Some(inst) = pending.pop() {
+            let mut read = |value: ValueId| {
+                counts[value.index()] += 1;
+                if counts[value.index()] == 1 && selection.is_held(value) {
+                    pending.extend(function.definition(value).filter(|&def| !is_root(function, selection, def)));
                 }
+            };
+            if function.is_phi(inst) {
+                function.inputs(inst).for_each(|value| read(selection.resolve(value)));
+            } else {
+                selection.reads(inst).iter().copied().for_each(read);
             }
-            defs.push(function.value_of(phi));
-            uses.close();
-            defs.close();
-            steps.push(Step { anchor: phi, call: None });
         }
-        let phi_end = steps.len() as u32;
-        let first = function.body(block).next().unwrap();
-        let arrivals = moved.get(block.index()).iter().map(|&inst| (inst, first));
-        for (inst, anchor) in arrivals.chain(function.body(block).filter(stays).map(|inst| (inst, inst))) {
-            let call = selection.calls[inst.index()];
-            for &value in selection.reads(inst) {
-                if is_held(value) { uses.push(value); }
-            }
-            if let Some(result) = function.result(inst) {
-                defs.push(result);
-            }
-            uses.close();
-            defs.close();
-            steps.push(Step { anchor, call });
-        }
-        blocks.push(Block { start, phi_end, end: steps.len() as u32 });
     }
-    let edge_uses = Lists::grouped(function.blocks.len(), &edge_uses);
-    (UseDef { id_count: function.value_count(), blocks, uses, defs, edge_uses, markers: Vec::new() }, steps)
+    counts
+}
+
+fn is_root(function: &Function, selection: &Selection, inst: InstId) -> bool {
+    function.has_effect(inst) && selection.fate(function.value_of(inst)) == Fate::Held
+}
+
+pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<Step>) {
+    let function = context.function;
+    let read_counts = read_counts(function, selection);
+    let survives = |inst: &InstId| {
+        let result = function.value_of(*inst);
+        (read_counts[result.index()] > 0 && selection.is_held(result)) || is_root(function, selection, *inst)
+    };
+    let mut builder = Builder::new(function.insts.len());
+    let mut hoisted = Vec::new();
+    let mut is_hoisted = vec![false; function.insts.len()];
+    for (&inst, rewrite) in selection.rewrites.iter().filter(|(inst, _)| survives(inst)) {
+        if let Rewrite::Pointer { preheader, latch } = *rewrite {
+            is_hoisted[inst.index()] = true;
+            hoisted.push((preheader.index() as u32, inst));
+            builder.use_on_edge(latch, function.value_of(inst));
+        }
+    }
+    hoisted.sort_unstable();
+    let hoisted = Lists::grouped(function.blocks.len(), &hoisted);
+
+    let mut scheduler = Scheduler::new(context, selection, read_counts.clone());
+    let mut body = Vec::new();
+    for block in function.blocks() {
+        if function.is_reachable(block) {
+            for phi in function.phis(block).filter(survives) {
+                phi_sources(function, selection, phi).for_each(|(source, value)| builder.use_on_edge(source, value));
+                builder.push(Step { inst: phi, call: None }, [], function.result(phi));
+            }
+            builder.end_phis();
+            body.clear();
+            body.extend(function.body(block).filter(|inst| survives(inst) && !is_hoisted[inst.index()]));
+            let terminator = body.pop();
+            scheduler.reorder(block, &mut body);
+            for inst in body.iter().chain(hoisted.get(block.index())).copied().chain(terminator) {
+                let reads = selection.reads(inst).iter().copied().filter(|&value| selection.is_held(value));
+                builder.push(Step { inst, call: selection.calls[inst.index()] }, reads, function.result(inst));
+            }
+        }
+        builder.end_block();
+    }
+    builder.finish(function.value_count())
+}
+
+/// The registers that are copied into a phi, with the blocks that they come from.
+pub(super) fn phi_sources(
+    function: &Function,
+    selection: &Selection,
+    phi: InstId,
+) -> impl Iterator<Item = (BlockId, ValueId)> {
+    function.incoming(phi).filter_map(|(source, operand)| match operand {
+        Operand::Value(value) => {
+            Some((source, selection.resolve(value))).filter(|&(_, value)| selection.is_held(value))
+        }
+        _ => None,
+    })
+}
+
+pub(super) struct Builder {
+    uses: Lists<ValueId>,
+    defs: Lists<ValueId>,
+    edge_uses: Vec<(u32, ValueId)>,
+    steps: Vec<Step>,
+    blocks: Vec<Block>,
+    open: Block,
+}
+
+impl Builder {
+    pub fn new(steps: usize) -> Self {
+        Self {
+            uses: Lists::with_capacity(steps, steps * 2),
+            defs: Lists::with_capacity(steps, steps),
+            edge_uses: Vec::new(),
+            steps: Vec::with_capacity(steps),
+            blocks: Vec::new(),
+            open: Block { start: 0, phi_end: 0, end: 0 },
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, step: Step, uses: impl IntoIterator<Item = ValueId>, def: Option<ValueId>) {
+        uses.into_iter().for_each(|value| self.uses.push(value));
+        def.into_iter().for_each(|value| self.defs.push(value));
+        self.uses.close();
+        self.defs.close();
+        self.steps.push(step);
+    }
+
+    pub fn use_on_edge(&mut self, from: BlockId, value: ValueId) {
+        self.edge_uses.push((from.index() as u32, value));
+    }
+
+    pub fn end_phis(&mut self) {
+        self.open.phi_end = self.steps.len() as u32;
+    }
+
+    pub fn end_block(&mut self) {
+        let end = self.steps.len() as u32;
+        self.blocks.push(Block { end, ..self.open });
+        self.open = Block { start: end, phi_end: end, end };
+    }
+
+    pub fn finish(self, id_count: usize) -> (UseDef, Vec<Step>) {
+        let edge_uses = Lists::grouped(self.blocks.len(), &self.edge_uses);
+        (
+            UseDef { id_count, blocks: self.blocks, uses: self.uses, defs: self.defs, edge_uses, markers: Vec::new() },
+            self.steps,
+        )
+    }
 }

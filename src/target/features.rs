@@ -22,7 +22,6 @@ const KNOWN: &[(&str, &str)] = &[
     ("avx10.1", "avx512bw"),
     ("avx10.2", "avx10.1"),
     ("prefer-256-bit", ""),
-    ("bmi2", ""),
     ("egpr", ""),
     ("fp-armv8", ""),
     ("neon", ""),

@@ -58,8 +58,11 @@ pub(crate) struct Machine {
     pub preserved_float_bits: u32,
     pub conventions: &'static [(Convention, Preserved)],
     pub addressing: Addressing,
-    /// The largest offset that fits in a load or a store.
-    pub largest_offset: i32,
+    /// The largest constant that fits in an add or a compare.
+    pub largest_immediate: u32,
+    /// How often, against the entry, code must run for its values to be worth the first use of a
+    /// preserved register. Below that the allocator spills around the call.
+    pub first_preserved_cost: f32,
     /// A compare sets flags, which are never kept across blocks.
     pub has_flags: bool,
     /// The widest division that is an instruction.
@@ -67,8 +70,6 @@ pub(crate) struct Machine {
     pub has_rounding: bool,
     pub has_round_to_integer: bool,
     pub has_fused_multiply_add: bool,
-    /// A variable shift takes its count in one fixed register.
-    pub has_fixed_shift_register: bool,
     /// How many of the widest stores a `memcpy` and a `memset` may expand to before they are calls.
     pub inline_stores: (u32, u32),
     /// Whether `memcpy`, libm and the like are ever called.
@@ -110,7 +111,11 @@ impl Machine {
         let is_boolean = part.bits == 1;
         if let Some(predicates) = self.packed {
             let bits = lanes.max(1) * lane_bits.max(16);
-            return if is_boolean { (Bank::Predicate, lanes.max(1) * u64::from(predicates), 0) } else { (Bank::Integer, bits.div_ceil(32), 0) };
+            return if is_boolean {
+                (Bank::Predicate, lanes.max(1) * u64::from(predicates), 0)
+            } else {
+                (Bank::Integer, bits.div_ceil(32), 0)
+            };
         }
         if part.lanes == 0 {
             return self.place_scalar(part);
@@ -130,7 +135,8 @@ impl Machine {
             let (bank, count, bits) = self.place_scalar(part);
             return (bank, count * lanes, bits);
         }
-        let lane_bits = if is_boolean && self.vector_bank == Bank::Extra { 1 } else { lane_bits.max(8).next_power_of_two() };
+        let lane_bits =
+            if is_boolean && self.vector_bank == Bank::Extra { 1 } else { lane_bits.max(8).next_power_of_two() };
         let (bits, register_bits) = (lanes * lane_bits, self.float_unit_bits.unwrap_or(self.vector_bits).into());
         (self.vector_bank, bits.div_ceil(register_bits), bits.min(register_bits))
     }
@@ -139,7 +145,9 @@ impl Machine {
         let has_x87 = self.file(Bank::Extra).is_some_and(|file| file.class == Class::X87);
         match part.scalar {
             Scalar::Pointer => (Bank::Integer, 1, 0),
-            Scalar::Float if has_x87 && (part.bits == 80 || (self.float_bits + 1..80).contains(&part.bits)) => (Bank::Extra, 1, 0),
+            Scalar::Float if has_x87 && (part.bits == 80 || (self.float_bits + 1..80).contains(&part.bits)) => {
+                (Bank::Extra, 1, 0)
+            }
             Scalar::Float if part.bits <= self.float_bits => (Bank::Float, 1, part.bits.into()),
             _ => (Bank::Integer, part.bits.div_ceil(self.word_bits).into(), 0),
         }

@@ -8,7 +8,7 @@ mod tables;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use features::Features;
-pub(crate) use machine::{Addressing, Machine, Preserved};
+pub(crate) use machine::{Addressing, Machine};
 pub use registers::Class;
 pub(crate) use registers::{Bank, Registers};
 use rustc_hash::FxHashMap;
@@ -16,8 +16,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tables::{Architecture, When};
 
-use crate::Options;
 use crate::ir::{Attributes, Module};
+use crate::{Error, Options};
 
 /// Where the triple in use came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -89,14 +89,17 @@ impl Target {
     }
 
     /// Refuses a CPU override that would otherwise be silently ignored.
-    pub(crate) fn check_cpu(&self) -> Result<(), String> {
-        match (&self.cpu, self.architecture.family) {
-            (Some(cpu), Some(family)) if Features::of_cpu(family, cpu).is_none() => Err(format!(
-                "`{cpu}` is not a CPU of {}; `llc -mtriple={} -mcpu=help` lists them",
-                self.triple,
-                architecture_name(&self.triple)
-            )),
-            _ => Ok(()),
+    pub(crate) fn checked(module: &Module, options: &Options) -> Result<Self, Error> {
+        let target = Self::new(module, options);
+        match (&target.cpu, target.architecture.family) {
+            (Some(cpu), Some(family)) if Features::of_cpu(family, cpu).is_none() => {
+                let (triple, name) = (&target.triple, architecture_name(&target.triple));
+                Err(Error::new(
+                    &module.path,
+                    format!("`{cpu}` is not a CPU of {triple}; `llc -mtriple={name} -mcpu=help` lists them"),
+                ))
+            }
+            _ => Ok(target),
         }
     }
 
@@ -106,7 +109,8 @@ impl Target {
             false => (self.cpu.as_deref().unwrap_or_default().into(), Arc::default()),
         };
         let mut machines = self.machines.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut machine, features) = machines.entry(key).or_insert_with_key(|(cpu, changes)| self.build(cpu, changes)).clone();
+        let (mut machine, features) =
+            machines.entry(key).or_insert_with_key(|(cpu, changes)| self.build(cpu, changes)).clone();
         // Where 256 bits are preferred and nothing in the source needs more, LLVM splits wider vectors.
         let prefers_narrow = attributes.prefer_vector_width.map_or(features.has("prefer-256-bit"), |bits| bits < 512);
         if machine.addressing == Addressing::Complex
@@ -141,7 +145,9 @@ impl Target {
             When::Always => true,
             When::Has(name) => features.has(name),
             When::Lacks(name) => !features.has(name),
-            When::Triple(prefixes) => self.triple.split('-').any(|part| prefixes.iter().any(|prefix| part.starts_with(prefix))),
+            When::Triple(prefixes) => {
+                self.triple.split('-').any(|part| prefixes.iter().any(|prefix| part.starts_with(prefix)))
+            }
             When::All(conditions) => conditions.iter().all(|&condition| self.holds(condition, features)),
         }
     }

@@ -30,7 +30,8 @@ pub enum Class {
 }
 
 impl Class {
-    pub(crate) const ALL: [Self; 8] = [Self::Gpr, Self::Vec, Self::Mask, Self::X87, Self::Rvv, Self::Vgpr, Self::Sgpr, Self::Reg];
+    pub(crate) const ALL: [Self; 8] =
+        [Self::Gpr, Self::Vec, Self::Mask, Self::X87, Self::Rvv, Self::Vgpr, Self::Sgpr, Self::Reg];
 
     /// The name in reports and on the command line.
     pub fn name(self) -> &'static str {
@@ -69,6 +70,8 @@ pub(crate) struct Registers {
     banks: [u32; 4],
     /// How many of the `Float` registers hold more bits than an ordinary call preserves.
     pub wide: u32,
+    /// How many of the `Integer` and `Float` registers hold what may be made again in place of a spill.
+    soft: [u32; 2],
 }
 
 impl Registers {
@@ -78,8 +81,27 @@ impl Registers {
         registers
     }
 
-    pub fn is_zero(self) -> bool {
-        self.banks == [0; 4]
+    pub fn same_banks(self, other: Self) -> bool {
+        self.banks == other.banks
+    }
+
+    pub fn softened(self) -> Self {
+        Self { soft: [self.banks[0], self.banks[1]], ..self }
+    }
+
+    pub fn firm(self) -> Self {
+        Self { soft: [0; 2], ..self }
+    }
+
+    pub fn is_soft(self) -> bool {
+        self.soft != [0; 2]
+    }
+
+    #[inline]
+    pub fn without_soft(mut self) -> Self {
+        self.banks[0] = self.banks[0].wrapping_sub(self.soft[0]);
+        self.banks[1] = self.banks[1].wrapping_sub(self.soft[1]);
+        self.firm()
     }
 
     pub fn max(self, other: Self) -> Self {
@@ -88,7 +110,11 @@ impl Registers {
 
     #[inline]
     pub fn zip(self, other: Self, combine: impl Fn(u32, u32) -> u32) -> Self {
-        Self { banks: std::array::from_fn(|bank| combine(self.banks[bank], other.banks[bank])), wide: combine(self.wide, other.wide) }
+        Self {
+            banks: std::array::from_fn(|bank| combine(self.banks[bank], other.banks[bank])),
+            wide: combine(self.wide, other.wide),
+            soft: std::array::from_fn(|bank| combine(self.soft[bank], other.soft[bank])),
+        }
     }
 }
 

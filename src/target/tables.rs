@@ -46,6 +46,9 @@ pub(super) fn architecture(name: &str) -> Option<&'static Architecture> {
 const WINDOWS: When = Triple(&["windows", "win32", "mingw", "cygwin", "uefi"]);
 const APPLE: When = Triple(&["apple"]);
 
+/// `getCSRFirstUseCost` is 5 on these targets, against an entry frequency of 2^14.
+const FIRST_PRESERVED_COST: f32 = 5.0 / 16384.0;
+
 const fn file(class: Class, count: u32, arguments: u32) -> Option<RegisterFile> {
     Some(RegisterFile { class, count: Some(count), arguments })
 }
@@ -91,13 +94,13 @@ const GENERIC: Machine = Machine {
     preserved_float_bits: u32::MAX,
     conventions: &[],
     addressing: Addressing::Offset,
-    largest_offset: i32::MAX,
+    largest_immediate: u32::MAX,
+    first_preserved_cost: 0.0,
     has_flags: false,
     divide_bits: 64,
     has_rounding: true,
     has_round_to_integer: false,
     has_fused_multiply_add: false,
-    has_fixed_shift_register: false,
     inline_stores: (8, 8),
     has_library_calls: true,
     always_has_frame_pointer: false,
@@ -113,7 +116,6 @@ const X86: Machine = Machine {
     addressing: Addressing::Complex,
     has_flags: true,
     has_rounding: false,
-    has_fixed_shift_register: true,
     inline_stores: (8, 16),
     returns_result_address: true,
     preserved_float_bits: 128,
@@ -153,7 +155,6 @@ static X86_64: Architecture = Architecture {
         (Has("sse4.1"), |machine| machine.has_rounding = true),
         (Has("avx"), |machine| machine.vector_bits = 256),
         (Has("fma"), |machine| machine.has_fused_multiply_add = true),
-        (Has("bmi2"), |machine| machine.has_fixed_shift_register = false),
         (Has("egpr"), |machine| machine.set(Bank::Integer, file(Class::Gpr, 31, 6))),
         (Has("avx512f"), |machine| {
             machine.set(Bank::Float, file(Class::Vec, 32, 8));
@@ -186,7 +187,6 @@ static I386: Architecture = Architecture {
         (Has("sse4.1"), |machine| machine.has_rounding = true),
         (Has("avx"), |machine| machine.vector_bits = 256),
         (Has("fma"), |machine| machine.has_fused_multiply_add = true),
-        (Has("bmi2"), |machine| machine.has_fixed_shift_register = false),
         (Has("avx512f"), |machine| {
             machine.set(Bank::Predicate, file(Class::Mask, 8, 0));
             machine.vector_bits = 512;
@@ -213,8 +213,9 @@ static AARCH64: Architecture = Architecture {
             (Convention::AARCH64_SVE, Preserved { counts: [11, 16, 12, 0], whole_vectors: true }),
         ],
         addressing: Addressing::Indexed,
-        largest_offset: 4095,
         has_flags: true,
+        largest_immediate: 4095,
+        first_preserved_cost: FIRST_PRESERVED_COST,
         has_round_to_integer: true,
         has_fused_multiply_add: true,
         inline_stores: (16, 32),
@@ -243,8 +244,8 @@ static ARM: Architecture = Architecture {
         preserved: Some(keeps(8, 8)),
         conventions: &[(Convention::GHC, keeps(0, 0))],
         addressing: Addressing::Indexed,
-        largest_offset: 4095,
         has_flags: true,
+        largest_immediate: 4095,
         divide_bits: 0,
         has_rounding: false,
         inline_stores: (16, 8),
@@ -275,7 +276,7 @@ static ARM: Architecture = Architecture {
         // Thumb-1 instructions reach r0 to r7 only.
         (All(&[Has("thumb-mode"), Lacks("thumb2")]), |machine| {
             machine.set(Bank::Integer, file(Class::Gpr, 8, 4));
-            (machine.preserved, machine.largest_offset) = (Some(keeps(4, 0)), 124);
+            machine.preserved = Some(keeps(4, 0));
         }),
         (APPLE, |machine| machine.always_has_frame_pointer = true),
         (All(&[Lacks("vfp2sp"), Lacks("neon")]), Machine::use_soft_float),
@@ -299,7 +300,8 @@ static RISCV: Architecture = Architecture {
             (Convention::PRESERVE_MOST, keeps(24, 0)),
             (Convention::RISCV_VECTOR, Preserved { counts: [12, 12, 0, 15], whole_vectors: true }),
         ],
-        largest_offset: 2047,
+        largest_immediate: 2047,
+        first_preserved_cost: FIRST_PRESERVED_COST,
         has_round_to_integer: true,
         has_fused_multiply_add: true,
         ..GENERIC
@@ -332,7 +334,6 @@ static AMDGCN: Architecture = Architecture {
     base: Machine {
         files: [file(Class::Vgpr, 256, u32::MAX), None, file(Class::Sgpr, 102, u32::MAX), None],
         packed: Some(2),
-        largest_offset: 4095,
         ..GPU
     },
     implied: &[],
@@ -342,7 +343,11 @@ static AMDGCN: Architecture = Architecture {
 /// PTX has virtual registers; the limit is the hardware's, which `ptxas` allocates.
 static NVPTX: Architecture = Architecture {
     family: None,
-    base: Machine { files: [file(Class::Reg, 255, u32::MAX), None, unlimited(Class::Mask), None], packed: Some(1), ..GPU },
+    base: Machine {
+        files: [file(Class::Reg, 255, u32::MAX), None, unlimited(Class::Mask), None],
+        packed: Some(1),
+        ..GPU
+    },
     implied: &[],
     rows: &[],
 };

@@ -25,7 +25,8 @@ pub(super) fn solve(equations: &Equations) -> BlockSets {
         }
         while let Some(block) = ends.pop() {
             let at = block.index();
-            if sets.live_out[at].insert(value) && !equations.defs[at].contains(value) && sets.live_in[at].insert(value) {
+            if sets.live_out[at].insert(value) && !equations.defs[at].contains(value) && sets.live_in[at].insert(value)
+            {
                 ends.extend_from_slice(equations.cfg.predecessors(block));
             }
         }

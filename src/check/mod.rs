@@ -1,0 +1,255 @@
+//! The CI gate: turns a report, a policy and a baseline into diagnostics.
+
+mod policy;
+mod rule;
+
+use std::collections::HashMap;
+use std::hash::Hasher;
+
+pub(crate) use policy::{Level, Limits, Policy, Tolerance};
+pub(crate) use rule::Rule;
+use serde::Serialize;
+
+use crate::diff::{Metric, match_functions};
+use crate::report::{FindingReport, FunctionReport, Location, ModuleReport, Report};
+use crate::{Error, FORMAT_VERSION, Lint, paths, symbol};
+
+#[derive(Serialize)]
+pub(crate) struct Verdict<'a> {
+    pub format_version: u32,
+    /// No diagnostic is an error.
+    pub passed: bool,
+    pub functions_checked: usize,
+    /// Each of `errors` is among them too.
+    pub diagnostics: Vec<Diagnostic<'a>>,
+    /// About the check's own settings.
+    pub warnings: Vec<String>,
+    pub errors: &'a [Error],
+}
+
+#[derive(Serialize)]
+pub(crate) struct Diagnostic<'a> {
+    pub id: Rule,
+    pub level: Level,
+    pub message: String,
+    /// The input.
+    pub path: &'a str,
+    pub function: Option<&'a str>,
+    pub display_name: Option<&'a str>,
+    /// The source line, else the function's line in a text input, else the input with line 0.
+    pub location: Location,
+    /// Stays the same while lines move and symbols are rehashed, and is unique in a run.
+    pub fingerprint: String,
+    #[serde(skip)]
+    pub module: Option<&'a ModuleReport>,
+}
+
+pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&Report>) -> Verdict<'a> {
+    let functions_checked = report.functions().count();
+    let mut past: Vec<Option<&FunctionReport>> = vec![None; functions_checked];
+    for (old, new) in baseline.iter().flat_map(|baseline| match_functions(baseline, report).pairs) {
+        past[new.position] = Some(old.function);
+    }
+    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new(), tolerance: policy.tolerance };
+    report.errors.iter().for_each(|error| gate.add_error(error));
+    let mut is_rule_used = vec![false; policy.rules.len()];
+    for ((module, function), &old) in report.functions().zip(&past) {
+        let mut limits = policy.limits.clone();
+        for (rule, used) in
+            policy.rules.iter().zip(&mut is_rule_used).filter(|(rule, _)| rule.filter.matches(&function.name))
+        {
+            limits.override_with(&rule.limits);
+            *used = true;
+        }
+        gate.check_figures(module, function, old, &limits);
+        gate.check_findings(module, function, old, &limits);
+    }
+
+    let unused = policy.rules.iter().zip(is_rule_used).filter(|(_, used)| !used);
+    let mut warnings: Vec<_> = unused
+        .map(|(rule, _)| format!("{}: the rule for `{}` matches no function", rule.place, rule.pattern))
+        .collect();
+    for metric in Metric::all().filter(|metric| policy.all_limits().any(|limits| limits.budgets.contains_key(metric))) {
+        if let Metric::Peak(class) = metric
+            && !report.functions().any(|(_, function)| function.pressure.contains_key(&class))
+        {
+            warnings.push(format!("the budget for {class} applies to nothing: no function's target has that class"));
+        }
+    }
+    if baseline.is_some() && past.iter().all(Option::is_none) {
+        warnings.push("no function is in the baseline, so nothing was compared with it".into());
+    }
+    let passed = gate.diagnostics.iter().all(|diagnostic| diagnostic.level != Level::Deny);
+    Verdict {
+        format_version: FORMAT_VERSION,
+        passed,
+        functions_checked,
+        diagnostics: gate.diagnostics,
+        warnings,
+        errors: &report.errors,
+    }
+}
+
+struct Gate<'a> {
+    diagnostics: Vec<Diagnostic<'a>>,
+    /// How many diagnostics have had each identity.
+    occurrences: HashMap<String, u32>,
+    tolerance: Tolerance,
+}
+
+/// A diagnostic before it has its place and fingerprint.
+struct Problem<'a> {
+    id: Rule,
+    level: Level,
+    message: String,
+    /// What tells it from others of its kind in the function.
+    subject: String,
+    location: Option<&'a Location>,
+}
+
+impl<'a> Gate<'a> {
+    fn check_figures(
+        &mut self,
+        module: &'a ModuleReport,
+        function: &'a FunctionReport,
+        old: Option<&FunctionReport>,
+        limits: &Limits,
+    ) {
+        let mut risen = Vec::new();
+        for metric in Metric::all() {
+            let (now, before) = (metric.of(function), old.map(|old| metric.of(old)));
+            let rose = before.is_some_and(|before| self.tolerance.is_exceeded(before, now));
+            // What was over budget already passes until it gets worse.
+            match limits
+                .budgets
+                .get(&metric)
+                .filter(|&&budget| now > budget && (rose || before.is_none_or(|before| before <= budget)))
+            {
+                Some(budget) => {
+                    let history = before.map_or(String::new(), |before| format!("; it was {before} in the baseline"));
+                    let message = format!("{metric} is {now}, over the budget of {budget}{history}");
+                    let location = place_of(function, metric);
+                    self.add(
+                        module,
+                        function,
+                        Problem {
+                            id: Rule::OverBudget,
+                            level: Level::Deny,
+                            message,
+                            subject: metric.to_string(),
+                            location,
+                        },
+                    );
+                }
+                None => risen.extend(
+                    before.filter(|_| rose).map(|before| (metric, format!("{metric} rose from {before} to {now}"))),
+                ),
+            }
+        }
+        if let Some(&(first, _)) = risen.first() {
+            let message = risen.into_iter().map(|(_, sentence)| sentence).collect::<Vec<_>>().join(", ");
+            let location = place_of(function, first);
+            self.add(
+                module,
+                function,
+                Problem { id: Rule::Regression, level: Level::Deny, message, subject: String::new(), location },
+            );
+        }
+    }
+
+    fn check_findings(
+        &mut self,
+        module: &'a ModuleReport,
+        function: &'a FunctionReport,
+        old: Option<&FunctionReport>,
+        limits: &Limits,
+    ) {
+        let mut known: HashMap<_, u32> = HashMap::new();
+        for finding in old.iter().flat_map(|old| &old.findings) {
+            *known.entry(identity(finding)).or_default() += 1;
+        }
+        for finding in function.findings.iter().filter(|finding| limits.level(finding.id) != Level::Allow) {
+            let (lint, subject) = identity(finding);
+            if let Some(count) = known.get_mut(&(lint, subject)).filter(|count| **count > 0) {
+                *count -= 1;
+                continue;
+            }
+            let id = Rule::Finding(lint);
+            let message = match (finding.message.as_str(), &finding.location) {
+                ("", _) => id.summary().to_owned(),
+                (message, None) if lint != Lint::UnreachableBlock => format!("{message} (block {})", finding.block),
+                (message, _) => message.to_owned(),
+            };
+            self.add(
+                module,
+                function,
+                Problem {
+                    id,
+                    level: limits.level(lint),
+                    message,
+                    subject: subject.to_owned(),
+                    location: finding.location.as_ref(),
+                },
+            );
+        }
+    }
+
+    fn add(&mut self, module: &'a ModuleReport, function: &'a FunctionReport, problem: Problem) {
+        let in_input = || {
+            let line = module.definition_lines.get(&function.name).copied().unwrap_or(0);
+            Location { file: module.path.clone(), line, column: 0 }
+        };
+        let fingerprint = self.fingerprint(format!(
+            "{}\0{}\0{}",
+            problem.id.id(),
+            symbol::stable_name(&function.name),
+            problem.subject
+        ));
+        self.diagnostics.push(Diagnostic {
+            id: problem.id,
+            level: problem.level,
+            message: format!("in {}: {}", function.display_name, problem.message),
+            path: &module.path,
+            function: Some(&function.name),
+            display_name: Some(&function.display_name),
+            location: problem.location.or(function.location.as_ref()).cloned().unwrap_or_else(in_input),
+            fingerprint,
+            module: Some(module),
+        });
+    }
+
+    fn add_error(&mut self, error: &'a Error) {
+        let fingerprint = self.fingerprint(paths::relative(&error.path));
+        self.diagnostics.push(Diagnostic {
+            id: Rule::InvalidInput,
+            level: Level::Deny,
+            message: error.message.clone(),
+            path: &error.path,
+            function: error.function.as_deref(),
+            display_name: None,
+            location: Location { file: error.path.clone(), line: error.line.unwrap_or(0), column: 0 },
+            fingerprint,
+            module: None,
+        });
+    }
+
+    fn fingerprint(&mut self, identity: String) -> String {
+        let mut hasher = fnv::FnvHasher::default();
+        hasher.write(identity.as_bytes());
+        let occurrence = self.occurrences.entry(identity).or_default();
+        *occurrence += 1;
+        format!("{:016x}:{occurrence}", hasher.finish())
+    }
+}
+
+fn place_of(function: &FunctionReport, metric: Metric) -> Option<&Location> {
+    let place = if metric == Metric::MaxLive { &function.max_live_at } else { &function.pressure_at };
+    place.as_ref()?.location.as_ref()
+}
+
+/// A finding across builds. Compilers renumber `%7` and `%x.addr3` at any edit, so the digits at
+/// the end of an IR name do not count.
+fn identity(finding: &FindingReport) -> (Lint, &str) {
+    let is_ir_name = finding.subject.starts_with('%');
+    (finding.id, finding.subject.trim_end_matches(|letter: char| is_ir_name && letter.is_ascii_digit()))
+}

@@ -1,0 +1,163 @@
+//! Budgets and levels: from `irlive.toml`, then from flags, then from the file's function rules.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::diff::Metric;
+use crate::input::text;
+use crate::{Class, Error, Filter, Lint};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    Allow,
+    #[serde(rename(serialize = "warning"))]
+    Warn,
+    #[serde(rename(serialize = "error"))]
+    Deny,
+}
+
+/// What applies to one function.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Limits {
+    pub budgets: BTreeMap<Metric, u32>,
+    pub levels: BTreeMap<Lint, Level>,
+}
+
+impl Limits {
+    pub fn new(
+        max_live: Option<u32>,
+        max: impl IntoIterator<Item = (Class, u32)>,
+        levels: BTreeMap<Lint, Level>,
+    ) -> Self {
+        let by_class = max.into_iter().map(|(class, budget)| (Metric::Peak(class), budget));
+        Self { budgets: by_class.chain(max_live.map(|budget| (Metric::MaxLive, budget))).collect(), levels }
+    }
+
+    pub fn override_with(&mut self, other: &Self) {
+        self.budgets.extend(&other.budgets);
+        self.levels.extend(&other.levels);
+    }
+
+    /// Only `uninit-read` is on by default: correct compilers emit all the others.
+    pub fn level(&self, lint: Lint) -> Level {
+        self.levels.get(&lint).copied().unwrap_or(if lint == Lint::UninitRead { Level::Deny } else { Level::Allow })
+    }
+}
+
+/// How far a figure may rise over the baseline. A rise must pass both to count.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tolerance {
+    pub absolute: u32,
+    pub percent: f64,
+}
+
+impl Tolerance {
+    pub fn is_exceeded(self, old: u32, new: u32) -> bool {
+        let rise = new.saturating_sub(old);
+        rise > self.absolute && f64::from(rise) * 100.0 > self.percent * f64::from(old)
+    }
+
+    pub fn check_percent(percent: f64) -> Result<f64, String> {
+        if percent.is_finite() && percent >= 0.0 {
+            Ok(percent)
+        } else {
+            Err("a percentage must be zero or more".into())
+        }
+    }
+}
+
+pub(crate) struct FunctionRule {
+    pub pattern: String,
+    pub filter: Filter,
+    pub limits: Limits,
+    /// `file:line`
+    pub place: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Policy {
+    pub limits: Limits,
+    /// A later rule overrides an earlier one.
+    pub rules: Vec<FunctionRule>,
+    pub tolerance: Tolerance,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    max_live: Option<u32>,
+    #[serde(default)]
+    max: BTreeMap<Class, u32>,
+    #[serde(default)]
+    findings: BTreeMap<Lint, Level>,
+    #[serde(default)]
+    tolerance: u32,
+    #[serde(default, deserialize_with = "percent")]
+    tolerance_percent: f64,
+    #[serde(default)]
+    function: Vec<FileRule>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct FileRule {
+    pattern: toml::Spanned<String>,
+    max_live: Option<u32>,
+    #[serde(default)]
+    max: BTreeMap<Class, u32>,
+    #[serde(default)]
+    findings: BTreeMap<Lint, Level>,
+}
+
+fn percent<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Tolerance::check_percent(f64::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+}
+
+impl Policy {
+    /// The nearest `irlive.toml`, from the working directory up to the root of its repository.
+    pub fn find_file() -> Option<PathBuf> {
+        for folder in std::env::current_dir().ok()?.ancestors() {
+            let candidate = folder.join("irlive.toml");
+            if candidate.exists() {
+                return Some(crate::paths::shorten(&candidate).into());
+            } else if folder.join(".git").exists() {
+                break;
+            }
+        }
+        None
+    }
+
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let source = text::read_to_string(path).map_err(|message| Error::new(&name, message))?;
+        let line_at = |offset: usize| source.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u32 + 1;
+        let fault = |offset: Option<usize>, message: &str| Error {
+            line: offset.map(line_at),
+            ..Error::new(&name, message.trim_end())
+        };
+        let file: File =
+            toml::from_str(&source).map_err(|error| fault(error.span().map(|span| span.start), error.message()))?;
+        let compile = |rule: FileRule| {
+            let (offset, pattern) = (rule.pattern.span().start, rule.pattern.into_inner());
+            Ok(FunctionRule {
+                filter: Filter::new([&pattern]).map_err(|error| fault(Some(offset), &error.to_string()))?,
+                pattern,
+                limits: Limits::new(rule.max_live, rule.max, rule.findings),
+                place: format!("{name}:{}", line_at(offset)),
+            })
+        };
+        Ok(Self {
+            limits: Limits::new(file.max_live, file.max, file.findings),
+            rules: file.function.into_iter().map(compile).collect::<Result<_, Error>>()?,
+            tolerance: Tolerance { absolute: file.tolerance, percent: file.tolerance_percent },
+        })
+    }
+
+    /// The general limits, and each rule's.
+    pub fn all_limits(&self) -> impl Iterator<Item = &Limits> {
+        [&self.limits].into_iter().chain(self.rules.iter().map(|rule| &rule.limits))
+    }
+}

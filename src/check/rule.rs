@@ -1,0 +1,69 @@
+//! Everything that a check can say, with its help text.
+
+use serde::{Serialize, Serializer};
+
+use crate::Lint;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Finding(Lint),
+    OverBudget,
+    Regression,
+    InvalidInput,
+}
+
+impl Rule {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Lint::ALL.map(Self::Finding).into_iter().chain([Self::OverBudget, Self::Regression, Self::InvalidInput])
+    }
+
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Finding(lint) => lint.id(),
+            Self::OverBudget => "over-budget",
+            Self::Regression => "regression",
+            Self::InvalidInput => "invalid-input",
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Finding(Lint::UninitRead) => "A variable is read, and no store reaches the read.",
+            Self::Finding(Lint::MaybeUninitRead) => "A variable is read, and on some paths no store reaches the read.",
+            Self::Finding(Lint::DeadStore) => "A store to a variable is never read.",
+            Self::Finding(Lint::UnneededValue) => "No return, branch or side effect depends on a value.",
+            Self::Finding(Lint::UnreachableBlock) => "No path from the entry reaches a block.",
+            Self::Finding(Lint::SpillLikely) => "The register allocator will probably spill.",
+            Self::OverBudget => "A function holds more at once than its budget allows.",
+            Self::Regression => "A function holds more at once than it did in the baseline.",
+            Self::InvalidInput => "An input could not be analysed.",
+        }
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Finding(Lint::UninitRead) => "Store to the variable before this read.",
+            Self::Finding(Lint::MaybeUninitRead) => {
+                "Store to the variable on every path, unless the paths without a store cannot run."
+            }
+            Self::Finding(Lint::DeadStore) => "Remove the store, or check that a later read names the right variable.",
+            Self::Finding(Lint::UnneededValue) => {
+                "Remove the computation, or check that its result was meant to be used."
+            }
+            Self::Finding(Lint::UnreachableBlock) => "Remove the block, or add the branch that was meant to reach it.",
+            Self::Finding(Lint::SpillLikely) | Self::OverBudget => {
+                "`irlive explain` lists the values that are held there."
+            }
+            Self::Regression => {
+                "`irlive explain` lists the values that are held there. To accept the rise, run with --update-baseline."
+            }
+            Self::InvalidInput => "Mend the input as the message says. Nothing in it was checked.",
+        }
+    }
+}
+
+impl Serialize for Rule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.id())
+    }
+}

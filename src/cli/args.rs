@@ -1,0 +1,276 @@
+//! The command line. The doc comments here are its help text and its man page.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::builder::PossibleValuesParser;
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::check::Tolerance;
+use crate::options::Split;
+use crate::render::ranking::Sort;
+use crate::{Class, LLVM_VERSION, Lint, Solver};
+
+static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
+
+/// Exact liveness and register pressure for LLVM IR.
+///
+/// With no command, prints the report. An input is IR as text or bitcode, an object or an archive
+/// that holds bitcode, a directory of .ll and .bc files, a saved JSON report, or - for standard
+/// input.
+#[derive(Parser)]
+#[command(name = "irlive", version = VERSION.as_str(), subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(
+    after_help = "Exit status: 0 if done and every check passed, 1 if a check failed, 2 for bad usage or an input that could not be analysed."
+)]
+#[command(override_usage = "irlive [OPTIONS] <INPUT>...\n       irlive <COMMAND> [OPTIONS] ...")]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Rank functions by pressure [formats: text, json, csv, markdown, html]
+    Report(ReportArgs),
+    /// Print the IR with what is live beside each instruction [formats: text, ll, html]
+    Show(ShowArgs),
+    /// Say why the peak of the worst function, or of those named, is what it is [formats: text, json]
+    Explain(OneInput),
+    /// Fail on budgets, findings and regressions [formats: text, json, sarif, github, gitlab]
+    Check(CheckArgs),
+    /// Show what changed between two builds [formats: text, json, markdown]
+    Diff(DiffArgs),
+    /// Write the interference or control-flow graph [formats: dot, json, text]
+    Graph(GraphArgs),
+    /// Write use, def and succ relations for a Datalog engine into the directory given by -o
+    Facts(OneInput),
+    /// Print the JSON Schema of reports
+    Schema,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    #[value(alias = "table")]
+    Text,
+    Json,
+    Csv,
+    #[value(alias = "md")]
+    Markdown,
+    Html,
+    Ll,
+    Dot,
+    Sarif,
+    Github,
+    Gitlab,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options", next_display_order = 100)]
+pub(super) struct Common {
+    /// The output format; each command's help lists its own, the default first
+    #[arg(long, global = true)]
+    pub format: Option<Format>,
+    /// Write to this file, all at once, in place of standard output
+    #[arg(short, long, global = true, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// Keep only functions whose symbol or demangled name matches; may be repeated
+    #[arg(short, long, global = true, value_name = "REGEX")]
+    pub function: Vec<String>,
+    /// How many threads to use [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Add each block's live-in and live-out sets to the report
+    #[arg(long, global = true)]
+    pub sets: bool,
+    /// Track the stack slots that mem2reg could promote, in place of SSA values
+    #[arg(long, global = true)]
+    pub variables: bool,
+    /// The liveness algorithm; all give the same sets
+    #[arg(long, global = true, default_value = "worklist")]
+    pub solver: Solver,
+    /// Run an LLVM pipeline first, such as mem2reg, sroa or 'default<O2>'
+    #[arg(long, global = true, value_name = "PIPELINE")]
+    pub passes: Option<String>,
+    /// Estimate pressure for this triple in place of the module's
+    #[arg(long, global = true, value_name = "TRIPLE", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub target: Option<String>,
+    /// Estimate pressure for this CPU, or `native`, in place of each function's CPU and features
+    #[arg(long, global = true)]
+    pub cpu: Option<String>,
+    /// When to colour text; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Log the time of each phase to standard error
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    pub verbose: u8,
+    /// Refuse an input that is larger
+    #[arg(long, global = true, value_name = "SIZE", default_value = "4GiB", help_heading = "Limits for one input")]
+    pub max_input_size: ByteSize,
+    /// Give up on an input that needs more memory [default: 4GiB and 100 times its size]
+    #[arg(long, global = true, value_name = "SIZE", help_heading = "Limits for one input")]
+    pub max_memory: Option<ByteSize>,
+    /// Give up on an input that takes longer
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "1800", value_parser = seconds, help_heading = "Limits for one input")]
+    pub timeout: Duration,
+    /// Whether threads share the loading of one module; the result is the same
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", hide_short_help = true)]
+    pub split: Split,
+}
+
+#[derive(Args)]
+pub(super) struct ReportArgs {
+    /// IR, objects, archives, directories or saved reports
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
+    /// The order of the rows [default: pressure, or max-live with --variables]
+    #[arg(long, value_name = "KEY")]
+    pub sort: Option<Sort>,
+    #[command(flatten)]
+    pub rows: RowLimit,
+    /// List only the functions that are likely to spill
+    #[arg(long)]
+    pub spills: bool,
+    /// List only the functions whose max_live is at least N
+    #[arg(long, value_name = "N")]
+    pub min_live: Option<u32>,
+    /// Add the pressure inside each loop of the listed functions
+    #[arg(long)]
+    pub loops: bool,
+}
+
+#[derive(Args)]
+pub(super) struct RowLimit {
+    /// List only the first N rows [default: 20 in text and Markdown]
+    #[arg(short = 'n', long, visible_alias = "limit", value_name = "N", conflicts_with = "all")]
+    pub top: Option<usize>,
+    /// List every row
+    #[arg(long)]
+    pub all: bool,
+}
+
+impl RowLimit {
+    pub fn for_people(&self) -> Option<usize> {
+        (!self.all).then(|| self.top.unwrap_or(20))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct OneInput {
+    /// IR, an object, an archive or a directory
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub input: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct ShowArgs {
+    #[command(flatten)]
+    pub source: OneInput,
+    /// First print the sets after each sweep of round-robin, or each step of worklist
+    #[arg(long)]
+    pub trace: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum GraphKind {
+    /// What may not share a register, coloured by what may
+    Interference,
+    /// Control flow, with the live sets on the edges
+    Cfg,
+}
+
+#[derive(Args)]
+pub(super) struct GraphArgs {
+    #[command(flatten)]
+    pub source: OneInput,
+    /// Which graph
+    #[arg(long, default_value = "interference")]
+    pub kind: GraphKind,
+    /// Refuse to write DOT with more nodes than this, or with over five times as many edges
+    #[arg(long, value_name = "N", default_value = "400")]
+    pub max_nodes: usize,
+}
+
+#[derive(Args)]
+pub(super) struct DiffArgs {
+    /// The earlier build: IR, a directory or a saved report
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub old: PathBuf,
+    /// The later build
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub new: PathBuf,
+    #[command(flatten)]
+    pub rows: RowLimit,
+}
+
+#[derive(Args)]
+pub(super) struct CheckArgs {
+    /// IR, objects, archives, directories or saved reports
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
+    /// Fail where max_live is above N
+    #[arg(long, value_name = "N")]
+    pub max_live: Option<u32>,
+    /// Fail where a register class's peak is above N, as in gpr=15; may be repeated
+    #[arg(long, value_name = "CLASS=N", value_delimiter = ',', value_parser = class_budget)]
+    pub max: Vec<(Class, u32)>,
+    /// Fail on a finding; only uninit-read does by default
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
+    pub deny: Vec<String>,
+    /// Report a finding without failing
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
+    pub warn: Vec<String>,
+    /// Ignore a finding
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
+    pub allow: Vec<String>,
+    /// Read budgets and levels from this file [default: the nearest irlive.toml]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Read no irlive.toml
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
+    /// Fail only on what is worse than in this saved report
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Write the current figures to the baseline, accepting them
+    #[arg(long, requires = "baseline")]
+    pub update_baseline: bool,
+    /// Ignore a rise over the baseline of up to N [default: 0]
+    #[arg(long, value_name = "N", requires = "baseline")]
+    pub tolerance: Option<u32>,
+    /// Ignore a rise over the baseline of up to this percentage [default: 0]
+    #[arg(long, value_name = "PERCENT", requires = "baseline", value_parser = percent)]
+    pub tolerance_percent: Option<f64>,
+}
+
+fn finding_ids() -> PossibleValuesParser {
+    PossibleValuesParser::new(Lint::ALL.map(Lint::id).into_iter().chain(["all"]))
+}
+
+fn class_budget(text: &str) -> Result<(Class, u32), String> {
+    let (class, budget) = text.split_once('=').ok_or("expected CLASS=N, as in gpr=15")?;
+    Ok((Class::from_name(class)?, budget.parse().map_err(|_| format!("`{budget}` is not a whole number"))?))
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    Tolerance::check_percent(text.trim_end_matches('%').parse().map_err(|_| "expected a number")?)
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim_end_matches('s').parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("expected a number of seconds above zero")
+}

@@ -1,0 +1,43 @@
+//! `irlive diff`
+
+use std::slice;
+
+use super::args::{DiffArgs, Format};
+use super::session::Session;
+use super::{Outcome, Stopped, notes};
+use crate::diff::{Diff, incompatibility};
+use crate::options::Detail;
+use crate::render::{self, json};
+
+pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stopped> {
+    let format = session.format("diff", &[Format::Text, Format::Json, Format::Markdown])?;
+    let sides = [session.discover(slice::from_ref(&args.old))?, session.discover(slice::from_ref(&args.new))?];
+    let [old, new] = sides.each_ref().map(|units| session.report(units, Detail::Full).0);
+    notes::on_report(&old, false);
+    notes::on_report(&new, true);
+    let errors = [&old.errors[..], &new.errors].concat();
+    notes::errors(&errors);
+    if old.modules.is_empty() || new.modules.is_empty() {
+        // Against a side that did not load, every function would seem to have come or gone.
+        if format == Format::Json {
+            session.output.write(&json::pretty(&Diff { changes: Vec::new(), ..Diff::new(&old, &new) }))?;
+        }
+        return if errors.is_empty() { Err(Stopped(session.nothing_found())) } else { Ok(Outcome::BadInput) };
+    }
+    if let Some(reason) = incompatibility(&old, &new) {
+        notes::warn(&format!(
+            "{} was made with {reason}, so the figures differ for that reason too",
+            args.old.display()
+        ));
+    }
+    let mut diff = Diff::new(&old, &new);
+    session.output.write(&match format {
+        Format::Json => {
+            diff.changes.truncate(args.rows.top.unwrap_or(usize::MAX));
+            json::pretty(&diff)
+        }
+        Format::Markdown => render::diff::markdown(&diff, args.rows.for_people()),
+        _ => render::diff::text(&diff, args.rows.for_people(), session.output.screen),
+    })?;
+    Ok(Outcome::unless_any(&errors))
+}

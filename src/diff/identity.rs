@@ -1,0 +1,146 @@
+//! Pairs the functions of two builds.
+//!
+//! Only functions with one stable name can pair. Among namesakes (generic instances, `static`
+//! functions, copies of an inline function) the strongest evidence goes first, so that one that
+//! got worse is compared with its own past and not with a namesake's.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use crate::report::{FunctionReport, ModuleReport, Report};
+use crate::{paths, symbol};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a> {
+    pub module: &'a ModuleReport,
+    pub function: &'a FunctionReport,
+    /// Its position among the report's functions.
+    pub position: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Matching<'a> {
+    /// Old and new.
+    pub pairs: Vec<(Entry<'a>, Entry<'a>)>,
+    pub appeared: Vec<Entry<'a>>,
+    pub went: Vec<Entry<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Clue {
+    /// With its hash, but without build suffixes.
+    Symbol,
+    Path,
+    /// The path below the folder that holds all of the build's modules.
+    PathInBuild,
+    Source,
+    FileName,
+    Signature,
+    Body,
+}
+use Clue::{Body, FileName, Path, PathInBuild, Signature, Source, Symbol};
+
+const EVIDENCE: [&[Clue]; 17] = [
+    &[Symbol, Path, Body],
+    &[Symbol, Path],
+    &[Symbol, Source, PathInBuild, Body],
+    &[Symbol, Source, PathInBuild],
+    &[Symbol, Source, Body],
+    &[Symbol, Source],
+    &[Symbol, PathInBuild, Body],
+    &[Symbol, PathInBuild],
+    &[Symbol, FileName],
+    &[Symbol, Body],
+    &[Symbol],
+    &[PathInBuild, Body],
+    &[Body],
+    &[PathInBuild, Signature],
+    &[Signature],
+    &[PathInBuild],
+    &[],
+];
+
+struct Candidate<'a> {
+    entry: Entry<'a>,
+    /// By clue.
+    clues: [Option<String>; 7],
+}
+
+pub(crate) fn match_functions<'a>(old: &'a Report, new: &'a Report) -> Matching<'a> {
+    let mut namesakes: BTreeMap<String, [Vec<Candidate>; 2]> = BTreeMap::new();
+    for (side, report) in [old, new].into_iter().enumerate() {
+        let shared_folder = shared_folder_length(report);
+        for (position, (module, function)) in report.functions().enumerate() {
+            let clues = [
+                Some(symbol::without_build_suffixes(&function.name).into_owned()),
+                Some(paths::relative(&module.path)),
+                Some(module.path[shared_folder..].to_owned()),
+                module.source.as_deref().map(paths::relative),
+                Some(paths::file_name(&module.path).to_owned()),
+                function.fingerprint.split_once('-').map(|(signature, _)| signature.to_owned()),
+                Some(function.fingerprint.clone()).filter(|body| !body.is_empty()),
+            ];
+            let candidate = Candidate { entry: Entry { module, function, position }, clues };
+            namesakes.entry(symbol::stable_name(&function.name)).or_default()[side].push(candidate);
+        }
+    }
+    let mut matching = Matching::default();
+    namesakes.into_values().for_each(|[old, new]| matching.add_namesakes(old, new));
+    matching
+}
+
+fn shared_folder_length(report: &Report) -> usize {
+    let Some(first) = report.modules.first() else { return 0 };
+    let folders = first.path.match_indices('/').map(|(at, _)| &first.path[..=at]);
+    folders.rev().find(|folder| report.modules.iter().all(|module| module.path.starts_with(folder))).map_or(0, str::len)
+}
+
+impl<'a> Matching<'a> {
+    fn add_namesakes(&mut self, mut old: Vec<Candidate<'a>>, mut new: Vec<Candidate<'a>>) {
+        // Where evidence leaves several on each side, they pair from the highest down.
+        for side in [&mut old, &mut new] {
+            side.sort_by_key(|candidate| std::cmp::Reverse(candidate.entry.function.max_live));
+        }
+        let by_body = |side: &[Candidate<'a>]| -> BTreeMap<_, _> {
+            side.iter()
+                .filter_map(|candidate| Some((candidate.clues[Body as usize].clone()?, candidate.entry)))
+                .collect()
+        };
+        let (old_bodies, new_bodies) = (by_body(&old), by_body(&new));
+        for clues in EVIDENCE {
+            if old.is_empty() || new.is_empty() {
+                break;
+            }
+            let key = |candidate: &Candidate| {
+                clues.iter().map(|&clue| candidate.clues[clue as usize].clone()).collect::<Option<Vec<_>>>()
+            };
+            let mut waiting: BTreeMap<_, VecDeque<_>> = BTreeMap::new();
+            for (index, candidate) in old.iter().enumerate() {
+                key(candidate).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
+            }
+            let mut is_paired = vec![false; old.len()];
+            new.retain(|candidate| {
+                let Some(index) = key(candidate).and_then(|key| waiting.get_mut(&key)?.pop_front()) else {
+                    return true;
+                };
+                is_paired[index] = true;
+                self.pairs.push((old[index].entry, candidate.entry));
+                false
+            });
+            let mut is_paired = is_paired.into_iter();
+            old.retain(|_| is_paired.next() != Some(true));
+        }
+        // One copy more or less of the same code, as when codegen units are cut differently, is no change.
+        let twin = |candidate: &Candidate, bodies: &BTreeMap<String, Entry<'a>>| {
+            bodies.get(candidate.clues[Body as usize].as_ref()?).copied()
+        };
+        for candidate in new {
+            match twin(&candidate, &old_bodies) {
+                Some(twin) => self.pairs.push((twin, candidate.entry)),
+                None => self.appeared.push(candidate.entry),
+            }
+        }
+        self.went.extend(
+            old.iter().filter(|candidate| twin(candidate, &new_bodies).is_none()).map(|candidate| candidate.entry),
+        );
+    }
+}

@@ -1,0 +1,254 @@
+//! Adds the constants and frame addresses that compete for registers.
+//!
+//! The reported figures leave them out, since nearly all are made again in place of a spill. But
+//! LLVM hoists them out of loops and shares them between blocks, and a busy one can take the
+//! register of an idle value.
+
+use rustc_hash::FxHashMap;
+
+use super::context::Context;
+use super::program::{Builder, Step};
+use super::selection::{Fate, Selection};
+use super::survey::address_position;
+use crate::ir::{BlockId, ConstantKind, InstId, Lists, Op, Operand, ValueId};
+use crate::liveness::UseDef;
+use crate::target::{Addressing, Bank, Registers};
+
+/// How many earlier copies of a constant, and how many enclosing loops, are looked at.
+const REACH: usize = 8;
+
+/// A program with its constants. Their ids follow those of the function's values.
+pub(super) struct WithConstants {
+    pub table: UseDef,
+    pub steps: Vec<Step>,
+    /// Of the constants only. One that can be made again is soft.
+    pub costs: Vec<Registers>,
+    /// Each phi with a constant that is copied into it.
+    pub phi_copies: Vec<(ValueId, ValueId)>,
+}
+
+/// How an instruction needs a constant.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    Operand,
+    /// Only to copy it into a fixed register, for a call or a return.
+    Argument,
+    /// To copy it into a phi.
+    Edge,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    operand: Operand,
+    /// Only the page of a global, which is all that a load or a store needs.
+    is_page: bool,
+}
+
+struct Materializer<'a> {
+    context: &'a Context<'a>,
+    selection: &'a Selection,
+    table: &'a UseDef,
+    /// The places where each constant has been made.
+    made: FxHashMap<Key, Vec<(BlockId, ValueId)>>,
+    costs: Vec<Registers>,
+    /// By the step that they come before.
+    defs: Vec<(u32, ValueId)>,
+    /// By the step that reads them.
+    uses: Vec<(u32, ValueId)>,
+}
+
+pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseDef, steps: &[Step]) -> WithConstants {
+    let function = context.function;
+    let mut on_edges = Vec::new();
+    for phi in table.blocks.iter().flat_map(|block| block.phis()).map(|step| steps[step.index()].inst) {
+        if function.type_of(function.value_of(phi)).integer_bits().is_some() {
+            let fixed = function
+                .incoming(phi)
+                .filter(|&(_, operand)| operand != Operand::Nothing && selection.is_fixed(operand));
+            on_edges.extend(fixed.map(|(source, operand)| (source.index() as u32, (phi, Some(operand)))));
+        }
+    }
+    let on_edges = Lists::grouped(function.blocks.len(), &on_edges);
+
+    let mut materializer = Materializer {
+        context,
+        selection,
+        table,
+        made: FxHashMap::default(),
+        costs: Vec::new(),
+        defs: Vec::new(),
+        uses: Vec::new(),
+    };
+    let (mut builder, mut phi_copies) = (Builder::new(steps.len() * 2), Vec::new());
+    for block in context.forward() {
+        for step in table.blocks[block.index()].body() {
+            materializer.visit(block, step, steps[step.index()]);
+        }
+        for (phi, operand) in on_edges.get(block.index()).iter().filter_map(|&(phi, operand)| Some((phi, operand?))) {
+            let value =
+                materializer.obtain(Key { operand, is_page: false }, block, materializer.last_step(block), Need::Edge);
+            builder.use_on_edge(block, value);
+            phi_copies.push((function.value_of(phi), value));
+        }
+    }
+
+    let [defs, uses] = [&materializer.defs, &materializer.uses].map(|pairs| Lists::grouped(steps.len(), pairs));
+    for (block, range) in function.blocks().zip(&table.blocks) {
+        range.phis().for_each(|step| builder.push(steps[step.index()], [], table.defs(step).first().copied()));
+        builder.end_phis();
+        for step in range.body() {
+            let facts = steps[step.index()];
+            defs.get(step.index())
+                .iter()
+                .for_each(|&value| builder.push(Step { call: None, ..facts }, [], Some(value)));
+            builder.push(
+                facts,
+                table.uses(step).iter().chain(uses.get(step.index())).copied(),
+                table.defs(step).first().copied(),
+            );
+        }
+        table.edge_uses(block).iter().for_each(|&value| builder.use_on_edge(block, value));
+        builder.end_block();
+    }
+    let (table, steps) = builder.finish(table.id_count + materializer.costs.len());
+    WithConstants { table, steps, costs: materializer.costs, phi_copies }
+}
+
+impl Materializer<'_> {
+    fn last_step(&self, block: BlockId) -> InstId {
+        InstId::new(self.table.blocks[block.index()].end as usize - 1)
+    }
+
+    fn visit(&mut self, block: BlockId, step: InstId, Step { inst, call }: Step) {
+        let (function, selection) = (self.context.function, self.selection);
+        let need = if call.is_some() || function.op(inst) == Op::Return { Need::Argument } else { Need::Operand };
+        for &value in selection.reads(inst).iter().filter(|&&value| selection.fate(value) == Fate::Remade) {
+            self.read(Key { operand: Operand::Value(value), is_page: false }, block, step, need);
+        }
+        self.visit_operands(inst, block, step, need);
+        // A condition or an address that was folded in here brings its constants with it.
+        for value in function.operands(inst).iter().filter_map(|operand| Some(selection.resolve(operand.value()?))) {
+            if let Some(def) = function.definition(value)
+                && selection.is_held(value)
+                && !selection.reads(inst).contains(&value)
+            {
+                self.visit_operands(def, block, step, Need::Operand);
+            }
+        }
+    }
+
+    fn visit_operands(&mut self, inst: InstId, block: BlockId, step: InstId, need: Need) {
+        let function = self.context.function;
+        let is_complex = self.context.machine.addressing == Addressing::Complex;
+        let op = function.op(inst);
+        let count = function.call(inst).map_or(usize::MAX, |call| call.argument_count as usize);
+        for (position, &operand) in function.operands(inst).iter().enumerate().take(count) {
+            let is_address = address_position(op) == Some(position);
+            let needs_register = match operand {
+                Operand::Int(number) => need == Need::Argument || !self.fits_in_instruction(op, position, number),
+                Operand::Constant(id) => match function.constants[id.index()].kind {
+                    ConstantKind::Int(number) => is_complex || !is_bit_mask(op, number),
+                    ConstantKind::Address => !is_address || !is_complex,
+                    ConstantKind::Zero => false,
+                    // x86 reads these from memory, and a shift holds its count.
+                    _ => {
+                        !is_complex
+                            && need == Need::Operand
+                            && !matches!((op, position), (Op::ShiftLeft | Op::ShiftRight, 1))
+                    }
+                },
+                _ => false,
+            };
+            if needs_register {
+                self.read(Key { operand, is_page: is_address }, block, step, need);
+            }
+        }
+    }
+
+    fn fits_in_instruction(&self, op: Op, position: usize, number: i32) -> bool {
+        let machine = self.context.machine;
+        let is_small = number.unsigned_abs() <= machine.largest_immediate;
+        match (op, position) {
+            (Op::Call(_) | Op::InsertElement | Op::ExtractElement, _) => true,
+            _ if number == 0 && machine.addressing != Addressing::Complex => true,
+            (Op::Sub | Op::ShiftLeft | Op::ShiftRight, 0) | (Op::Divide, 1) => false,
+            (Op::Select, _) => machine.addressing == Addressing::Indexed && number.unsigned_abs() == 1,
+            _ if machine.addressing == Addressing::Complex => true,
+            (Op::Store { .. }, _) => false,
+            (Op::Mul, _) => number.count_ones() <= 2,
+            (Op::Compare(_), _) => machine.has_flags && is_small,
+            (Op::And | Op::Or | Op::Xor, _) if machine.has_flags => is_bit_mask(op, number.into()),
+            _ => is_small,
+        }
+    }
+
+    /// Whether making it costs no more than a move, so that it is made again in place of a copy.
+    fn is_cheap(&self, key: Key) -> bool {
+        let is_complex = self.context.machine.addressing == Addressing::Complex;
+        match key.operand {
+            Operand::Value(_) => !is_complex,
+            Operand::Constant(id) => {
+                !is_complex
+                    && matches!(
+                        self.context.function.constants[id.index()].kind,
+                        ConstantKind::Int(_) | ConstantKind::Simple
+                    )
+            }
+            _ => true,
+        }
+    }
+
+    fn cost(&self, key: Key) -> Registers {
+        let (function, machine) = (self.context.function, self.context.machine);
+        let Operand::Constant(id) = key.operand else { return Registers::of(Bank::Integer, 1).softened() };
+        let constant = function.constants[id.index()];
+        let ty = &function.types[constant.ty.index()];
+        let cost = machine.cost(ty);
+        // The registers of a wide splat are all one register.
+        let one = cost.zip(cost, |count, _| count.min(1));
+        match constant.kind {
+            // These take two instructions, the second reading the first, so they are spilled like any value.
+            ConstantKind::Data if ty.is_vector() => cost,
+            ConstantKind::Splat => one,
+            _ => one.softened(),
+        }
+    }
+
+    fn read(&mut self, key: Key, block: BlockId, step: InstId, need: Need) {
+        let value = self.obtain(key, block, step, need);
+        if need != Need::Argument || !self.is_cheap(key) {
+            self.uses.push((step.index() as u32, value));
+        }
+    }
+
+    /// Finds a copy of the constant that `MachineCSE` would reuse here, or makes one where
+    /// `MachineLICM` would leave it.
+    fn obtain(&mut self, key: Key, block: BlockId, step: InstId, need: Need) -> ValueId {
+        let context = self.context;
+        let is_cheap = self.is_cheap(key);
+        let outermost = context.loops.around(block).take(REACH).last().filter(|_| need != Need::Edge || !is_cheap);
+        let (home, before) = match outermost.map(|id| context.preheader(id)) {
+            Some(preheader) => (preheader, self.last_step(preheader)),
+            None => (block, step),
+        };
+        let is_reusable = |&&(place, _): &&(BlockId, ValueId)| {
+            let is_near = !is_cheap || context.function.cfg.predecessors(home).contains(&place);
+            place == home || (need != Need::Argument && is_near && context.dominators().dominates(place, home))
+        };
+        let cost = self.cost(key);
+        let made = self.made.entry(key).or_default();
+        if let Some(&(_, value)) = made.iter().rev().take(REACH).find(is_reusable) {
+            return value;
+        }
+        let value = ValueId::new(self.table.id_count + self.costs.len());
+        self.costs.push(cost);
+        made.push((home, value));
+        self.defs.push((before.index() as u32, value));
+        value
+    }
+}
+
+/// Whether a logical instruction can encode the number as one run of set bits.
+fn is_bit_mask(op: Op, number: i64) -> bool {
+    matches!(op, Op::And | Op::Or | Op::Xor) && (number ^ number.rotate_left(1)).count_ones() <= 2
+}

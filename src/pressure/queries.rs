@@ -1,0 +1,129 @@
+//! What reports and views ask of a finished estimate, in terms of the IR.
+
+use super::{Cause, Demand, Pressure};
+use crate::ir::{BlockId, Function, InstId, ValueId};
+use crate::liveness::{Cursor, Point, Stop};
+use crate::target::{Bank, Class, Registers};
+
+impl<'f> Pressure<'f> {
+    pub(crate) fn function(&self) -> &'f Function {
+        self.liveness.function()
+    }
+
+    /// The target's classes. x87 is listed only where it is used.
+    pub(crate) fn banks(&self) -> impl Iterator<Item = (Bank, Class)> {
+        let present = Bank::ALL.into_iter().filter_map(|bank| Some((bank, self.machine.file(bank)?.class)));
+        present.filter(|&(bank, class)| class != Class::X87 || self.scan.peaks[bank as usize].is_some())
+    }
+
+    pub(crate) fn class_of(&self, bank: Bank) -> Class {
+        self.machine.file(bank).map_or(Class::Gpr, |file| file.class)
+    }
+
+    pub(crate) fn spill(&self) -> Option<Demand> {
+        self.spill
+    }
+
+    /// The spill's place or, with no spill, the peak of the fullest class. `None` if nothing is
+    /// ever in a register.
+    pub(crate) fn focus(&self) -> Option<Demand> {
+        let fullness = |demand: &&Demand| {
+            (u64::from(demand.needed) << 16) / u64::from(demand.available.unwrap_or(u32::from(u16::MAX)).max(1))
+        };
+        self.spill.or_else(|| self.scan.peaks.iter().flatten().rev().max_by_key(fullness).copied())
+    }
+
+    /// Each class's peak and its worst call.
+    pub(crate) fn demands(&self) -> impl Iterator<Item = Demand> {
+        self.scan.peaks.iter().chain(&self.scan.calls).flatten().copied()
+    }
+
+    /// For each loop, its peak and the most that it holds across a call.
+    pub(crate) fn loop_figures(&self) -> Vec<(Registers, Registers)> {
+        let [peaks, across] =
+            [&self.scan.block_peaks, &self.scan.block_across].map(|figures| self.loops.fold(figures, Registers::max));
+        peaks.into_iter().zip(across).collect()
+    }
+
+    /// The IR instruction of a step, or the terminator for one that was hoisted into `block`.
+    fn instruction(&self, block: BlockId, step: InstId) -> InstId {
+        let (function, inst) = (self.function(), self.steps[step.index()].inst);
+        if function.block_of(inst) == block { inst } else { function.terminator(block) }
+    }
+
+    /// For a call, the point just after it.
+    pub(crate) fn point(&self, demand: &Demand) -> Point {
+        Point { block: demand.block, after: demand.step().map(|step| self.instruction(demand.block, step)) }
+    }
+
+    /// The call that a demand is across, if it is across one.
+    pub(crate) fn call_of(&self, demand: &Demand) -> Option<InstId> {
+        self.point(demand).after.filter(|_| matches!(demand.stop, Stop::Across(_)))
+    }
+
+    /// The values that make up a demand, with the registers that each takes.
+    pub(crate) fn held(&self, demand: &Demand) -> Vec<(ValueId, u32)> {
+        let count = |cost: Registers| if demand.cause == Cause::WideAcrossCall { cost.wide } else { cost[demand.bank] };
+        let held = Cursor::new(&self.liveness).held_at(demand.block, demand.stop);
+        held.into_iter()
+            .map(|value| (value, count(self.costs[value.index()])))
+            .filter(|&(_, count)| count > 0)
+            .collect()
+    }
+
+    /// The value whose register this one shares, or itself.
+    pub(crate) fn holder(&self, value: ValueId) -> ValueId {
+        self.holders[value.index()]
+    }
+
+    /// An instruction that leaves no code has the figure of the one before it.
+    pub(crate) fn by_instruction(&self) -> Vec<Held> {
+        let function = self.function();
+        let mut figures = vec![Held::default(); function.insts.len()];
+        let mut has_code = vec![false; function.insts.len()];
+        let mut cursor = Cursor::weighted(&self.liveness, &self.costs);
+        for block in function.blocks() {
+            let mut current = Registers::default();
+            cursor.replay(block, |stop, cursor| match stop {
+                Stop::At(Point { after: Some(step), .. }) => {
+                    let inst = self.instruction(block, step).index();
+                    figures[inst].after = figures[inst].after.max(cursor.total());
+                    has_code[inst] = true;
+                }
+                Stop::At(_) => current = cursor.total(),
+                Stop::Across(step) => {
+                    let preserved =
+                        self.steps[step.index()].call.and_then(|call| self.limits.preserved_by(&self.machine, call));
+                    let is_short =
+                        |bank: &Bank| preserved.is_some_and(|preserved| cursor.total()[*bank] > preserved[*bank]);
+                    if let Some((bank, preserved)) = Bank::ALL.into_iter().find(is_short).zip(preserved) {
+                        figures[self.instruction(block, step).index()].overfull_call =
+                            Some((self.class_of(bank), cursor.total()[bank], preserved[bank]));
+                    }
+                }
+            });
+            for inst in function.instructions(block).map(InstId::index) {
+                current = if has_code[inst] { figures[inst].after } else { current };
+                figures[inst].after = current;
+            }
+        }
+        figures
+    }
+
+    /// The instructions that read a value's register, nearest to the demand first. A read for a
+    /// phi is given as the terminator that it happens at.
+    pub(crate) fn next_reads(&self, demand: &Demand, value: ValueId) -> Vec<InstId> {
+        let reads = self.liveness.next_uses(demand.block, demand.step(), value).into_iter();
+        reads
+            .map(|(block, step)| step.map_or(self.function().terminator(block), |step| self.instruction(block, step)))
+            .collect()
+    }
+}
+
+/// What is in registers at one instruction.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Held {
+    pub after: Registers,
+    /// For a call that preserves too few: the class, how many are held, and how many it preserves.
+    pub overfull_call: Option<(Class, u32, u32)>,
+}

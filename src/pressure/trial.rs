@@ -1,0 +1,179 @@
+//! A trial allocation, for the functions where counting does not settle the verdict.
+//!
+//! LLVM's greedy allocator gives registers to the ranges with the highest spill weight. A range
+//! that crosses any call wants a preserved register for its whole length. A loser that can be
+//! made again (a *soft* one) costs nothing; any other loser is spilled.
+
+use super::constants::{self, WithConstants};
+use super::context::Context;
+use super::program::{self, Step};
+use super::ranges::{self, Range};
+use super::selection::Selection;
+use super::{Cause, Limits, frequency};
+use crate::ir::{InstId, ValueId};
+use crate::liveness::{Liveness, Solver, UseDef};
+use crate::target::{Bank, Registers};
+
+/// The first value that found no register.
+pub(super) struct Loser {
+    pub bank: Bank,
+    pub cause: Cause,
+    /// Where it found none.
+    pub inst: InstId,
+    /// `None` for a constant.
+    pub value: Option<ValueId>,
+}
+
+struct Candidate<'a> {
+    value: Option<ValueId>,
+    range: &'a Range,
+    cost: Registers,
+    weight: f32,
+    /// The steps of the calls that it lives across.
+    calls: Vec<usize>,
+}
+
+struct Trial<'a> {
+    context: &'a Context<'a>,
+    steps: &'a [Step],
+    frequency: &'a [f32],
+    /// Heaviest first.
+    candidates: Vec<Candidate<'a>>,
+}
+
+pub(super) fn allocate(
+    context: &Context,
+    selection: &Selection,
+    table: &UseDef,
+    steps: &[Step],
+    limits: &Limits,
+) -> Option<Loser> {
+    let function = context.function;
+    let WithConstants { table, steps, costs, phi_copies } = constants::materialize(context, selection, table, steps);
+    let mut costs = [&selection.costs[..], &costs].concat();
+    let frequency = frequency::frequencies(function, context.loops);
+    let liveness = Liveness::of_table(function, table, Solver::default());
+    let mut ranges = ranges::ranges(&liveness, &frequency);
+    firm_up_offsets(context, selection, &liveness, &ranges, &mut costs);
+
+    let calls: Vec<usize> = (0..steps.len()).filter(|&step| steps[step].call.is_some()).collect();
+    for phi in liveness.table.blocks.iter().flat_map(|block| block.phis()).map(|step| steps[step.index()].inst) {
+        for (_, source) in program::phi_sources(function, selection, phi) {
+            ranges::coalesce(&mut ranges, function.value_of(phi), source);
+        }
+    }
+    for (phi, constant) in phi_copies {
+        ranges::coalesce(&mut ranges, phi, constant);
+    }
+
+    let present = ranges.iter().zip(costs).enumerate().filter(|(_, (range, _))| !range.segments.0.is_empty());
+    let candidate = |(index, (range, cost)): (usize, (_, Registers))| Candidate {
+        value: (index < function.value_count()).then(|| ValueId::new(index)),
+        range,
+        cost,
+        // LLVM halves the weight of what it can make again.
+        weight: Range::weight(range) * if cost.is_soft() { 0.5 } else { 1.0 },
+        calls: calls_crossed(range, &calls),
+    };
+    let mut trial =
+        Trial { context, steps: &steps, frequency: &frequency, candidates: present.map(candidate).collect() };
+    trial.candidates.sort_by(|one, other| other.weight.total_cmp(&one.weight));
+    [Bank::Integer, Bank::Float].into_iter().find_map(|bank| {
+        let around_calls = || trial.assign(bank, limits.preserved?[bank], Cause::CrowdedAcrossCalls);
+        around_calls()
+            .or_else(|| trial.assign(bank, limits.of(bank)?, Cause::Crowded))
+            .or_else(|| trial.cold_calls(bank))
+    })
+}
+
+/// `base + offset` can be made again only where its base is still live, and never for a phi.
+fn firm_up_offsets(
+    context: &Context,
+    selection: &Selection,
+    liveness: &Liveness,
+    ranges: &[Range],
+    costs: &mut [Registers],
+) {
+    let (function, table) = (context.function, &liveness.table);
+    let definition = |value: ValueId| function.definition(value).filter(|_| value.index() < function.value_count());
+    for (block, steps) in function.blocks().zip(&table.blocks) {
+        for value in table.edge_uses(block).iter().filter(|&&value| definition(value).is_some()) {
+            costs[value.index()] = costs[value.index()].firm();
+        }
+        for (step, &value) in steps.body().flat_map(|step| table.uses(step).iter().map(move |value| (step, value))) {
+            let has_base =
+                |def| selection.reads(def).iter().all(|base| ranges[base.index()].segments.is_live_before(step));
+            if costs[value.index()].is_soft() && !definition(value).is_none_or(has_base) {
+                costs[value.index()] = costs[value.index()].firm();
+            }
+        }
+    }
+}
+
+fn calls_crossed(range: &Range, calls: &[usize]) -> Vec<usize> {
+    let within = |&(start, end): &(u32, u32)| {
+        let first = calls.partition_point(|&call| 2 * call < start as usize);
+        calls[first..].iter().copied().take_while(move |&call| 2 * call + 2 <= end as usize)
+    };
+    range.segments.0.iter().flat_map(within).collect()
+}
+
+impl Trial<'_> {
+    fn of_bank(&self, bank: Bank) -> impl Iterator<Item = &Candidate<'_>> {
+        self.candidates.iter().filter(move |candidate| candidate.cost[bank] > 0)
+    }
+
+    fn assign(&self, bank: Bank, available: u32, cause: Cause) -> Option<Loser> {
+        let around_calls = cause == Cause::CrowdedAcrossCalls;
+        let mut taken = vec![0; 2 * self.steps.len()];
+        for candidate in self.of_bank(bank).filter(|candidate| !around_calls || !candidate.calls.is_empty()) {
+            let cost = candidate.cost[bank];
+            let too_wide = candidate.calls.first().filter(|_| around_calls && candidate.cost.wide > 0);
+            let full = too_wide
+                .copied()
+                .or_else(|| Some(candidate.range.segments.positions().find(|&at| taken[at] + cost > available)? / 2));
+            match full {
+                None => candidate.range.segments.positions().for_each(|at| taken[at] += cost),
+                Some(_) if candidate.cost.is_soft() => {}
+                Some(step) => return Some(Loser { bank, cause, inst: self.steps[step].inst, value: candidate.value }),
+            }
+        }
+        None
+    }
+
+    /// A value is spilled around a rare call if the only other way is to save one more register
+    /// on every entry.
+    fn cold_calls(&self, bank: Bank) -> Option<Loser> {
+        let function = self.context.function;
+        // A store and a load for each time that the call runs.
+        let is_cold = |inst: InstId| {
+            2.0 * self.frequency[function.block_of(inst).index()] < self.context.machine.first_preserved_cost
+        };
+        let mut held = vec![0; self.steps.len()];
+        let mut already_saved = 0;
+        for call in self
+            .of_bank(bank)
+            .flat_map(|candidate| &candidate.calls)
+            .copied()
+            .filter(|&call| !is_cold(self.steps[call].inst))
+        {
+            held[call] += 1;
+            already_saved = already_saved.max(held[call]);
+        }
+        for candidate in self.of_bank(bank).filter(|candidate| !candidate.cost.is_soft()) {
+            let born_cold = candidate.value.and_then(|value| function.definition(value)).is_some_and(is_cold);
+            for &call in candidate.calls.iter().filter(|&&call| !born_cold && is_cold(self.steps[call].inst)) {
+                held[call] += 1;
+                if held[call] > already_saved {
+                    return Some(Loser {
+                        bank,
+                        cause: Cause::ColdCall,
+                        inst: self.steps[call].inst,
+                        value: candidate.value,
+                    });
+                }
+            }
+        }
+        None
+    }
+}

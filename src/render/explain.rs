@@ -1,0 +1,102 @@
+//! An explanation as text, with the cause on the first screen.
+
+use super::table::{Kind, Table};
+use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
+use crate::report::Location;
+use crate::view::{Explanation, Frame, Group, HeldValue, Site, Sources};
+
+const LONGEST_DESCRIPTION: usize = 72;
+
+pub(crate) fn text(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
+    let verdict = match (explanation.class, explanation.spill_likely) {
+        (None, _) => (PLAIN, String::new()),
+        (_, true) => (BAD, format!(" is likely to spill on {}", explanation.triple)),
+        (_, false) => (GOOD, format!(" is not likely to spill on {}", explanation.triple)),
+    };
+    let name = text::cut_end(
+        &explanation.display_name,
+        screen.width.map_or(usize::MAX, |width| width.saturating_sub(verdict.1.len()).max(width / 2)),
+    );
+    let mut out = screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
+    out += &screen.wrap(BOLD, &format!("{}.", explanation.summary), 0);
+    out = out + "\n" + &place(explanation, sources, screen);
+    let notes =
+        explanation.advice.iter().cloned().chain(explanation.also.iter().map(|other| format!("Also, {other}.")));
+    let notes: String = notes.map(|note| screen.wrap(PLAIN, &format!("- {note}"), 2)).collect();
+    if !notes.is_empty() {
+        out = out + "\n" + &notes;
+    }
+    out + &values(explanation, screen)
+}
+
+fn place(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
+    let Explanation { module, place, frames, .. } = explanation;
+    let enclosing = explanation.enclosing_loop.as_ref().map_or("outside any loop".into(), |header| {
+        let start = header.inlined.as_ref().or(header.location.as_ref()).map_or(header.block.clone(), Location::short);
+        format!("loop depth {}, in the loop at {start}", place.loop_depth)
+    });
+    let block = text::cut_end(&place.block, 30);
+    let mut out = screen.wrap(
+        PLAIN,
+        &format!("The peak is in block {block}, {enclosing}{}", if frames.is_empty() { "." } else { ":" }),
+        0,
+    );
+    // The ends of a long chain of inlining say the most.
+    let is_shown = |index: usize| index < 2 || index + 2 >= frames.len();
+    for (index, Frame { function, location }) in frames.iter().enumerate() {
+        if is_shown(index) {
+            let origin = if index == 0 { String::new() } else { format!("  inlined from {function}") };
+            out += &screen.line(&[(BOLD, &format!("  {}", location.short())), (DIM, &origin)]);
+            let line = sources.line(&module.path, &module.checksums, &location.file, location.line);
+            out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
+        } else if is_shown(index - 1) {
+            out += &screen.line(&[(DIM, &format!("  ({} of inlining)", count(frames.len() - 4, "more level")))]);
+        }
+    }
+    out
+}
+
+fn values(explanation: &Explanation, screen: Screen) -> String {
+    let values = || explanation.values.iter();
+    let label = |value: &HeldValue| match &value.variable {
+        Some(variable) => (NAME, variable.clone()),
+        None => (PLAIN, text::cut_end(&value.defined.instruction, LONGEST_DESCRIPTION).into_owned()),
+    };
+    let at = |site: &Site| match (&site.location, &site.inlined) {
+        (Some(own), Some(inlined)) if own.file == inlined.file => format!("{}>{}", own.short(), inlined.line),
+        (Some(own), Some(inlined)) => format!("{}>{}", own.short(), inlined.short()),
+        (Some(own), None) => own.short(),
+        (None, _) => text::cut_start(&site.block, 24).into_owned(),
+    };
+    let mut table = Table::default();
+    table.column("value", Kind::Name, values().map(label));
+    table.column("type", Kind::Word, values().map(|value| (PLAIN, value.ty.clone())));
+    table.column("regs", Kind::Number, values().map(|value| (PLAIN, value.registers.to_string())));
+    table.column("IR", Kind::Extra, values().map(|value| (DIM, text::cut_end(&value.name, 16).into_owned())));
+    table.column("defined", Kind::Path, values().map(|value| (PLAIN, at(&value.defined))));
+    table.column(
+        "next use",
+        Kind::Path,
+        values().map(|value| (PLAIN, value.next_use.as_ref().map_or("none".into(), at))),
+    );
+
+    let lines = table.lines(screen, 2);
+    let (mut out, mut current) = (String::new(), None);
+    for (value, line) in values().zip(&lines[1..]) {
+        if current.replace(value.group) != Some(value.group) {
+            let title = match (value.group, value.across_call) {
+                (Group::UsedInLoop, true) => "Held across this call, and used in this loop",
+                (Group::UsedInLoop, false) => "Used in this loop",
+                (Group::PassingThrough, true) => "Held across this call, and only passing through this loop",
+                (Group::PassingThrough, false) => "Only passing through this loop",
+                (Group::AcrossCall, _) => "Held across this call",
+                (Group::LiveHere, _) => "Live here",
+            };
+            let unit = if explanation.class.is_some() { "register" } else { "variable" };
+            let total = count(explanation.registers_in(value.group) as usize, unit);
+            out = out + "\n" + &screen.wrap(BOLD, &format!("{title}: {total}"), 0) + &lines[0];
+        }
+        out += line;
+    }
+    out
+}

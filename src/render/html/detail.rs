@@ -1,0 +1,116 @@
+//! What the page shows of one function. `page.js` describes the same shape as `Detail`.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use crate::ir::{DebugLocation, InstId, Module, ValueId};
+use crate::render::json;
+use crate::render::text::{cut_end, printable};
+use crate::view::{Annotation, Sources, without_noise};
+use crate::{Class, Location, Mode};
+
+const LONGEST_TEXT: usize = 200;
+
+#[derive(Serialize)]
+struct Detail<'a> {
+    verdict: String,
+    /// The instruction at the peak, and the values held there.
+    peak: usize,
+    held: Vec<String>,
+    /// By instruction, as are `live`, `source` and each of `classes`.
+    text: Vec<String>,
+    live: Vec<u32>,
+    classes: Vec<(Class, Vec<u32>)>,
+    /// An index into `lines`.
+    source: Vec<usize>,
+    /// Places with their text; the first is empty, for instructions with none.
+    lines: Vec<(String, String)>,
+    /// Name, first instruction and loop depth.
+    blocks: Vec<(String, usize, u32)>,
+    /// Instruction, class, held and preserved.
+    calls: Vec<(usize, Class, u32, u32)>,
+    /// By value: pairs of a first and a last instruction. A value that dies at the next
+    /// instruction is left out, since the page can tell that from the text.
+    ranges: Vec<(String, Vec<u32>)>,
+    variables: Vec<(String, &'a str)>,
+}
+
+/// As JSON that is safe inside a `<script>`.
+pub(crate) fn detail(module: &Module, view: &Annotation, sources: &mut Sources) -> String {
+    let function = view.function;
+    let name = |value| function.value_name(value);
+    let demand = view.pressure.focus().filter(|_| view.liveness.mode() == Mode::Values);
+    let (peak, held) = match demand {
+        Some(demand) => {
+            (view.pressure.point(&demand), view.pressure.held(&demand).into_iter().map(|(value, _)| value).collect())
+        }
+        None => (view.max_live.point, view.liveness.held_at(view.max_live.point)),
+    };
+    let (source, lines) = source_lines(module, view, sources);
+    let range = |(index, segments): (usize, &crate::liveness::Segments)| {
+        let bounds: Vec<u32> = segments.0.iter().flat_map(|&(start, end)| [start / 2, (end - 1) / 2]).collect();
+        let defined_at = function.definition(ValueId::new(index)).map(|inst| inst.index() as u32);
+        let is_implied = defined_at.is_some_and(|at| bounds == [at, at + 1]);
+        (!bounds.is_empty() && !is_implied).then(|| (name(ValueId::new(index)), bounds))
+    };
+    let overfull = |(index, row): (usize, &crate::view::Row)| {
+        row.held.overfull_call.map(|(class, held, preserved)| (index, class, held, preserved))
+    };
+    json::for_script(&Detail {
+        verdict: printable(&view.verdict()).into_owned(),
+        peak: peak.instruction(function).index(),
+        held: held.into_iter().map(name).collect(),
+        text: function
+            .all_instructions()
+            .map(|inst| cut_end(&without_noise(view.text(inst)), LONGEST_TEXT).into_owned())
+            .collect(),
+        live: view.rows.iter().map(|row| row.live).collect(),
+        classes: (view.classes.iter().filter(|(_, _, figures)| figures.peak > 0))
+            .map(|&(bank, class, _)| (class, view.rows.iter().map(|row| row.held.after[bank]).collect()))
+            .collect(),
+        source,
+        lines,
+        blocks: function
+            .blocks()
+            .map(|block| {
+                (
+                    function.block_name(block),
+                    function.first_instruction(block).index(),
+                    view.pressure.loops.depth(block),
+                )
+            })
+            .collect(),
+        calls: view.rows.iter().enumerate().filter_map(overfull).collect(),
+        ranges: view.liveness.segments().iter().enumerate().filter_map(range).collect(),
+        variables: function
+            .source_names
+            .iter()
+            .map(|(value, variable)| (name(*value), variable.name.as_str()))
+            .collect(),
+    })
+}
+
+/// For inlined code, the innermost line whose file can be read.
+fn source_lines(module: &Module, view: &Annotation, sources: &mut Sources) -> (Vec<usize>, Vec<(String, String)>) {
+    let mut lines = vec![Default::default()];
+    let mut known: HashMap<(&str, u32), Option<usize>> = HashMap::new();
+    let mut index_of = |location: &'_ DebugLocation, known_as: &mut Option<usize>| {
+        let text = sources.line(&module.path, &module.checksums, &location.file, location.line)?;
+        let place = Location::new(location).short();
+        lines.push((
+            printable(&place).into_owned(),
+            printable(&cut_end(&text.trim().replace('\t', " "), LONGEST_TEXT)).into_owned(),
+        ));
+        Some(*known_as.insert(lines.len() - 1))
+    };
+    let line_of = |inst: InstId| {
+        let mut chain = view.function.source_lines(inst);
+        let found = chain.find_map(|location| {
+            let known_as = known.entry((&location.file, location.line)).or_default();
+            known_as.or_else(|| index_of(location, known_as))
+        });
+        found.unwrap_or(0)
+    };
+    (view.function.all_instructions().map(line_of).collect(), lines)
+}

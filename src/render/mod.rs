@@ -1,0 +1,22 @@
+//! Output formats, one to a file. Each keeps users' text as text in its own syntax.
+
+pub(crate) mod annotated_ir;
+pub(crate) mod csv;
+pub(crate) mod diagnostics;
+pub(crate) mod diff;
+pub(crate) mod dot;
+pub(crate) mod explain;
+pub(crate) mod facts;
+pub(crate) mod github;
+pub(crate) mod gitlab;
+pub(crate) mod graph;
+pub(crate) mod html;
+pub(crate) mod json;
+mod markdown;
+pub(crate) mod ranking;
+pub(crate) mod report;
+pub(crate) mod sarif;
+pub(crate) mod show;
+mod table;
+pub(crate) mod text;
+pub(crate) mod trace;

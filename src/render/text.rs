@@ -1,0 +1,139 @@
+//! Text for terminals: escaping, colour and width.
+
+use std::borrow::Cow;
+use std::fmt::Write as _;
+use std::io::Write as _;
+
+use anstyle::{AnsiColor, Style};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+pub(crate) const PLAIN: Style = Style::new();
+pub(crate) const BOLD: Style = Style::new().bold();
+pub(crate) const DIM: Style = Style::new().dimmed();
+pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
+pub(crate) const TIGHT: Style = AnsiColor::Yellow.on_default();
+pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
+pub(crate) const NAME: Style = AnsiColor::Cyan.on_default();
+
+/// Where text goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Screen {
+    pub color: bool,
+    /// `None` for a file or a pipe, where nothing is cut.
+    pub width: Option<usize>,
+}
+
+impl Screen {
+    /// Escapes `text`, and colours it.
+    pub fn paint(self, style: Style, text: &str) -> String {
+        let text = printable(text);
+        if self.color && !text.is_empty() { format!("{style}{text}{style:#}") } else { text.into_owned() }
+    }
+
+    /// One line of styled pieces, cut at the edge of the screen.
+    pub fn line(self, pieces: &[(Style, &str)]) -> String {
+        let mut room = self.width.unwrap_or(usize::MAX);
+        let mut line = String::new();
+        for &(style, text) in pieces {
+            let text = cut_end(&printable(text), room).into_owned();
+            room -= text.width().min(room);
+            line += &self.paint(style, &text);
+        }
+        line.truncate(line.trim_end().len());
+        line + "\n"
+    }
+
+    /// Prose, broken at spaces. Lines after the first are indented by `indent`.
+    pub fn wrap(self, style: Style, text: &str, indent: usize) -> String {
+        let text = printable(text);
+        let Some(width) = self.width.filter(|&width| text.width() > width) else {
+            return self.paint(style, &text) + "\n";
+        };
+        let mut lines = vec![String::new()];
+        for word in text.split_inclusive(' ') {
+            match lines.last_mut() {
+                Some(line) if line.trim().is_empty() || line.width() + word.trim_end().width() <= width => {
+                    *line += word
+                }
+                _ => lines.push(" ".repeat(indent) + word),
+            }
+        }
+        lines.iter().map(|line| self.line(&[(style, line.trim_end())])).collect()
+    }
+}
+
+/// Whether a terminal or an editor would act on the character in place of showing it.
+pub(crate) fn is_hazard(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
+}
+
+/// Control characters become `\XX`, as LLVM writes them.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_hazard) {
+        return text.into();
+    }
+    let mut escaped = String::new();
+    for letter in text.chars() {
+        if is_hazard(letter) {
+            letter.to_string().bytes().for_each(|byte| _ = write!(escaped, "\\{byte:02X}"));
+        } else {
+            escaped.push(letter);
+        }
+    }
+    escaped.into()
+}
+
+/// Like [`printable`], but keeps line breaks.
+pub(crate) fn printable_lines(text: &str) -> String {
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+}
+
+/// A closed standard error is no reason to fail.
+pub(crate) fn to_stderr(text: &str) {
+    _ = std::io::stderr().write_all((printable_lines(text) + "\n").as_bytes());
+}
+
+fn fitting(letters: impl Iterator<Item = char>, width: usize) -> impl Iterator<Item = char> {
+    let mut used = 0;
+    letters.take_while(move |letter| {
+        used += letter.width().unwrap_or(0);
+        used <= width
+    })
+}
+
+pub(crate) fn cut_end(text: &str, width: usize) -> Cow<'_, str> {
+    match width.checked_sub(1) {
+        _ if text.width() <= width => text.into(),
+        Some(room) => fitting(text.chars(), room).chain(['…']).collect(),
+        None => "".into(),
+    }
+}
+
+pub(crate) fn cut_start(text: &str, width: usize) -> Cow<'_, str> {
+    match width.checked_sub(1) {
+        _ if text.width() <= width => text.into(),
+        Some(room) => fitting(text.chars().rev(), room).chain(['…']).collect::<Vec<_>>().into_iter().rev().collect(),
+        None => "".into(),
+    }
+}
+
+/// `1 function`, `1,612 functions`
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
+}
+
+/// `4/15`, or `4` where there is no limit, in a colour that says how close it is.
+pub(crate) fn against(used: u32, limit: Option<u32>) -> (Style, String) {
+    (heat(used, limit), limit.map_or(used.to_string(), |limit| format!("{used}/{limit}")))
+}
+
+pub(crate) fn heat(used: u32, limit: Option<u32>) -> Style {
+    match limit {
+        _ if used == 0 => DIM,
+        Some(limit) if used > limit => BAD,
+        Some(limit) if used == limit => TIGHT,
+        _ => PLAIN,
+    }
+}

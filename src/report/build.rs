@@ -1,0 +1,167 @@
+//! Runs the analyses on a module's functions, in parallel, and keeps what a report needs.
+
+use rayon::prelude::*;
+
+use super::{
+    BlockReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report, Settings, Spill, findings,
+    fingerprint,
+};
+use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Loops, Module};
+use crate::liveness::{Peak, Point, Variables};
+use crate::options::Detail;
+use crate::pressure::Demand;
+use crate::target::Registers;
+use crate::{Error, Liveness, Mode, Options, Pressure, Target, symbol};
+
+impl Report {
+    /// Analyses modules that are already loaded. It fails only if `options.cpu` is no CPU of a
+    /// module's target.
+    pub fn new(modules: &[Module], options: &Options) -> Result<Self, Error> {
+        let modules = modules.iter().map(|module| ModuleReport::new(module, options)).collect::<Result<_, _>>()?;
+        Ok(Self { modules, ..Self::empty(Settings::of(options)) })
+    }
+}
+
+impl ModuleReport {
+    fn new(module: &Module, options: &Options) -> Result<Self, Error> {
+        let _span = tracing::info_span!("analyse").entered();
+        let target = Target::checked(module, options)?;
+        let functions: Vec<_> = module
+            .functions
+            .par_iter()
+            .with_max_len(4)
+            .map(|function| FunctionReport::new(function, &target, options))
+            .collect();
+        let line_of =
+            |function: &FunctionReport| Some((function.name.clone(), *module.definition_lines.get(&function.name)?));
+        Ok(Self {
+            path: module.path.clone(),
+            triple: target.triple().to_owned(),
+            triple_source: target.source(),
+            source: module.source.clone(),
+            definition_lines: functions.iter().filter_map(line_of).collect(),
+            functions,
+            source_checksums: module.checksums.clone(),
+            warnings: module.warnings.clone(),
+        })
+    }
+}
+
+impl FunctionReport {
+    fn new(function: &Function, target: &Target, options: &Options) -> Self {
+        let liveness = Liveness::with_solver(function, options.mode, options.solver);
+        let pressure = Pressure::estimate(function, target);
+        let block_peaks = liveness.block_peaks();
+        let peak = block_peaks.iter().copied().fold(Peak::default(), Peak::higher);
+        let place = |point| Place::new(function, &pressure.loops, point);
+        let mut report = Self {
+            name: function.name.clone(),
+            display_name: symbol::demangle(&function.name),
+            max_live: peak.count,
+            pressure: pressure.classes(),
+            spill_likely: pressure.spill_likely(),
+            spill: pressure.spill().map(|demand| Spill::new(&pressure, &demand)),
+            max_live_at: Some(place(peak.point)),
+            pressure_at: pressure.focus().map(|demand| place(pressure.point(&demand))),
+            location: function.location.map(|id| Location::new(&function.locations[id.index()])),
+            instructions: function.insts.len() as u32,
+            unoptimized: is_unoptimized(function),
+            fingerprint: String::new(),
+            loops: Vec::new(),
+            findings: Vec::new(),
+            blocks: options.sets.then(|| function.blocks().map(|block| BlockReport::new(&liveness, block)).collect()),
+        };
+        if options.detail >= Detail::Full {
+            report.fingerprint = fingerprint::of(function);
+            report.loops = loops(&pressure, &block_peaks);
+            report.findings = findings::all(function, &report);
+        }
+        report
+    }
+}
+
+pub(crate) fn is_unoptimized(function: &Function) -> bool {
+    function.attributes.optimize_none || Variables::any(function)
+}
+
+fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
+    let function = pressure.function();
+    let by_class = |registers: Registers| pressure.banks().map(|(bank, class)| (class, registers[bank])).collect();
+    let figures = pressure.loop_figures().into_iter().zip(pressure.loops.fold(block_peaks, Peak::higher));
+    let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).collect();
+    loops.sort_by_key(|(found, _)| found.header);
+    let reports = loops.into_iter().map(|(found, ((peak, across_call), live))| LoopReport {
+        header: function.block_name(found.header),
+        depth: found.depth,
+        irreducible: found.irreducible,
+        max_live: live.count,
+        peak: by_class(peak),
+        across_call: by_class(across_call),
+        location: Location::of(function, function.first_after_phis(found.header)),
+    });
+    reports.collect()
+}
+
+impl Spill {
+    pub(crate) fn new(pressure: &Pressure, demand: &Demand) -> Self {
+        Self {
+            class: pressure.class_of(demand.bank),
+            cause: demand.cause,
+            needed: demand.needed,
+            available: demand.available.unwrap_or_default(),
+            callee: pressure.call_of(demand).map(|call| callee_name(pressure.function(), call)),
+        }
+    }
+}
+
+fn callee_name(function: &Function, inst: InstId) -> String {
+    match function.call(inst).map(|call| &call.callee) {
+        None => "a runtime library routine".into(),
+        Some(callee) if callee.kind == CalleeKind::Indirect || callee.name.is_empty() => "a function pointer".into(),
+        Some(callee) => symbol::demangle(&callee.name),
+    }
+}
+
+impl Place {
+    pub(crate) fn new(function: &Function, loops: &Loops, point: Point) -> Self {
+        let first = function.first_instruction(point.block);
+        let mut lines = function.source_lines(point.instruction(function));
+        let (innermost, outermost) = (lines.next().map(Location::new), lines.last().map(Location::new));
+        Self {
+            block: function.block_name(point.block),
+            after: point.after.map(|inst| (inst.index() - first.index()) as u32),
+            loop_depth: loops.depth(point.block),
+            inlined: innermost.clone().filter(|_| outermost.is_some()),
+            location: outermost.or(innermost),
+        }
+    }
+}
+
+impl Location {
+    pub(crate) fn new(location: &DebugLocation) -> Self {
+        Self { file: location.file.to_string(), line: location.line, column: location.column }
+    }
+
+    /// An instruction's line in its function's own source.
+    pub(crate) fn of(function: &Function, inst: InstId) -> Option<Self> {
+        function.source_lines(inst).last().map(Self::new)
+    }
+}
+
+impl BlockReport {
+    pub(crate) fn new(liveness: &Liveness, block: BlockId) -> Self {
+        let function = liveness.function();
+        let name = |value| function.value_name(value);
+        let variables =
+            liveness.live_in(block).chain(liveness.live_out(block)).filter(|_| liveness.mode() == Mode::Variables);
+        Self {
+            name: function.block_name(block),
+            reachable: function.is_reachable(block),
+            live_in: liveness.live_in(block).map(name).collect(),
+            live_out: liveness.live_out(block).map(name).collect(),
+            source_names: variables
+                .filter_map(|value| Some((name(value), function.source_name(value)?.to_owned())))
+                .collect(),
+        }
+    }
+}

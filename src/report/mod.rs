@@ -1,0 +1,292 @@
+//! Results as plain, serialisable data. The doc comments here are the JSON Schema's descriptions.
+//!
+//! Every field that was not in the first format has a default, so that old reports keep loading.
+
+mod build;
+mod findings;
+mod fingerprint;
+mod saved;
+
+use std::collections::BTreeMap;
+
+pub(crate) use build::is_unoptimized;
+pub(crate) use findings::spill_sentence;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Cause, Class, ClassPressure, Error, Lint, Mode, Options, TripleSource};
+
+/// The `format_version` that this build writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// The results for any number of inputs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Report {
+    /// Raised only by a change that an older reader would misread.
+    pub format_version: u32,
+    /// The options that the figures depend on.
+    #[serde(default)]
+    pub settings: Settings,
+    /// In input order.
+    pub modules: Vec<ModuleReport>,
+    /// The inputs that could not be analysed.
+    #[serde(default)]
+    pub errors: Vec<Error>,
+}
+
+/// The options that the figures depend on. Reports merge and compare only if these agree.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What the sets and `max_live` count.
+    pub mode: Mode,
+    /// The pipeline that ran first.
+    pub passes: Option<String>,
+    /// The triple that replaced the modules' own.
+    pub target: Option<String>,
+    /// The CPU that replaced the functions' own.
+    pub cpu: Option<String>,
+}
+
+/// The results for one module.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ModuleReport {
+    /// The input's name. An archive member is `archive(member)`.
+    pub path: String,
+    /// The triple that pressure was estimated for.
+    pub triple: String,
+    /// Where that triple came from.
+    #[serde(default)]
+    pub triple_source: TripleSource,
+    /// The module's `source_filename`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// The definitions, in module order.
+    pub functions: Vec<FunctionReport>,
+    /// For a text input, the line of each function's `define`, by symbol.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub definition_lines: BTreeMap<String, u32>,
+    /// The hash that debug info records for each source file.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub source_checksums: BTreeMap<String, String>,
+    /// Problems that did not stop the analysis.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// The results for one function.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct FunctionReport {
+    /// The symbol.
+    pub name: String,
+    /// The demangled name.
+    pub display_name: String,
+    /// The most values held at one point. Exact, and the same for every target.
+    pub max_live: u32,
+    /// The estimate for each register class.
+    pub pressure: BTreeMap<Class, ClassPressure>,
+    /// Whether the register allocator will probably spill.
+    pub spill_likely: bool,
+    /// Why it will.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spill: Option<Spill>,
+    /// The first point where `max_live` values are held.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_live_at: Option<Place>,
+    /// The place of the spill or, with none, the peak of the fullest class.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pressure_at: Option<Place>,
+    /// Where the source defines the function.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// How many instructions it has.
+    #[serde(default)]
+    pub instructions: u32,
+    /// It keeps variables in stack slots or is marked `optnone`, so its pressure says little.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unoptimized: bool,
+    /// Opaque hashes of the argument types and of the body, which tell namesakes apart across builds.
+    #[serde(default)]
+    pub fingerprint: String,
+    /// In the layout order of their headers.
+    #[serde(default)]
+    pub loops: Vec<LoopReport>,
+    /// Every finding, whatever level a check gives it.
+    #[serde(default)]
+    pub findings: Vec<FindingReport>,
+    /// The live sets, in layout order. Present with `--sets`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blocks: Option<Vec<BlockReport>>,
+}
+
+/// The shortage that makes a spill likely.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Spill {
+    /// The class that runs out.
+    pub class: Class,
+    /// What kind of shortage it is.
+    pub cause: Cause,
+    /// The registers that values need there, not counting constants.
+    pub needed: u32,
+    /// The registers that there are for them.
+    pub available: u32,
+    /// What is called, if the place is a call.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub callee: Option<String>,
+}
+
+/// A point in a function.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Place {
+    /// The block's name.
+    pub block: String,
+    /// The position in the block of the instruction just before the point; none at the top.
+    pub after: Option<u32>,
+    /// How many loops are around it.
+    pub loop_depth: u32,
+    /// The line in the function's own source.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// For inlined code, the innermost line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inlined: Option<Location>,
+}
+
+/// A place in a source file, from debug info.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Location {
+    /// Relative to the working directory if it is inside it.
+    pub file: String,
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted from 1; zero if unknown.
+    pub column: u32,
+}
+
+/// The pressure inside one loop, its inner loops included.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct LoopReport {
+    /// The header block's name.
+    pub header: String,
+    /// 1 for an outermost loop.
+    pub depth: u32,
+    /// It can be entered at more than one block.
+    pub irreducible: bool,
+    /// The most values held at one point in it.
+    pub max_live: u32,
+    /// The most registers of each class needed at one point in it.
+    pub peak: BTreeMap<Class, u32>,
+    /// The most registers of each class held across one call in it.
+    pub across_call: BTreeMap<Class, u32>,
+    /// The header's source line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+}
+
+/// One finding.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct FindingReport {
+    /// Its kind.
+    pub id: Lint,
+    /// The source variable, or else the value or block, that it is about. Empty for a spill.
+    pub subject: String,
+    /// A sentence for people.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub message: String,
+    /// The block that it is in.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub block: String,
+    /// Its source line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+}
+
+/// One block's live sets.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct BlockReport {
+    /// The name that `opt -S` prints.
+    pub name: String,
+    /// Whether the entry can reach it. If not, its sets are empty.
+    pub reachable: bool,
+    /// Live on entry.
+    pub live_in: Vec<String>,
+    /// Live on exit.
+    pub live_out: Vec<String>,
+    /// Under `--variables`, the source names that debug info gives to what is in the sets.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub source_names: BTreeMap<String, String>,
+}
+
+impl Report {
+    pub(crate) fn empty(settings: Settings) -> Self {
+        Self { format_version: FORMAT_VERSION, settings, modules: Vec::new(), errors: Vec::new() }
+    }
+
+    /// Every function, with its module.
+    pub fn functions(&self) -> impl Iterator<Item = (&ModuleReport, &FunctionReport)> {
+        self.modules.iter().flat_map(|module| module.functions.iter().map(move |function| (module, function)))
+    }
+}
+
+impl FunctionReport {
+    /// The one place that a table gives.
+    pub(crate) fn peak_place(&self, mode: Mode) -> Option<&Place> {
+        self.pressure_at.as_ref().filter(|_| mode == Mode::Values).or(self.max_live_at.as_ref())
+    }
+}
+
+impl Location {
+    /// `file:line`, without the file's folders.
+    pub(crate) fn short(&self) -> String {
+        format!("{}:{}", crate::paths::file_name(&self.file), self.line)
+    }
+}
+
+impl Settings {
+    pub(crate) fn of(options: &Options) -> Self {
+        Self {
+            mode: options.mode,
+            passes: options.passes.clone(),
+            target: options.target.clone(),
+            cpu: options.cpu.clone(),
+        }
+    }
+
+    /// How these differ from `others`, in words; `None` if they do not.
+    pub(crate) fn difference(&self, others: &Self) -> Option<String> {
+        let flags = |settings: &Self| {
+            let flag = |name: &str, value: &Option<String>| {
+                value.as_ref().map_or(format!("no {name}"), |value| format!("{name} {value}"))
+            };
+            let mode = if settings.mode == Mode::Variables { "--variables" } else { "no --variables" };
+            [
+                mode.to_owned(),
+                flag("--passes", &settings.passes),
+                flag("--target", &settings.target),
+                flag("--cpu", &settings.cpu),
+            ]
+        };
+        let pairs =
+            ["mode", "pipeline", "target", "target CPU"].into_iter().zip(flags(self).into_iter().zip(flags(others)));
+        let differing = pairs.filter(|(_, (own, other))| own != other);
+        let reasons: Vec<_> =
+            differing.map(|(what, (own, other))| format!("another {what} ({own}, against {other})")).collect();
+        (!reasons.is_empty()).then(|| reasons.join(" and "))
+    }
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)
+    }
+}

@@ -1,0 +1,84 @@
+//! Reads reports back, merges them, and trims one into a baseline.
+
+use serde::Deserialize;
+
+use super::{FORMAT_VERSION, FunctionReport, Report};
+use crate::{Error, Options, paths, symbol};
+
+impl Report {
+    /// Reads a saved report. `name` is for the error.
+    pub fn from_json(name: &str, json: &[u8]) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Header {
+            format_version: u64,
+        }
+        let invalid = |error: serde_json::Error| Error {
+            line: u32::try_from(error.line()).ok().filter(|&line| line > 0),
+            ..Error::new(name, format!("not an irlive report: {error}. Write one with `irlive --format json`."))
+        };
+        match serde_json::from_slice::<Header>(json).map_err(invalid)?.format_version {
+            1 => serde_json::from_slice(json).map_err(invalid),
+            0 => Err(Error::new(name, "not an irlive report: there is no format_version 0")),
+            newer => Err(Error::new(
+                name,
+                format!(
+                    "the report has format_version {newer}, which is newer than this irlive reads ({FORMAT_VERSION}); upgrade irlive"
+                ),
+            )),
+        }
+    }
+
+    /// Makes a saved report what a run with `options` would have written.
+    pub(crate) fn narrow(&mut self, name: &str, options: &Options) -> Result<(), Error> {
+        for module in &mut self.modules {
+            module.functions.retain(|function| options.filter.matches(&function.name));
+            module.definition_lines.retain(|name, _| options.filter.matches(name));
+            for function in &mut module.functions {
+                if options.sets && function.blocks.is_none() {
+                    return Err(Error::new(name, "the report was saved without --sets, so it has none to show"));
+                }
+                function.blocks.take_if(|_| !options.sets);
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the results of the input `name`, or an error if they were made with other settings.
+    pub(crate) fn merge(&mut self, name: &str, part: Self) {
+        match part.settings.difference(&self.settings) {
+            Some(reason) => self
+                .errors
+                .push(Error::new(name, format!("the report was made with {reason}; give every run the same options"))),
+            None => {
+                self.modules.extend(part.modules);
+                self.errors.extend(part.errors);
+            }
+        }
+    }
+
+    /// Sorted, with relative paths, and without the lines and places that every edit moves.
+    pub(crate) fn to_baseline(&self) -> Self {
+        let mut baseline = self.clone();
+        for module in &mut baseline.modules {
+            module.path = paths::relative(&module.path);
+            module.source = module.source.as_deref().map(paths::relative);
+            (module.definition_lines, module.source_checksums, module.warnings) = Default::default();
+            module.functions.iter_mut().for_each(FunctionReport::forget_places);
+            module.functions.sort_by_cached_key(|function| {
+                (symbol::stable_name(&function.name), function.fingerprint.clone(), function.name.clone())
+            });
+        }
+        baseline.modules.sort_by(|one, other| one.path.cmp(&other.path));
+        baseline
+    }
+}
+
+impl FunctionReport {
+    fn forget_places(&mut self) {
+        (self.max_live_at, self.pressure_at, self.location, self.loops, self.blocks) = Default::default();
+        for finding in &mut self.findings {
+            (finding.message, finding.block, finding.location) = Default::default();
+        }
+        self.findings.sort_by(|one, other| (one.id, &one.subject).cmp(&(other.id, &other.subject)));
+    }
+}

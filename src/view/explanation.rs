@@ -1,0 +1,248 @@
+//! Why the peak is what it is: the place, the shortage, and each value held there.
+
+use serde::Serialize;
+
+use super::describe::Describer;
+use crate::ir::{Function, InstId, LoopId, Module, ValueId};
+use crate::liveness::Point;
+use crate::pressure::Demand;
+use crate::report::{Location, Place, Spill, spill_sentence};
+use crate::{Cause, Class, Liveness, Mode, Options, Pressure, Target, symbol};
+
+#[derive(Serialize)]
+pub(crate) struct Explanation<'m> {
+    #[serde(skip)]
+    pub module: &'m Module,
+    pub path: &'m str,
+    pub triple: String,
+    pub name: &'m str,
+    pub display_name: String,
+    pub max_live: u32,
+    pub spill_likely: bool,
+    pub cause: Option<Cause>,
+    pub summary: String,
+    /// `None` under `--variables`, where variables are counted and not registers.
+    pub class: Option<Class>,
+    pub needed: u32,
+    pub available: Option<u32>,
+    pub excess: u32,
+    pub place: Place,
+    /// From the function's own line to the innermost inlined one.
+    pub frames: Vec<Frame>,
+    /// What is called, if the place is a call.
+    pub callee: Option<String>,
+    /// The header of the innermost loop around the place.
+    #[serde(rename = "loop")]
+    pub enclosing_loop: Option<Place>,
+    pub values: Vec<HeldValue>,
+    /// The function's other shortages.
+    pub also: Vec<String>,
+    pub advice: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Frame {
+    pub function: String,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+/// How a person would act on a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Group {
+    UsedInLoop,
+    PassingThrough,
+    /// Outside any loop.
+    AcrossCall,
+    /// Outside any loop, and at no call.
+    LiveHere,
+}
+
+#[derive(Serialize)]
+pub(crate) struct HeldValue {
+    pub name: String,
+    pub variable: Option<String>,
+    #[serde(rename = "type")]
+    pub ty: String,
+    pub registers: u32,
+    pub group: Group,
+    pub across_call: bool,
+    pub defined: Site,
+    pub next_use: Option<Site>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Site {
+    pub instruction: String,
+    pub block: String,
+    /// In the function's own source.
+    pub location: Option<Location>,
+    /// The innermost line, for inlined code.
+    pub inlined: Option<Location>,
+}
+
+/// A held value with the registers that it takes and the instructions that will read it.
+type Holding = (ValueId, u32, Vec<InstId>);
+
+impl<'m> Explanation<'m> {
+    pub fn new(module: &'m Module, function: &'m Function, target: &Target, options: &Options) -> Self {
+        let liveness = Liveness::with_solver(function, options.mode, options.solver);
+        let (pressure, peak) = (Pressure::estimate(function, target), liveness.peak());
+        let demand = pressure.focus().filter(|_| options.mode == Mode::Values);
+        let (point, holdings) = match &demand {
+            Some(demand) => {
+                let holding = |(value, registers)| (value, registers, pressure.next_reads(demand, value));
+                (pressure.point(demand), pressure.held(demand).into_iter().map(holding).collect())
+            }
+            None => (peak.point, variables_at(&liveness, peak.point)),
+        };
+        let describer = Describer::new(&pressure);
+        let enclosing_loop = pressure.loops.innermost(point.block);
+        let spill = demand.map(|demand| Spill::new(&pressure, &demand));
+        let callee = spill.as_ref().and_then(|spill| spill.callee.clone());
+        let held_value = |holding| HeldValue::new(&pressure, &describer, holding, enclosing_loop, callee.is_some());
+        let mut values: Vec<_> = holdings.into_iter().map(held_value).collect();
+        values.sort_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
+        let mut frames: Vec<_> = function
+            .source_lines(point.instruction(function))
+            .map(|line| Frame { function: line.function.to_string(), location: Location::new(line) })
+            .collect();
+        frames.reverse();
+        let loop_start = |id| Point { block: pressure.loops.get(id).header, after: None };
+        let mut explanation = Self {
+            module,
+            path: &module.path,
+            triple: target.triple().to_owned(),
+            name: &function.name,
+            display_name: symbol::demangle(&function.name),
+            max_live: peak.count,
+            spill_likely: pressure.spill_likely(),
+            cause: pressure.cause(),
+            summary: summary(&pressure, spill.as_ref(), demand, peak.count),
+            class: spill.map(|spill| spill.class),
+            needed: demand.map_or(peak.count, |demand| demand.needed),
+            available: demand.and_then(|demand| demand.available),
+            excess: demand.map_or(0, |demand| demand.excess()),
+            place: Place::new(function, &pressure.loops, point),
+            frames,
+            callee,
+            enclosing_loop: enclosing_loop.map(|id| Place::new(function, &pressure.loops, loop_start(id))),
+            values,
+            also: demand.map_or(Vec::new(), |demand| other_shortages(&pressure, &demand)),
+            advice: Vec::new(),
+        };
+        if let Some(demand) = demand.filter(|_| pressure.spill_likely()) {
+            let loser =
+                demand.loser.map(|value| describer.variable(value).map_or(function.value_name(value), str::to_owned));
+            explanation.advice = explanation.advice(demand.cause, loser);
+        }
+        explanation
+    }
+
+    pub fn registers_in(&self, group: Group) -> u32 {
+        self.values.iter().filter(|value| value.group == group).map(|value| value.registers).sum()
+    }
+
+    fn advice(&self, cause: Cause, loser: Option<String>) -> Vec<String> {
+        let (used, passing) = (self.registers_in(Group::UsedInLoop), self.registers_in(Group::PassingThrough));
+        let available = self.available.unwrap_or_default();
+        let mut advice = Vec::from_iter(
+            loser.map(|name| format!("`{name}` is the least used for its length, so it is the likely one to spill.")),
+        );
+        if self.enclosing_loop.is_some() && self.excess > 0 {
+            advice.push(match used.checked_sub(available) {
+                None | Some(0) => format!("The {used} that this loop uses fit, so the {passing} passing through can be spilled outside it, cheaply."),
+                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than the call preserves. Those are reloaded each time the call runs."),
+                Some(over) => format!("The loop itself uses {over} more than there are, so it spills on every trip. Split it, or unroll it less."),
+            });
+        }
+        match (cause, &self.callee) {
+            (Cause::Call | Cause::WideAcrossCall, Some(_)) => {
+                advice.push("Inline the call or move it out; or compute these values after it, not before.".into());
+            }
+            (Cause::Peak, _) if self.enclosing_loop.is_none() => {
+                advice.push("Finish with some of these values before computing the next ones.".into())
+            }
+            _ => {}
+        }
+        advice
+    }
+}
+
+fn variables_at(liveness: &Liveness, point: Point) -> Vec<Holding> {
+    let holding = |value| {
+        let uses = liveness.next_uses(point.block, point.after, value).into_iter();
+        (value, 1, uses.map(|(block, inst)| inst.unwrap_or(liveness.function().terminator(block))).collect())
+    };
+    liveness.held_at(point).into_iter().map(holding).collect()
+}
+
+fn summary(pressure: &Pressure, spill: Option<&Spill>, demand: Option<Demand>, max_live: u32) -> String {
+    let Some((spill, demand)) = spill.zip(demand) else { return format!("at most {max_live} held at once") };
+    match (pressure.spill_likely(), demand.available, demand.excess()) {
+        (true, _, 0) => spill_sentence(spill),
+        (true, _, excess) => format!("{}: {excess} too many", spill_sentence(spill)),
+        (false, None, _) => {
+            format!("{} {} registers are needed at once; the target has no fixed number", spill.needed, spill.class)
+        }
+        (false, _, 0) => spill_sentence(spill),
+        (false, ..) => format!("{}, but the rest can be reloaded or recomputed without a spill", spill_sentence(spill)),
+    }
+}
+
+fn other_shortages(pressure: &Pressure, main: &Demand) -> Vec<String> {
+    let others =
+        pressure.demands().filter(|other| other.excess() > 0 && (other.bank, other.cause) != (main.bank, main.cause));
+    let describe = |other: Demand| {
+        let place = Place::new(pressure.function(), &pressure.loops, pressure.point(&other));
+        let at = place.location.map_or(place.block, |location| location.short());
+        format!("{}, at {at}", spill_sentence(&Spill::new(pressure, &other)))
+    };
+    others.map(describe).collect()
+}
+
+impl HeldValue {
+    fn new(
+        pressure: &Pressure,
+        describer: &Describer,
+        (value, registers, reads): Holding,
+        enclosing: Option<LoopId>,
+        across_call: bool,
+    ) -> Self {
+        let function = pressure.function();
+        let site = |inst: InstId, instruction: String| {
+            let Place { block, location, inlined, .. } =
+                Place::new(function, &pressure.loops, Point { block: function.block_of(inst), after: Some(inst) });
+            Site { instruction, block, location, inlined }
+        };
+        let is_in_loop =
+            |inst: &InstId| enclosing.is_some_and(|id| pressure.loops.contains(id, function.block_of(*inst)));
+        let definition = function.definition(value);
+        let group = match enclosing {
+            Some(_) if reads.iter().chain(&definition).any(is_in_loop) => Group::UsedInLoop,
+            Some(_) => Group::PassingThrough,
+            None if across_call => Group::AcrossCall,
+            None => Group::LiveHere,
+        };
+        let defined = match definition {
+            Some(inst) => site(inst, describer.definition(value)),
+            None => Site {
+                location: function.location.map(|id| Location::new(&function.locations[id.index()])),
+                inlined: None,
+                ..site(InstId::new(0), describer.definition(value))
+            },
+        };
+        let next_use = reads.iter().find(|inst| is_in_loop(inst)).or(reads.first());
+        Self {
+            name: function.value_name(value),
+            variable: describer.variable(value).map(str::to_owned),
+            ty: function.held_type(value).text.clone(),
+            registers,
+            group,
+            across_call,
+            defined,
+            next_use: next_use.map(|&inst| site(inst, describer.instruction(inst))),
+        }
+    }
+}

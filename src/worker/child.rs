@@ -1,0 +1,109 @@
+//! One worker process, seen from the command.
+
+use std::io::{self, BufRead, BufReader, Read};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::WORKER_ARGUMENT;
+use super::protocol::{self, OUT_OF_MEMORY_EXIT, Reply, Request};
+
+const TICK: Duration = Duration::from_millis(100);
+const LONGEST_LINE: u64 = 300;
+
+/// Why a worker gave no reply. It is dead in every case.
+pub(super) enum Death {
+    Timeout,
+    Memory,
+    /// How it ended, and what it last said.
+    Crash(String),
+}
+
+pub(super) struct Worker {
+    process: Child,
+    requests: ChildStdin,
+    replies: Receiver<io::Result<Reply>>,
+    /// Ends with the process, and yields the line of its standard error that best explains why.
+    last_words: Option<JoinHandle<String>>,
+}
+
+impl Worker {
+    pub fn start(verbose: bool) -> io::Result<Self> {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.arg(WORKER_ARGUMENT).args(verbose.then_some("-v")).env("RUST_BACKTRACE", "0");
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let (Some(requests), Some(mut output), Some(log)) =
+            (process.stdin.take(), process.stdout.take(), process.stderr.take())
+        else {
+            unreachable!("all three are piped")
+        };
+        let (sender, replies) = mpsc::channel();
+        std::thread::spawn(move || {
+            loop {
+                let reply = protocol::receive(&mut output);
+                let is_last = reply.is_err();
+                if sender.send(reply).is_err() || is_last {
+                    break;
+                }
+            }
+        });
+        Ok(Self { process, requests, replies, last_words: Some(std::thread::spawn(move || follow_log(log, verbose))) })
+    }
+
+    /// `tick` is called while waiting.
+    pub fn ask(&mut self, request: &Request, timeout: Duration, tick: impl Fn()) -> Result<Reply, Death> {
+        let started = Instant::now();
+        // If this fails the worker is dead, which the reply's pipe tells with more detail.
+        _ = protocol::send(&mut self.requests, request);
+        loop {
+            let Some(left) = timeout.checked_sub(started.elapsed()) else { return Err(Death::Timeout) };
+            match self.replies.recv_timeout(left.min(TICK)) {
+                Ok(Ok(reply)) => return Ok(reply),
+                Err(RecvTimeoutError::Timeout) => tick(),
+                Ok(Err(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    return Err(Death::Crash(error.to_string()));
+                }
+                Ok(Err(_)) | Err(RecvTimeoutError::Disconnected) => return Err(self.cause_of_death()),
+            }
+        }
+    }
+
+    fn cause_of_death(&mut self) -> Death {
+        let status = self.process.wait().ok();
+        let words = self.last_words.take().and_then(|log| log.join().ok()).unwrap_or_default();
+        if status.as_ref().and_then(ExitStatus::code) == Some(OUT_OF_MEMORY_EXIT) {
+            return Death::Memory;
+        }
+        let status = status.map_or("it vanished".into(), |status| status.to_string());
+        Death::Crash(if words.is_empty() { status } else { format!("{status}; {words}") })
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        _ = self.process.kill();
+        _ = self.process.wait();
+        self.last_words.take().map(JoinHandle::join);
+    }
+}
+
+fn follow_log(log: impl Read, verbose: bool) -> String {
+    let (mut log, mut line, mut last_words) = (BufReader::new(log), Vec::new(), String::new());
+    let mut follows_panic = false;
+    while log.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|size| size > 0) {
+        let text = String::from_utf8_lossy(&line);
+        let text = text.trim();
+        if verbose {
+            crate::render::text::to_stderr(text);
+        }
+        if text.contains("overflowed its stack") {
+            last_words = "its stack overflowed, so something is nested too deeply".into();
+        } else if text.starts_with("LLVM ERROR") || text.starts_with("error:") || follows_panic {
+            last_words = text.to_owned();
+        }
+        follows_panic = text.contains("panicked at");
+        line.clear();
+    }
+    last_words
+}

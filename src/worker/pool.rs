@@ -1,0 +1,172 @@
+//! Shares units among workers, and turns a worker's death into an error for its input.
+
+use std::borrow::Cow;
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::child::{Death, Worker};
+use super::protocol::{Answer, Reply, Request, Task};
+use crate::input::Unit;
+use crate::options::Split;
+use crate::{Error, Module, Options, Report};
+
+/// Past this size it is cheaper to start a new worker than to free the module.
+const DISPOSABLE_WORKER_SIZE: u64 = 2 << 20;
+const PROGRESS_DELAY: Duration = Duration::from_millis(700);
+
+/// For one input.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub time: Duration,
+    /// `None` for the default, which follows the input's size.
+    pub memory: Option<u64>,
+}
+
+impl Limits {
+    fn memory_for(self, unit: &Unit) -> u64 {
+        self.memory.unwrap_or(unit.size().saturating_mul(100).saturating_add(4 << 30))
+    }
+}
+
+pub(crate) struct Pool {
+    pub jobs: usize,
+    pub limits: Limits,
+    pub verbose: bool,
+}
+
+/// The units that have not started, largest last, and the threads that are free.
+struct Queue {
+    waiting: Vec<usize>,
+    free_threads: usize,
+}
+
+impl Pool {
+    /// A report for each unit, and whether it was a saved one.
+    pub fn report(&self, units: &[&Unit], options: &Options) -> Vec<Result<(Report, bool), Error>> {
+        let unwrap = |answer| match answer {
+            Answer::Report(report) => (report, false),
+            Answer::Saved(report) => (report, true),
+            Answer::Modules(_) => unreachable!("a report was asked for"),
+        };
+        self.run(Task::Report, units, options).into_iter().map(|reply| reply.map(unwrap)).collect()
+    }
+
+    pub fn lower(&self, units: &[&Unit], options: &Options) -> Vec<Result<Vec<Module>, Error>> {
+        let unwrap = |answer| match answer {
+            Answer::Modules(modules) => modules,
+            _ => unreachable!("modules were asked for"),
+        };
+        self.run(Task::Lower, units, options).into_iter().map(|reply| reply.map(unwrap)).collect()
+    }
+
+    fn run(&self, task: Task, units: &[&Unit], options: &Options) -> Vec<Reply> {
+        let total_size = units.iter().map(|unit| unit.size()).sum::<u64>().max(1);
+        // Splitting repeats work, so only a unit with more than one thread's share of the bytes is split.
+        let threads_for = |index: usize| {
+            let share = units[index].size() as f64 / total_size as f64 * self.jobs as f64;
+            (share.ceil() as usize).clamp(1, self.jobs)
+        };
+        let mut waiting: Vec<usize> = (0..units.len()).collect();
+        waiting.sort_by_key(|&index| units[index].size());
+        let (queue, freed) = (Mutex::new(Queue { waiting, free_threads: self.jobs }), Condvar::new());
+        let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let claim = || {
+            let is_blocked =
+                |queue: &mut Queue| queue.waiting.last().is_some_and(|&next| threads_for(next) > queue.free_threads);
+            let mut queue = freed.wait_while(lock(), is_blocked).unwrap_or_else(PoisonError::into_inner);
+            let index = queue.waiting.pop()?;
+            queue.free_threads -= threads_for(index);
+            Some((index, queue.waiting.is_empty()))
+        };
+        let progress = Progress::new(units.len(), self.verbose);
+        let replies = Mutex::new(Vec::new());
+        let supervise = || {
+            let mut worker = None;
+            while let Some((index, is_last)) = claim() {
+                let (unit, threads) = (units[index], threads_for(index));
+                let options = Options { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..options.clone() };
+                let request = Request {
+                    task,
+                    unit: Cow::Borrowed(unit),
+                    options,
+                    threads,
+                    memory_limit: self.limits.memory_for(unit),
+                };
+                let reply = self.ask(&mut worker, request, &progress);
+                lock().free_threads += threads;
+                freed.notify_all();
+                let mut replies = replies.lock().unwrap_or_else(PoisonError::into_inner);
+                replies.push((index, reply));
+                progress.show(Some(replies.len()), &unit.name);
+            }
+        };
+        std::thread::scope(|scope| {
+            (1..self.jobs.min(units.len())).for_each(|_| _ = scope.spawn(supervise));
+            supervise();
+        });
+        progress.0.finish_and_clear();
+        let mut replies = replies.into_inner().unwrap_or_else(PoisonError::into_inner);
+        replies.sort_by_key(|(index, _)| *index);
+        replies.into_iter().map(|(_, reply)| reply).collect()
+    }
+
+    fn ask(&self, slot: &mut Option<Worker>, mut request: Request, progress: &Progress) -> Reply {
+        let name = request.unit.name.clone();
+        let fail = |message: String| Err(Error::new(&name, message));
+        loop {
+            let was_used = slot.is_some();
+            let mut worker = match slot.take().map_or_else(|| Worker::start(self.verbose), Ok) {
+                Ok(worker) => worker,
+                Err(error) => return fail(format!("cannot start a worker process: {error}")),
+            };
+            match worker.ask(&request, self.limits.time, || progress.show(None, &name)) {
+                Ok(reply) => {
+                    // After a bad input LLVM's state is not to be trusted.
+                    *slot = Some(worker).filter(|_| reply.is_ok() && !request.options.leak);
+                    return reply;
+                }
+                Err(Death::Timeout) => {
+                    return fail(format!(
+                        "not done within the time limit of {} s; raise it with --timeout",
+                        self.limits.time.as_secs_f64()
+                    ));
+                }
+                // The blame must fall on this input alone. And read whole, LLVM may name the fault
+                // where it aborted on a body that it read lazily.
+                Err(_) if was_used || request.options.split != Split::Never => request.options.split = Split::Never,
+                Err(Death::Memory) => {
+                    return fail(format!(
+                        "needs more than the memory limit of {}; raise it with --max-memory",
+                        ByteSize(request.memory_limit)
+                    ));
+                }
+                Err(Death::Crash(how)) => {
+                    return fail(format!(
+                        "LLVM crashed on this input ({how}). It is probably damaged; build or copy it again."
+                    ));
+                }
+            }
+        }
+    }
+}
+
+/// Drawn on standard error if that is a terminal, and only once a run has proved long.
+struct Progress(ProgressBar);
+
+impl Progress {
+    fn new(count: usize, verbose: bool) -> Self {
+        let style = ProgressStyle::with_template("{spinner} {pos}/{len} {wide_msg}").expect("the template is valid");
+        Self(if verbose { ProgressBar::hidden() } else { ProgressBar::new(count as u64).with_style(style) })
+    }
+
+    fn show(&self, done: Option<usize>, name: &str) {
+        if self.0.elapsed() > PROGRESS_DELAY {
+            done.into_iter().for_each(|done| self.0.set_position(done as u64));
+            self.0.set_message(crate::render::text::printable(name).into_owned());
+            self.0.tick();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The worker's side: answers requests until its standard input closes.
+
+use std::io::{self, BufReader};
+use std::process;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::protocol::{self, Answer, OUT_OF_MEMORY_EXIT, Reply, Request, Task};
+use crate::llvm::{self, Loaded};
+use crate::{Error, Report};
+
+/// What `opt` gets on its main thread, so that what it can parse, we can.
+const STACK_BYTES: usize = 8 << 20;
+const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(25);
+
+static MEMORY_LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
+
+pub(crate) fn serve() -> ! {
+    let (sender, requests) = mpsc::channel::<Request>();
+    // The pipe closes however the command ends, so no worker outlives it, even a busy one.
+    std::thread::spawn(move || {
+        let mut input = BufReader::new(io::stdin());
+        while protocol::receive(&mut input).is_ok_and(|request| sender.send(request).is_ok()) {}
+        process::exit(0);
+    });
+    std::thread::spawn(|| {
+        loop {
+            std::thread::sleep(MEMORY_CHECK_INTERVAL);
+            enforce_memory_limit();
+        }
+    });
+
+    let mut pool: Option<ThreadPool> = None;
+    for request in requests {
+        MEMORY_LIMIT.store(request.memory_limit, Ordering::Relaxed);
+        pool.take_if(|pool| pool.current_num_threads() != request.threads);
+        let started = pool
+            .take()
+            .map_or_else(|| ThreadPoolBuilder::new().num_threads(request.threads).stack_size(STACK_BYTES).build(), Ok);
+        let reply = match started {
+            Ok(started) => pool.insert(started).install(|| answer(&request)),
+            Err(error) => Err(Error::new(
+                &request.unit.name,
+                format!("cannot start {} threads: {error}; lower --jobs", request.threads),
+            )),
+        };
+        enforce_memory_limit();
+        if protocol::send(&mut io::stdout().lock(), &reply).is_err() {
+            break;
+        }
+    }
+    process::exit(0)
+}
+
+fn enforce_memory_limit() {
+    if memory_stats::memory_stats()
+        .is_some_and(|usage| usage.physical_mem as u64 > MEMORY_LIMIT.load(Ordering::Relaxed))
+    {
+        process::exit(OUT_OF_MEMORY_EXIT);
+    }
+}
+
+fn answer(Request { task, unit, options, .. }: &Request) -> Reply {
+    let _span = tracing::info_span!("input", path = unit.name.escape_debug().to_string()).entered();
+    let bytes = tracing::info_span!("read").in_scope(|| unit.read())?;
+    match (task, llvm::load(&unit.name, bytes, options)?) {
+        (Task::Lower, loaded) => loaded.into_modules(&unit.name).map(Answer::Modules),
+        (Task::Report, Loaded::Modules(modules)) => {
+            let report = Report::new(&modules, options);
+            options.release(modules);
+            report.map(Answer::Report)
+        }
+        (Task::Report, Loaded::SavedReport(json)) => {
+            let mut report = Report::from_json(&unit.name, &json)?;
+            report.narrow(&unit.name, options)?;
+            Ok(Answer::Saved(report))
+        }
+    }
+}
