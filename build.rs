@@ -7,6 +7,11 @@ const SUPPORTED: [u32; 5] = [19, 20, 21, 22, 23];
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    // A position-independent binary relocates all of LLVM's tables at each start, in each worker too.
+    let is_static = !has_feature("DYNAMIC") && !has_feature("NO_LINK");
+    if is_static && env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     match llvm_version() {
         Ok(version) => println!("cargo::rustc-env=IRLIVE_LLVM_VERSION={version}"),
         Err(message) => println!("cargo::error={message}"),
