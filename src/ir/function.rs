@@ -7,8 +7,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, Call, CalleeKind, Cfg, Constant, Convention, Inst, InstId, Intrinsic, Lists, LocationId, Names, Op,
-    Operand, Type, TypeId, ValueId,
+    BlockId, Call, CalleeKind, Cfg, Constant, Convention, DebugLocation, Inst, InstId, Intrinsic, Lists, LocationId,
+    Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
 
 /// A function definition. Ids from one function mean nothing in another, and may panic there.
@@ -92,23 +92,6 @@ pub(crate) struct Attributes {
     pub optimize_size: bool,
     /// The module is position-independent but no executable, which makes TLS access a call.
     pub in_shared_library: bool,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct DebugLocation {
-    pub file: Arc<str>,
-    pub line: u32,
-    pub column: u32,
-    /// The source function that the line is in.
-    pub function: Arc<str>,
-    pub inlined_at: Option<LocationId>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct SourceName {
-    pub name: String,
-    /// The value is one piece of the variable, such as a field.
-    pub is_fragment: bool,
 }
 
 /// An instruction as LLVM prints it, on one line and without its metadata.
@@ -326,24 +309,8 @@ impl Function {
             _ => false,
         }
     }
-
-    /// The instruction's source line or, where it has none, the nearest one in its block. The
-    /// first item is the innermost inlined line, and the last is the line in this function.
-    pub(crate) fn source_lines(&self, inst: InstId) -> impl Iterator<Item = &DebugLocation> {
-        // Bounded, so that a long block with no lines is not searched once for each instruction.
-        const REACH: u32 = 32;
-        let (block, at) = (self.blocks[self.block_of(inst).index()], inst.index() as u32);
-        let after = inst_range(at..block.end.min(at + REACH));
-        let before = inst_range(block.start.max(at.saturating_sub(REACH))..at).rev();
-        let nearest = after
-            .chain(before)
-            .find_map(|inst| self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0));
-        let get = |id: LocationId| &self.locations[id.index()];
-        std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
-            .filter(|location| location.line != 0)
-    }
 }
 
-fn inst_range(range: Range<u32>) -> impl DoubleEndedIterator<Item = InstId> + use<> {
+pub(super) fn inst_range(range: Range<u32>) -> impl DoubleEndedIterator<Item = InstId> + use<> {
     range.map(|index| InstId::new(index as usize))
 }

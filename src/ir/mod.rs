@@ -9,6 +9,7 @@ mod instruction;
 mod lists;
 mod loops;
 mod names;
+mod source;
 mod types;
 
 use std::collections::BTreeMap;
@@ -19,13 +20,14 @@ pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic};
 pub(crate) use cfg::Cfg;
 pub(crate) use dominators::Dominators;
 pub use function::Function;
-pub(crate) use function::{Attributes, Block, DebugLocation, FramePointer, Listed, Parameter, SourceName};
+pub(crate) use function::{Attributes, Block, FramePointer, Listed, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
+pub(crate) use source::{DebugLocation, SourceName};
 pub(crate) use types::{Part, Scalar, Type};
 
 /// A verified module's function definitions, detached from LLVM.

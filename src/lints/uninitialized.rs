@@ -2,7 +2,7 @@
 
 use super::accesses::Accesses;
 use super::{Finding, Lint};
-use crate::ir::{BlockId, InstId, ValueId};
+use crate::ir::{BlockId, Function, InstId, Op, ValueId};
 
 pub(super) fn reads(accesses: &Accesses) -> Vec<Finding> {
     let function = accesses.liveness.function();
@@ -25,7 +25,31 @@ pub(super) fn reads(accesses: &Accesses) -> Vec<Finding> {
             Finding { instruction: load, lint, value: Some(variable) }
         }));
     }
+    if !findings.is_empty() {
+        let is_read = read_as_data(function);
+        findings.retain(|finding| is_read[function.value_of(finding.instruction).index()]);
+    }
     findings
+}
+
+/// By value. To set one lane, as in `v[0] = x`, a frontend loads the vector, inserts and stores
+/// it back. A load that is used only so reads nothing.
+fn read_as_data(function: &Function) -> Vec<bool> {
+    let (mut is_filled_in, mut has_other_use) =
+        (vec![false; function.value_count()], vec![false; function.value_count()]);
+    for inst in function.all_instructions() {
+        let is_insert = matches!(function.op(inst), Op::InsertElement | Op::InsertValue);
+        for (position, value) in function
+            .operands(inst)
+            .iter()
+            .enumerate()
+            .filter_map(|(position, operand)| Some((position, operand.value()?)))
+        {
+            let marks = if is_insert && position == 0 { &mut is_filled_in } else { &mut has_other_use };
+            marks[value.index()] = true;
+        }
+    }
+    is_filled_in.into_iter().zip(has_other_use).map(|(filled_in, other)| other || !filled_in).collect()
 }
 
 struct Walk<'a> {

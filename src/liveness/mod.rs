@@ -55,7 +55,7 @@ pub struct Point {
 impl Point {
     /// The instruction that stands for the point in the source.
     pub(crate) fn instruction(self, function: &Function) -> InstId {
-        self.after.unwrap_or_else(|| function.first_instruction(self.block))
+        self.after.unwrap_or_else(|| function.first_after_phis(self.block))
     }
 }
 

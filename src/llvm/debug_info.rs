@@ -138,7 +138,7 @@ fn describe_file(context: LLVMContextRef, file: LLVMMetadataRef) -> Option<(Stri
 }
 
 /// The name of the subprogram around a scope; empty for null.
-fn function_name(context: LLVMContextRef, mut scope: LLVMMetadataRef) -> String {
+pub(super) fn function_name(context: LLVMContextRef, mut scope: LLVMMetadataRef) -> String {
     const PARENT_SCOPE: usize = 1;
     const SUBPROGRAM_NAME: usize = 2;
     // SAFETY: the verifier has checked that lexical scopes nest inside a subprogram.

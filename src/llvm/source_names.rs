@@ -8,15 +8,27 @@ pub(super) struct Binding {
     name: String,
     is_fragment: bool,
     inlining_depth: usize,
+    library_function: Option<String>,
 }
 
-/// A value can stand for many variables. The least inlined one is the one the user wrote, and
-/// among those the first is the one it was made for.
+/// A value can stand for many variables. The one in the function's own file, and least inlined,
+/// is the one the user wrote, and among those the first is the one it was made for.
 pub(super) fn choose(mut bindings: Vec<Binding>) -> Vec<(ValueId, SourceName)> {
     bindings.retain(|binding| !binding.name.is_empty());
-    bindings.sort_by_key(|binding| (binding.value, binding.inlining_depth, binding.is_fragment));
+    bindings.sort_by_key(|binding| {
+        (binding.value, binding.library_function.is_some(), binding.inlining_depth, binding.is_fragment)
+    });
     bindings.dedup_by_key(|binding| binding.value);
-    let named = |binding: Binding| (binding.value, SourceName { name: binding.name, is_fragment: binding.is_fragment });
+    let named = |binding: Binding| {
+        (
+            binding.value,
+            SourceName {
+                name: binding.name,
+                is_fragment: binding.is_fragment,
+                library_function: binding.library_function,
+            },
+        )
+    };
     bindings.into_iter().map(named).collect()
 }
 
@@ -38,7 +50,7 @@ pub(super) use from_text::Finder;
 mod from_records {
     use inkwell::llvm_sys::LLVMDbgRecordKind;
     use inkwell::llvm_sys::core::*;
-    use inkwell::llvm_sys::debuginfo::LLVMDILocationGetInlinedAt;
+    use inkwell::llvm_sys::debuginfo::{LLVMDILocationGetInlinedAt, LLVMDILocationGetScope, LLVMDIScopeGetFile};
     use inkwell::llvm_sys::prelude::*;
     use inkwell::module::Module;
     use rustc_hash::FxHashMap;
@@ -53,6 +65,7 @@ mod from_records {
     pub struct Finder {
         context: LLVMContextRef,
         expressions: FxHashMap<LLVMMetadataRef, Option<bool>>,
+        /// Of variables, and of the functions around scopes.
         names: FxHashMap<LLVMMetadataRef, String>,
     }
 
@@ -85,9 +98,16 @@ mod from_records {
                 let name = self
                     .names
                     .entry(variable)
-                    .or_insert_with(|| debug_info::string_operand(context, variable, VARIABLE_NAME));
-                let inlining_depth = raw::walk(LLVMDbgRecordGetDebugLoc(record), LLVMDILocationGetInlinedAt).count();
-                Some(Binding { value, name: name.clone(), is_fragment, inlining_depth })
+                    .or_insert_with(|| debug_info::string_operand(context, variable, VARIABLE_NAME))
+                    .clone();
+                let scopes: Vec<_> = raw::walk(LLVMDbgRecordGetDebugLoc(record), LLVMDILocationGetInlinedAt)
+                    .map(|site| LLVMDILocationGetScope(site))
+                    .collect();
+                let (&own, &outermost) = (scopes.first()?, scopes.last()?);
+                let function_name =
+                    || self.names.entry(own).or_insert_with(|| debug_info::function_name(context, own)).clone();
+                let library_function = (LLVMDIScopeGetFile(own) != LLVMDIScopeGetFile(outermost)).then(function_name);
+                Some(Binding { value, name, is_fragment, inlining_depth: scopes.len(), library_function })
             }
         }
     }
@@ -148,6 +168,7 @@ mod from_text {
                     name: text_of_bytes(&unescape(field(variable, "(name: \"", &['"'])?.as_bytes())),
                     is_fragment: is_fragment(expression)?,
                     inlining_depth: call_sites.count(),
+                    library_function: None,
                 })
             };
             RECORD.captures_iter(body).filter_map(binding).collect()

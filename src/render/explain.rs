@@ -6,6 +6,8 @@ use crate::report::Location;
 use crate::view::{Explanation, Frame, Group, HeldValue, Site, Sources};
 
 const LONGEST_DESCRIPTION: usize = 72;
+/// From this width on, each value has its inlined lines too.
+const ROOMY_SCREEN: usize = 140;
 
 pub(crate) fn text(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
     let verdict = match (explanation.class, explanation.spill_likely) {
@@ -32,7 +34,7 @@ pub(crate) fn text(explanation: &Explanation, sources: &mut Sources, screen: Scr
 fn place(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
     let Explanation { module, place, frames, .. } = explanation;
     let enclosing = explanation.enclosing_loop.as_ref().map_or("outside any loop".into(), |header| {
-        let start = header.inlined.as_ref().or(header.location.as_ref()).map_or(header.block.clone(), Location::short);
+        let start = header.location.as_ref().map_or(header.block.clone(), Location::short);
         format!("loop depth {}, in the loop at {start}", place.loop_depth)
     });
     let block = text::cut_end(&place.block, 30);
@@ -41,38 +43,45 @@ fn place(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> St
         &format!("The peak is in block {block}, {enclosing}{}", if frames.is_empty() { "." } else { ":" }),
         0,
     );
-    // The ends of a long chain of inlining say the most.
-    let is_shown = |index: usize| index < 2 || index + 2 >= frames.len();
-    for (index, Frame { function, location }) in frames.iter().enumerate() {
-        if is_shown(index) {
-            let origin = if index == 0 { String::new() } else { format!("  inlined from {function}") };
-            out += &screen.line(&[(BOLD, &format!("  {}", location.short())), (DIM, &origin)]);
-            let line = sources.line(&module.path, &module.checksums, &location.file, location.line);
-            out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
-        } else if is_shown(index - 1) {
-            out += &screen.line(&[(DIM, &format!("  ({} of inlining)", count(frames.len() - 4, "more level")))]);
-        }
+    // Of a long chain of inlining: its ends, and the last line in the user's own file.
+    let own = frames.iter().rposition(|frame| Some(&frame.location) == place.location.as_ref());
+    let shown = frames
+        .iter()
+        .enumerate()
+        .filter(|&(index, _)| frames.len() <= 4 || [Some(0), own, Some(frames.len() - 1)].contains(&Some(index)));
+    let mut previous = 0;
+    for (index, Frame { function, location }) in shown {
+        let origin = match index - std::mem::replace(&mut previous, index) {
+            0 => String::new(),
+            1 => format!("  inlined from {function}"),
+            levels => format!("  inlined, {levels} calls down, from {function}"),
+        };
+        out += &screen.line(&[(BOLD, &format!("  {}", location.short())), (DIM, &origin)]);
+        let line = sources.line(&module.path, &module.checksums, &location.file, location.line);
+        out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
     }
     out
 }
 
 fn values(explanation: &Explanation, screen: Screen) -> String {
     let values = || explanation.values.iter();
-    let label = |value: &HeldValue| match &value.variable {
-        Some(variable) => (NAME, variable.clone()),
-        None => (PLAIN, text::cut_end(&value.defined.instruction, LONGEST_DESCRIPTION).into_owned()),
+    let label = |value: &HeldValue| {
+        (
+            if value.variable.is_some() { NAME } else { PLAIN },
+            text::cut_end(&value.label, LONGEST_DESCRIPTION).into_owned(),
+        )
     };
+    let is_roomy = screen.width.is_none_or(|width| width >= ROOMY_SCREEN);
     let at = |site: &Site| match (&site.location, &site.inlined) {
-        (Some(own), Some(inlined)) if own.file == inlined.file => format!("{}>{}", own.short(), inlined.line),
-        (Some(own), Some(inlined)) => format!("{}>{}", own.short(), inlined.short()),
-        (Some(own), None) => own.short(),
+        (Some(own), Some(inlined)) if is_roomy => format!("{} > {}", own.short(), inlined.short()),
+        (Some(own), _) => own.short(),
         (None, _) => text::cut_start(&site.block, 24).into_owned(),
     };
     let mut table = Table::default();
     table.column("value", Kind::Name, values().map(label));
     table.column("type", Kind::Word, values().map(|value| (PLAIN, value.ty.clone())));
     table.column("regs", Kind::Number, values().map(|value| (PLAIN, value.registers.to_string())));
-    table.column("IR", Kind::Extra, values().map(|value| (DIM, text::cut_end(&value.name, 16).into_owned())));
+    table.column("IR", Kind::Extra, values().map(|value| (DIM, text::cut_end(&value.name, 12).into_owned())));
     table.column("defined", Kind::Path, values().map(|value| (PLAIN, at(&value.defined))));
     table.column(
         "next use",

@@ -112,7 +112,7 @@ impl Listing<'_> {
                 .filter(|&depth| depth > 0)
                 .map(|depth| format!("loop depth {depth}")),
         );
-        let line = Location::of(function, function.first_instruction(block));
+        let line = Location::of(function, function.first_after_phis(block));
         notes.extend(line.map(|location| location.short()));
         let notes = if notes.is_empty() { String::new() } else { format!("  {}", notes.join(", ")) };
         let mut out = self.line([

@@ -125,14 +125,18 @@ fn callee_name(function: &Function, inst: InstId) -> String {
 impl Place {
     pub(crate) fn new(function: &Function, loops: &Loops, point: Point) -> Self {
         let first = function.first_instruction(point.block);
-        let mut lines = function.source_lines(point.instruction(function));
-        let (innermost, outermost) = (lines.next().map(Location::new), lines.last().map(Location::new));
+        let inst = point.instruction(function);
+        let location = Location::of(function, inst);
         Self {
             block: function.block_name(point.block),
             after: point.after.map(|inst| (inst.index() - first.index()) as u32),
             loop_depth: loops.depth(point.block),
-            inlined: innermost.clone().filter(|_| outermost.is_some()),
-            location: outermost.or(innermost),
+            inlined: function
+                .source_lines(inst)
+                .next()
+                .map(Location::new)
+                .filter(|innermost| Some(innermost) != location.as_ref()),
+            location,
         }
     }
 }
@@ -142,9 +146,9 @@ impl Location {
         Self { file: location.file.to_string(), line: location.line, column: location.column }
     }
 
-    /// An instruction's line in its function's own source.
+    /// An instruction's line in its function's own file.
     pub(crate) fn of(function: &Function, inst: InstId) -> Option<Self> {
-        function.source_lines(inst).last().map(Self::new)
+        function.own_line(inst).map(Self::new)
     }
 }
 

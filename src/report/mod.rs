@@ -150,10 +150,10 @@ pub struct Place {
     pub after: Option<u32>,
     /// How many loops are around it.
     pub loop_depth: u32,
-    /// The line in the function's own source.
+    /// The innermost line that is in the function's own file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
-    /// For inlined code, the innermost line.
+    /// The innermost line, for code that was inlined from another file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inlined: Option<Location>,
 }

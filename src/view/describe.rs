@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use crate::Pressure;
-use crate::ir::{Function, InstId, Op, Operand, ValueId};
+use crate::ir::{Function, InstId, Op, Operand, SourceName, ValueId};
 
 /// Flags and attributes that say nothing about what is live. A quoted name matches first, and stays.
 static NOISE: LazyLock<Regex> = LazyLock::new(|| {
@@ -26,7 +26,7 @@ pub(crate) fn without_noise(instruction: &str) -> Cow<'_, str> {
 
 pub(super) struct Describer<'f> {
     function: &'f Function,
-    variables: HashMap<ValueId, String>,
+    variables: HashMap<ValueId, &'f SourceName>,
     /// The same, by IR name.
     renamed: HashMap<String, String>,
 }
@@ -38,17 +38,26 @@ impl<'f> Describer<'f> {
         // A name given to a cast serves for what it was cast from, unless that has its own.
         for share in [false, true] {
             for (value, variable) in &function.source_names {
-                let name =
-                    if variable.is_fragment { format!("{}.(field)", variable.name) } else { variable.name.clone() };
-                variables.entry(if share { pressure.holder(*value) } else { *value }).or_insert(name);
+                variables.entry(if share { pressure.holder(*value) } else { *value }).or_insert(variable);
             }
         }
-        let renamed = variables.iter().map(|(&value, name)| (function.value_name(value), name.clone())).collect();
+        let renamed =
+            variables.iter().map(|(&value, variable)| (function.value_name(value), variable.name.clone())).collect();
         Self { function, variables, renamed }
     }
 
     pub fn variable(&self, value: ValueId) -> Option<&str> {
-        self.variables.get(&value).map(String::as_str)
+        self.variables.get(&value).map(|variable| variable.name.as_str())
+    }
+
+    /// `n`, `part of slice`, `self (in next)`, or else the definition.
+    pub fn label(&self, value: ValueId) -> String {
+        let Some(SourceName { name, is_fragment, library_function }) = self.variables.get(&value) else {
+            return self.definition(value);
+        };
+        let owner =
+            library_function.as_ref().and_then(|owner| owner.split('<').next()).map(|owner| format!(" (in {owner})"));
+        format!("{}{name}{}", if *is_fragment { "part of " } else { "" }, owner.unwrap_or_default())
     }
 
     /// The right-hand side of a value's definition.

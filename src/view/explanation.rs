@@ -63,6 +63,8 @@ pub(crate) enum Group {
 pub(crate) struct HeldValue {
     pub name: String,
     pub variable: Option<String>,
+    /// For people: the variable, or else the definition.
+    pub label: String,
     #[serde(rename = "type")]
     pub ty: String,
     pub registers: u32,
@@ -76,9 +78,9 @@ pub(crate) struct HeldValue {
 pub(crate) struct Site {
     pub instruction: String,
     pub block: String,
-    /// In the function's own source.
+    /// In the function's own file.
     pub location: Option<Location>,
-    /// The innermost line, for inlined code.
+    /// The innermost line, for code that was inlined from another file.
     pub inlined: Option<Location>,
 }
 
@@ -154,7 +156,8 @@ impl<'m> Explanation<'m> {
             advice.push(match used.checked_sub(available) {
                 None | Some(0) => format!("The {used} that this loop uses fit, so the {passing} passing through can be spilled outside it, cheaply."),
                 Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than the call preserves. Those are reloaded each time the call runs."),
-                Some(over) => format!("The loop itself uses {over} more than there are, so it spills on every trip. Split it, or unroll it less."),
+                Some(over) => format!(
+                    "The loop itself uses {over} more than there are, so it spills inside. Split it, or unroll it less."),
             });
         }
         match (cause, &self.callee) {
@@ -237,6 +240,7 @@ impl HeldValue {
         Self {
             name: function.value_name(value),
             variable: describer.variable(value).map(str::to_owned),
+            label: describer.label(value),
             ty: function.held_type(value).text.clone(),
             registers,
             group,

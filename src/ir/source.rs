@@ -1,0 +1,62 @@
+//! What debug info says of a function: its lines and its variables.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::function::inst_range;
+use super::{Function, InstId, LocationId};
+
+/// How far to look for a line, so that a long block with none is not searched for each instruction.
+const REACH: u32 = 32;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DebugLocation {
+    pub file: Arc<str>,
+    pub line: u32,
+    pub column: u32,
+    /// The source function that the line is in.
+    pub function: Arc<str>,
+    pub inlined_at: Option<LocationId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SourceName {
+    pub name: String,
+    /// The value is one piece of the variable, such as a field.
+    pub is_fragment: bool,
+    /// The variable's function, if that was inlined from another file.
+    pub library_function: Option<String>,
+}
+
+impl Function {
+    /// The instruction's source line or, where it has none, the nearest one. The first item is
+    /// the innermost inlined line, and the last is the line in this function.
+    pub(crate) fn source_lines(&self, inst: InstId) -> impl Iterator<Item = &DebugLocation> {
+        let get = |id: LocationId| &self.locations[id.index()];
+        let nearest = (!self.locations.is_empty()).then(|| self.nearest_line(inst)).flatten();
+        std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
+            .filter(|location| location.line != 0)
+    }
+
+    /// The innermost of [`source_lines`](Self::source_lines) that is in the function's own file:
+    /// the user's closure or helper, and not the library code inlined into it.
+    pub(crate) fn own_line(&self, inst: InstId) -> Option<&DebugLocation> {
+        let own_file = &self.source_lines(inst).last()?.file;
+        self.source_lines(inst).find(|location| location.file == *own_file)
+    }
+
+    fn nearest_line(&self, inst: InstId) -> Option<LocationId> {
+        let line = |inst: InstId| self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0);
+        let (block, at) = (self.block_of(inst), inst.index() as u32);
+        let bounds = self.blocks[block.index()];
+        // A phi is best known by where its value was computed.
+        let merged =
+            self.incoming(inst).take(REACH as usize).filter_map(|(_, operand)| self.definition(operand.value()?));
+        let after = inst_range(at..bounds.end.min(at + REACH));
+        let before = inst_range(bounds.start.max(at.saturating_sub(REACH))..at).rev();
+        let onward =
+            self.successors(block).iter().take(1).flat_map(|&next| self.instructions(next).take(REACH as usize));
+        [inst].into_iter().chain(merged).chain(after).chain(before).chain(onward).find_map(line)
+    }
+}
