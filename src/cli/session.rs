@@ -108,6 +108,7 @@ impl<'a> Session<'a> {
     pub fn report<'u>(&self, units: &'u Units, detail: Detail) -> (Report, Vec<Option<&'u Unit>>) {
         let options = Options { detail, ..self.options.clone() };
         let mut replies = self.pool.report(&units.iter().flatten().collect::<Vec<_>>(), &options).into_iter();
+        let _span = tracing::info_span!("merge").entered();
         let mut parts = Vec::new();
         for unit in units {
             parts.extend(match unit {

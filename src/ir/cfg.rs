@@ -79,3 +79,32 @@ impl Cfg {
         (first..=last).contains(&self.subtree[block.index()].0)
     }
 }
+
+#[cfg(test)]
+pub(super) mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    pub fn random_cfg(seed: u64) -> Cfg {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (count, mut successors) = (rng.usize(2..14), Lists::default());
+        for _ in 0..count {
+            let targets: BTreeSet<_> = (0..rng.usize(..4)).map(|_| BlockId::new(rng.usize(1..count))).collect();
+            targets.into_iter().for_each(|target| successors.push(target));
+            successors.close();
+        }
+        Cfg::new(successors)
+    }
+
+    /// Whether a path of `allowed` blocks leads from `from` to `to`.
+    pub fn reaches(cfg: &Cfg, from: BlockId, to: BlockId, allowed: impl Fn(BlockId) -> bool) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
+        while let Some(block) = pending.pop() {
+            if allowed(block) && seen.insert(block) {
+                pending.extend(cfg.successors(block));
+            }
+        }
+        seen.contains(&to)
+    }
+}

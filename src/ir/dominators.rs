@@ -100,3 +100,22 @@ pub(super) fn preorder_extents(parent: &[u32]) -> Vec<(u32, u32)> {
     }
     extent
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::cfg::tests::{random_cfg, reaches};
+
+    #[test]
+    fn a_dominator_is_on_every_path_from_the_entry() {
+        for cfg in (0..500).map(random_cfg) {
+            let dominators = Dominators::new(&cfg);
+            for (&above, &below) in
+                cfg.postorder().iter().flat_map(|above| cfg.postorder().iter().map(move |below| (above, below)))
+            {
+                let can_be_avoided = reaches(&cfg, BlockId::new(0), below, |block| block != above);
+                assert_eq!(dominators.dominates(above, below), !can_be_avoided, "{cfg:?}");
+            }
+        }
+    }
+}

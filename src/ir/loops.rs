@@ -138,3 +138,36 @@ fn representative(collapsed: &mut [BlockId], mut block: BlockId) -> BlockId {
     }
     block
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::cfg::tests::{random_cfg, reaches};
+
+    #[test]
+    fn loops_are_the_cycles_of_random_graphs() {
+        for cfg in (0..500).map(random_cfg) {
+            let loops = Loops::find(&cfg);
+            for &block in cfg.postorder() {
+                let is_on_cycle = cfg.successors(block).iter().any(|&next| reaches(&cfg, next, block, |_| true));
+                assert_eq!(loops.innermost(block).is_some(), is_on_cycle, "{cfg:?}");
+                for (id, found) in loops.all().iter().enumerate().map(|(index, found)| (LoopId::new(index), found)) {
+                    // A loop is what shares a cycle with its header, among the header's descendants.
+                    let below = |other| cfg.descends_from(other, found.header);
+                    let belongs =
+                        reaches(&cfg, found.header, block, below) && reaches(&cfg, block, found.header, below);
+                    assert_eq!(
+                        [loops.contains(id, block), loops.around(block).any(|outer| outer == id)],
+                        [belongs; 2],
+                        "{cfg:?}"
+                    );
+                    let is_side_entry = belongs
+                        && block != found.header
+                        && cfg.predecessors(block).iter().any(|&from| !loops.contains(id, from));
+                    assert!(found.irreducible || !is_side_entry, "{cfg:?}");
+                }
+                assert_eq!(loops.depth(block) as usize, loops.around(block).count());
+            }
+        }
+    }
+}

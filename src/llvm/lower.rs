@@ -13,9 +13,9 @@ use super::raw::{self, Definition};
 use super::reader::BUFFER_NAME;
 use super::types::Types;
 use super::{listing, source_names};
-use crate::Options;
 use crate::ir::{Block, BlockId, Cfg, Function, Inst, Lists, Module, Op, Operand, ValueId, text_of_bytes};
 use crate::options::Detail;
+use crate::{Mode, Options};
 
 /// `module` has passed the verifier, and `definitions` are its own, with their bodies read.
 pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
@@ -29,7 +29,8 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         types: Types::new(layout),
         attributes: AttributeReader::new(module),
         locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
-        source_names: (options.detail >= Detail::Full).then(|| source_names::Finder::new(module)),
+        source_names: (options.detail >= Detail::Full || (options.sets && options.mode == Mode::Variables))
+            .then(|| source_names::Finder::new(module)),
         numbering: Numbering::default(),
         constants: FxHashMap::default(),
         function: Function::default(),

@@ -1,6 +1,7 @@
 //! Runs the analyses on a module's functions, in parallel, and keeps what a report needs.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::{
     BlockReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report, Settings, Spill, findings,
@@ -32,18 +33,30 @@ impl ModuleReport {
             .with_max_len(4)
             .map(|function| FunctionReport::new(function, &target, options))
             .collect();
-        let line_of =
-            |function: &FunctionReport| Some((function.name.clone(), *module.definition_lines.get(&function.name)?));
-        Ok(Self {
+        let mut report = Self {
             path: module.path.clone(),
             triple: target.triple().to_owned(),
             triple_source: target.source(),
             source: module.source.clone(),
-            definition_lines: functions.iter().filter_map(line_of).collect(),
+            definition_lines: module.definition_lines.clone(),
             functions,
             source_checksums: module.checksums.clone(),
             warnings: module.warnings.clone(),
-        })
+        };
+        report.drop_unreferenced();
+        Ok(report)
+    }
+
+    /// Keeps only the lines and checksums that a diagnostic about these functions could need.
+    pub(super) fn drop_unreferenced(&mut self) {
+        let names: FxHashSet<_> = self.functions.iter().map(|function| &function.name).collect();
+        self.definition_lines.retain(|name, _| names.contains(name));
+        let locations = self.functions.iter().flat_map(|function| {
+            let peaks = function.max_live_at.iter().chain(&function.pressure_at).map(|place| &place.location);
+            peaks.chain(function.findings.iter().map(|finding| &finding.location)).chain([&function.location])
+        });
+        let files: FxHashSet<_> = locations.flatten().map(|location| &location.file).collect();
+        self.source_checksums.retain(|file, _| files.contains(file));
     }
 }
 

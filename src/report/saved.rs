@@ -32,7 +32,7 @@ impl Report {
     pub(crate) fn narrow(&mut self, name: &str, options: &Options) -> Result<(), Error> {
         for module in &mut self.modules {
             module.functions.retain(|function| options.filter.matches(&function.name));
-            module.definition_lines.retain(|name, _| options.filter.matches(name));
+            module.drop_unreferenced();
             for function in &mut module.functions {
                 if options.sets && function.blocks.is_none() {
                     return Err(Error::new(name, "the report was saved without --sets, so it has none to show"));

@@ -41,6 +41,7 @@ pub(super) enum Answer {
 pub(super) type Reply = Result<Answer, Error>;
 
 pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
+    let _span = tracing::info_span!("send").entered();
     // By name, because reports leave out their empty fields.
     let body = rmp_serde::to_vec_named(message).map_err(io::Error::other)?;
     pipe.write_all(&[FRAME_START, (body.len() as u64).to_le_bytes()].concat())?;
@@ -57,6 +58,7 @@ pub(super) fn receive<T: DeserializeOwned>(pipe: &mut impl Read) -> io::Result<T
             "LLVM wrote to standard output; leave out passes that print",
         ));
     }
+    let _span = tracing::info_span!("receive").entered();
     let mut body = vec![0; u64::from_le_bytes(header[1]) as usize];
     pipe.read_exact(&mut body)?;
     rmp_serde::from_slice(&body).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))

@@ -184,7 +184,7 @@ class FunctionView {
       if (detail.blocks[block]?.[1] === at) this.rows.push(-1 - block++);
       this.rowOfInstruction.push(this.rows.push(at) - 1);
       const [before, result] = text.split(VALUE_NAME);
-      if (before === "") this.ranges.set(result, [at, text.includes(" = ") && detail.text[at + 1]?.includes(result) ? at + 1 : at]);
+      if (before === "") this.ranges.set(result, [at, detail.text[at + 1]?.split(VALUE_NAME).includes(result) ? at + 1 : at]);
     });
     for (const [name, bounds] of detail.ranges) this.ranges.set(name, bounds);
     this.chosen = "";
@@ -228,7 +228,7 @@ class FunctionView {
       return element("span", `series-${series}`, `━ ${name}: peak ${this.summary.pressure[name].peak}${against}`);
     });
     plot.append(shape("path", { class: "call", d: calls.map(([at]) => `M${at + 0.5} 0v${top / 16}`).join("") }), this.overlay);
-    if (blocks.some((block) => block[2] > 0)) legend.push(element("span", "", "▒ loops, darker when deeper"));
+    if (blocks.some((block) => block[2] > 0)) legend.push(element("span", "", "▒ loops, stronger when deeper"));
     if (calls.length > 0) legend.push(element("span", "bad", "╵ calls that preserve too few"));
     byId("legend").replaceChildren(...legend);
   }
@@ -268,6 +268,7 @@ class FunctionView {
     const listing = byId("listing");
     const top = this.rowOfInstruction[this.current] * ROW_HEIGHT;
     const nearest = Math.min(Math.max(listing.scrollTop, top + 2 * ROW_HEIGHT - listing.clientHeight), top - ROW_HEIGHT);
+    byId("instruction").textContent = this.detail.text[this.current];
     listing.scrollTop = centre ? top - listing.clientHeight / 2 : nearest;
     this.draw();
   }

@@ -1,0 +1,100 @@
+//! Scores `spill_likely` against what `llc` does with the corpus. `--misses` lists each miss.
+
+mod common;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use common::{corpus, modules_in, run};
+use irlive::{Class, Options};
+use rayon::prelude::*;
+
+const SETS: [&str; 8] = [
+    "core/x86_64",
+    "core/aarch64",
+    "core/riscv64",
+    "wide/x86_64",
+    "wide/aarch64",
+    "unseen/x86_64",
+    "unseen/aarch64",
+    "rust/x86_64",
+];
+
+struct Case {
+    name: String,
+    spills: bool,
+    predicted: bool,
+    /// `max_live` is above the number of integer registers.
+    predicted_by_count: bool,
+}
+
+/// The functions whose `SpillReloadCopies` remark counts a spill. The remarks are kept for the next run.
+fn spilling_functions(module: &Path) -> HashSet<String> {
+    let remarks = corpus("").join(".remarks").join(module.strip_prefix(corpus("")).unwrap()).with_extension("yaml");
+    if !remarks.exists() {
+        fs::create_dir_all(remarks.parent().unwrap()).unwrap();
+        let partial = remarks.with_extension("partial");
+        let output = format!("-pass-remarks-output={}", partial.display());
+        run(&[
+            "llc-22",
+            "-O2",
+            "--relocation-model=pic",
+            "-pass-remarks-filter=regalloc",
+            &output,
+            module.to_str().unwrap(),
+            "-o",
+            "/dev/null",
+        ]);
+        fs::rename(partial, &remarks).unwrap();
+    }
+    let spilling = |remark: &str| {
+        let field = |key: &str| {
+            remark.lines().find_map(|line| line.trim_start_matches([' ', '-']).strip_prefix(key)).map(str::trim)
+        };
+        let spills =
+            field("Name:")? == "SpillReloadCopies" && field("NumSpills:").or(field("NumFoldedSpills:")).is_some();
+        Some(field("Function:").filter(|_| spills)?.trim_matches(['\'', '"']).to_owned())
+    };
+    fs::read_to_string(remarks).unwrap().split("--- !").filter_map(spilling).collect()
+}
+
+fn cases(module: &Path) -> Vec<Case> {
+    let (spilling, report) = (spilling_functions(module), irlive::analyze_path(module, &Options::default()).unwrap());
+    let case = |function: &irlive::FunctionReport| Case {
+        name: format!("{} {}", module.file_name().unwrap().display(), function.name),
+        spills: spilling.contains(&function.name),
+        predicted: function.spill_likely,
+        predicted_by_count: Some(function.max_live) > function.pressure[&Class::Gpr].limit,
+    };
+    let cases: Vec<_> = report.functions().map(|(_, function)| case(function)).collect();
+    assert_eq!(cases.iter().filter(|case| case.spills).count(), spilling.len(), "llc names a function that we do not");
+    cases
+}
+
+/// Precision, recall and F1.
+fn score(cases: &[Case], predicted: impl Fn(&Case) -> bool) -> [f64; 3] {
+    let count = |wanted: &dyn Fn(&Case) -> bool| cases.iter().filter(|case| wanted(case)).count() as f64;
+    let (hits, claimed, real) =
+        (count(&|case| case.spills && predicted(case)), count(&predicted), count(&|case| case.spills));
+    [hits / claimed, hits / real, 2.0 * hits / (claimed + real)]
+}
+
+fn main() {
+    println!(
+        "| set | functions | spill | precision | recall | F1 | F1 of `max_live` alone |\n|:--|--:|--:|--:|--:|--:|--:|"
+    );
+    for set in SETS {
+        let cases: Vec<_> = modules_in(&corpus(set)).par_iter().flat_map(|module| cases(module)).collect();
+        let ([precision, recall, f1], [.., by_count]) =
+            (score(&cases, |case| case.predicted), score(&cases, |case| case.predicted_by_count));
+        let spilling = cases.iter().filter(|case| case.spills).count();
+        println!("| {set} | {} | {spilling} | {precision:.3} | {recall:.3} | {f1:.3} | {by_count:.2} |", cases.len());
+        // The unseen set stays a fair test only while nobody studies its misses.
+        if std::env::args().any(|argument| argument == "--misses") && !set.starts_with("unseen") {
+            for miss in cases.iter().filter(|case| case.spills != case.predicted) {
+                println!("    {} {}", if miss.spills { "missed" } else { "false alarm" }, miss.name);
+            }
+        }
+    }
+}

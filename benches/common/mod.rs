@@ -1,0 +1,87 @@
+//! Finding the corpus, and measuring a command from outside.
+#![allow(dead_code, reason = "each benchmark uses its own part")]
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+pub const IRLIVE: &str = env!("CARGO_BIN_EXE_irlive");
+
+pub fn corpus(part: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(part);
+    assert!(path.exists(), "{} is missing; run scripts/corpus", path.display());
+    path
+}
+
+/// The `.ll` files below a folder, in order.
+pub fn modules_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
+    entries.filter(|path| path.extension().is_some_and(|extension| extension == "ll")).collect()
+}
+
+/// Runs a command that must succeed.
+pub fn run(line: &[&str]) -> Output {
+    let output = Command::new(line[0]).args(&line[1..]).output().unwrap_or_else(|error| panic!("{line:?}: {error}"));
+    assert!(output.status.success(), "{line:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output
+}
+
+pub fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
+}
+
+pub fn seconds(work: impl FnOnce()) -> f64 {
+    let started = Instant::now();
+    work();
+    started.elapsed().as_secs_f64()
+}
+
+/// Median wall times. The commands take turns, so that a slow spell hits them all, and a first
+/// round that warms the caches is dropped.
+pub fn wall_times<const N: usize>(rounds: usize, lines: [&[&str]; N]) -> [f64; N] {
+    let samples: Vec<[f64; N]> = (0..=rounds).map(|_| lines.map(|line| seconds(|| drop(run(line))))).skip(1).collect();
+    std::array::from_fn(|index| median(samples.iter().map(|round| round[index]).collect()))
+}
+
+/// In MiB: the highest sum of the peak resident sizes of the command and the descendants that are
+/// alive with it, sampled each millisecond. Shared pages count once for each process.
+pub fn peak_memory(line: &[&str]) -> f64 {
+    fn of_tree(process: &str) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
+        let own = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+        let threads = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
+        let children: String =
+            threads.filter_map(|thread| fs::read_to_string(thread.path().join("children")).ok()).collect();
+        own.unwrap_or(0) + children.split_whitespace().map(of_tree).sum::<u64>()
+    }
+    let mut child = Command::new(line[0]).args(&line[1..]).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut peak = 0;
+    while child.try_wait().unwrap().is_none() {
+        peak = peak.max(of_tree(&child.id().to_string()));
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    peak as f64 / 1024.0
+}
+
+/// The seconds that `irlive -v` logged for the phases with these names, over all threads.
+pub fn phase_seconds(log: &[u8], phases: &[&str]) -> f64 {
+    let pattern = regex::Regex::new(r"(\w+)(?:\{[^}]*\})?: close time\.busy=([0-9.]+)(\S*)s").unwrap();
+    let log = String::from_utf8_lossy(log);
+    let spans = pattern.captures_iter(&log).filter(|span| phases.contains(&&span[1]));
+    let scale =
+        |prefix: &str| 1e-3f64.powi(["", "m", "µ", "n"].iter().position(|known| *known == prefix).unwrap() as i32);
+    spans.map(|span| span[2].parse::<f64>().unwrap() * scale(&span[3])).sum()
+}
+
+/// All that follows lowering.
+pub const AFTER_LOWERING: [&str; 6] = ["analyse", "send", "receive", "merge", "render", "write"];
+
+/// The CPU seconds, user and system, of all the children that have ended so far.
+pub fn children_cpu_seconds() -> f64 {
+    const TICKS_PER_SECOND: f64 = 100.0;
+    let stat = fs::read_to_string("/proc/self/stat").unwrap();
+    let fields = stat.rsplit_once(") ").unwrap().1.split(' ');
+    fields.skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
+}

@@ -1,0 +1,85 @@
+//! The default report beside `opt -disable-output` and `llc`, on two cores.
+
+mod common;
+
+use std::fs;
+
+use common::{
+    AFTER_LOWERING, IRLIVE, children_cpu_seconds, corpus, median, modules_in, peak_memory, phase_seconds, run,
+    wall_times,
+};
+
+const ROUNDS: usize = 11;
+
+fn row(title: &str, inputs: &[&str], opt: &[&str]) {
+    let ours = [&[IRLIVE, "-j2"], inputs].concat();
+    let [our_time, opt_time] = wall_times(ROUNDS, [&ours, opt]);
+    let [our_memory, opt_memory] = [&ours, opt].map(|line| median((0..3).map(|_| peak_memory(line)).collect()));
+    // On one thread a phase's wall time is its CPU time, and no loading is repeated to flatter the share.
+    let share = |_| {
+        let before = children_cpu_seconds();
+        let log = run(&[&[IRLIVE, "-j1", "-v"], inputs].concat()).stderr;
+        100.0 * phase_seconds(&log, &AFTER_LOWERING) / (children_cpu_seconds() - before)
+    };
+    println!(
+        "| {title} | {our_time:.2} | {opt_time:.2} | **{:.2}** | {our_memory:.0} | {opt_memory:.0} | **{:.2}** | {:.1}% |",
+        our_time / opt_time,
+        our_memory / opt_memory,
+        median((0..ROUNDS).map(share).collect())
+    );
+}
+
+fn html_page(input: &str) {
+    const PROBE: &str =
+        "<script>document.body.getBoundingClientRect(); document.title = `ready ${performance.now()} `</script></body>";
+    let folder = tempfile::tempdir().unwrap();
+    let page = String::from_utf8(run(&[IRLIVE, "--format", "html", input]).stdout).unwrap();
+    fs::write(folder.path().join("page.html"), page.replace("</body>", PROBE)).unwrap();
+    let as_root = if run(&["id", "-u"]).stdout == b"0\n" { "--no-sandbox" } else { "" };
+    let open = format!(
+        "chromium --headless {as_root} --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+         --disable-component-update --disable-sync --user-data-dir={0}/profile --dump-dom file://{0}/page.html",
+        folder.path().display()
+    );
+    let ready = |_| {
+        let dom = String::from_utf8(run(&open.split_whitespace().collect::<Vec<_>>()).stdout).unwrap();
+        dom.split_once("<title>ready ").unwrap().1.split(' ').next().unwrap().parse::<f64>().unwrap() / 1000.0
+    };
+    println!(
+        "HTML page with -g: {:.1} MB, laid out and usable {:.2} s after navigation",
+        page.len() as f64 / 1e6,
+        median((0..5).map(ready).collect())
+    );
+}
+
+fn main() {
+    let file = |name: &str| corpus("speed").join(name).display().to_string();
+    println!(
+        "| input | irlive, s | opt, s | ratio | irlive, MiB | opt, MiB | ratio | after lowering |\n|:--|--:|--:|--:|--:|--:|--:|--:|"
+    );
+    for (title, name) in [
+        ("`.ll`", "sqlite3.ll"),
+        ("`.bc`", "sqlite3.bc"),
+        ("`.ll` with -g", "debug-sqlite3.ll"),
+        ("`.bc` with -g", "debug-sqlite3.bc"),
+    ] {
+        row(&format!("SQLite {title}"), &[&file(name)], &["opt-22", "-disable-output", &file(name)]);
+    }
+    let folders = [corpus("core/x86_64"), corpus("rust")];
+    let [core, rust] = folders.each_ref().map(|folder| folder.to_str().unwrap());
+    let each_with_opt = "find \"$@\" -name '*.ll' -print0 | xargs -0 -P2 -n1 opt-22 -disable-output";
+    let count: usize = folders.iter().map(|folder| modules_in(folder).len()).sum();
+    row(&format!("{count} files"), &[core, rust], &["sh", "-c", each_with_opt, "sh", core, rust]);
+
+    let [once, many] = [1, 8]
+        .map(|copies| peak_memory(&[&[IRLIVE, "-j2"][..], &vec![corpus("wide").to_str().unwrap(); copies]].concat()));
+    println!(
+        "\nMemory for {} files: {once:.0} MiB; for 8 times as many: {many:.0} MiB",
+        modules_in(&corpus("wide")).len()
+    );
+    let bitcode = file("sqlite3.bc");
+    let [filtered] = wall_times(ROUNDS, [&[IRLIVE, "-j2", "-f", "^sqlite3_step$", &bitcode]]);
+    let [llc] = wall_times(1, [&["llc-22", "-O2", &bitcode, "-o", "/dev/null"]]);
+    println!("One function of the bitcode with -f: {filtered:.3} s. llc -O2 on the bitcode: {llc:.1} s");
+    html_page(&file("debug-sqlite3.bc"));
+}

@@ -1,0 +1,21 @@
+//! The integration tests, as one program, since each program links all of LLVM.
+
+mod baselines;
+mod check;
+mod containment;
+mod diff;
+mod formats;
+mod graphs;
+mod html;
+mod inputs;
+mod library;
+mod lints;
+mod liveness;
+mod pressure;
+mod random;
+mod reference;
+mod refusals;
+mod split;
+mod support;
+mod targets;
+mod views;

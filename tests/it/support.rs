@@ -1,0 +1,164 @@
+//! Running irlive and LLVM's tools in a scratch folder.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+pub const IRLIVE: &str = env!("CARGO_BIN_EXE_irlive");
+pub const X86: &str = "target triple = \"x86_64-unknown-linux-gnu\"\n";
+
+pub fn llvm_major() -> u32 {
+    irlive::LLVM_VERSION.split('.').next().unwrap().parse().unwrap()
+}
+
+pub fn fixture(name: &str) -> String {
+    format!("{}/llvm-fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Every valid fixture that the linked LLVM can parse. rustc writes LLVM 22.
+pub fn all_fixtures() -> Vec<String> {
+    let files = ["ssa", "variables", "compiled"].into_iter().flat_map(|folder| fs::read_dir(fixture(folder)).unwrap());
+    let mut paths: Vec<_> = files.map(|entry| entry.unwrap().path().display().to_string()).collect();
+    paths.retain(|path| path.ends_with(".ll") && (llvm_major() >= 22 || !path.contains("checksum")));
+    paths.sort();
+    paths
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "{}\n{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn prints(self, pieces: &[&str]) -> Self {
+        pieces.iter().for_each(|piece| assert!(self.out.contains(piece), "no {piece:?} in:\n{}", self.out));
+        self
+    }
+
+    #[track_caller]
+    pub fn complains(self, pieces: &[&str]) -> Self {
+        pieces.iter().for_each(|piece| assert!(self.err.contains(piece), "no {piece:?} in:\n{}", self.err));
+        self
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.out, self.err))
+    }
+}
+
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let scratch = Self::new();
+        scratch.write(name, contents);
+        scratch
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    /// `line` is split at spaces. `irlive` is ours, `TOOL-N` is the linked LLVM's, and `@NAME` is a fixture.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace().map(|word| word.strip_prefix('@').map_or(word.to_owned(), fixture));
+        let program = words.next().unwrap();
+        let program =
+            if program == "irlive" { IRLIVE.into() } else { program.replace("-N", &format!("-{}", llvm_major())) };
+        let mut command = Command::new(program);
+        command
+            .args(words)
+            .current_dir(self.0.path())
+            .env_remove("COLUMNS")
+            .env_remove("NO_COLOR")
+            .env_remove("CLICOLOR_FORCE");
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        finish(&mut self.command(line), b"")
+    }
+
+    /// For a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, line: &str) -> Ran {
+        self.run(line).exits(0)
+    }
+
+    /// The functions of every module, with their sets.
+    #[track_caller]
+    pub fn functions(&self, arguments: &str) -> Vec<Value> {
+        functions(&self.ok(&format!("irlive --format json --sets {arguments}")).json())
+    }
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
+    let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut child = started.unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs the tools"));
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().unwrap()
+    });
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ran { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+}
+
+pub fn items(array: &Value) -> &[Value] {
+    array.as_array().unwrap_or_else(|| panic!("not an array: {array}"))
+}
+
+pub fn functions(report: &Value) -> Vec<Value> {
+    items(&report["modules"]).iter().flat_map(|module| items(&module["functions"])).cloned().collect()
+}
+
+pub fn column<'a>(array: &'a Value, field: &str) -> Vec<&'a str> {
+    items(array).iter().map(|item| item[field].as_str().unwrap()).collect()
+}
+
+pub fn set(array: &Value) -> BTreeSet<String> {
+    items(array).iter().map(|name| name.as_str().unwrap().to_owned()).collect()
+}
+
+pub fn load(text: &str) -> irlive::Module {
+    let loaded = irlive::load_bytes("test.ll", text.as_bytes(), &irlive::Options::default());
+    loaded.unwrap_or_else(|error| panic!("{error}\n{text}")).remove(0)
+}
+
+/// A function whose `max_live` is `count + 1`: a pointer, and that many values at once.
+pub fn holding(name: &str, count: usize) -> String {
+    let loads: String = (0..count).map(|index| format!("  %v{index} = load volatile i64, ptr %p\n")).collect();
+    let stores: String = (0..count).map(|index| format!("  store volatile i64 %v{index}, ptr %p\n")).collect();
+    format!("define void @\"{name}\"(ptr %p) {{\n{loads}{stores}  ret void\n}}\n")
+}
