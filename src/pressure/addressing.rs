@@ -2,6 +2,7 @@
 //! The GEP's base and index then live on in its place.
 
 use super::selection::Selector;
+use super::survey::Usage;
 use crate::ir::{InstId, Op, Operand, ValueId};
 use crate::target::Addressing;
 
@@ -40,7 +41,8 @@ impl Selector<'_> {
                     || operand.value().is_some_and(|value| self.last_user[value.index()] == Some(block))
             };
             let pays = is_nearby
-                || (!nearby_only && (self.survey.only_addressed[gep.index()] || operands.iter().all(is_live_anyway)));
+                || (!nearby_only
+                    && (self.survey.usages[gep.index()] == Usage::Address || operands.iter().all(is_live_anyway)));
             if !is_legal || !pays || self.rewrite(def).is_some() {
                 break;
             }

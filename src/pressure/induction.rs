@@ -9,7 +9,7 @@
 use rustc_hash::FxHashMap;
 
 use super::context::Context;
-use super::survey::Survey;
+use super::survey::{Survey, Usage};
 use crate::ir::{BlockId, InstId, LoopId, Op, Operand, Predicate, ValueId};
 use crate::target::Addressing;
 
@@ -84,7 +84,7 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
                     let stride = i64::from(stride).wrapping_mul(factor);
                     // Other targets prefer a pointer, which a load can step for nothing.
                     let scales = context.machine.addressing == Addressing::Complex && matches!(stride, 1 | 2 | 4 | 8);
-                    if !scales || !survey.only_addressed[result.index()] {
+                    if !scales || survey.usages[result.index()] != Usage::Address {
                         let first = *pointers.entry((base, index, stride)).or_insert(inst);
                         let pointer =
                             Rewrite::Pointer { preheader: context.preheader(id), latch: counters[index].latch };

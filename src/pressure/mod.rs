@@ -11,6 +11,7 @@ mod addressing;
 mod calls;
 mod constants;
 mod context;
+mod folding;
 mod frequency;
 mod induction;
 mod limits;

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::calls;
 use super::context::Context;
 use super::induction::{self, Rewrite};
-use super::survey::{Survey, address_position};
+use super::survey::{Survey, Usage, address_position};
 use crate::ir::{BlockId, Convention, InstId, Intrinsic, Op, Operand, Parameter, TypeId, ValueId};
 use crate::target::{Addressing, Bank, Registers};
 
-/// A condition that reads more than this is kept in a register, which bounds the copying.
-const MOST_CONDITION_READS: usize = 8;
+/// What reads more than this is not repeated but kept in a register, which bounds the copying.
+const MOST_REPEATED_READS: usize = 8;
 
 /// What becomes of a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,8 +21,9 @@ pub(super) enum Fate {
     Alias(ValueId),
     /// It is a constant, or an address in the frame, made wherever it is needed.
     Remade,
-    /// It lives in the flags or in the branch, so each user repeats it from its operands.
-    Condition,
+    /// Each user repeats it from its operands: a condition, which lives in the flags, or an
+    /// offset that is added on the way into an argument register.
+    Repeated,
     /// It leaves no code.
     Nothing,
 }
@@ -59,10 +60,10 @@ impl Selection {
         }
     }
 
-    /// Whether a read of the resolved value is a read of a register. A condition is read only
-    /// where it could not be repeated.
+    /// Whether a read of the resolved value is a read of a register. A repeated value is read
+    /// only by a phi.
     pub fn is_held(&self, value: ValueId) -> bool {
-        matches!(self.fate(value), Fate::Held | Fate::Condition)
+        matches!(self.fate(value), Fate::Held | Fate::Repeated)
     }
 
     /// Whether the operand is known without reading any register.
@@ -77,6 +78,11 @@ pub(super) struct Selector<'a> {
     pub out: Selection,
     /// By value: the block, up to the current one, that last used it.
     pub last_user: Vec<Option<BlockId>>,
+    /// The latest instruction with an effect and the latest call, or else the block's first.
+    pub last_effect: InstId,
+    pub last_call: InstId,
+    /// By value: the last address or index computation that read it.
+    pub last_reader: Vec<Option<InstId>>,
     /// A landing pad's `{ ptr, i32 }`, of which only the pointer lives on to a `resume`.
     exception_type: Option<TypeId>,
 }
@@ -100,7 +106,16 @@ pub(super) fn select(context: &Context) -> Selection {
         ranges: vec![(0, 0); function.insts.len()],
         reads: Vec::with_capacity(function.insts.len() * 2),
     };
-    let mut selector = Selector { context, survey, out, last_user: vec![None; function.value_count()], exception_type };
+    let mut selector = Selector {
+        context,
+        survey,
+        out,
+        last_user: vec![None; function.value_count()],
+        last_effect: InstId::default(),
+        last_call: InstId::default(),
+        last_reader: vec![None; function.value_count()],
+        exception_type,
+    };
     selector.place_arguments();
     for block in context.forward() {
         for operand in function.body(block).flat_map(|inst| function.operands(inst)) {
@@ -108,6 +123,8 @@ pub(super) fn select(context: &Context) -> Selection {
                 selector.last_user[value.index()] = Some(block);
             }
         }
+        selector.last_effect = function.first_instruction(block);
+        selector.last_call = selector.last_effect;
         function.body(block).for_each(|inst| selector.select(inst));
     }
     selector.out
@@ -143,22 +160,40 @@ impl Selector<'_> {
         let start = self.out.reads.len();
         self.out.calls[inst.index()] = calls::convention(function, self.context.machine, inst);
         let mut fate = self.fate(inst);
+        if fate == Fate::Held
+            && let Some(first) = self.earlier_twin(inst)
+        {
+            fate = Fate::Alias(first);
+        }
         match self.rewrite(inst) {
             Some(Rewrite::Pointer { .. }) => {
                 function.operands(inst)[0].value().into_iter().for_each(|base| self.read(base))
             }
             Some(Rewrite::SamePointer(first)) => fate = Fate::Alias(first),
             Some(Rewrite::CountDown { counter }) => self.read(counter),
-            None if matches!(fate, Fate::Held | Fate::Condition) => self.read_operands(inst),
+            None if matches!(fate, Fate::Held | Fate::Repeated) => self.read_operands(inst),
             None => {}
         }
-        if fate == Fate::Condition && self.out.reads.len() - start > MOST_CONDITION_READS {
+        if fate == Fate::Repeated && self.out.reads.len() - start > MOST_REPEATED_READS {
             fate = Fate::Held;
+        }
+        if fate == Fate::Held && function.has_effect(inst) {
+            self.last_effect = inst;
+        }
+        if self.out.calls[inst.index()].is_some() {
+            self.last_call = inst;
         }
         self.out.fates[result.index()] = fate;
         self.out.ranges[inst.index()] = (start as u32, self.out.reads.len() as u32);
 
         let is_offset = matches!((function.op(inst), function.operands(inst)), (Op::Gep { .. }, [Operand::Value(_)]));
+        // Without predicate registers, a vector of conditions is as wide as what was compared.
+        if let (Op::Compare(_), [Operand::Value(left), ..]) = (function.op(inst), function.operands(inst))
+            && fate == Fate::Held
+            && self.out.costs[result.index()][Bank::Float] > 0
+        {
+            self.out.costs[result.index()] = self.out.costs[left.index()];
+        }
         let cost = &mut self.out.costs[result.index()];
         if is_offset {
             *cost = cost.softened();
@@ -189,10 +224,15 @@ impl Selector<'_> {
             Op::Gep { all_zero: true, .. } | Op::NoopCast | Op::Freeze | Op::AddressSpaceCast if costs_the_same() => {
                 alias(operands[0])
             }
-            Op::Gep { .. } if operands.len() == 1 && self.out.is_fixed(operands[0]) => {
-                // Without `lea`, a place inside a frame object takes a second instruction.
-                if machine.addressing == Addressing::Complex || source().is_none() { Fate::Remade } else { Fate::Held }
+            // Without `lea`, a place inside a frame object takes a second instruction.
+            Op::Gep { .. }
+                if operands.len() == 1
+                    && self.out.is_fixed(operands[0])
+                    && (machine.addressing == Addressing::Complex || source().is_none()) =>
+            {
+                Fate::Remade
             }
+            Op::Gep { offset, .. } if self.is_added_at_each_call(inst, offset) => Fate::Repeated,
             Op::Truncate if bits(result).is_some() && costs_the_same() => alias(operands[0]),
             // A 32-bit operation has already cleared the upper half.
             Op::ZeroExtend if machine.has_flags && costs_the_same() && source().and_then(bits) == Some(32) => {
@@ -205,12 +245,12 @@ impl Selector<'_> {
             Op::Compare(_)
                 if bits(result).is_some() && self.out.calls[inst.index()].is_none() && machine.packed.is_none() =>
             {
-                Fate::Condition
+                Fate::Repeated
             }
             Op::ExtractValue
                 if source_inst().is_some_and(|def| function.intrinsic(def) == Some(Intrinsic::WithOverflow)) =>
             {
-                if bits(result) == Some(1) { Fate::Condition } else { alias(operands[0]) }
+                if bits(result) == Some(1) { Fate::Repeated } else { alias(operands[0]) }
             }
             Op::ExtractValue if source().is_some_and(is_exception) && bits(result) > Some(32) => alias(operands[0]),
             Op::InsertValue if is_exception(result) => {
@@ -225,11 +265,21 @@ impl Selector<'_> {
         }
     }
 
+    /// LLVM's sink-and-fold, which the targets without `lea` have.
+    fn is_added_at_each_call(&self, gep: InstId, offset: i32) -> bool {
+        let (function, machine) = (self.context.function, self.context.machine);
+        machine.addressing != Addressing::Complex
+            && function.operands(gep).len() == 1
+            && offset.unsigned_abs() <= machine.largest_immediate
+            && self.survey.usages[function.value_of(gep).index()] <= Usage::Argument
+    }
+
     fn read_operands(&mut self, inst: InstId) {
         let function = self.context.function;
         let op = function.op(inst);
         let is_expanded = matches!(function.intrinsic(inst), Some(Intrinsic::MemoryCopy | Intrinsic::MemorySet))
             && self.out.calls[inst.index()].is_none();
+        let mut has_folded_one = false;
         for (position, operand) in function.operands(inst).iter().enumerate() {
             let Operand::Value(value) = *operand else { continue };
             if address_position(op) == Some(position) || (is_expanded && position < 2) {
@@ -238,6 +288,10 @@ impl Selector<'_> {
                         self.read(part);
                     }
                 }
+            } else if let Some(folded) =
+                self.folded_operand(value, inst).filter(|_| !std::mem::replace(&mut has_folded_one, true))
+            {
+                self.repeat_reads(folded);
             } else {
                 self.read(value);
             }
@@ -249,14 +303,16 @@ impl Selector<'_> {
         }
     }
 
+    fn repeat_reads(&mut self, inst: InstId) {
+        let (start, end) = self.out.ranges[inst.index()];
+        self.out.reads.extend_from_within(start as usize..end as usize);
+    }
+
     fn read(&mut self, value: ValueId) {
         let value = self.out.resolve(value);
         match (self.out.fate(value), self.context.function.definition(value)) {
             (Fate::Nothing, _) => {}
-            (Fate::Condition, Some(def)) => {
-                let (start, end) = self.out.ranges[def.index()];
-                self.out.reads.extend_from_within(start as usize..end as usize);
-            }
+            (Fate::Repeated, Some(def)) => self.repeat_reads(def),
             _ => self.out.reads.push(value),
         }
     }

@@ -2,11 +2,20 @@
 
 use crate::ir::{Function, Intrinsic, Op, Operand};
 
+/// The widest kind of use that a value has. Each kind allows those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Usage {
+    /// The address of a load or a store, or a step towards one.
+    Address,
+    /// An argument of a call, or what is returned.
+    Argument,
+    Any,
+}
+
 /// By value. Uses that leave no code are not counted.
 pub(super) struct Survey {
     pub use_counts: Vec<u32>,
-    /// Every use is the address of a load or a store, or a step towards one.
-    pub only_addressed: Vec<bool>,
+    pub usages: Vec<Usage>,
 }
 
 /// Which operand is the address, for an instruction that accesses memory.
@@ -21,13 +30,13 @@ pub(super) fn address_position(op: Op) -> Option<usize> {
 impl Survey {
     pub fn of(function: &Function) -> Self {
         let count = function.value_count();
-        let mut survey = Self { use_counts: vec![0; count], only_addressed: vec![true; count] };
+        let mut survey = Self { use_counts: vec![0; count], usages: vec![Usage::Address; count] };
         // Phis first: after them, postorder meets every use before its definition.
         for value in
             function.reachable_blocks().flat_map(|block| function.phis(block)).flat_map(|phi| function.inputs(phi))
         {
             survey.use_counts[value.index()] += 1;
-            survey.only_addressed[value.index()] = false;
+            survey.usages[value.index()] = Usage::Any;
         }
         for inst in function.cfg.postorder().iter().flat_map(|&block| function.body(block).rev()) {
             if matches!(function.intrinsic(inst), Some(Intrinsic::Assume | Intrinsic::Lifetime)) {
@@ -35,11 +44,14 @@ impl Survey {
             }
             let op = function.op(inst);
             let leads_to_address = matches!(op, Op::Gep { .. } | Op::NoopCast | Op::Add | Op::ShiftLeft)
-                && survey.only_addressed[function.value_of(inst).index()];
+                && survey.usages[function.value_of(inst).index()] == Usage::Address;
             for (position, operand) in function.operands(inst).iter().enumerate() {
                 if let Operand::Value(value) = *operand {
                     survey.use_counts[value.index()] += 1;
-                    survey.only_addressed[value.index()] &= leads_to_address || address_position(op) == Some(position);
+                    if !leads_to_address && address_position(op) != Some(position) {
+                        let usage = if matches!(op, Op::Call(_) | Op::Return) { Usage::Argument } else { Usage::Any };
+                        survey.usages[value.index()] = survey.usages[value.index()].max(usage);
+                    }
                 }
             }
         }

@@ -59,7 +59,10 @@ pub(super) fn allocate(
     let calls: Vec<usize> = (0..steps.len()).filter(|&step| steps[step].call.is_some()).collect();
     for phi in liveness.table.blocks.iter().flat_map(|block| block.phis()).map(|step| steps[step.index()].inst) {
         for (_, source) in program::phi_sources(function, selection, phi) {
-            ranges::coalesce(&mut ranges, function.value_of(phi), source);
+            // An offset is computed afresh into the phi, and keeps its own range.
+            if !costs[source.index()].is_soft() || function.definition(source).is_none() {
+                ranges::coalesce(&mut ranges, function.value_of(phi), source);
+            }
         }
     }
     for (phi, constant) in phi_copies {
@@ -86,7 +89,7 @@ pub(super) fn allocate(
     })
 }
 
-/// `base + offset` can be made again only where its base is still live, and never for a phi.
+/// `base + offset` can be made again only where its base is still live.
 fn firm_up_offsets(
     context: &Context,
     selection: &Selection,
@@ -97,10 +100,14 @@ fn firm_up_offsets(
     let (function, table) = (context.function, &liveness.table);
     let definition = |value: ValueId| function.definition(value).filter(|_| value.index() < function.value_count());
     for (block, steps) in function.blocks().zip(&table.blocks) {
-        for value in table.edge_uses(block).iter().filter(|&&value| definition(value).is_some()) {
-            costs[value.index()] = costs[value.index()].firm();
-        }
-        for (step, &value) in steps.body().flat_map(|step| table.uses(step).iter().map(move |value| (step, value))) {
+        let on_edges = steps
+            .body()
+            .next_back()
+            .into_iter()
+            .flat_map(|last| table.edge_uses(block).iter().map(move |value| (last, value)));
+        for (step, &value) in
+            steps.body().flat_map(|step| table.uses(step).iter().map(move |value| (step, value))).chain(on_edges)
+        {
             let has_base =
                 |def| selection.reads(def).iter().all(|base| ranges[base.index()].segments.is_live_before(step));
             if costs[value.index()].is_soft() && !definition(value).is_none_or(has_base) {
@@ -128,14 +135,10 @@ impl Trial<'_> {
         let mut taken = vec![0; 2 * self.steps.len()];
         for candidate in self.of_bank(bank).filter(|candidate| !around_calls || !candidate.calls.is_empty()) {
             let cost = candidate.cost[bank];
-            let too_wide = candidate.calls.first().filter(|_| around_calls && candidate.cost.wide > 0);
-            let full = too_wide
-                .copied()
-                .or_else(|| Some(candidate.range.segments.positions().find(|&at| taken[at] + cost > available)? / 2));
-            match full {
+            match candidate.range.segments.positions().find(|&at| taken[at] + cost > available) {
                 None => candidate.range.segments.positions().for_each(|at| taken[at] += cost),
                 Some(_) if candidate.cost.is_soft() => {}
-                Some(step) => return Some(Loser { bank, cause, inst: self.steps[step].inst, value: candidate.value }),
+                Some(at) => return Some(Loser { bank, cause, inst: self.steps[at / 2].inst, value: candidate.value }),
             }
         }
         None

@@ -10,12 +10,15 @@ use super::WORKER_ARGUMENT;
 use super::protocol::{self, OUT_OF_MEMORY_EXIT, Reply, Request};
 
 const TICK: Duration = Duration::from_millis(100);
+const PANIC_EXIT: i32 = 101;
 const LONGEST_LINE: u64 = 300;
 
 /// Why a worker gave no reply. It is dead in every case.
 pub(super) enum Death {
     Timeout,
     Memory,
+    /// A fault in irlive itself, with its message.
+    Panic(String),
     /// How it ended, and what it last said.
     Crash(String),
 }
@@ -72,8 +75,10 @@ impl Worker {
     fn cause_of_death(&mut self) -> Death {
         let status = self.process.wait().ok();
         let words = self.last_words.take().and_then(|log| log.join().ok()).unwrap_or_default();
-        if status.as_ref().and_then(ExitStatus::code) == Some(OUT_OF_MEMORY_EXIT) {
-            return Death::Memory;
+        match status.as_ref().and_then(ExitStatus::code) {
+            Some(OUT_OF_MEMORY_EXIT) => return Death::Memory,
+            Some(PANIC_EXIT) => return Death::Panic(words),
+            _ => {}
         }
         let status = status.map_or("it vanished".into(), |status| status.to_string());
         Death::Crash(if words.is_empty() { status } else { format!("{status}; {words}") })

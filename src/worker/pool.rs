@@ -143,6 +143,9 @@ impl Pool {
                         ByteSize(request.memory_limit)
                     ));
                 }
+                Err(Death::Panic(message)) => {
+                    return fail(format!("internal error in irlive ({message}); please report it with this input"));
+                }
                 Err(Death::Crash(how)) => {
                     return fail(format!(
                         "LLVM crashed on this input ({how}). It is probably damaged; build or copy it again."

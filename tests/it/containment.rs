@@ -60,7 +60,7 @@ fn every_cut_and_bit_change_is_either_reported_or_refused() {
     let report = ran.json();
     let answered = [column(&report["modules"], "path"), column(&report["errors"], "path")].concat();
     assert!(inputs.iter().all(|input| answered.iter().any(|path| path.starts_with(input))));
-    assert!(!ran.err.contains("exit status: 101") && items(&report["errors"]).len() > 40, "{}", ran.err);
+    assert!(!ran.err.contains("internal error") && items(&report["errors"]).len() > 40, "{}", ran.err);
 }
 
 #[test]
