@@ -9,6 +9,8 @@ pub(crate) struct Call {
     pub callee: Arc<Callee>,
     pub convention: Convention,
     pub argument_count: u32,
+    /// It is marked `tail` or `musttail`.
+    pub may_be_tail: bool,
     pub no_return: bool,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use inkwell::attributes::Attribute;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
-use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMValueKind};
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::raw;
@@ -85,6 +85,7 @@ impl AttributeReader {
             Call {
                 convention: Convention(LLVMGetInstructionCallConv(call)),
                 argument_count: LLVMGetNumArgOperands(call),
+                may_be_tail: LLVMGetInstructionOpcode(call) == LLVMOpcode::LLVMCall && LLVMIsTailCall(call) != 0,
                 no_return: callee.no_return
                     || !LLVMGetCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, self.kinds.no_return).is_null(),
                 callee,

@@ -1,7 +1,7 @@
 //! Which instructions become calls, and what those calls preserve.
 
-use crate::ir::{CalleeKind, Convention, Function, InstId, Intrinsic, Op, Operand, Scalar, Type};
-use crate::target::Machine;
+use crate::ir::{CalleeKind, Convention, Function, InstId, Intrinsic, Op, Operand, Scalar, Type, ValueId};
+use crate::target::{Bank, Class, Machine};
 
 /// The convention of the call that an instruction makes and returns from, if it makes one.
 ///
@@ -35,9 +35,40 @@ pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -
     (is_library_call && machine.has_library_calls).then_some(Convention::C)
 }
 
+/// The function pointer of a call that becomes a jump.
+pub(super) fn tail_call_target(function: &Function, machine: &Machine, inst: InstId) -> Option<ValueId> {
+    let call = function.call(inst).filter(|call| {
+        call.may_be_tail && call.argument_count <= machine.file(Bank::Integer).map_or(0, |file| file.arguments)
+    })?;
+    let (next, block) = (InstId::new(inst.index() + 1), function.block_of(inst));
+    let returns_result = |ret: InstId, phi: Option<InstId>| {
+        let result = Operand::Value(function.value_of(inst));
+        function.op(ret) == Op::Return
+            && function.operands(ret).iter().all(|&returned| {
+                returned == result
+                    || phi.is_some_and(|phi| {
+                        returned == Operand::Value(function.value_of(phi))
+                            && function.incoming(phi).any(|entry| entry == (block, result))
+                    })
+            })
+    };
+    // `CodeGenPrepare` copies a shared return into the block.
+    let is_last = match function.successors(block) {
+        &[exit] if next == function.terminator(block) => {
+            returns_result(function.first_after_phis(exit), function.phis(exit).next())
+        }
+        _ => returns_result(next, None),
+    };
+    function.operands(inst).last()?.value().filter(|_| is_last && call.callee.kind == CalleeKind::Indirect)
+}
+
+/// `sqrt` becomes an instruction, and the call remains only to set `errno`.
+pub(super) fn is_only_for_errors(function: &Function, inst: InstId) -> bool {
+    function.call(inst).is_some_and(|call| matches!(call.callee.name.as_str(), "sqrt" | "sqrtf"))
+}
+
 fn is_soft_float(machine: &Machine, scalar: Scalar, bits: u32) -> bool {
-    let on_x87 = machine.file(crate::target::Bank::Extra).is_some_and(|file| file.class == crate::target::Class::X87)
-        && bits <= 80;
+    let on_x87 = machine.file(Bank::Extra).is_some_and(|file| file.class == Class::X87) && bits <= 80;
     scalar == Scalar::Float && bits > machine.float_arithmetic_bits && !on_x87
 }
 
@@ -72,9 +103,5 @@ fn expands_in_place(function: &Function, machine: &Machine, inst: InstId, name: 
     let fits = |most_bytes: u32| {
         machine.has_flags && constant_length(function, inst).is_some_and(|length| length <= most_bytes)
     };
-    match name {
-        "bcmp" => fits(4 * word_bytes),
-        "memcmp" => fits(4 * word_bytes),
-        _ => false,
-    }
+    matches!(name, "bcmp" | "memcmp") && fits(4 * word_bytes)
 }

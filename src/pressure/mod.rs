@@ -11,6 +11,7 @@ mod addressing;
 mod calls;
 mod constants;
 mod context;
+mod costs;
 mod folding;
 mod frequency;
 mod induction;
@@ -72,6 +73,8 @@ pub enum Cause {
     CrowdedAcrossCalls,
     /// Spilling around a rarely run call is cheaper than saving one more register on entry.
     ColdCall,
+    /// The target of a tail call is held across another call, and may not use a preserved register.
+    TailCallTarget,
 }
 
 /// What one place asks of one class.

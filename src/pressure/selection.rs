@@ -131,29 +131,6 @@ pub(super) fn select(context: &Context) -> Selection {
 }
 
 impl Selector<'_> {
-    fn place_arguments(&mut self) {
-        let (function, machine) = (self.context.function, self.context.machine);
-        let is_ordinary = [Convention::C, Convention::FAST].contains(&function.attributes.convention);
-        let mut taken = Registers::default();
-        for (index, parameter) in function.parameters.iter().enumerate() {
-            let cost = &mut self.out.costs[index];
-            match parameter {
-                Parameter::InFrame => self.out.fates[index] = Fate::Remade,
-                // Where it is not returned, it has a register of its own.
-                Parameter::ResultAddress if !machine.returns_result_address => {}
-                _ => {
-                    taken += *cost;
-                    let overflows =
-                        |bank| cost[bank] > 0 && machine.file(bank).is_some_and(|file| taken[bank] > file.arguments);
-                    // An argument that came on the stack is loaded from there again, never spilled.
-                    if is_ordinary && Bank::ALL.into_iter().any(overflows) {
-                        *cost = cost.softened();
-                    }
-                }
-            }
-        }
-    }
-
     fn select(&mut self, inst: InstId) {
         let function = self.context.function;
         let result = function.value_of(inst);
@@ -186,21 +163,7 @@ impl Selector<'_> {
         self.out.fates[result.index()] = fate;
         self.out.ranges[inst.index()] = (start as u32, self.out.reads.len() as u32);
 
-        let is_offset = matches!((function.op(inst), function.operands(inst)), (Op::Gep { .. }, [Operand::Value(_)]));
-        // Without predicate registers, a vector of conditions is as wide as what was compared.
-        if let (Op::Compare(_), [Operand::Value(left), ..]) = (function.op(inst), function.operands(inst))
-            && fate == Fate::Held
-            && self.out.costs[result.index()][Bank::Float] > 0
-        {
-            self.out.costs[result.index()] = self.out.costs[left.index()];
-        }
-        let cost = &mut self.out.costs[result.index()];
-        if is_offset {
-            *cost = cost.softened();
-        } else if function.intrinsic(inst) == Some(Intrinsic::WithOverflow) && cost[Bank::Integer] > 1 {
-            // The overflow bit is a flag.
-            cost[Bank::Integer] -= 1;
-        }
+        self.adjust_costs(inst);
     }
 
     pub fn rewrite(&self, inst: InstId) -> Option<Rewrite> {

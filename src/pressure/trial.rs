@@ -9,10 +9,10 @@ use super::context::Context;
 use super::program::{self, Step};
 use super::ranges::{self, Range};
 use super::selection::Selection;
-use super::{Cause, Limits, frequency};
+use super::{Cause, Limits, calls, frequency};
 use crate::ir::{InstId, ValueId};
 use crate::liveness::{Liveness, Solver, UseDef};
-use crate::target::{Bank, Registers};
+use crate::target::{Addressing, Bank, Registers};
 
 /// The first value that found no register.
 pub(super) struct Loser {
@@ -81,12 +81,13 @@ pub(super) fn allocate(
     let mut trial =
         Trial { context, steps: &steps, frequency: &frequency, candidates: present.map(candidate).collect() };
     trial.candidates.sort_by(|one, other| other.weight.total_cmp(&one.weight));
-    [Bank::Integer, Bank::Float].into_iter().find_map(|bank| {
+    let crowded_out = [Bank::Integer, Bank::Float].into_iter().find_map(|bank| {
         let around_calls = || trial.assign(bank, limits.preserved?[bank], Cause::CrowdedAcrossCalls);
         around_calls()
             .or_else(|| trial.assign(bank, limits.of(bank)?, Cause::Crowded))
             .or_else(|| trial.cold_calls(bank))
-    })
+    });
+    crowded_out.or_else(|| trial.tail_call_targets(selection))
 }
 
 /// `base + offset` can be made again only where its base is still live.
@@ -144,13 +145,40 @@ impl Trial<'_> {
         None
     }
 
+    /// The preserved registers are restored before a tail call jumps, so its target cannot be in one.
+    fn tail_call_targets(&self, selection: &Selection) -> Option<Loser> {
+        // x86 copies the target out first.
+        if self.context.machine.addressing == Addressing::Complex {
+            return None;
+        }
+        let targets = self
+            .steps
+            .iter()
+            .filter_map(|step| calls::tail_call_target(self.context.function, self.context.machine, step.inst));
+        targets.map(|target| Some(selection.resolve(target))).find_map(|value| {
+            let held =
+                self.candidates.iter().find(|candidate| candidate.value == value && !candidate.cost.is_soft())?;
+            Some(Loser {
+                bank: Bank::Integer,
+                cause: Cause::TailCallTarget,
+                inst: self.steps[*held.calls.first()?].inst,
+                value,
+            })
+        })
+    }
+
     /// A value is spilled around a rare call if the only other way is to save one more register
     /// on every entry.
     fn cold_calls(&self, bank: Bank) -> Option<Loser> {
         let function = self.context.function;
         // A store and a load for each time that the call runs.
         let is_cold = |inst: InstId| {
-            2.0 * self.frequency[function.block_of(inst).index()] < self.context.machine.first_preserved_cost
+            let runs = if calls::is_only_for_errors(function, inst) {
+                0.0
+            } else {
+                self.frequency[function.block_of(inst).index()]
+            };
+            2.0 * runs < self.context.machine.first_preserved_cost
         };
         let mut held = vec![0; self.steps.len()];
         let mut already_saved = 0;

@@ -48,6 +48,9 @@ pub(crate) fn spill_sentence(Spill { class, cause, needed, available, callee }: 
                 "values that outlive calls, and constants kept in registers, need more than the {available} {class} registers that calls preserve"
             )
         }
+        Cause::TailCallTarget => {
+            format!("the target of a tail call is held across {call}, and may not use a preserved register")
+        }
         Cause::ColdCall => format!("{held} held across {call}, which runs too rarely to be worth a preserved register"),
     }
 }
