@@ -38,11 +38,7 @@ impl Interference {
                 for inst in phis.chain(point.after.filter(|&inst| !liveness.table.is_marker(inst))) {
                     let source = copies.get(&inst).copied();
                     for &defined in liveness.table.defs(inst) {
-                        cursor
-                            .held()
-                            .iter()
-                            .filter(|&&other| Some(other) != source)
-                            .for_each(|&other| join(defined, other));
+                        cursor.held().filter(|&other| Some(other) != source).for_each(|other| join(defined, other));
                         let merged = function.incoming(inst).filter_map(|(_, operand)| operand.value());
                         moves.extend(merged.chain(source).filter(|&from| from != defined).map(|from| (from, defined)));
                     }

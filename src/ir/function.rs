@@ -221,6 +221,7 @@ impl Function {
         InstId::new(self.blocks[block.index()].end as usize - 1)
     }
 
+    #[inline]
     pub(crate) fn op(&self, inst: InstId) -> Op {
         self.insts[inst.index()].op
     }
@@ -229,6 +230,7 @@ impl Function {
         matches!(self.op(inst), Op::Phi { .. })
     }
 
+    #[inline]
     pub(crate) fn operands(&self, inst: InstId) -> &[Operand] {
         self.operands.get(inst.index())
     }
@@ -262,6 +264,7 @@ impl Function {
         by_edge
     }
 
+    #[inline]
     pub(crate) fn call(&self, inst: InstId) -> Option<&Call> {
         match self.op(inst) {
             Op::Call(call) => Some(&self.calls[call.index()]),
@@ -269,6 +272,7 @@ impl Function {
         }
     }
 
+    #[inline]
     pub(crate) fn intrinsic(&self, inst: InstId) -> Option<Intrinsic> {
         match self.call(inst)?.callee.kind {
             CalleeKind::Intrinsic(intrinsic) => Some(intrinsic),
@@ -276,6 +280,7 @@ impl Function {
         }
     }
 
+    #[inline]
     pub(crate) fn type_of(&self, value: ValueId) -> &Type {
         &self.types[self.value_types[value.index()].index()]
     }
@@ -294,6 +299,7 @@ impl Function {
     }
 
     /// Whether a return, a branch or the world outside can tell that the instruction ran.
+    #[inline]
     pub(crate) fn has_effect(&self, inst: InstId) -> bool {
         match self.op(inst) {
             Op::Load { volatile, atomic } => volatile || atomic,

@@ -5,8 +5,6 @@ use std::ops::{AddAssign, SubAssign};
 use super::{Liveness, Point};
 use crate::ir::{BlockId, InstId, ValueId};
 
-const ABSENT: u32 = u32::MAX;
-
 /// Where a replay has paused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
@@ -17,11 +15,19 @@ pub(crate) enum Stop {
 }
 
 /// A set with constant-time updates that also keeps the sum of its members' weights.
+///
+/// It is the block's live-out set with the changes made since, so entering a block copies nothing.
 pub(crate) struct Cursor<'a, W = u32> {
     liveness: &'a Liveness<'a>,
-    held: Vec<ValueId>,
-    positions: Vec<u32>,
+    block: BlockId,
+    /// By id: `epoch` if this replay has released it, one more if it holds it, and less if it has
+    /// not met it.
+    stamps: Vec<u32>,
+    epoch: u32,
+    /// What this replay has met that is not live-out.
+    added: Vec<ValueId>,
     unused: Vec<ValueId>,
+    count: u32,
     /// By id, or empty where nobody needs the sum.
     weights: &'a [W],
     total: W,
@@ -35,17 +41,35 @@ impl<'a> Cursor<'a> {
 
 impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     pub fn weighted(liveness: &'a Liveness<'a>, weights: &'a [W]) -> Self {
-        let positions = vec![ABSENT; liveness.table.id_count];
-        Self { liveness, held: Vec::new(), positions, unused: Vec::new(), weights, total: W::default() }
+        let (stamps, block) = (vec![0; liveness.table.id_count], BlockId::default());
+        Self {
+            liveness,
+            block,
+            stamps,
+            epoch: 0,
+            added: Vec::new(),
+            unused: Vec::new(),
+            count: 0,
+            weights,
+            total: W::default(),
+        }
     }
 
     /// In no particular order.
-    pub fn held(&self) -> &[ValueId] {
-        &self.held
+    pub fn held(&self) -> impl Iterator<Item = ValueId> {
+        self.liveness.live_out(self.block).chain(self.added.iter().copied()).filter(|&value| self.holds(value))
     }
 
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
+    #[inline]
     pub fn holds(&self, value: ValueId) -> bool {
-        self.positions[value.index()] != ABSENT
+        match self.stamps[value.index()].checked_sub(self.epoch) {
+            Some(state) => state != 0,
+            None => self.liveness.is_live_out(self.block, value),
+        }
     }
 
     /// At a point, what is defined there and never used.
@@ -61,28 +85,29 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     #[inline]
     pub fn replay(&mut self, block: BlockId, mut visit: impl FnMut(Stop, &Self)) {
         let liveness = self.liveness;
-        let (function, table) = (liveness.function, &liveness.table);
-        if !function.is_reachable(block) {
+        let (table, insts) = (&liveness.table, liveness.table.blocks[block.index()]);
+        if !liveness.function.is_reachable(block) {
             return;
         }
-        for value in self.held.drain(..) {
-            self.positions[value.index()] = ABSENT;
-        }
+        (self.block, self.epoch, self.count) = (block, self.epoch + 2, liveness.sets.live_out[block.index()].len());
+        self.added.clear();
         self.total = W::default();
-        liveness.live_out(block).for_each(|value| self.hold(value));
-        for inst in table.blocks[block.index()].body().rev() {
+        if !self.weights.is_empty() {
+            liveness.live_out(block).for_each(|value| self.total += self.weights[value.index()]);
+        }
+        for inst in insts.body().rev() {
             let defs = table.defs(inst);
             self.unused.clear();
             if !table.is_marker(inst) {
                 defs.iter().for_each(|&value| self.define(value));
             }
             visit(Stop::At(Point { block, after: Some(inst) }), self);
-            defs.iter().for_each(|&value| self.release(value));
+            defs.iter().for_each(|&value| _ = self.set(value, false));
             visit(Stop::Across(inst), self);
-            table.uses(inst).iter().for_each(|&value| self.hold(value));
+            table.uses(inst).iter().for_each(|&value| _ = self.set(value, true));
         }
         self.unused.clear();
-        for phi in table.blocks[block.index()].phis() {
+        for phi in insts.phis() {
             table.defs(phi).iter().for_each(|&value| self.define(value));
         }
         visit(Stop::At(Point { block, after: None }), self);
@@ -93,43 +118,37 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
         let mut held = Vec::new();
         self.replay(block, |stop, cursor| {
             if stop == wanted {
-                held = cursor.held.clone();
+                held = cursor.held().collect();
             }
         });
         held.sort_unstable();
         held
     }
 
-    #[inline]
+    #[inline(always)]
     fn define(&mut self, value: ValueId) {
-        if !self.holds(value) {
+        if self.set(value, true) {
             self.unused.push(value);
-            self.hold(value);
         }
     }
 
-    #[inline]
-    fn hold(&mut self, value: ValueId) {
-        if !self.holds(value) {
-            self.positions[value.index()] = self.held.len() as u32;
-            self.held.push(value);
-            if let Some(&weight) = self.weights.get(value.index()) {
-                self.total += weight;
-            }
+    /// Returns whether that changed anything.
+    #[inline(always)]
+    fn set(&mut self, value: ValueId, held: bool) -> bool {
+        let was_held = self.holds(value);
+        if !was_held && self.stamps[value.index()] < self.epoch {
+            self.added.push(value);
         }
-    }
-
-    #[inline]
-    fn release(&mut self, value: ValueId) {
-        let position = std::mem::replace(&mut self.positions[value.index()], ABSENT);
-        if position != ABSENT {
-            self.held.swap_remove(position as usize);
-            if let Some(moved) = self.held.get(position as usize) {
-                self.positions[moved.index()] = position;
-            }
-            if let Some(&weight) = self.weights.get(value.index()) {
-                self.total -= weight;
-            }
+        self.stamps[value.index()] = self.epoch + u32::from(held);
+        if was_held == held {
+            return false;
         }
+        self.count = if held { self.count + 1 } else { self.count - 1 };
+        match self.weights.get(value.index()) {
+            Some(&weight) if held => self.total += weight,
+            Some(&weight) => self.total -= weight,
+            None => {}
+        }
+        true
     }
 }

@@ -48,7 +48,8 @@ impl<'f> Equations<'f> {
     pub fn new(function: &'f Function, table: &UseDef) -> Self {
         let mut numbers = vec![LOCAL; table.id_count];
         let mut defined_in = vec![u32::MAX; table.id_count];
-        let (mut upward_uses, mut edge_uses, mut defs) = (Vec::new(), Vec::new(), Vec::new());
+        let room = || Vec::with_capacity(table.uses.len());
+        let (mut upward_uses, mut edge_uses, mut defs) = (room(), Vec::new(), room());
         for block in function.reachable_blocks() {
             let stamp = block.index() as u32;
             for inst in table.blocks[block.index()].all() {
@@ -75,7 +76,7 @@ impl<'f> Equations<'f> {
             values.push(ValueId::new(index));
         }
         let by_block = |pairs: Vec<(u32, ValueId)>| {
-            let mut sets = vec![SparseSet::default(); function.blocks.len()];
+            let mut sets = empty_sets(&function.cfg);
             for (block, value) in pairs {
                 if numbers[value.index()] != LOCAL {
                     sets[block as usize].insert(numbers[value.index()]);
@@ -87,15 +88,13 @@ impl<'f> Equations<'f> {
         Self { cfg: &function.cfg, numbering: Numbering { values, numbers }, upward_uses, edge_uses, defs }
     }
 
-    /// What is live before anything has flowed along an edge.
-    pub fn initial_sets(&self) -> BlockSets {
-        BlockSets { live_in: self.upward_uses.clone(), live_out: self.edge_uses.clone() }
-    }
-
     pub fn empty_sets(&self) -> BlockSets {
-        let empty = vec![SparseSet::default(); self.cfg.block_count()];
-        BlockSets { live_in: empty.clone(), live_out: empty }
+        BlockSets { live_in: empty_sets(self.cfg), live_out: empty_sets(self.cfg) }
     }
+}
+
+fn empty_sets(cfg: &Cfg) -> Vec<SparseSet> {
+    std::iter::repeat_with(SparseSet::default).take(cfg.block_count()).collect()
 }
 
 /// A solution, or a step towards one.

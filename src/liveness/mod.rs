@@ -99,15 +99,15 @@ impl<'f> Liveness<'f> {
     }
 
     pub(crate) fn of_table(function: &'f Function, table: UseDef, solver: Solver) -> Self {
-        let equations = Equations::new(function, &table);
-        let sets = solver.solve(&equations, &mut |_, _| {});
+        let mut equations = Equations::new(function, &table);
+        let sets = solver.solve(&mut equations, &mut |_, _| {});
         Self { function, mode: Mode::Values, table, numbering: equations.numbering, sets }
     }
 
     /// Solves again, and shows `observe` the live-in and live-out sets that each step left in
     /// the blocks it visited.
     pub(crate) fn trace(&self, solver: Solver, mut observe: impl FnMut(Step, &[(BlockId, [Vec<ValueId>; 2])])) {
-        solver.solve(&Equations::new(self.function, &self.table), &mut |step, sets| {
+        solver.solve(&mut Equations::new(self.function, &self.table), &mut |step, sets| {
             let snapshot = |block: BlockId| {
                 let sides = [&sets.live_in, &sets.live_out];
                 (block, sides.map(|side| self.numbering.members(&side[block.index()]).collect()))
@@ -196,7 +196,7 @@ impl<'f> Liveness<'f> {
         let peak_of = |block| {
             let mut peak = Peak::default();
             cursor.replay(block, |stop, cursor| {
-                let count = cursor.held().len() as u32;
+                let count = cursor.count();
                 if let Stop::At(point) = stop
                     && count >= peak.count
                 {

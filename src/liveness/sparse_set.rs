@@ -10,9 +10,10 @@ struct Word {
 
 /// Words are sorted by index, and none is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct SparseSet(SmallVec<[Word; 1]>);
+pub(crate) struct SparseSet(SmallVec<[Word; 3]>);
 
 impl SparseSet {
+    #[inline]
     fn find(&self, index: u32) -> Result<usize, usize> {
         match self.0.last() {
             Some(last) if last.index == index => Ok(self.0.len() - 1),
@@ -21,6 +22,7 @@ impl SparseSet {
         }
     }
 
+    #[inline]
     fn word(&self, index: u32) -> u64 {
         self.find(index).map_or(0, |at| self.0[at].bits)
     }
@@ -43,16 +45,22 @@ impl SparseSet {
     }
 
     /// Returns whether the member was new.
+    #[inline]
     pub fn insert(&mut self, member: u32) -> bool {
         self.add_word(Word { index: member / 64, bits: 1 << (member % 64) })
     }
 
+    #[inline]
     pub fn contains(&self, member: u32) -> bool {
         self.word(member / 64) & (1 << (member % 64)) != 0
     }
 
     /// Returns whether the set grew.
     pub fn add_all(&mut self, other: &Self) -> bool {
+        if self.0.is_empty() {
+            self.0.extend_from_slice(&other.0);
+            return !other.0.is_empty();
+        }
         other.0.iter().fold(false, |grew, &word| self.add_word(word) | grew)
     }
 
@@ -62,6 +70,10 @@ impl SparseSet {
             let bits = bits & !excluded.word(index);
             (bits != 0 && self.add_word(Word { index, bits })) | grew
         })
+    }
+
+    pub fn len(&self) -> u32 {
+        self.0.iter().map(|word| word.bits.count_ones()).sum()
     }
 
     /// In ascending order.

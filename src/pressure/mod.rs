@@ -32,6 +32,7 @@ use limits::Limits;
 use program::Step;
 pub(crate) use queries::Held;
 use schemars::JsonSchema;
+use selection::Fate;
 use serde::{Deserialize, Serialize};
 
 use crate::ir::{BlockId, Function, InstId, Loops, ValueId};
@@ -120,8 +121,8 @@ pub struct Pressure<'f> {
     steps: Vec<Step>,
     /// By value.
     costs: Vec<Registers>,
-    /// By value: the one whose register it is in.
-    holders: Vec<ValueId>,
+    /// By value.
+    fates: Vec<Fate>,
     scan: scan::Scan,
     spill: Option<Demand>,
 }
@@ -142,13 +143,21 @@ impl<'f> Pressure<'f> {
         let overflow = overflow.rev().max_by_key(|demand| (demand.excess(), demand.depth));
         let is_settled = scan.is_certain_to_spill
             || limits.preserved.is_none()
-            || !scan.has_ordinary_calls_only
+            || scan.has_unusual_calls
             || steps.len() > MOST_STEPS_TRIED
             || !is_close(&context, &scan);
         let loser = (!is_settled).then(|| trial::allocate(&context, &selection, &liveness.table, &steps, &limits));
-        let holders = (0..function.value_count()).map(|index| selection.resolve(ValueId::new(index))).collect();
-        let mut pressure =
-            Self { machine, limits, loops, liveness, steps, costs: selection.costs, holders, scan, spill: overflow };
+        let mut pressure = Self {
+            machine,
+            limits,
+            loops,
+            liveness,
+            steps,
+            costs: selection.costs,
+            fates: selection.fates,
+            scan,
+            spill: overflow,
+        };
         if let Some(loser) = loser {
             pressure.spill = loser.map(|loser| overflow.unwrap_or_else(|| pressure.demand_of(&loser)));
         }
@@ -212,10 +221,12 @@ impl<'f> Pressure<'f> {
     }
 }
 
-/// Whether a trial could reach another verdict than the counts do.
+/// Whether a trial could reach another verdict than the counts do. Far from the limits only
+/// constants hoisted out of a loop, or a target's dislike of saving registers, can.
 fn is_close(context: &Context, scan: &scan::Scan) -> bool {
     let half_full = |demand: &Demand| demand.available.is_some_and(|available| 2 * demand.needed >= available);
-    let has_calls = scan.calls.iter().any(Option::is_some);
-    scan.peaks.iter().chain(&scan.calls).flatten().any(half_full)
-        || (has_calls && (context.machine.first_preserved_cost > 0.0 || !context.loops.all().is_empty()))
+    let nearly_full = |demand: &Demand| demand.available.is_some_and(|available| demand.needed + 2 >= available);
+    let (has_calls, has_loops) = (scan.calls.iter().any(Option::is_some), !context.loops.all().is_empty());
+    scan.peaks.iter().chain(&scan.calls).flatten().any(|demand| nearly_full(demand) || (has_loops && half_full(demand)))
+        || (has_calls && context.machine.first_preserved_cost > 0.0)
 }

@@ -73,7 +73,7 @@ impl<'f> Pressure<'f> {
 
     /// The value whose register this one shares, or itself.
     pub(crate) fn holder(&self, value: ValueId) -> ValueId {
-        self.holders[value.index()]
+        self.fates[value.index()].holder_of(value)
     }
 
     /// An instruction that leaves no code has the figure of the one before it.

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::limits::Limits;
 use super::program::Step;
 use super::{Cause, Demand};
-use crate::ir::BlockId;
+use crate::ir::{BlockId, Convention};
 use crate::liveness::{Cursor, Liveness, Stop};
 use crate::target::{Bank, Registers};
 
@@ -20,8 +20,8 @@ pub(super) struct Scan {
     pub calls: [Option<Demand>; 4],
     /// Somewhere there are too few registers, even if all that can be made again is.
     pub is_certain_to_spill: bool,
-    /// Every call preserves what an ordinary one does.
-    pub has_ordinary_calls_only: bool,
+    /// Some call does not preserve what an ordinary one does.
+    pub has_unusual_calls: bool,
 }
 
 pub(super) fn scan(
@@ -31,49 +31,55 @@ pub(super) fn scan(
     costs: &[Registers],
     limits: &Limits,
 ) -> Scan {
-    let mut scan = Scan { has_ordinary_calls_only: true, ..Scan::default() };
+    let (function, loops) = (context.function, context.loops);
+    let mut scan = Scan::default();
     let mut cursor = Cursor::weighted(liveness, costs);
-    let mut highest = Registers::default();
-    for block in context.function.blocks() {
-        let (mut peak, mut across, mut firm_peak) = (Registers::default(), Registers::default(), Registers::default());
-        let depth = context.loops.depth(block);
-        cursor.replay(block, |stop, cursor| {
-            let held = cursor.total();
-            match stop {
-                Stop::At(_) => {
-                    peak = peak.max(held);
-                    firm_peak = firm_peak.max(held.without_soft());
-                    for bank in Bank::ALL {
-                        if held[bank] > 0 && held[bank] >= highest[bank] {
-                            highest[bank] = held[bank];
-                            let demand = Demand {
-                                bank,
-                                cause: Cause::Peak,
-                                needed: held[bank],
-                                available: limits.of(bank),
-                                block,
-                                stop,
-                                depth,
-                                loser: None,
-                            };
-                            keep_worse(&mut scan.peaks[bank as usize], demand);
-                        }
-                    }
-                }
-                Stop::Across(step) => {
-                    if let Some(convention) = steps[step.index()].call {
-                        across = across.max(held);
-                        let preserved = limits.preserved_by(context.machine, convention);
-                        scan.has_ordinary_calls_only &= preserved == limits.preserved;
-                        scan.note_call(held, preserved, block, stop, depth);
-                    }
+    for block in function.blocks() {
+        let (mut peak, mut across) = (Registers::default(), Registers::default());
+        cursor.replay(block, |stop, cursor| match stop {
+            Stop::At(_) => peak = peak.max(cursor.total()),
+            Stop::Across(step) => {
+                if let Some(convention) = steps[step.index()].call {
+                    across = across.max(cursor.total());
+                    let preserved = if convention == Convention::C {
+                        limits.preserved
+                    } else {
+                        limits.preserved_by(context.machine, convention)
+                    };
+                    scan.has_unusual_calls |= preserved != limits.preserved;
+                    scan.note_call(cursor.total(), preserved, block, stop, loops.depth(block));
                 }
             }
         });
-        scan.is_certain_to_spill |=
-            Bank::ALL.into_iter().any(|bank| limits.of(bank).is_some_and(|limit| firm_peak[bank] > limit));
         scan.block_peaks.push(peak);
         scan.block_across.push(across);
+    }
+
+    // Only the block that wins is replayed to find its point.
+    for bank in Bank::ALL {
+        let winner =
+            function.blocks().rev().max_by_key(|&block| (scan.block_peaks[block.index()][bank], loops.depth(block)));
+        let Some((block, needed)) =
+            winner.map(|block| (block, scan.block_peaks[block.index()][bank])).filter(|&(_, needed)| needed > 0)
+        else {
+            continue;
+        };
+        let available = limits.of(bank);
+        cursor.replay(block, |stop, cursor| {
+            if matches!(stop, Stop::At(_)) && cursor.total()[bank] == needed {
+                scan.peaks[bank as usize] = Some(Demand {
+                    bank,
+                    cause: Cause::Peak,
+                    needed,
+                    available,
+                    block,
+                    stop,
+                    depth: loops.depth(block),
+                    loser: None,
+                });
+                scan.is_certain_to_spill |= available.is_some_and(|limit| cursor.total().without_soft()[bank] > limit);
+            }
+        });
     }
     scan
 }
@@ -96,18 +102,14 @@ impl Scan {
                     self.is_certain_to_spill |= held.without_soft()[bank] > 0;
                 }
             }
-            keep_worse(&mut self.calls[bank as usize], demand);
+            // On a tie the deeper loop wins, and then the earlier call: blocks come in order, but
+            // each is scanned backwards.
+            let worst = &mut self.calls[bank as usize];
+            if worst.is_none_or(|known| {
+                (demand.surplus(), depth, known.block == block) > (known.surplus(), known.depth, false)
+            }) {
+                *worst = Some(demand);
+            }
         }
-    }
-}
-
-/// On a tie the deeper loop wins, and then the earlier place: blocks come in order, but each is
-/// scanned backwards.
-fn keep_worse(worst: &mut Option<Demand>, demand: Demand) {
-    let rank = |demand: &Demand| (demand.surplus(), demand.depth);
-    if worst.is_none_or(|known| {
-        rank(&demand) > rank(&known) || (rank(&demand) == rank(&known) && known.block == demand.block)
-    }) {
-        *worst = Some(demand);
     }
 }

@@ -14,6 +14,8 @@ use crate::ir::{BlockId, InstId, Op, ValueId};
 use crate::target::{Bank, Registers};
 
 const NONE: u32 = u32::MAX;
+/// A run this short has too few values for their order to matter.
+const SHORTEST_RUN: usize = 6;
 
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -60,7 +62,8 @@ impl<'a> Scheduler<'a> {
     /// `body` is without the terminator.
     pub fn reorder(&mut self, block: BlockId, body: &mut [InstId]) {
         let selection = self.selection;
-        for run in body.split_mut(|inst| selection.calls[inst.index()].is_some()).filter(|run| run.len() > 3) {
+        for run in body.split_mut(|inst| selection.calls[inst.index()].is_some()).filter(|run| run.len() > SHORTEST_RUN)
+        {
             self.link(run);
             self.order.clear();
             for next in 0..run.len() as u32 {

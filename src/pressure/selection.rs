@@ -28,6 +28,13 @@ pub(super) enum Fate {
     Nothing,
 }
 
+impl Fate {
+    /// The value whose register `value` is in, if this is its fate.
+    pub fn holder_of(self, value: ValueId) -> ValueId {
+        if let Self::Alias(original) = self { original } else { value }
+    }
+}
+
 pub(super) struct Selection {
     /// By value.
     pub fates: Vec<Fate>,
@@ -52,12 +59,8 @@ impl Selection {
         self.fates[value.index()]
     }
 
-    /// The value whose register this one is in.
     pub fn resolve(&self, value: ValueId) -> ValueId {
-        match self.fate(value) {
-            Fate::Alias(original) => original,
-            _ => value,
-        }
+        self.fate(value).holder_of(value)
     }
 
     /// Whether a read of the resolved value is a read of a register. A repeated value is read

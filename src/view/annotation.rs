@@ -37,7 +37,7 @@ impl<'f> Annotation<'f> {
             cursor.replay(block, |stop, cursor| match stop {
                 Stop::At(Point { after, .. }) => {
                     for inst in function.phis(block).filter(|_| after.is_none()).chain(after) {
-                        rows[inst.index()].live = cursor.held().len() as u32;
+                        rows[inst.index()].live = cursor.count();
                         rows[inst.index()]
                             .dies
                             .extend(liveness.table.defs(inst).iter().filter(|value| cursor.unused().contains(value)));

@@ -35,7 +35,8 @@ pub(crate) enum Step {
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(Step, &BlockSets);
 
 impl Solver {
-    pub(crate) fn solve(self, equations: &Equations, observe: Observer) -> BlockSets {
+    /// It may use up the sets in `equations`.
+    pub(crate) fn solve(self, equations: &mut Equations, observe: Observer) -> BlockSets {
         match self {
             Self::RoundRobin => round_robin::solve(equations, observe),
             Self::Worklist => worklist::solve(equations, observe),

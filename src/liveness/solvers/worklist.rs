@@ -4,11 +4,12 @@
 //! quadratic for a huge switch. Here a block pushes its live-in set to its predecessors.
 
 use std::collections::VecDeque;
+use std::mem::take;
 
 use super::{BlockSets, Equations, Observer, Step};
 
-pub(super) fn solve(equations: &Equations, observe: Observer) -> BlockSets {
-    let mut sets = equations.initial_sets();
+pub(super) fn solve(equations: &mut Equations, observe: Observer) -> BlockSets {
+    let mut sets = BlockSets { live_in: take(&mut equations.upward_uses), live_out: take(&mut equations.edge_uses) };
     let mut queue: VecDeque<_> = equations.cfg.postorder().iter().map(|&block| (block, true)).collect();
     let mut queued = vec![true; equations.cfg.block_count()];
     while let Some((block, is_first_visit)) = queue.pop_front() {
