@@ -91,7 +91,7 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
         }
         _ => {
             let steps = |view: &Annotation| {
-                args.trace.then(|| trace::steps(&view.liveness, options.solver, screen)).unwrap_or_default()
+                if args.trace { trace::steps(&view.liveness, options.solver, screen) } else { String::new() }
             };
             views.map(|view| steps(&view) + &render::show::function(&view, screen)).collect::<Vec<_>>().join("\n")
         }

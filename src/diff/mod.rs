@@ -24,7 +24,7 @@ pub(crate) struct Diff<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
-    /// Some figure rose, even if another fell.
+    /// Some figure rose, even if another fell, and no spill went away.
     Rose,
     Fell,
     Appeared,
@@ -82,8 +82,9 @@ impl<'a> Change<'a> {
             match (old.map(|entry| entry.function.spill_likely), new.map(|entry| entry.function.spill_likely)) {
                 (None, _) => (Status::Appeared, rise),
                 (_, None) => (Status::Went, fall),
+                (Some(true), Some(false)) => (Status::Fell, fall),
                 (before, after) if rise > 0 || after > before => (Status::Rose, rise),
-                (before, after) if fall < 0 || after < before => (Status::Fell, fall),
+                _ if fall < 0 => (Status::Fell, fall),
                 _ => return None,
             };
         let side = |Entry { module, function, .. }: Entry<'a>| Side {

@@ -4,6 +4,8 @@ pub(crate) mod advice;
 pub(crate) mod bitcode;
 mod container;
 mod discover;
+#[cfg(test)]
+mod fuzz;
 pub(crate) mod outline;
 pub(crate) mod shards;
 pub(crate) mod text;

@@ -60,8 +60,14 @@ pub(crate) enum Op {
     /// Any conversion to, from or between floats.
     FloatCast,
     Freeze,
-    ExtractValue,
-    InsertValue,
+    /// `field` is the index, unless there are several.
+    ExtractValue {
+        field: Option<u16>,
+    },
+    /// `[aggregate, part]`
+    InsertValue {
+        field: Option<u16>,
+    },
     ExtractElement,
     InsertElement,
     Shuffle,

@@ -38,7 +38,7 @@ fn read_as_data(function: &Function) -> Vec<bool> {
     let (mut is_filled_in, mut has_other_use) =
         (vec![false; function.value_count()], vec![false; function.value_count()]);
     for inst in function.all_instructions() {
-        let is_insert = matches!(function.op(inst), Op::InsertElement | Op::InsertValue);
+        let is_insert = matches!(function.op(inst), Op::InsertElement | Op::InsertValue { .. });
         for (position, value) in function
             .operands(inst)
             .iter()

@@ -41,6 +41,8 @@ impl Lowering {
                     LLVMGetOrdering(handle) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic,
                 )
             };
+            let field =
+                || (LLVMGetNumIndices(handle) == 1).then(|| u16::try_from(*LLVMGetIndices(handle)).ok()).flatten();
             match opcode {
                 LLVMPHI => {
                     let first_source = self.function.phi_sources.len() as u32;
@@ -101,8 +103,8 @@ impl Lowering {
                 LLVMAddrSpaceCast => Op::AddressSpaceCast,
                 LLVMFPToUI | LLVMFPToSI | LLVMUIToFP | LLVMSIToFP | LLVMFPTrunc | LLVMFPExt => Op::FloatCast,
                 LLVMFreeze => Op::Freeze,
-                LLVMExtractValue => Op::ExtractValue,
-                LLVMInsertValue => Op::InsertValue,
+                LLVMExtractValue => Op::ExtractValue { field: field() },
+                LLVMInsertValue => Op::InsertValue { field: field() },
                 LLVMExtractElement => Op::ExtractElement,
                 LLVMInsertElement => Op::InsertElement,
                 LLVMShuffleVector => Op::Shuffle,

@@ -94,7 +94,7 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
 
     let [defs, uses] = [&materializer.defs, &materializer.uses].map(|pairs| Lists::grouped(steps.len(), pairs));
     for (block, range) in function.blocks().zip(&table.blocks) {
-        range.phis().for_each(|step| builder.push(steps[step.index()], [], table.defs(step).first().copied()));
+        range.phis().for_each(|step| builder.push(steps[step.index()], [], table.defs(step).iter().copied()));
         builder.end_phis();
         for step in range.body() {
             let facts = steps[step.index()];
@@ -104,7 +104,7 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
             builder.push(
                 facts,
                 table.uses(step).iter().chain(uses.get(step.index())).copied(),
-                table.defs(step).first().copied(),
+                table.defs(step).iter().copied(),
             );
         }
         table.edge_uses(block).iter().for_each(|&value| builder.use_on_edge(block, value));
@@ -209,7 +209,7 @@ impl Materializer<'_> {
         match constant.kind {
             // These take two instructions, the second reading the first, so they are spilled like any value.
             ConstantKind::Data if ty.is_vector() => cost,
-            ConstantKind::Splat => one,
+            ConstantKind::Splat => one.narrowed(),
             _ => one.softened(),
         }
     }

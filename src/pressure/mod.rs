@@ -8,6 +8,7 @@
 //! ```
 
 mod addressing;
+mod aggregates;
 mod calls;
 mod constants;
 mod context;

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::induction::Rewrite;
 use super::schedule::Scheduler;
 use super::selection::{Fate, Selection};
-use crate::ir::{Block, BlockId, Convention, Function, InstId, Lists, Operand, ValueId};
+use crate::ir::{Block, BlockId, Convention, Function, InstId, Lists, ValueId};
 use crate::liveness::UseDef;
 
 /// What is known of one instruction of the table.
@@ -23,13 +23,16 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
         pending.push(root);
         while let Some(inst) = pending.pop() {
             let mut read = |value: ValueId| {
-                counts[value.index()] += 1;
-                if counts[value.index()] == 1 && selection.is_held(value) {
-                    pending.extend(function.definition(value).filter(|&def| !is_root(function, selection, def)));
+                let whole = if let Fate::Field(whole) = selection.fate(value) { Some(whole) } else { None };
+                counts[value.index()] += u32::from(whole.is_some());
+                let made = whole.unwrap_or(value);
+                counts[made.index()] += 1;
+                if counts[made.index()] == 1 && selection.is_held(made) {
+                    pending.extend(function.definition(made).filter(|&def| !is_root(function, selection, def)));
                 }
             };
             if function.is_phi(inst) {
-                function.inputs(inst).for_each(|value| read(selection.resolve(value)));
+                phi_sources(function, selection, inst).for_each(|(_, value)| read(value));
             } else {
                 selection.reads(inst).iter().copied().for_each(read);
             }
@@ -47,7 +50,16 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<
     let read_counts = read_counts(function, selection);
     let survives = |inst: &InstId| {
         let result = function.value_of(*inst);
-        (read_counts[result.index()] > 0 && selection.is_held(result)) || is_root(function, selection, *inst)
+        (read_counts[result.index()] > 0 && matches!(selection.fate(result), Fate::Held | Fate::Repeated))
+            || is_root(function, selection, *inst)
+    };
+    let results = |inst| {
+        let fields = function
+            .result(inst)
+            .filter(|&result| function.type_of(result).is_aggregate)
+            .into_iter()
+            .flat_map(|whole| selection.fields.of(whole));
+        function.result(inst).into_iter().chain(fields)
     };
     let mut builder = Builder::new(function.insts.len());
     let mut hoisted = Vec::new();
@@ -68,7 +80,7 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<
         if function.is_reachable(block) {
             for phi in function.phis(block).filter(survives) {
                 phi_sources(function, selection, phi).for_each(|(source, value)| builder.use_on_edge(source, value));
-                builder.push(Step { inst: phi, call: None }, [], function.result(phi));
+                builder.push(Step { inst: phi, call: None }, [], results(phi));
             }
             builder.end_phis();
             body.clear();
@@ -77,7 +89,7 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<
             scheduler.reorder(block, &mut body);
             for inst in body.iter().chain(hoisted.get(block.index())).copied().chain(terminator) {
                 let reads = selection.reads(inst).iter().copied().filter(|&value| selection.is_held(value));
-                builder.push(Step { inst, call: selection.calls[inst.index()] }, reads, function.result(inst));
+                builder.push(Step { inst, call: selection.calls[inst.index()] }, reads, results(inst));
             }
         }
         builder.end_block();
@@ -91,12 +103,10 @@ pub(super) fn phi_sources(
     selection: &Selection,
     phi: InstId,
 ) -> impl Iterator<Item = (BlockId, ValueId)> {
-    function.incoming(phi).filter_map(|(source, operand)| match operand {
-        Operand::Value(value) => {
-            Some((source, selection.resolve(value))).filter(|&(_, value)| selection.is_held(value))
-        }
-        _ => None,
-    })
+    let values = function.incoming(phi).filter_map(|(source, operand)| Some((source, operand.value()?)));
+    let holders = values
+        .flat_map(|(source, value)| selection.holders(function, value).into_iter().map(move |holder| (source, holder)));
+    holders.filter(|&(_, holder)| selection.is_held(holder))
 }
 
 pub(super) struct Builder {
@@ -121,9 +131,14 @@ impl Builder {
     }
 
     #[inline]
-    pub fn push(&mut self, step: Step, uses: impl IntoIterator<Item = ValueId>, def: Option<ValueId>) {
+    pub fn push(
+        &mut self,
+        step: Step,
+        uses: impl IntoIterator<Item = ValueId>,
+        defs: impl IntoIterator<Item = ValueId>,
+    ) {
         uses.into_iter().for_each(|value| self.uses.push(value));
-        def.into_iter().for_each(|value| self.defs.push(value));
+        defs.into_iter().for_each(|value| self.defs.push(value));
         self.uses.close();
         self.defs.close();
         self.steps.push(step);

@@ -91,7 +91,8 @@ impl<'a> Scheduler<'a> {
         let mut last_write = NONE;
         for (node, &inst) in (0..).zip(run) {
             for value in self.selection.reads(inst) {
-                self.wait(node, self.producers[value.index()]);
+                let made = if let Fate::Field(whole) = self.selection.fate(*value) { whole } else { *value };
+                self.wait(node, self.producers[made.index()]);
             }
             self.producers[function.value_of(inst).index()] = node;
             if function.has_effect(inst) {
@@ -136,7 +137,7 @@ impl<'a> Scheduler<'a> {
         let dies = |value: &&ValueId| {
             let in_this_loop =
                 |def| self.context.loops.innermost(function.block_of(def)) == self.context.loops.innermost(block);
-            selection.fates[value.index()] == Fate::Held
+            selection.is_held(**value)
                 && self.unread[value.index()] == 1
                 && function.definition(**value).map_or(self.context.loops.depth(block) == 0, in_this_loop)
         };

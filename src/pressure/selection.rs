@@ -1,12 +1,14 @@
 //! Instruction selection in outline: which values each instruction reads from registers.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
+use super::aggregates::{Extraction, Fields};
 use super::calls;
 use super::context::Context;
 use super::induction::{self, Rewrite};
 use super::survey::{Survey, Usage, address_position};
-use crate::ir::{BlockId, Convention, InstId, Intrinsic, Op, Operand, Parameter, TypeId, ValueId};
+use crate::ir::{BlockId, Convention, Function, InstId, Intrinsic, Op, Operand, Parameter, TypeId, ValueId};
 use crate::target::{Addressing, Bank, Registers};
 
 /// What reads more than this is not repeated but kept in a register, which bounds the copying.
@@ -19,6 +21,8 @@ pub(super) enum Fate {
     Held,
     /// It is the same bits as another value, in the same register.
     Alias(ValueId),
+    /// It is held, but as a field of this aggregate, whose definition defines it.
+    Field(ValueId),
     /// It is a constant, or an address in the frame, made wherever it is needed.
     Remade,
     /// Each user repeats it from its operands: a condition, which lives in the flags, or an
@@ -43,6 +47,7 @@ pub(super) struct Selection {
     /// By instruction.
     pub calls: Vec<Option<Convention>>,
     pub rewrites: FxHashMap<InstId, Rewrite>,
+    pub fields: Fields,
     /// By instruction: a range of `reads`.
     ranges: Vec<(u32, u32)>,
     reads: Vec<ValueId>,
@@ -66,7 +71,17 @@ impl Selection {
     /// Whether a read of the resolved value is a read of a register. A repeated value is read
     /// only by a phi.
     pub fn is_held(&self, value: ValueId) -> bool {
-        matches!(self.fate(value), Fate::Held | Fate::Repeated)
+        matches!(self.fate(value), Fate::Held | Fate::Repeated | Fate::Field(_))
+    }
+
+    /// The values whose registers hold this one: itself, its original, or an aggregate's parts.
+    #[inline]
+    pub fn holders(&self, function: &Function, value: ValueId) -> SmallVec<[ValueId; 4]> {
+        let holder = self.resolve(value);
+        if !function.type_of(holder).is_aggregate {
+            return smallvec![holder];
+        }
+        self.fields.parts(function, holder).into_iter().map(|part| self.resolve(part)).collect()
     }
 
     /// Whether the operand is known without reading any register.
@@ -106,6 +121,7 @@ pub(super) fn select(context: &Context) -> Selection {
         costs: function.value_types.iter().map(|ty| type_costs[ty.index()]).collect(),
         calls: vec![None; function.insts.len()],
         rewrites: induction::rewrites(context, &survey),
+        fields: Fields::default(),
         ranges: vec![(0, 0); function.insts.len()],
         reads: Vec::with_capacity(function.insts.len() * 2),
     };
@@ -120,6 +136,7 @@ pub(super) fn select(context: &Context) -> Selection {
         exception_type,
     };
     selector.place_arguments();
+    selector.take_aggregates_apart();
     for block in context.forward() {
         for operand in function.body(block).flat_map(|inst| function.operands(inst)) {
             if let Operand::Value(value) = operand {
@@ -134,6 +151,36 @@ pub(super) fn select(context: &Context) -> Selection {
 }
 
 impl Selector<'_> {
+    /// Ahead of the rest, since a use of a whole aggregate must know all its fields.
+    fn take_aggregates_apart(&mut self) {
+        let function = self.context.function;
+        if !function.types.iter().any(|ty| ty.is_aggregate) {
+            return;
+        }
+        for inst in function.reachable_instructions() {
+            let (Op::ExtractValue { field: Some(field) }, &[aggregate]) = (function.op(inst), function.operands(inst))
+            else {
+                continue;
+            };
+            if aggregate.value().is_some_and(|whole| Some(function.value_types[whole.index()]) == self.exception_type) {
+                continue;
+            }
+            let result = function.value_of(inst);
+            self.out.fates[result.index()] = match self.out.fields.extract(function, result, aggregate, field) {
+                None => Fate::Held,
+                Some(Extraction::Known(operand)) => operand.value().map_or(Fate::Remade, Fate::Alias),
+                Some(Extraction::FirstFrom(whole)) => {
+                    let costs = &mut self.out.costs;
+                    if costs[whole.index()].is_soft() {
+                        costs[result.index()] = costs[result.index()].softened();
+                    }
+                    costs[whole.index()] = costs[whole.index()].zip(costs[result.index()], u32::saturating_sub);
+                    Fate::Field(whole)
+                }
+            };
+        }
+    }
+
     fn select(&mut self, inst: InstId) {
         let function = self.context.function;
         let result = function.value_of(inst);
@@ -186,6 +233,10 @@ impl Selector<'_> {
         let bits = |value: ValueId| function.type_of(value).integer_bits();
         let is_exception = |value: ValueId| Some(function.value_types[value.index()]) == self.exception_type;
         match function.op(inst) {
+            Op::ExtractValue { .. } if self.out.fate(result) != Fate::Held => match self.out.fate(result) {
+                Fate::Alias(known) => alias(Operand::Value(known)),
+                settled => settled,
+            },
             Op::Alloca { .. } if function.block_of(inst).index() == 0 && source().is_none() => Fate::Remade,
             Op::Gep { all_zero: true, .. } | Op::NoopCast | Op::Freeze | Op::AddressSpaceCast if costs_the_same() => {
                 alias(operands[0])
@@ -213,13 +264,15 @@ impl Selector<'_> {
             {
                 Fate::Repeated
             }
-            Op::ExtractValue
+            Op::ExtractValue { .. }
                 if source_inst().is_some_and(|def| function.intrinsic(def) == Some(Intrinsic::WithOverflow)) =>
             {
                 if bits(result) == Some(1) { Fate::Repeated } else { alias(operands[0]) }
             }
-            Op::ExtractValue if source().is_some_and(is_exception) && bits(result) > Some(32) => alias(operands[0]),
-            Op::InsertValue if is_exception(result) => {
+            Op::ExtractValue { .. } if source().is_some_and(is_exception) && bits(result) > Some(32) => {
+                alias(operands[0])
+            }
+            Op::InsertValue { .. } if is_exception(result) => {
                 alias(operands[usize::from(operands[1].value().and_then(bits) > Some(32))])
             }
             Op::Call(_) if inst != function.terminator(function.block_of(inst)) => match function.intrinsic(inst) {
@@ -275,11 +328,13 @@ impl Selector<'_> {
     }
 
     fn read(&mut self, value: ValueId) {
-        let value = self.out.resolve(value);
-        match (self.out.fate(value), self.context.function.definition(value)) {
-            (Fate::Nothing, _) => {}
-            (Fate::Repeated, Some(def)) => self.repeat_reads(def),
-            _ => self.out.reads.push(value),
+        let function = self.context.function;
+        for value in self.out.holders(function, value) {
+            match (self.out.fate(value), function.definition(value)) {
+                (Fate::Nothing, _) => {}
+                (Fate::Repeated, Some(def)) => self.repeat_reads(def),
+                _ => self.out.reads.push(value),
+            }
         }
     }
 }

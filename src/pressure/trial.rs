@@ -134,9 +134,13 @@ impl Trial<'_> {
     fn assign(&self, bank: Bank, available: u32, cause: Cause) -> Option<Loser> {
         let around_calls = cause == Cause::CrowdedAcrossCalls;
         let mut taken = vec![0; 2 * self.steps.len()];
+        let only_at_calls = around_calls && self.context.machine.moves_between_calls;
+        let must_fit = |at: usize| !only_at_calls || self.steps[at / 2].call.is_some();
         for candidate in self.of_bank(bank).filter(|candidate| !around_calls || !candidate.calls.is_empty()) {
             let cost = candidate.cost[bank];
-            match candidate.range.segments.positions().find(|&at| taken[at] + cost > available) {
+            let too_wide = candidate.calls.first().filter(|_| around_calls && candidate.cost.wide > 0);
+            let full = || candidate.range.segments.positions().find(|&at| taken[at] + cost > available && must_fit(at));
+            match too_wide.map(|call| 2 * call).or_else(full) {
                 None => candidate.range.segments.positions().for_each(|at| taken[at] += cost),
                 Some(_) if candidate.cost.is_soft() => {}
                 Some(at) => return Some(Loser { bank, cause, inst: self.steps[at / 2].inst, value: candidate.value }),
@@ -171,14 +175,18 @@ impl Trial<'_> {
     /// on every entry.
     fn cold_calls(&self, bank: Bank) -> Option<Loser> {
         let function = self.context.function;
-        // A store and a load for each time that the call runs.
-        let is_cold = |inst: InstId| {
+        let is_cold_for = |inst: InstId, copies: f32| {
             let runs = if calls::is_only_for_errors(function, inst) {
                 0.0
             } else {
                 self.frequency[function.block_of(inst).index()]
             };
-            2.0 * runs < self.context.machine.first_preserved_cost
+            copies * runs < self.context.machine.first_preserved_cost
+        };
+        let is_cold = |inst| is_cold_for(inst, 1.0);
+        // A store and a load for each run of the call; an argument needs a copy either way.
+        let copies = |candidate: &Candidate| {
+            if candidate.value.is_some_and(|value| function.definition(value).is_none()) { 1.0 } else { 2.0 }
         };
         let mut held = vec![0; self.steps.len()];
         let mut already_saved = 0;
@@ -193,7 +201,11 @@ impl Trial<'_> {
         }
         for candidate in self.of_bank(bank).filter(|candidate| !candidate.cost.is_soft()) {
             let born_cold = candidate.value.and_then(|value| function.definition(value)).is_some_and(is_cold);
-            for &call in candidate.calls.iter().filter(|&&call| !born_cold && is_cold(self.steps[call].inst)) {
+            for &call in candidate
+                .calls
+                .iter()
+                .filter(|&&call| !born_cold && is_cold_for(self.steps[call].inst, copies(candidate)))
+            {
                 held[call] += 1;
                 if held[call] > already_saved {
                     return Some(Loser {

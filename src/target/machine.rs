@@ -63,6 +63,9 @@ pub(crate) struct Machine {
     /// How often, against the entry, code must run for its values to be worth the first use of a
     /// preserved register. Below that the allocator spills around the call.
     pub first_preserved_cost: f32,
+    /// The allocator readily moves a value out of its preserved register between two calls, so
+    /// values compete for those only at the calls themselves.
+    pub moves_between_calls: bool,
     /// A compare sets flags, which are never kept across blocks.
     pub has_flags: bool,
     /// The widest division that is an instruction.

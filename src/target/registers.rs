@@ -89,6 +89,10 @@ impl Registers {
         Self { soft: [self.banks[0], self.banks[1]], ..self }
     }
 
+    pub fn narrowed(self) -> Self {
+        Self { wide: 0, ..self }
+    }
+
     pub fn firm(self) -> Self {
         Self { soft: [0; 2], ..self }
     }

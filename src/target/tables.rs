@@ -13,8 +13,10 @@ pub(super) struct Architecture {
     /// Features that the triple alone implies, for each condition on it.
     pub implied: &'static [(When, &'static str)],
     /// Applied in order.
-    pub rows: &'static [(When, fn(&mut Machine))],
+    pub rows: &'static [(When, Amendment)],
 }
+
+type Amendment = fn(&mut Machine);
 
 #[derive(Clone, Copy)]
 pub(super) enum When {
@@ -96,6 +98,7 @@ const GENERIC: Machine = Machine {
     addressing: Addressing::Offset,
     largest_immediate: u32::MAX,
     first_preserved_cost: 0.0,
+    moves_between_calls: false,
     has_flags: false,
     divide_bits: 64,
     has_rounding: true,
@@ -114,6 +117,7 @@ static WEBASSEMBLY: Architecture = Architecture { family: None, base: GENERIC, i
 
 const X86: Machine = Machine {
     addressing: Addressing::Complex,
+    moves_between_calls: true,
     has_flags: true,
     has_rounding: false,
     inline_stores: (8, 16),

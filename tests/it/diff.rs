@@ -119,3 +119,12 @@ fn a_rebuilt_rust_crate_differs_only_where_its_source_does() {
         assert!(changed.len() == 1 && changed[0].starts_with("rose checksum::fold"), "{changed:?}");
     }
 }
+
+#[test]
+fn a_function_that_stops_spilling_fell_even_if_a_figure_rose() {
+    let scratch = Scratch::new();
+    let header = format!("{X86}declare void @g()\n");
+    scratch.write("old.ll", header.clone() + "define float @f(float %x) {\ncall void @g()\nret float %x\n}");
+    scratch.write("new.ll", header + &holding("f", 2));
+    assert_eq!(changes(&scratch, "old.ll new.ll"), ["fell f 1 3"]);
+}

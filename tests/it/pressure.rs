@@ -118,7 +118,27 @@ fn close_calls_come_out_as_in_llc() {
         each(20, "%f# = getelementptr i64, ptr %p, i64 1#\n%v# = load i64, ptr %f#"),
         (0..20).map(|index| format!("%t{} = mul i64 %t{index}, %v{index}\n", index + 1)).collect::<String>()
     );
+    let pair = |used: &str| {
+        format!(
+            "{X86}declare {{ i64, i64 }} @pair()\ndeclare void @g()\ndefine void @f() {{\n{}call void @g()\n{}ret void\n}}",
+            each(
+                5,
+                "%p# = call { i64, i64 } @pair()\n%a# = extractvalue { i64, i64 } %p#, 0\n%b# = extractvalue { i64, i64 } %p#, 1"
+            ),
+            each(5, used)
+        )
+    };
+    let neon_across_call =
+        |ty: &str| format!("{AARCH64}declare void @g()\ndefine {ty} @f({ty} %v) {{\ncall void @g()\nret {ty} %v\n}}");
+    let jump = format!(
+        "{AARCH64}declare void @g()\ndefine void @f(ptr %to) {{\ncall void @g()\ntail call void %to()\nret void\n}}"
+    );
     for (text, cause) in [
+        (pair("store volatile i64 %a#, ptr null"), None),
+        (pair("store volatile i64 %a#, ptr null\nstore volatile i64 %b#, ptr null"), Some(Cause::Call)),
+        (neon_across_call("<2 x i32>"), None),
+        (neon_across_call("<4 x i32>"), Some(Cause::WideAcrossCall)),
+        (jump, Some(Cause::TailCallTarget)),
         (in_loop(4), None),
         (in_loop(5), Some(Cause::CrowdedAcrossCalls)),
         (on_stack, None),

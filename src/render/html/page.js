@@ -1,5 +1,6 @@
 // @ts-check
 // Users' text reaches the page through text nodes only, never as markup.
+// biome-ignore lint/suspicious/noRedundantUseStrict: the page runs this as a classic script.
 "use strict";
 
 /**
@@ -207,7 +208,8 @@ class FunctionView {
     const { classes, blocks, text, calls } = this.detail;
     const length = text.length;
     const figures = classes.flatMap(([name]) => [this.summary.pressure[name].peak, this.limitOf(name) ?? 0]);
-    const top = (this.highest = Math.max(1, ...figures) * 1.08);
+    const top = Math.max(1, ...figures) * 1.08;
+    this.highest = top;
     const plot = byId("plot");
     plot.setAttribute("viewBox", `0 0 ${length} ${top}`);
     plot.replaceChildren();
@@ -328,7 +330,7 @@ class FunctionView {
   onKey(event) {
     const page = Math.floor(byId("listing").clientHeight / ROW_HEIGHT) - 2;
     /** @type {Record<string, number>} */
-    const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, Home: -Infinity, End: Infinity };
+    const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, Home: -this.current, End: Number.POSITIVE_INFINITY };
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in steps) this.goTo(this.current + steps[event.key], false);
     else if (event.key.toLowerCase() === "p") this.goTo(this.detail.peak, true);

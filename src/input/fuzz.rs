@@ -1,0 +1,91 @@
+//! Seeded fuzzing of the scanners, which run before any worker can contain a fault.
+//! `IRLIVE_FUZZ_ROUNDS=1000000 scripts/test --lib fuzz` searches for longer.
+
+use std::fs;
+use std::process::Command;
+
+use super::container::{self, Contents, Member};
+use super::outline::Outline;
+use super::shards::Shards;
+use super::{advice, bitcode, text};
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/llvm-fixtures");
+
+/// Calls `check` with each of many damaged copies of the seeds.
+fn with_damaged_copies(seeds: &[Vec<u8>], tokens: &[&[u8]], check: impl Fn(&[u8], &mut fastrand::Rng)) {
+    let rounds = std::env::var("IRLIVE_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..rounds {
+        let mut bytes = random.choice(seeds).unwrap().clone();
+        for _ in 0..random.usize(1..6) {
+            // Headers hold most of the structure.
+            let reach = if random.bool() { bytes.len() } else { bytes.len().min(96) };
+            let at = random.usize(..=reach);
+            let token = *random.choice(tokens).unwrap();
+            let end = |length: usize| bytes.len().min(at + length);
+            let (range, replacement) = match random.u8(..8) {
+                0 => (at..bytes.len(), vec![]),
+                1 => (at..end(random.usize(..40)), vec![]),
+                2 | 3 => (at..at, token.to_vec()),
+                4 | 5 => (at..end(token.len()), token.to_vec()),
+                _ => (at..end(1), vec![random.u8(..)]),
+            };
+            bytes.splice(range, replacement);
+        }
+        check(&bytes, &mut random);
+    }
+}
+
+#[test]
+fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
+    let mut seeds: Vec<_> = ["ssa/control.ll", "ssa/operands.ll", "ssa/phis.ll"]
+        .map(|name| fs::read(format!("{FIXTURES}/{name}")).unwrap())
+        .into();
+    seeds.push([0xFF, 0xFE].into_iter().chain(seeds[2].iter().flat_map(|&byte| [byte, 0])).collect());
+    let tokens =
+        ["\"", "{", "}", ";", "\n", "\r", "\\", "\\F", "@", "@\"", "define ", "\n}\n", "/*", "*/", "é", "\u{FEFF}"];
+    with_damaged_copies(&seeds, &tokens.map(str::as_bytes), |bytes, random| {
+        let Ok(text) = text::decode(bytes.to_vec()) else { return };
+        advice::other_kind_of_file("a.ll", &text);
+        advice::text_version(&text, 22);
+        assert!(advice::excerpt(&text, random.u32(..300), random.u32(..300)).chars().count() < 1000);
+        let outline = Outline::scan(&text);
+        outline.function_at(&text, random.u32(..300));
+        assert!(outline.lines(&text).is_sorted_by_key(|(_, line)| *line));
+        if let Some(shards) = Shards::plan(&text, &outline, 3) {
+            for &owner in shards.owners() {
+                assert!(owner < 3 && !shards.text(owner).is_empty());
+            }
+        }
+    });
+}
+
+#[test]
+fn damaged_containers_are_opened_without_a_panic_and_point_inside_the_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let build = "echo 'int f(void) { return 1; }' >f.c && clang-19 -c -emit-llvm f.c && cat f.bc f.bc >two.bc &&
+        clang-19 -c -emit-llvm --target=arm64-apple-macos f.c -o wrapped.bc &&
+        clang-19 -c -fembed-bitcode --target=x86_64-linux-gnu f.c && ar rcS f.a f.o f.bc";
+    assert!(Command::new("sh").args(["-c", build]).current_dir(&folder).status().unwrap().success());
+    let seeds = ["f.bc", "two.bc", "wrapped.bc", "f.o", "f.a"].map(|name| fs::read(folder.path().join(name)).unwrap());
+    let tokens: [&[u8]; 5] = [&[0; 4], &[0xFF; 4], &[0xFF; 8], b"BC\xC0\xDE", b"\xDE\xC0\x17\x0B"];
+    with_damaged_copies(&seeds, &tokens, |bytes, _| {
+        let ranges = match container::open(bytes) {
+            Ok(Contents::Ir(range)) => vec![range],
+            Ok(Contents::Archive(members)) => members
+                .into_iter()
+                .filter_map(|(_, member)| if let Member::Bitcode(range) = member { Some(range) } else { None })
+                .collect(),
+            Err(_) => vec![],
+        };
+        for range in ranges {
+            assert!(range.start <= range.end && range.end <= bytes.len() as u64, "{range:?} of {}", bytes.len());
+            let part = &bytes[range.start as usize..range.end as usize];
+            bitcode::producer(part);
+            for module in bitcode::modules(part).into_iter().flatten() {
+                assert!(bitcode::is_bitcode(&module));
+                bitcode::producer(&module);
+            }
+        }
+    });
+}
