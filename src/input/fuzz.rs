@@ -6,7 +6,7 @@ use std::process::Command;
 
 use super::container::{self, Contents, Member};
 use super::outline::Outline;
-use super::shards::Shards;
+use super::shards::TextShards;
 use super::{advice, bitcode, text};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/llvm-fixtures");
@@ -52,7 +52,7 @@ fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
         let outline = Outline::scan(&text);
         outline.function_at(&text, random.u32(..300));
         assert!(outline.lines(&text).is_sorted_by_key(|(_, line)| *line));
-        if let Some(shards) = Shards::plan(&text, &outline, 3) {
+        if let Some(shards) = TextShards::plan(&text, &outline, 3) {
             for &owner in shards.owners() {
                 assert!(owner < 3 && !shards.text(owner).is_empty());
             }

@@ -228,6 +228,9 @@ fn is_close(context: &Context, scan: &scan::Scan) -> bool {
     let half_full = |demand: &Demand| demand.available.is_some_and(|available| 2 * demand.needed >= available);
     let nearly_full = |demand: &Demand| demand.available.is_some_and(|available| demand.needed + 2 >= available);
     let (has_calls, has_loops) = (scan.calls.iter().any(Option::is_some), !context.loops.all().is_empty());
+    // The frame addresses that a call in a loop takes as arguments can fill the rest.
+    let shares_a_looped_call = scan.calls.iter().flatten().any(|demand| demand.depth > 0 && demand.needed > 1);
     scan.peaks.iter().chain(&scan.calls).flatten().any(|demand| nearly_full(demand) || (has_loops && half_full(demand)))
+        || shares_a_looped_call
         || (has_calls && context.machine.first_preserved_cost > 0.0)
 }
