@@ -2,7 +2,7 @@
 
 use irlive::{Class, ClassPressure, Options};
 
-use crate::support::{Scratch, finish};
+use crate::support::{Scratch, finish, llvm_major};
 
 /// A function that holds `count` values at once, across a call if `convention` names one.
 /// Inline assembly makes and takes them, so that nothing else needs a register.
@@ -86,6 +86,9 @@ fn limits_and_preserved_counts_are_where_llc_starts_to_spill() {
         ("armv7-linux-gnueabihf", r#""target-features"="+neon""#, Vec, "<4 x float>", "w"),
         ("thumbv7em-none-eabihf", r#""target-cpu"="cortex-m7""#, Vec, "double", "w"),
     ] {
+        if attributes.contains("no-reserve") && llvm_major() < 22 {
+            continue;
+        }
         assert_threshold(triple, attributes, class, ty, constraint, None);
         assert_threshold(triple, attributes, class, ty, constraint, Some("ccc"));
     }
