@@ -135,7 +135,7 @@ impl Lowering {
             let weight =
                 |operand| (!LLVMIsAConstantInt(operand).is_null()).then(|| LLVMConstIntGetZExtValue(operand) as f64);
             let (first, second) = (weight(operands[count - 2])?, weight(operands[count - 1])?);
-            Some((first / (first + second).max(1.0) * f64::from(u16::MAX)) as u16)
+            Some((first / (first + second).max(1.0) * f64::from(u16::MAX)).round() as u16)
         }
     }
 

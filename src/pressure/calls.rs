@@ -23,6 +23,7 @@ pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -
             }
         }
         Op::FloatRemainder => true,
+        Op::Atomic => machine.atomics_need_call,
         Op::FloatArithmetic => is_soft(ty()),
         Op::Compare(_) => operand_type().is_some_and(is_soft),
         Op::FloatCast => {

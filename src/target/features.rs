@@ -28,6 +28,8 @@ const KNOWN: &[(&str, &str)] = &[
     ("sve", "neon"),
     ("sve2", "sve"),
     ("reserve-x18", ""),
+    ("outline-atomics", ""),
+    ("lse", ""),
     ("thumb-mode", ""),
     ("thumb2", ""),
     ("hwdiv", ""),

@@ -66,6 +66,8 @@ pub(crate) struct Machine {
     /// The allocator readily moves a value out of its preserved register between two calls, so
     /// values compete for those only at the calls themselves.
     pub moves_between_calls: bool,
+    /// An atomic update calls a helper that picks its instructions at run time.
+    pub atomics_need_call: bool,
     /// A compare sets flags, which are never kept across blocks.
     pub has_flags: bool,
     /// The widest division that is an instruction.

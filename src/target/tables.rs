@@ -99,6 +99,7 @@ const GENERIC: Machine = Machine {
     largest_immediate: u32::MAX,
     first_preserved_cost: 0.0,
     moves_between_calls: false,
+    atomics_need_call: false,
     has_flags: false,
     divide_bits: 64,
     has_rounding: true,
@@ -231,6 +232,7 @@ static AARCH64: Architecture = Architecture {
         (Has("reserve-x18"), Machine::reserve_integer_register),
         (Triple(&["apple", "windows"]), |machine| machine.always_has_frame_pointer = true),
         (Has("sve"), |machine| machine.set(Bank::Predicate, file(Class::Mask, 16, 4))),
+        (All(&[Has("outline-atomics"), Lacks("lse")]), |machine| machine.atomics_need_call = true),
         (Lacks("fp-armv8"), Machine::use_soft_float),
     ],
 };

@@ -133,7 +133,15 @@ fn close_calls_come_out_as_in_llc() {
     let jump = format!(
         "{AARCH64}declare void @g()\ndefine void @f(ptr %to) {{\ncall void @g()\ntail call void %to()\nret void\n}}"
     );
+    let atomic = |features: &str| {
+        format!(
+            "{AARCH64}define void @f(ptr %p, <4 x i32> %v) \"target-features\"=\"{features}\" {{
+             %old = atomicrmw add ptr %p, i32 1 seq_cst\nstore volatile <4 x i32> %v, ptr %p\nret void\n}}"
+        )
+    };
     for (text, cause) in [
+        (atomic("+outline-atomics"), Some(Cause::WideAcrossCall)),
+        (atomic("+outline-atomics,+lse"), None),
         (pair("store volatile i64 %a#, ptr null"), None),
         (pair("store volatile i64 %a#, ptr null\nstore volatile i64 %b#, ptr null"), Some(Cause::Call)),
         (neon_across_call("<2 x i32>"), None),
