@@ -19,7 +19,7 @@ pub(super) struct Step {
 fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
     let mut counts = vec![0; function.value_count()];
     let mut pending: Vec<InstId> = Vec::new();
-    for root in function.reachable_instructions().filter(|&inst| is_root(function, selection, inst)) {
+    for root in (0..function.insts.len()).filter(|&index| selection.roots[index]).map(InstId::new) {
         pending.push(root);
         while let Some(inst) = pending.pop() {
             let mut read = |value: ValueId| {
@@ -28,7 +28,7 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
                 let made = whole.unwrap_or(value);
                 counts[made.index()] += 1;
                 if counts[made.index()] == 1 && selection.is_held(made) {
-                    pending.extend(function.definition(made).filter(|&def| !is_root(function, selection, def)));
+                    pending.extend(function.definition(made).filter(|&def| !selection.roots[def.index()]));
                 }
             };
             if function.is_phi(inst) {
@@ -41,22 +41,18 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
     counts
 }
 
-fn is_root(function: &Function, selection: &Selection, inst: InstId) -> bool {
-    function.has_effect(inst) && selection.fate(function.value_of(inst)) == Fate::Held
-}
-
 pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<Step>) {
     let function = context.function;
     let read_counts = read_counts(function, selection);
     let survives = |inst: &InstId| {
         let result = function.value_of(*inst);
         (read_counts[result.index()] > 0 && matches!(selection.fate(result), Fate::Held | Fate::Repeated))
-            || is_root(function, selection, *inst)
+            || selection.roots[inst.index()]
     };
     let results = |inst| {
         let fields = function
             .result(inst)
-            .filter(|&result| function.type_of(result).is_aggregate)
+            .filter(|&result| selection.has_aggregates && function.type_of(result).is_aggregate)
             .into_iter()
             .flat_map(|whole| selection.fields.of(whole));
         function.result(inst).into_iter().chain(fields)

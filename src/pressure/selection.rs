@@ -48,6 +48,10 @@ pub(super) struct Selection {
     pub calls: Vec<Option<Convention>>,
     pub rewrites: FxHashMap<InstId, Rewrite>,
     pub fields: Fields,
+    /// Most functions have none, and skip the search for fields.
+    pub has_aggregates: bool,
+    /// By instruction: it has an effect, and so survives even if nothing reads it.
+    pub roots: Vec<bool>,
     /// By instruction: a range of `reads`.
     ranges: Vec<(u32, u32)>,
     reads: Vec<ValueId>,
@@ -78,7 +82,7 @@ impl Selection {
     #[inline]
     pub fn holders(&self, function: &Function, value: ValueId) -> SmallVec<[ValueId; 4]> {
         let holder = self.resolve(value);
-        if !function.type_of(holder).is_aggregate {
+        if !self.has_aggregates || !function.type_of(holder).is_aggregate {
             return smallvec![holder];
         }
         self.fields.parts(function, holder).into_iter().map(|part| self.resolve(part)).collect()
@@ -122,6 +126,8 @@ pub(super) fn select(context: &Context) -> Selection {
         calls: vec![None; function.insts.len()],
         rewrites: induction::rewrites(context, &survey),
         fields: Fields::default(),
+        has_aggregates: function.types.iter().any(|ty| ty.is_aggregate),
+        roots: vec![false; function.insts.len()],
         ranges: vec![(0, 0); function.insts.len()],
         reads: Vec::with_capacity(function.insts.len() * 2),
     };
@@ -154,7 +160,7 @@ impl Selector<'_> {
     /// Ahead of the rest, since a use of a whole aggregate must know all its fields.
     fn take_aggregates_apart(&mut self) {
         let function = self.context.function;
-        if !function.types.iter().any(|ty| ty.is_aggregate) {
+        if !self.out.has_aggregates {
             return;
         }
         for inst in function.reachable_instructions() {
@@ -206,6 +212,7 @@ impl Selector<'_> {
         }
         if fate == Fate::Held && function.has_effect(inst) {
             self.last_effect = inst;
+            self.out.roots[inst.index()] = true;
         }
         if self.out.calls[inst.index()].is_some() {
             self.last_call = inst;
@@ -329,12 +336,19 @@ impl Selector<'_> {
 
     fn read(&mut self, value: ValueId) {
         let function = self.context.function;
-        for value in self.out.holders(function, value) {
-            match (self.out.fate(value), function.definition(value)) {
-                (Fate::Nothing, _) => {}
-                (Fate::Repeated, Some(def)) => self.repeat_reads(def),
-                _ => self.out.reads.push(value),
-            }
+        if self.out.has_aggregates {
+            self.out.holders(function, value).into_iter().for_each(|holder| self.read_holder(holder));
+        } else {
+            self.read_holder(self.out.resolve(value));
+        }
+    }
+
+    #[inline]
+    fn read_holder(&mut self, value: ValueId) {
+        match self.out.fate(value) {
+            Fate::Nothing => {}
+            Fate::Repeated if let Some(def) = self.context.function.definition(value) => self.repeat_reads(def),
+            _ => self.out.reads.push(value),
         }
     }
 }
