@@ -1,11 +1,11 @@
 //! Copies verified functions out of LLVM into [`Function`]s.
 
+use super::handle_map::HandleMap;
 use inkwell::llvm_sys::LLVMTypeKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
 use inkwell::module::Module as LlvmModule;
-use rustc_hash::FxHashMap;
 
 use super::attributes::AttributeReader;
 use super::debug_info::Locations;
@@ -32,7 +32,7 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         source_names: (options.detail >= Detail::Full || (options.sets && options.mode == Mode::Variables))
             .then(|| source_names::Finder::new(module)),
         numbering: Numbering::default(),
-        constants: FxHashMap::default(),
+        constants: HandleMap::default(),
         function: Function::default(),
     };
     let mut lowered = Module {
@@ -54,8 +54,8 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
 #[derive(Default)]
 pub(super) struct Numbering {
     pub instructions: Vec<LLVMValueRef>,
-    pub values: FxHashMap<LLVMValueRef, ValueId>,
-    pub blocks: FxHashMap<LLVMBasicBlockRef, BlockId>,
+    pub values: HandleMap<LLVMValueRef, ValueId>,
+    pub blocks: HandleMap<LLVMBasicBlockRef, BlockId>,
 }
 
 /// Every handle in it, and every handle given to it, belongs to one live, verified module.
@@ -65,7 +65,7 @@ pub(super) struct Lowering {
     locations: Locations,
     source_names: Option<source_names::Finder>,
     pub numbering: Numbering,
-    pub constants: FxHashMap<LLVMValueRef, Operand>,
+    pub constants: HandleMap<LLVMValueRef, Operand>,
     pub function: Function,
 }
 
@@ -161,6 +161,6 @@ impl Lowering {
 }
 
 /// Clearing takes time in proportion to capacity, which one huge function must not set for all.
-fn reset<K, V>(map: &mut FxHashMap<K, V>) {
-    if map.capacity() > 4096 { *map = FxHashMap::default() } else { map.clear() }
+fn reset<K, V>(map: &mut HandleMap<K, V>) {
+    if map.capacity() > 4096 { *map = HandleMap::default() } else { map.clear() }
 }

@@ -6,6 +6,7 @@
 
 mod attributes;
 mod debug_info;
+mod handle_map;
 mod instruction;
 mod listing;
 mod load;
