@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 
 use super::session::{Session, Units};
 use super::{Outcome, Stopped, notes};
-use crate::Options;
 use crate::options::Detail;
 use crate::render::html::{self, DETAIL_BUDGET};
 use crate::render::ranking::severity;
@@ -29,7 +28,7 @@ pub(super) fn run(units: &Units, session: &Session) -> Result<Outcome, Stopped> 
     let wanted_modules: HashSet<_> = wanted.iter().map(|(position, _)| *position).collect();
 
     let (mut details, mut errors, mut sources) = (HashMap::new(), Vec::new(), Sources::default());
-    let options = Options { detail: Detail::Listing, ..session.options.clone() };
+    let options = session.options_with(Detail::Listing);
     // A unit's modules are next to each other.
     let positions: Vec<usize> = (0..origins.len()).collect();
     let of_one_unit = positions

@@ -104,9 +104,13 @@ impl<'a> Session<'a> {
         Ok(discovery.units)
     }
 
+    pub fn options_with(&self, detail: Detail) -> Options {
+        Options { detail, ..self.options.clone() }
+    }
+
     /// One report for all the units and, for each of its modules, the unit of IR that it came from.
     pub fn report<'u>(&self, units: &'u Units, detail: Detail) -> (Report, Vec<Option<&'u Unit>>) {
-        let options = Options { detail, ..self.options.clone() };
+        let options = self.options_with(detail);
         let mut replies = self.pool.report(&units.iter().flatten().collect::<Vec<_>>(), &options).into_iter();
         let _span = tracing::info_span!("merge").entered();
         let mut parts = Vec::new();

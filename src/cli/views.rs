@@ -67,10 +67,6 @@ impl Loaded {
     }
 }
 
-fn with_detail(session: &Session, detail: Detail) -> Options {
-    Options { detail, ..session.options.clone() }
-}
-
 pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("show", &[Format::Text, Format::Ll, Format::Html])?;
     if args.trace && (format != Format::Text || !session.options.solver.has_steps()) {
@@ -80,7 +76,7 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
     if format == Format::Html {
         return page::run(&units, &session);
     }
-    let options = with_detail(&session, if format == Format::Ll { Detail::ModuleText } else { Detail::Listing });
+    let options = session.options_with(if format == Format::Ll { Detail::ModuleText } else { Detail::Listing });
     let loaded = Loaded::new(&session, &units, &options, true)?;
     let views = loaded.functions().map(|(_, function, target)| Annotation::new(function, target, &options));
     let screen = session.output.screen;
@@ -102,7 +98,7 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
 pub(super) fn explain(args: &OneInput, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("explain", &[Format::Text, Format::Json])?;
     let mut units = session.discover(slice::from_ref(&args.input))?;
-    let mut options = with_detail(&session, Detail::Listing);
+    let mut options = session.options_with(Detail::Listing);
     if options.filter.selects_all() {
         narrow_to_worst(&session, &mut units, &mut options);
     }
@@ -176,7 +172,7 @@ pub(super) fn facts(args: &OneInput, mut session: Session) -> Result<Outcome, St
         .clone()
         .ok_or_else(|| Stopped("facts are several files; name a directory for them with -o DIR".into()))?;
     let units = session.discover(slice::from_ref(&args.input))?;
-    let loaded = Loaded::new(&session, &units, &with_detail(&session, Detail::Listing), false)?;
+    let loaded = Loaded::new(&session, &units, &session.options_with(Detail::Listing), false)?;
     if !loaded.modules.is_empty() {
         let files = render::facts::files(loaded.functions().map(|(_, function, _)| function), session.options.mode);
         let paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();

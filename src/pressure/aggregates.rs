@@ -54,8 +54,7 @@ pub(super) enum Extraction {
 }
 
 impl Fields {
-    /// Records an extraction, and gives the same answer if asked again. `None` where the aggregate
-    /// stays whole.
+    /// Records an extraction. `None` where the aggregate stays whole.
     pub fn extract(
         &mut self,
         function: &Function,
@@ -73,15 +72,11 @@ impl Fields {
             return None;
         }
         let fields = self.0.entry(base).or_default();
-        Some(match fields.iter().find(|entry| entry.0 == field) {
-            Some(&(_, first)) if first != result => Extraction::Known(Operand::Value(first)),
-            known => {
-                if known.is_none() {
-                    fields.push((field, result));
-                }
-                Extraction::FirstFrom(base)
-            }
-        })
+        if let Some(&(_, first)) = fields.iter().find(|entry| entry.0 == field) {
+            return Some(Extraction::Known(Operand::Value(first)));
+        }
+        fields.push((field, result));
+        Some(Extraction::FirstFrom(base))
     }
 
     /// The values that an aggregate's definition defines besides itself.

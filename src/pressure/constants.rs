@@ -235,14 +235,13 @@ impl Materializer<'_> {
             let is_near = !is_cheap || context.function.cfg.predecessors(home).contains(&place);
             place == home || (need != Need::Argument && is_near && context.dominators().dominates(place, home))
         };
-        let cost = self.cost(key);
         let made = self.made.entry(key).or_default();
         if let Some(&(_, value)) = made.iter().rev().take(REACH).find(is_reusable) {
             return value;
         }
         let value = ValueId::new(self.table.id_count + self.costs.len());
-        self.costs.push(cost);
         made.push((home, value));
+        self.costs.push(self.cost(key));
         self.defs.push((before.index() as u32, value));
         value
     }

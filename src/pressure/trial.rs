@@ -1,8 +1,9 @@
 //! A trial allocation, for the functions where counting does not settle the verdict.
 //!
 //! LLVM's greedy allocator gives registers to the ranges with the highest spill weight. A range
-//! that crosses any call wants a preserved register for its whole length. A loser that can be
-//! made again (a *soft* one) costs nothing; any other loser is spilled.
+//! that crosses any call wants a preserved register for its whole length, or just at calls where
+//! the target moves values between them. A loser that can be made again (a *soft* one) costs
+//! nothing; any other loser is spilled.
 
 use super::constants::{self, WithConstants};
 use super::context::Context;

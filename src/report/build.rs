@@ -76,7 +76,7 @@ impl FunctionReport {
             spill: pressure.spill().map(|demand| Spill::new(&pressure, &demand)),
             max_live_at: Some(place(peak.point)),
             pressure_at: pressure.focus().map(|demand| place(pressure.point(&demand))),
-            location: function.location.map(|id| Location::new(&function.locations[id.index()])),
+            location: Location::of_definition(function),
             instructions: function.insts.len() as u32,
             unoptimized: is_unoptimized(function),
             fingerprint: String::new(),
@@ -157,6 +157,10 @@ impl Place {
 impl Location {
     pub(crate) fn new(location: &DebugLocation) -> Self {
         Self { file: location.file.to_string(), line: location.line, column: location.column }
+    }
+
+    pub(crate) fn of_definition(function: &Function) -> Option<Self> {
+        function.location.map(|id| Self::new(&function.locations[id.index()]))
     }
 
     /// An instruction's line in its function's own file.

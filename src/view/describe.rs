@@ -85,7 +85,7 @@ impl<'f> Describer<'f> {
             .into_owned()
     }
 
-    fn name(&self, value: ValueId) -> String {
+    pub fn name(&self, value: ValueId) -> String {
         self.variable(value).map_or_else(|| self.function.value_name(value), str::to_owned)
     }
 

@@ -135,8 +135,7 @@ impl<'m> Explanation<'m> {
             advice: Vec::new(),
         };
         if let Some(demand) = demand.filter(|_| pressure.spill_likely()) {
-            let loser =
-                demand.loser.map(|value| describer.variable(value).map_or(function.value_name(value), str::to_owned));
+            let loser = demand.loser.map(|value| describer.name(value));
             explanation.advice = explanation.advice(demand.cause, loser);
         }
         explanation
@@ -231,7 +230,7 @@ impl HeldValue {
         let defined = match definition {
             Some(inst) => site(inst, describer.definition(value)),
             None => Site {
-                location: function.location.map(|id| Location::new(&function.locations[id.index()])),
+                location: Location::of_definition(function),
                 inlined: None,
                 ..site(InstId::new(0), describer.definition(value))
             },
