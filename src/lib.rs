@@ -74,6 +74,7 @@ mod llvm;
 mod options;
 mod paths;
 mod pressure;
+mod printable;
 mod render;
 mod report;
 mod symbol;

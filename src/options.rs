@@ -31,6 +31,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub(crate) fn wants_source_names(&self) -> bool {
+        self.detail >= Detail::Full || (self.sets && self.mode == Mode::Variables)
+    }
+
     /// Frees something large, unless the process is about to exit.
     pub(crate) fn release<T>(&self, memory: T) {
         if self.leak {

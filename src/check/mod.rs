@@ -11,8 +11,10 @@ pub(crate) use rule::Rule;
 use serde::Serialize;
 
 use crate::diff::{Metric, match_functions};
-use crate::report::{FindingReport, FunctionReport, Location, ModuleReport, Report};
-use crate::{Error, FORMAT_VERSION, Lint, paths, symbol};
+use crate::error::Error;
+use crate::lints::Lint;
+use crate::report::{FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Report};
+use crate::{paths, symbol};
 
 #[derive(Serialize)]
 pub(crate) struct Verdict<'a> {

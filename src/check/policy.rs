@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::diff::Metric;
+use crate::error::Error;
 use crate::input::text;
-use crate::{Class, Error, Filter, Lint};
+use crate::lints::Lint;
+use crate::options::Filter;
+use crate::target::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::Lint;
+use crate::lints::Lint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rule {

@@ -10,9 +10,12 @@ use clap::builder::PossibleValuesParser;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::check::Tolerance;
+use crate::lints::Lint;
+use crate::liveness::Solver;
+use crate::llvm::LLVM_VERSION;
 use crate::options::Split;
 use crate::render::ranking::Sort;
-use crate::{Class, LLVM_VERSION, Lint, Solver};
+use crate::target::Class;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
 

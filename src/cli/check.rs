@@ -7,11 +7,14 @@ use super::args::{CheckArgs, Format};
 use super::session::Session;
 use super::{Outcome, Stopped, notes, output};
 use crate::check::{self, Level, Limits, Policy};
+use crate::diff;
+use crate::error::Error;
 use crate::input::text;
+use crate::lints::Lint;
 use crate::options::Detail;
 use crate::render::text::count;
 use crate::render::{diagnostics, github, gitlab, json, sarif};
-use crate::{Error, Lint, Report, diff};
+use crate::report::Report;
 
 pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format =

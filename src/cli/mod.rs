@@ -19,8 +19,9 @@ use output::Output;
 use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
-use crate::render::text::to_stderr;
-use crate::{Error, worker};
+use crate::error::Error;
+use crate::printable::to_stderr;
+use crate::worker;
 
 /// How a command that ran to its end went.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,7 +96,7 @@ fn run(Cli { command, report, common }: Cli) -> Result<Outcome, Stopped> {
         Command::Diff(args) => diff::run(&args, session()?),
         Command::Graph(args) => views::graph(&args, session()?),
         Command::Facts(args) => views::facts(&args, session()?),
-        Command::Schema => print(crate::render::json::pretty(&schemars::schema_for!(crate::Report))),
+        Command::Schema => print(crate::render::json::pretty(&schemars::schema_for!(crate::report::Report))),
         Command::Completions { shell } => print(manual::completions(shell)),
         Command::Man => print(manual::man_page()),
     }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::render::text::{printable, to_stderr};
-use crate::report::is_unoptimized;
-use crate::{Error, Mode, Module, Report, Settings, Target, TripleSource};
+use crate::error::Error;
+use crate::ir::Module;
+use crate::liveness::Mode;
+use crate::printable::{printable, to_stderr};
+use crate::report::{Report, Settings, is_unoptimized};
+use crate::target::{Target, TripleSource};
 
 pub(super) fn warn(message: &str) {
     to_stderr(&format!("warning: {}", printable(message)));

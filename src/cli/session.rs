@@ -7,11 +7,15 @@ use clap::ValueEnum;
 use super::args::{Common, Format};
 use super::output::{self, Output};
 use super::{Stopped, notes};
+use crate::error::Error;
 use crate::input::{Discovery, Source, Unit};
-use crate::options::Detail;
-use crate::report::Settings;
+use crate::ir::Module;
+use crate::liveness::Mode;
+use crate::llvm;
+use crate::options::{Detail, Filter, Options};
+use crate::report::{Report, Settings};
+use crate::target::Target;
 use crate::worker::{Limits, Pool};
-use crate::{Error, Filter, Mode, Module, Options, Report, Target, llvm};
 
 const STANDARD_INPUT: &str = "<stdin>";
 /// Far above any machine's cores; a typing slip must not start a million threads.

@@ -8,13 +8,17 @@ use serde::Serialize;
 use super::args::{Format, GraphArgs, GraphKind, OneInput, ShowArgs};
 use super::session::{Session, Units};
 use super::{Outcome, Stopped, notes, output, page};
-use crate::options::Detail;
+use crate::error::Error;
+use crate::ir::{Function, Module};
+use crate::liveness::Liveness;
+use crate::options::{Detail, Filter, Options};
 use crate::render::graph::{Graph, Shape};
 use crate::render::ranking::{Ranking, Sort};
 use crate::render::text::count;
 use crate::render::{self, annotated_ir, dot, json, trace};
+use crate::report::{FORMAT_VERSION, Settings};
+use crate::target::Target;
 use crate::view::{Annotation, Explanation, Sources};
-use crate::{Error, FORMAT_VERSION, Filter, Function, Liveness, Module, Options, Settings, Target};
 
 const EDGES_PER_NODE: usize = 5;
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::Class;
 use crate::report::FunctionReport;
+use crate::target::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Metric {

@@ -9,8 +9,10 @@ pub(crate) use identity::{Entry, Matching, match_functions};
 pub(crate) use metric::Metric;
 use serde::Serialize;
 
-use crate::report::{FunctionReport, Report};
-use crate::{Class, ClassPressure, Error, FORMAT_VERSION};
+use crate::error::Error;
+use crate::pressure::ClassPressure;
+use crate::report::{FORMAT_VERSION, FunctionReport, Report};
+use crate::target::Class;
 
 #[derive(Serialize)]
 pub(crate) struct Diff<'a> {

@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 
 use super::container::{self, Contents, Member};
 use super::{Source, Unit, advice};
-use crate::Error;
+use crate::error::Error;
 
 /// Collects units, and the errors met on the way, in input order.
 pub(crate) struct Discovery {

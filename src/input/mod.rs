@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use discover::Discovery;
 
-use crate::Error;
+use crate::error::Error;
 
 /// What is loaded, and fails, as one: a file, an archive member or an object's bitcode.
 #[derive(Clone, Debug, Serialize, Deserialize)]

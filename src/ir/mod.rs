@@ -35,6 +35,8 @@ pub(crate) use types::{Part, Scalar, Type};
 pub struct Module {
     pub(crate) path: String,
     pub(crate) triple: String,
+    /// Stands in for an empty `triple`.
+    pub(crate) host_triple: String,
     /// The `source_filename`, if the module states one.
     pub(crate) source: Option<String>,
     pub(crate) functions: Vec<Function>,

@@ -4,11 +4,11 @@ use inkwell::module::Module as LlvmModule;
 
 use super::reader::{BUFFER_NAME, Reader};
 use super::{lower, major_version, passes, raw, split, verify};
+use crate::error::Error;
 use crate::input::outline::Outline;
 use crate::input::{advice, bitcode, text};
 use crate::ir::Module;
-use crate::options::Detail;
-use crate::{Error, Options};
+use crate::options::{Detail, Options};
 
 pub(crate) enum Loaded {
     Modules(Vec<Module>),

@@ -14,8 +14,7 @@ use super::reader::BUFFER_NAME;
 use super::types::Types;
 use super::{listing, source_names};
 use crate::ir::{Block, BlockId, Cfg, Function, Inst, Lists, Module, Op, Operand, ValueId, text_of_bytes};
-use crate::options::Detail;
-use crate::{Mode, Options};
+use crate::options::{Detail, Options};
 
 /// `module` has passed the verifier, and `definitions` are its own, with their bodies read.
 pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
@@ -29,8 +28,7 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         types: Types::new(layout),
         attributes: AttributeReader::new(module),
         locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
-        source_names: (options.detail >= Detail::Full || (options.sets && options.mode == Mode::Variables))
-            .then(|| source_names::Finder::new(module)),
+        source_names: options.wants_source_names().then(|| source_names::Finder::new(module)),
         numbering: Numbering::default(),
         constants: HandleMap::default(),
         function: Function::default(),
@@ -38,6 +36,7 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
     let mut lowered = Module {
         path: path.to_owned(),
         triple: module.get_triple().as_str().to_string_lossy().into_owned(),
+        host_triple: super::host_triple(),
         source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
         functions: definitions.iter().map(|definition| lowering.lower_function(definition)).collect(),
         ..Module::default()

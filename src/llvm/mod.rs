@@ -30,7 +30,7 @@ fn major_version() -> u32 {
     inkwell::support::get_llvm_version().0
 }
 
-pub(crate) fn host_triple() -> String {
+fn host_triple() -> String {
     TargetMachine::get_default_triple().as_str().to_string_lossy().into_owned()
 }
 

@@ -12,7 +12,7 @@ use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{CodeModel, InitializationConfig, RelocMode, Target, TargetMachine, TargetTriple};
 
-use crate::Options;
+use crate::options::Options;
 
 /// Returns a warning if the pipeline had to run without its target's cost model.
 pub(super) fn run(module: &Module, pipeline: &str, options: &Options) -> Result<Option<String>, String> {

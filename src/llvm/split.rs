@@ -12,11 +12,10 @@ use rayon::prelude::*;
 use super::raw::{self, Definition};
 use super::reader::Reader;
 use super::{lower, verify};
-use crate::Options;
 use crate::input::outline::Outline;
 use crate::input::shards::TextShards;
 use crate::ir::Module;
-use crate::options::{Detail, Split};
+use crate::options::{Detail, Options, Split};
 
 /// Every shard repeats the module-level work, in time and in memory.
 const MOST_SHARDS: usize = 8;

@@ -4,7 +4,8 @@ use inkwell::llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction}
 use inkwell::module::Module;
 
 use super::raw;
-use crate::{Error, symbol};
+use crate::error::Error;
+use crate::symbol;
 
 const MOST_LINES: usize = 8;
 const MOST_COLUMNS: usize = 160;

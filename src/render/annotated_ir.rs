@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::text::printable;
 use crate::ir::{InstId, Module};
 use crate::liveness::Point;
+use crate::printable::printable;
 use crate::report::BlockReport;
 use crate::view::Annotation;
 

@@ -1,7 +1,7 @@
 //! The report as CSV: a row for each function or, with sets, for each block.
 
 use super::ranking::Ranking;
-use super::text::printable;
+use crate::printable::printable;
 
 pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
     let classes = ranking.classes();

@@ -2,8 +2,9 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level as Severity, Origin, Renderer, Snippet};
 
-use super::text::{BAD, GOOD, Screen, count, printable, printable_lines};
+use super::text::{BAD, GOOD, Screen, count};
 use crate::check::{Diagnostic, Level, Rule, Verdict};
+use crate::printable::{printable, printable_lines};
 use crate::view::Sources;
 
 pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {

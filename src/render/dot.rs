@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::graph::{FlowEdge, Graph, Node, Shape};
-use super::text::{cut_end, printable};
-use crate::BlockReport;
+use super::text::cut_end;
+use crate::printable::printable;
+use crate::report::BlockReport;
 
 const NAMES_PER_LINE: usize = 5;
 const LONGEST_LABEL: usize = 100;

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::text::printable;
-use crate::Mode;
 use crate::ir::{Function, InstId};
+use crate::liveness::Mode;
+use crate::printable::printable;
 
 const RULES: &str = include_str!("liveness.dl");
 

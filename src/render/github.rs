@@ -1,8 +1,8 @@
 //! GitHub Actions workflow commands, which show as annotations on a pull request.
 
-use super::text::{printable, printable_lines};
 use crate::check::{Diagnostic, Level, Verdict};
 use crate::paths;
+use crate::printable::{printable, printable_lines};
 
 pub(crate) fn annotations(verdict: &Verdict) -> String {
     verdict.diagnostics.iter().map(annotation).collect()

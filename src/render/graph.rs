@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use super::text::{BOLD, NAME, PLAIN, Screen, count};
+use crate::interference::Interference;
 use crate::ir::{Function, Module};
-use crate::{Interference, Liveness, Mode, symbol};
+use crate::liveness::{Liveness, Mode};
+use crate::symbol;
 
 #[derive(Serialize)]
 pub(crate) struct Graph<'m> {
@@ -28,7 +30,7 @@ pub(crate) enum Shape {
         sharing: Vec<Vec<String>>,
     },
     Cfg {
-        blocks: Vec<crate::BlockReport>,
+        blocks: Vec<crate::report::BlockReport>,
         edges: Vec<FlowEdge>,
     },
 }
@@ -125,7 +127,7 @@ impl Shape {
             }
         };
         Self::Cfg {
-            blocks: function.blocks().map(|block| crate::BlockReport::new(liveness, block)).collect(),
+            blocks: function.blocks().map(|block| crate::report::BlockReport::new(liveness, block)).collect(),
             edges: function
                 .blocks()
                 .flat_map(|from| function.successors(from).iter().map(move |&to| edge(from, to)))

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::text::is_hazard;
+use crate::printable::is_hazard;
 
 pub(crate) fn pretty(value: &impl Serialize) -> String {
     // serde_json escapes the controls below a space, and leaves the others raw.

@@ -1,7 +1,7 @@
 //! Users' text in Markdown.
 
-use super::text::printable;
-use crate::Error;
+use crate::error::Error;
+use crate::printable::printable;
 
 /// As code, which also keeps `@name` and `#1` from becoming links in a pull request.
 pub(super) fn code(text: &str) -> String {

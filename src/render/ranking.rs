@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use crate::liveness::Mode;
 use crate::report::{FunctionReport, ModuleReport, Report};
-use crate::{Class, Mode};
+use crate::target::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Sort {

@@ -6,8 +6,11 @@ use super::markdown;
 use super::ranking::{Ranking, Row};
 use super::table::{Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
+use crate::liveness::Mode;
+use crate::paths;
+use crate::pressure::ClassPressure;
 use crate::report::{BlockReport, FunctionReport, Report};
-use crate::{Class, ClassPressure, Mode, TripleSource, paths};
+use crate::target::{Class, TripleSource};
 
 pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> String {
     if ranking.report.modules.is_empty() {

@@ -4,10 +4,10 @@ use anstyle::Style;
 
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, TIGHT};
 use crate::ir::{BlockId, InstId, ValueId};
-use crate::liveness::{Point, Segments};
+use crate::liveness::{Mode, Point, Segments};
 use crate::report::{BlockReport, Location};
+use crate::symbol;
 use crate::view::{Annotation, without_noise};
-use crate::{Mode, symbol};
 
 /// What a chart leaves for the instructions.
 const LEAST_TEXT_WIDTH: usize = 44;
@@ -134,7 +134,7 @@ impl Listing<'_> {
     fn instruction(&self, inst: InstId) -> String {
         let (view, function) = (self.view, self.view.function);
         let row = &view.rows[inst.index()];
-        let count = |(bank, _, figures): &(_, _, crate::ClassPressure)| {
+        let count = |(bank, _, figures): &(_, _, crate::pressure::ClassPressure)| {
             (text::heat(row.held.after[*bank], figures.limit), format!("{:>5}", row.held.after[*bank]))
         };
         let mut pieces: Vec<Piece> = view.classes.iter().map(count).collect();

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::markdown;
 use super::text::{self, BOLD, Screen};
+use crate::printable::printable;
 
 const GAP: usize = 2;
 /// A text column is cut to this before any other column is dropped.
@@ -37,7 +38,7 @@ impl Table {
         self.columns.push((title.into(), kind));
         for (index, (style, text)) in cells.into_iter().enumerate() {
             self.rows.resize(self.rows.len().max(index + 1), Vec::new());
-            self.rows[index].push((style, text::printable(&text).into_owned()));
+            self.rows[index].push((style, printable(&text).into_owned()));
         }
     }
 

@@ -1,11 +1,11 @@
 //! Text for terminals: escaping, colour and width.
 
 use std::borrow::Cow;
-use std::fmt::Write as _;
-use std::io::Write as _;
 
 use anstyle::{AnsiColor, Style};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::printable::printable;
 
 pub(crate) const PLAIN: Style = Style::new();
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -60,37 +60,6 @@ impl Screen {
         }
         lines.iter().map(|line| self.line(&[(style, line.trim_end())])).collect()
     }
-}
-
-/// Whether a terminal or an editor would act on the character in place of showing it.
-pub(crate) fn is_hazard(letter: char) -> bool {
-    letter.is_control() || matches!(letter, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
-}
-
-/// Control characters become `\XX`, as LLVM writes them.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_hazard) {
-        return text.into();
-    }
-    let mut escaped = String::new();
-    for letter in text.chars() {
-        if is_hazard(letter) {
-            letter.to_string().bytes().for_each(|byte| _ = write!(escaped, "\\{byte:02X}"));
-        } else {
-            escaped.push(letter);
-        }
-    }
-    escaped.into()
-}
-
-/// Like [`printable`], but keeps line breaks.
-pub(crate) fn printable_lines(text: &str) -> String {
-    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
-}
-
-/// A closed standard error is no reason to fail.
-pub(crate) fn to_stderr(text: &str) {
-    _ = std::io::stderr().write_all((printable_lines(text) + "\n").as_bytes());
 }
 
 fn fitting(letters: impl Iterator<Item = char>, width: usize) -> impl Iterator<Item = char> {

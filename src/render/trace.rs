@@ -1,8 +1,9 @@
 //! A solver's progress, for people learning or debugging.
 
 use super::text::{BOLD, DIM, NAME, PLAIN, Screen, TIGHT, count};
-use crate::liveness::Step;
-use crate::{Liveness, Solver, ValueId, symbol};
+use crate::ir::ValueId;
+use crate::liveness::{Liveness, Solver, Step};
+use crate::symbol;
 
 /// `solver` is one that goes in steps.
 pub(crate) fn steps(liveness: &Liveness, solver: Solver, screen: Screen) -> String {

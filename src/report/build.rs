@@ -7,12 +7,13 @@ use super::{
     BlockReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report, Settings, Spill, findings,
     fingerprint,
 };
+use crate::error::Error;
 use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Loops, Module};
-use crate::liveness::{Peak, Point, Variables};
-use crate::options::Detail;
-use crate::pressure::Demand;
-use crate::target::Registers;
-use crate::{Error, Liveness, Mode, Options, Pressure, Target, symbol};
+use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
+use crate::options::{Detail, Options};
+use crate::pressure::{Demand, Pressure};
+use crate::symbol;
+use crate::target::{Registers, Target};
 
 impl Report {
     /// Analyses modules that are already loaded. It fails only if `options.cpu` is no CPU of a

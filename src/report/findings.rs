@@ -2,7 +2,8 @@
 
 use super::{FindingReport, FunctionReport, Location, Spill};
 use crate::ir::{Function, Op};
-use crate::{Cause, Finding, Lint, lints};
+use crate::lints::{self, Finding, Lint};
+use crate::pressure::Cause;
 
 pub(super) fn all(function: &Function, report: &FunctionReport) -> Vec<FindingReport> {
     let spill = report.spill.as_ref().zip(report.pressure_at.as_ref()).map(|(spill, place)| FindingReport {

@@ -14,7 +14,12 @@ pub(crate) use findings::spill_sentence;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Cause, Class, ClassPressure, Error, Lint, Mode, Options, TripleSource};
+use crate::error::Error;
+use crate::lints::Lint;
+use crate::liveness::Mode;
+use crate::options::Options;
+use crate::pressure::{Cause, ClassPressure};
+use crate::target::{Class, TripleSource};
 
 /// The `format_version` that this build writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;

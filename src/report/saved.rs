@@ -3,7 +3,9 @@
 use serde::Deserialize;
 
 use super::{FORMAT_VERSION, FunctionReport, Report};
-use crate::{Error, Options, paths, symbol};
+use crate::error::Error;
+use crate::options::Options;
+use crate::{paths, symbol};
 
 impl Report {
     /// Reads a saved report. `name` is for the error.

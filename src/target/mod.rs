@@ -16,8 +16,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tables::{Architecture, When};
 
+use crate::error::Error;
 use crate::ir::{Attributes, Module};
-use crate::{Error, Options};
+use crate::options::Options;
 
 /// Where the triple in use came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -65,7 +66,7 @@ impl Target {
     pub fn new(module: &Module, options: &Options) -> Self {
         let (triple, source) = match &options.target {
             Some(triple) => (triple.clone(), TripleSource::Option),
-            None if module.triple.is_empty() => (crate::llvm::host_triple(), TripleSource::Host),
+            None if module.triple.is_empty() => (module.host_triple.clone(), TripleSource::Host),
             None => (module.triple.clone(), TripleSource::Module),
         };
         let architecture = architecture_of(&triple);

@@ -1,11 +1,11 @@
 //! What is live, and what is in registers, at each instruction.
 
 use crate::ir::{Function, InstId, ValueId};
-use crate::liveness::{Cursor, Point, Stop};
-use crate::pressure::Held;
+use crate::liveness::{Cursor, Liveness, Peak, Point, Stop};
+use crate::options::Options;
+use crate::pressure::{ClassPressure, Held, Pressure};
 use crate::report::{Spill, spill_sentence};
-use crate::target::Bank;
-use crate::{Class, ClassPressure, Liveness, Options, Peak, Pressure, Target};
+use crate::target::{Bank, Class, Target};
 
 pub(crate) struct Annotation<'f> {
     pub function: &'f Function,

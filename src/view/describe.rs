@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use crate::Pressure;
 use crate::ir::{Function, InstId, Op, Operand, SourceName, ValueId};
+use crate::pressure::Pressure;
 
 /// Flags and attributes that say nothing about what is live. A quoted name matches first, and stays.
 static NOISE: LazyLock<Regex> = LazyLock::new(|| {

@@ -4,10 +4,12 @@ use serde::Serialize;
 
 use super::describe::Describer;
 use crate::ir::{Function, InstId, LoopId, Module, ValueId};
-use crate::liveness::Point;
-use crate::pressure::Demand;
+use crate::liveness::{Liveness, Mode, Point};
+use crate::options::Options;
+use crate::pressure::{Cause, Demand, Pressure};
 use crate::report::{Location, Place, Spill, spill_sentence};
-use crate::{Cause, Class, Liveness, Mode, Options, Pressure, Target, symbol};
+use crate::symbol;
+use crate::target::{Class, Target};
 
 #[derive(Serialize)]
 pub(crate) struct Explanation<'m> {

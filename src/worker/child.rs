@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::WORKER_ARGUMENT;
 use super::protocol::{self, OUT_OF_MEMORY_EXIT, Reply, Request};
+use crate::printable::to_stderr;
 
 const TICK: Duration = Duration::from_millis(100);
 const PANIC_EXIT: i32 = 101;
@@ -100,7 +101,7 @@ fn follow_log(log: impl Read, verbose: bool) -> String {
         let text = String::from_utf8_lossy(&line);
         let text = text.trim();
         if verbose {
-            crate::render::text::to_stderr(text);
+            to_stderr(text);
         }
         if text.contains("overflowed its stack") {
             last_words = "its stack overflowed, so something is nested too deeply".into();

@@ -9,9 +9,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::child::{Death, Worker};
 use super::protocol::{Answer, Reply, Request, Task};
+use crate::error::Error;
 use crate::input::Unit;
-use crate::options::Split;
-use crate::{Error, Module, Options, Report};
+use crate::ir::Module;
+use crate::options::{Options, Split};
+use crate::printable::printable;
+use crate::report::Report;
 
 /// Past this size it is cheaper to start a new worker than to free the module.
 const DISPOSABLE_WORKER_SIZE: u64 = 2 << 20;
@@ -168,7 +171,7 @@ impl Progress {
     fn show(&self, done: Option<usize>, name: &str) {
         if self.0.elapsed() > PROGRESS_DELAY {
             done.into_iter().for_each(|done| self.0.set_position(done as u64));
-            self.0.set_message(crate::render::text::printable(name).into_owned());
+            self.0.set_message(printable(name).into_owned());
             self.0.tick();
         }
     }

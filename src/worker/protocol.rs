@@ -6,8 +6,11 @@ use std::io::{self, Read, Write};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::error::Error;
 use crate::input::Unit;
-use crate::{Error, Module, Options, Report};
+use crate::ir::Module;
+use crate::options::Options;
+use crate::report::Report;
 
 /// A pass that prints would otherwise be read as a length.
 const FRAME_START: [u8; 8] = *b"\0irlive\0";

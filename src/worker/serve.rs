@@ -9,8 +9,9 @@ use std::time::Duration;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::protocol::{self, Answer, OUT_OF_MEMORY_EXIT, Reply, Request, Task};
+use crate::error::Error;
 use crate::llvm::{self, Loaded};
-use crate::{Error, Report};
+use crate::report::Report;
 
 /// What `opt` gets on its main thread, so that what it can parse, we can.
 const STACK_BYTES: usize = 8 << 20;

@@ -5,10 +5,13 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use crate::ir::{DebugLocation, InstId, Module, ValueId};
+use crate::liveness::Mode;
+use crate::printable::printable;
 use crate::render::json;
-use crate::render::text::{cut_end, printable};
+use crate::render::text::cut_end;
+use crate::report::Location;
+use crate::target::Class;
 use crate::view::{Annotation, Sources, without_noise};
-use crate::{Class, Location, Mode};
 
 const LONGEST_TEXT: usize = 200;
 

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::json;
 use super::ranking::{Ranking, Sort};
-use super::text::printable;
+use crate::printable::printable;
 use crate::report::Report;
 
 /// The most bytes of function details in a page, which keeps it quick to open and small enough to attach.
