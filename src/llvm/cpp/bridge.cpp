@@ -1,0 +1,8 @@
+// One translation unit, because LLVM's headers take far longer to compile than this code does.
+
+#include "compile.cpp"
+#include "pipeline.cpp"
+#include "record.cpp"
+#include "recovery.cpp"
+#include "support.cpp"
+#include "tracer.cpp"

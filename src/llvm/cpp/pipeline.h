@@ -1,0 +1,53 @@
+// LLVM's own code generator pipeline, with observers between its passes.
+#pragma once
+
+#include <functional>
+
+#include "llvm/IR/LegacyPassManager.h"
+#include "llvm/IR/Module.h"
+#include "record.h"
+
+namespace irlive {
+
+// What the pipeline tells, and asks of, the compilation that it runs for.
+class Observer {
+public:
+  virtual ~Observer() = default;
+  // Null for a function that is not being measured.
+  virtual Record *recordOf(const llvm::Function &function) = 0;
+  // Once the passes that look at every body have run.
+  virtual void dropOtherBodies(llvm::Module &module) = 0;
+  // Around each run of function passes.
+  virtual void enter(llvm::Function &function) = 0;
+  virtual void leave(llvm::Function &function) = 0;
+  virtual void finish(llvm::Function &function) = 0;
+};
+
+class Pipeline : public llvm::legacy::PassManager {
+public:
+  // Nothing after frame layout changes a figure, so that part runs only with `runsToTheEnd`.
+  Pipeline(Observer &observer, bool trace, bool runsToTheEnd, bool isGpu);
+
+  void add(llvm::Pass *pass) override;
+  // After the target has added its passes.
+  void close();
+
+  bool allocatesRegisters = false;
+  // Some pass lets one function's body sway another's code.
+  bool needsEveryBody = false;
+
+private:
+  using OnMachine = std::function<void(Record &, llvm::MachineFunction &, llvm::Pass &)>;
+
+  void addBefore(llvm::StringRef name);
+  void addAfter(llvm::StringRef name);
+  void addOnModule(std::function<void(llvm::Module &)> action);
+  void addOnFunction(std::function<void(llvm::Function &)> action);
+  void addOnMachine(llvm::AnalysisID required, OnMachine action);
+
+  Observer &observer;
+  bool trace, runsToTheEnd;
+  bool isAmongFunctionPasses = false, hasLaidOutFrame = false;
+};
+
+} // namespace irlive

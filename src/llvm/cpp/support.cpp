@@ -1,0 +1,27 @@
+// Single calls that LLVM's C API lacks.
+
+#include "bridge.h"
+#include "llvm-c/TargetMachine.h"
+#include "llvm/Bitcode/BitcodeWriter.h"
+#include "llvm/IR/Module.h"
+#include "llvm/MC/MCSubtargetInfo.h"
+#include "llvm/Target/TargetMachine.h"
+
+using namespace llvm;
+using namespace irlive;
+
+// Some getters return a pointer in one version of LLVM and a reference in another.
+template <typename T> static T *pointerTo(T *pointer) { return pointer; }
+template <typename T> static T *pointerTo(T &reference) { return &reference; }
+
+// With the order of each value's uses, which sways the code generator.
+extern "C" void irlive_write_bitcode(LLVMModuleRef module, Sink sink) {
+  std::string bytes;
+  raw_string_ostream stream(bytes);
+  WriteBitcodeToFile(*unwrap(module), stream, true);
+  sink.send(bytes);
+}
+
+extern "C" bool irlive_knows_cpu(LLVMTargetMachineRef machine, const char *cpu) {
+  return pointerTo(reinterpret_cast<TargetMachine *>(machine)->getMCSubtargetInfo())->isCPUStringValid(cpu);
+}
