@@ -1,9 +1,12 @@
-//! Records the version of the LLVM being linked, and refuses one that the features do not name.
+//! Records the version of the LLVM being linked, refuses one that the features do not name, and
+//! builds the C++ bridge against it.
 
 use std::env;
+use std::ffi::OsStr;
 use std::process::Command;
 
 const SUPPORTED: [u32; 5] = [19, 20, 21, 22, 23];
+const BRIDGE: &str = "src/llvm/cpp";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -12,7 +15,7 @@ fn main() {
     if is_static && env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
         println!("cargo::rustc-link-arg-bins=-no-pie");
     }
-    match llvm_version() {
+    match prepare_llvm() {
         Ok(version) => println!("cargo::rustc-env=IRLIVE_LLVM_VERSION={version}"),
         Err(message) => println!("cargo::error={message}"),
     }
@@ -22,7 +25,8 @@ fn has_feature(name: &str) -> bool {
     env::var_os(format!("CARGO_FEATURE_{name}")).is_some()
 }
 
-fn llvm_version() -> Result<String, String> {
+/// Returns its version.
+fn prepare_llvm() -> Result<String, String> {
     let selected: Vec<u32> = SUPPORTED.into_iter().filter(|major| has_feature(&format!("LLVM{major}"))).collect();
     let [major] = selected[..] else {
         return Err("irlive needs exactly one of the features llvm19 to llvm23. For a version other than 22, \
@@ -40,13 +44,33 @@ fn llvm_version() -> Result<String, String> {
     // llvm-sys passes on the llvm-config that it chose. It also accepts a newer LLVM, whose C API differs.
     let config = env::var_os(format!("DEP_LLVM_{major}_CONFIG_PATH"))
         .ok_or_else(|| format!("LLVM {major} was not found. {remedy}"))?;
-    let output = Command::new(&config)
-        .arg("--version")
-        .output()
-        .map_err(|error| format!("{} does not run: {error}. {remedy}", config.display()))?;
-    let version = String::from_utf8_lossy(&output.stdout).trim().to_owned();
+    let ask =
+        |flag| ask(&config, flag).map_err(|error| format!("{} does not run: {error}. {remedy}", config.display()));
+    let version = ask("--version")?;
     if !version.starts_with(&format!("{major}.")) {
         return Err(format!("{} is LLVM {version}, but this build needs LLVM {major}. {remedy}", config.display()));
     }
+    // LLVM's headers must be read as LLVM itself was built.
+    let assertions = if ask("--assertion-mode")? == "ON" { "" } else { " -DNDEBUG" };
+    build_bridge(&ask("--includedir")?, &(ask("--cxxflags")? + assertions))?;
     Ok(version)
+}
+
+fn ask(config: &OsStr, flag: &str) -> std::io::Result<String> {
+    Ok(String::from_utf8_lossy(&Command::new(config).arg(flag).output()?.stdout).trim().to_owned())
+}
+
+fn build_bridge(headers: &str, llvm_flags: &str) -> Result<(), String> {
+    println!("cargo::rerun-if-changed={BRIDGE}");
+    let mut build = cc::Build::new();
+    // With no run-time type information it links against an LLVM built either way.
+    build.cpp(true).debug(false).opt_level(1).flag("-fno-rtti").flag("-isystem").flag(headers);
+    for flag in
+        llvm_flags.split_whitespace().filter(|flag| ["-D", "-f", "-std"].iter().any(|start| flag.starts_with(start)))
+    {
+        build.flag(flag);
+    }
+    // llvm-sys links the C++ library that LLVM uses.
+    build.cpp_link_stdlib(None).file(format!("{BRIDGE}/bridge.cpp"));
+    build.try_compile("irlive_bridge").map_err(|error| format!("the C++ bridge does not build: {error}"))
 }

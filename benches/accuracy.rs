@@ -3,23 +3,11 @@
 mod common;
 
 use std::collections::HashSet;
-use std::fs;
 use std::path::Path;
 
-use common::{corpus, modules_in, run};
+use common::{SETS, corpus, llc, modules_in};
 use irlive::{Class, Options};
 use rayon::prelude::*;
-
-const SETS: [&str; 8] = [
-    "core/x86_64",
-    "core/aarch64",
-    "core/riscv64",
-    "wide/x86_64",
-    "wide/aarch64",
-    "unseen/x86_64",
-    "unseen/aarch64",
-    "rust/x86_64",
-];
 
 struct Case {
     name: String,
@@ -29,34 +17,8 @@ struct Case {
     predicted_by_count: bool,
 }
 
-/// The functions whose `SpillReloadCopies` remark counts a spill. The remarks are kept for the next run.
 fn spilling_functions(module: &Path) -> HashSet<String> {
-    let remarks = corpus("").join(".remarks").join(module.strip_prefix(corpus("")).unwrap()).with_extension("yaml");
-    if !remarks.exists() {
-        fs::create_dir_all(remarks.parent().unwrap()).unwrap();
-        let partial = remarks.with_extension("partial");
-        let output = format!("-pass-remarks-output={}", partial.display());
-        run(&[
-            "llc-22",
-            "-O2",
-            "--relocation-model=pic",
-            "-pass-remarks-filter=regalloc",
-            &output,
-            module.to_str().unwrap(),
-            "-o",
-            "/dev/null",
-        ]);
-        fs::rename(partial, &remarks).unwrap();
-    }
-    let spilling = |remark: &str| {
-        let field = |key: &str| {
-            remark.lines().find_map(|line| line.trim_start_matches([' ', '-']).strip_prefix(key)).map(str::trim)
-        };
-        let spills =
-            field("Name:")? == "SpillReloadCopies" && field("NumSpills:").or(field("NumFoldedSpills:")).is_some();
-        Some(field("Function:").filter(|_| spills)?.trim_matches(['\'', '"']).to_owned())
-    };
-    fs::read_to_string(remarks).unwrap().split("--- !").filter_map(spilling).collect()
+    llc::figures(module).into_iter().filter(|(_, figures)| figures.spills > 0).map(|(name, _)| name).collect()
 }
 
 fn cases(module: &Path) -> Vec<Case> {

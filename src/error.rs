@@ -19,11 +19,14 @@ pub struct Error {
     /// The symbol of the function at fault.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub function: Option<String>,
+    /// The input was analysed, and only measuring failed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_from_codegen: bool,
 }
 
 impl Error {
     pub(crate) fn new(path: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { path: path.into(), message: message.into(), line: None, function: None }
+        Self { path: path.into(), message: message.into(), line: None, function: None, is_from_codegen: false }
     }
 }
 

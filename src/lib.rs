@@ -59,6 +59,10 @@
 //! The first load of text or bitcode sets LLVM's process-wide option
 //! `-disable-auto-upgrade-debug-info`. From then on LLVM's readers no longer verify or strip debug
 //! info by themselves, for your own calls too.
+//!
+//! [`Options::measure`] runs LLVM's code generator. Its first use registers every back end, and
+//! installs a handler for LLVM's fatal errors in place of any that you have. Both are process-wide.
+//! A fatal error then costs one function, and leaks the copy of the module that it happened in.
 
 mod check;
 #[doc(hidden)]
@@ -79,6 +83,7 @@ mod render;
 mod report;
 mod symbol;
 mod target;
+mod triple;
 mod view;
 mod worker;
 
@@ -89,15 +94,15 @@ pub use error::Error;
 pub use inkwell;
 use input::Discovery;
 pub use interference::Interference;
-pub use ir::{BlockId, Function, InstId, Module, ValueId};
+pub use ir::{BlockId, Function, GpuUsage, InstId, Module, ValueId};
 pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
-pub use options::{Filter, Options, PatternError};
+pub use options::{Filter, OptLevel, Options, PatternError};
 pub use pressure::{Cause, ClassPressure, Pressure};
 pub use report::{
-    BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report,
-    Settings, Spill,
+    BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,
+    Report, Settings, Spill, SpillTraffic, Unmeasured,
 };
 pub use target::{Class, Target, TripleSource};
 

@@ -24,6 +24,11 @@ pub struct Options {
     pub filter: Filter,
     /// Put each block's live sets in reports.
     pub sets: bool,
+    /// Compile each function with LLVM's code generator while loading, so that reports have
+    /// [`measured`](crate::FunctionReport::measured) figures. See [the crate's notes](crate#llvm-runs-in-your-process).
+    pub measure: bool,
+    /// The level that the code generator runs at.
+    pub opt_level: OptLevel,
     pub(crate) detail: Detail,
     pub(crate) split: Split,
     /// Set in a process that exits after this input, where freeing is wasted work.
@@ -45,6 +50,25 @@ impl Options {
     }
 }
 
+/// An optimisation level of the code generator, as in `llc -O2`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum OptLevel {
+    /// The fast allocator, which keeps nothing in a register between blocks
+    #[value(name = "0")]
+    O0,
+    /// Less optimisation
+    #[value(name = "1")]
+    O1,
+    /// What release builds use; also for -Os and -Oz
+    #[default]
+    #[value(name = "2")]
+    O2,
+    /// More optimisation
+    #[value(name = "3")]
+    O3,
+}
+
 /// How much is read from LLVM and reported. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Detail {
@@ -52,9 +76,9 @@ pub(crate) enum Detail {
     Figures,
     #[default]
     Full,
-    /// The text of each instruction.
+    /// What the views say of each source line.
     Listing,
-    /// The text of the whole module.
+    /// The text of the whole module, and of each instruction.
     ModuleText,
 }
 
@@ -87,12 +111,6 @@ impl Filter {
     pub fn new(patterns: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, PatternError> {
         let compiled = patterns.into_iter().map(|pattern| Regex::new(pattern.as_ref()));
         compiled.collect::<Result<_, _>>().map(Self).map_err(|error| PatternError(error.to_string()))
-    }
-
-    /// Selects one symbol. One too long for a pattern is matched by its start.
-    pub(crate) fn exactly(symbol: &str) -> Self {
-        let start = &symbol[..symbol.floor_char_boundary(4096)];
-        Self::new([format!("^{}{}", regex::escape(start), if start == symbol { "$" } else { "" })]).unwrap_or_default()
     }
 
     /// Whether the function with this symbol is selected.

@@ -20,6 +20,14 @@ pub(crate) fn demangle(symbol: &str) -> String {
     demangled.unwrap_or_else(|| symbol.to_owned())
 }
 
+/// `@symbol`, with the demangled name if that differs.
+pub(crate) fn mention(symbol: &str) -> String {
+    match demangle(symbol) {
+        demangled if demangled != symbol => format!("@{symbol} ({demangled})"),
+        _ => format!("@{symbol}"),
+    }
+}
+
 fn rust(symbol: &str) -> Option<String> {
     let demangled = rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with('_'))?;
     Some(format!("{demangled:#}"))

@@ -1,6 +1,8 @@
 //! Finding the corpus, and measuring a command from outside.
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
+pub mod llc;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -13,6 +15,18 @@ pub fn corpus(part: &str) -> PathBuf {
     assert!(path.exists(), "{} is missing; run scripts/corpus", path.display());
     path
 }
+
+/// The optimised sets, each for one target.
+pub const SETS: [&str; 8] = [
+    "core/x86_64",
+    "core/aarch64",
+    "core/riscv64",
+    "wide/x86_64",
+    "wide/aarch64",
+    "unseen/x86_64",
+    "unseen/aarch64",
+    "rust/x86_64",
+];
 
 /// The `.ll` files below a folder, in order.
 pub fn modules_in(folder: &Path) -> Vec<PathBuf> {

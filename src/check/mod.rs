@@ -1,5 +1,7 @@
 //! The CI gate: turns a report, a policy and a baseline into diagnostics.
 
+mod config;
+mod figures;
 mod policy;
 mod rule;
 
@@ -10,7 +12,7 @@ pub(crate) use policy::{Level, Limits, Policy, Tolerance};
 pub(crate) use rule::Rule;
 use serde::Serialize;
 
-use crate::diff::{Metric, match_functions};
+use crate::diff::{is_measured_on_one_side, match_functions};
 use crate::error::Error;
 use crate::lints::Lint;
 use crate::report::{FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Report};
@@ -27,6 +29,9 @@ pub(crate) struct Verdict<'a> {
     /// About the check's own settings.
     pub warnings: Vec<String>,
     pub errors: &'a [Error],
+    /// Some budget is on a figure that is missing, so the check could not be made.
+    #[serde(skip)]
+    pub is_incomplete: bool,
 }
 
 #[derive(Serialize)]
@@ -52,8 +57,9 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     for (old, new) in baseline.iter().flat_map(|baseline| match_functions(baseline, report).pairs) {
         past[new.position] = Some(old.function);
     }
-    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new(), tolerance: policy.tolerance };
+    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new() };
     report.errors.iter().for_each(|error| gate.add_error(error));
+    let mut reach = figures::Reach::default();
     let mut is_rule_used = vec![false; policy.rules.len()];
     for ((module, function), &old) in report.functions().zip(&past) {
         let mut limits = policy.limits.clone();
@@ -63,7 +69,10 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
             limits.override_with(&rule.limits);
             *used = true;
         }
-        gate.check_figures(module, function, old, &limits);
+        for problem in figures::problems(function, old, &limits, policy.tolerance) {
+            gate.add(module, function, problem);
+        }
+        reach.note(function, &limits);
         gate.check_findings(module, function, old, &limits);
     }
 
@@ -71,12 +80,21 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     let mut warnings: Vec<_> = unused
         .map(|(rule, _)| format!("{}: the rule for `{}` matches no function", rule.place, rule.pattern))
         .collect();
-    for metric in Metric::all().filter(|metric| policy.all_limits().any(|limits| limits.budgets.contains_key(metric))) {
-        if let Metric::Peak(class) = metric
-            && !report.functions().any(|(_, function)| function.pressure.contains_key(&class))
-        {
-            warnings.push(format!("the budget for {class} applies to nothing: no function's target has that class"));
-        }
+    warnings.extend(reach.warnings());
+    if let Some((module, function)) = report.functions().next() {
+        reach.problems().for_each(|problem| gate.add(module, function, problem));
+    }
+    let pairs = report.functions().zip(&past).filter_map(|((_, new), old)| Some(((*old)?, new)));
+    let one_sided: Vec<_> = pairs.filter(|(old, new)| is_measured_on_one_side(old, new)).collect();
+    if let Some((old, _)) = one_sided.first() {
+        let (side, remedy) = match old.measured() {
+            Some(_) => ("this run", "add --measure"),
+            None => ("the baseline", "run with --update-baseline"),
+        };
+        warnings.push(format!(
+            "{side} has no measured figures for {} function(s), so those were not compared; {remedy}",
+            one_sided.len()
+        ));
     }
     if baseline.is_some() && past.iter().all(Option::is_none) {
         warnings.push("no function is in the baseline, so nothing was compared with it".into());
@@ -86,6 +104,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         format_version: FORMAT_VERSION,
         passed,
         functions_checked,
+        is_incomplete: gate.diagnostics.iter().any(|diagnostic| diagnostic.id == Rule::NotMeasured),
         diagnostics: gate.diagnostics,
         warnings,
         errors: &report.errors,
@@ -96,7 +115,6 @@ struct Gate<'a> {
     diagnostics: Vec<Diagnostic<'a>>,
     /// How many diagnostics have had each identity.
     occurrences: HashMap<String, u32>,
-    tolerance: Tolerance,
 }
 
 /// A diagnostic before it has its place and fingerprint.
@@ -110,55 +128,6 @@ struct Problem<'a> {
 }
 
 impl<'a> Gate<'a> {
-    fn check_figures(
-        &mut self,
-        module: &'a ModuleReport,
-        function: &'a FunctionReport,
-        old: Option<&FunctionReport>,
-        limits: &Limits,
-    ) {
-        let mut risen = Vec::new();
-        for metric in Metric::all() {
-            let (now, before) = (metric.of(function), old.map(|old| metric.of(old)));
-            let rose = before.is_some_and(|before| self.tolerance.is_exceeded(before, now));
-            // What was over budget already passes until it gets worse.
-            match limits
-                .budgets
-                .get(&metric)
-                .filter(|&&budget| now > budget && (rose || before.is_none_or(|before| before <= budget)))
-            {
-                Some(budget) => {
-                    let history = before.map_or(String::new(), |before| format!("; it was {before} in the baseline"));
-                    let message = format!("{metric} is {now}, over the budget of {budget}{history}");
-                    let location = place_of(function, metric);
-                    self.add(
-                        module,
-                        function,
-                        Problem {
-                            id: Rule::OverBudget,
-                            level: Level::Deny,
-                            message,
-                            subject: metric.to_string(),
-                            location,
-                        },
-                    );
-                }
-                None => risen.extend(
-                    before.filter(|_| rose).map(|before| (metric, format!("{metric} rose from {before} to {now}"))),
-                ),
-            }
-        }
-        if let Some(&(first, _)) = risen.first() {
-            let message = risen.into_iter().map(|(_, sentence)| sentence).collect::<Vec<_>>().join(", ");
-            let location = place_of(function, first);
-            self.add(
-                module,
-                function,
-                Problem { id: Rule::Regression, level: Level::Deny, message, subject: String::new(), location },
-            );
-        }
-    }
-
     fn check_findings(
         &mut self,
         module: &'a ModuleReport,
@@ -242,11 +211,6 @@ impl<'a> Gate<'a> {
         *occurrence += 1;
         format!("{:016x}:{occurrence}", hasher.finish())
     }
-}
-
-fn place_of(function: &FunctionReport, metric: Metric) -> Option<&Location> {
-    let place = if metric == Metric::MaxLive { &function.max_live_at } else { &function.pressure_at };
-    place.as_ref()?.location.as_ref()
 }
 
 /// A finding across builds. Compilers renumber `%7` and `%x.addr3` at any edit, so the digits at

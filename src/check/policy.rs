@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
-use crate::diff::Metric;
+use super::config::{File, Section};
+
 use crate::error::Error;
 use crate::input::text;
 use crate::lints::Lint;
 use crate::options::Filter;
-use crate::target::Class;
+use crate::report::{Basis, Figure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -25,20 +26,11 @@ pub(crate) enum Level {
 /// What applies to one function.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Limits {
-    pub budgets: BTreeMap<Metric, u32>,
+    pub budgets: BTreeMap<Figure, u64>,
     pub levels: BTreeMap<Lint, Level>,
 }
 
 impl Limits {
-    pub fn new(
-        max_live: Option<u32>,
-        max: impl IntoIterator<Item = (Class, u32)>,
-        levels: BTreeMap<Lint, Level>,
-    ) -> Self {
-        let by_class = max.into_iter().map(|(class, budget)| (Metric::Peak(class), budget));
-        Self { budgets: by_class.chain(max_live.map(|budget| (Metric::MaxLive, budget))).collect(), levels }
-    }
-
     pub fn override_with(&mut self, other: &Self) {
         self.budgets.extend(&other.budgets);
         self.levels.extend(&other.levels);
@@ -58,9 +50,8 @@ pub(crate) struct Tolerance {
 }
 
 impl Tolerance {
-    pub fn is_exceeded(self, old: u32, new: u32) -> bool {
-        let rise = new.saturating_sub(old);
-        rise > self.absolute && f64::from(rise) * 100.0 > self.percent * f64::from(old)
+    pub fn is_exceeded(self, old: u64, worsening: i64) -> bool {
+        worsening > i64::from(self.absolute) && worsening as f64 * 100.0 > self.percent * old as f64
     }
 
     pub fn check_percent(percent: f64) -> Result<f64, String> {
@@ -88,37 +79,6 @@ pub(crate) struct Policy {
     pub tolerance: Tolerance,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct File {
-    max_live: Option<u32>,
-    #[serde(default)]
-    max: BTreeMap<Class, u32>,
-    #[serde(default)]
-    findings: BTreeMap<Lint, Level>,
-    #[serde(default)]
-    tolerance: u32,
-    #[serde(default, deserialize_with = "percent")]
-    tolerance_percent: f64,
-    #[serde(default)]
-    function: Vec<FileRule>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct FileRule {
-    pattern: toml::Spanned<String>,
-    max_live: Option<u32>,
-    #[serde(default)]
-    max: BTreeMap<Class, u32>,
-    #[serde(default)]
-    findings: BTreeMap<Lint, Level>,
-}
-
-fn percent<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    Tolerance::check_percent(f64::deserialize(deserializer)?).map_err(serde::de::Error::custom)
-}
-
 impl Policy {
     /// The nearest `irlive.toml`, from the working directory up to the root of its repository.
     pub fn find_file() -> Option<PathBuf> {
@@ -141,22 +101,23 @@ impl Policy {
             line: offset.map(line_at),
             ..Error::new(&name, message.trim_end())
         };
-        let file: File =
+        let File(general) =
             toml::from_str(&source).map_err(|error| fault(error.span().map(|span| span.start), error.message()))?;
-        let compile = |rule: FileRule| {
-            let (offset, pattern) = (rule.pattern.span().start, rule.pattern.into_inner());
+        let compile = |(pattern, limits): (toml::Spanned<String>, Limits)| {
+            let (offset, pattern) = (pattern.span().start, pattern.into_inner());
             Ok(FunctionRule {
                 filter: Filter::new([&pattern]).map_err(|error| fault(Some(offset), &error.to_string()))?,
                 pattern,
-                limits: Limits::new(rule.max_live, rule.max, rule.findings),
+                limits,
                 place: format!("{name}:{}", line_at(offset)),
             })
         };
-        Ok(Self {
-            limits: Limits::new(file.max_live, file.max, file.findings),
-            rules: file.function.into_iter().map(compile).collect::<Result<_, Error>>()?,
-            tolerance: Tolerance { absolute: file.tolerance, percent: file.tolerance_percent },
-        })
+        let Section { limits, rules, tolerance, .. } = general;
+        Ok(Self { limits, rules: rules.into_iter().map(compile).collect::<Result<_, Error>>()?, tolerance })
+    }
+
+    pub fn needs_measuring(&self) -> bool {
+        self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.basis() == Basis::Measured)
     }
 
     /// The general limits, and each rule's.

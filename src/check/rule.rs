@@ -10,11 +10,17 @@ pub(crate) enum Rule {
     OverBudget,
     Regression,
     InvalidInput,
+    NotMeasured,
 }
 
 impl Rule {
     pub fn all() -> impl Iterator<Item = Self> {
-        Lint::ALL.map(Self::Finding).into_iter().chain([Self::OverBudget, Self::Regression, Self::InvalidInput])
+        Lint::ALL.map(Self::Finding).into_iter().chain([
+            Self::OverBudget,
+            Self::Regression,
+            Self::InvalidInput,
+            Self::NotMeasured,
+        ])
     }
 
     pub fn id(self) -> &'static str {
@@ -23,6 +29,7 @@ impl Rule {
             Self::OverBudget => "over-budget",
             Self::Regression => "regression",
             Self::InvalidInput => "invalid-input",
+            Self::NotMeasured => "not-measured",
         }
     }
 
@@ -34,9 +41,10 @@ impl Rule {
             Self::Finding(Lint::UnneededValue) => "No return, branch or side effect depends on a value.",
             Self::Finding(Lint::UnreachableBlock) => "No path from the entry reaches a block.",
             Self::Finding(Lint::SpillLikely) => "The register allocator will probably spill.",
-            Self::OverBudget => "A function holds more at once than its budget allows.",
-            Self::Regression => "A function holds more at once than it did in the baseline.",
+            Self::OverBudget => "A figure of a function is past its budget.",
+            Self::Regression => "A figure of a function is worse than in the baseline.",
             Self::InvalidInput => "An input could not be analysed.",
+            Self::NotMeasured => "A budget is on a figure that is missing.",
         }
     }
 
@@ -57,7 +65,10 @@ impl Rule {
             Self::Regression => {
                 "`irlive explain` lists the values that are held there. To accept the rise, run with --update-baseline."
             }
-            Self::InvalidInput => "Mend the input as the message says. Nothing in it was checked.",
+            Self::InvalidInput => "Mend the input as the message says.",
+            Self::NotMeasured => {
+                "A budget never passes without its figure. Mend the cause, or narrow the budget with a function rule."
+            }
         }
     }
 }

@@ -9,13 +9,13 @@ use bytesize::ByteSize;
 use clap::builder::PossibleValuesParser;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::budgets::Budgets;
 use crate::check::Tolerance;
 use crate::lints::Lint;
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
-use crate::options::Split;
-use crate::render::ranking::Sort;
-use crate::target::Class;
+use crate::options::{OptLevel, Split};
+use crate::report::Sort;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
 
@@ -45,7 +45,7 @@ pub(super) enum Command {
     Report(ReportArgs),
     /// Print the IR with what is live beside each instruction [formats: text, ll, html]
     Show(ShowArgs),
-    /// Say why the peak of the worst function, or of those named, is what it is [formats: text, json]
+    /// Say what the worst function, or those named, spills and why [formats: text, json]
     Explain(OneInput),
     /// Fail on budgets, findings and regressions [formats: text, json, sarif, github, gitlab]
     Check(CheckArgs),
@@ -109,10 +109,19 @@ pub(super) struct Common {
     /// Run an LLVM pipeline first, such as mem2reg, sroa or 'default<O2>'
     #[arg(long, global = true, value_name = "PIPELINE")]
     pub passes: Option<String>,
-    /// Estimate pressure for this triple in place of the module's
+    /// Run LLVM's code generator, and give its spills, reloads and stack sizes [default for explain]
+    #[arg(long, global = true, overrides_with = "no_measure")]
+    pub measure: bool,
+    /// Give the estimate alone
+    #[arg(long, global = true, overrides_with = "measure")]
+    pub no_measure: bool,
+    /// Measure at this level of code generation [default: 2]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub opt_level: Option<OptLevel>,
+    /// Estimate and measure for this triple in place of the module's
     #[arg(long, global = true, value_name = "TRIPLE", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub target: Option<String>,
-    /// Estimate pressure for this CPU, or `native`, in place of each function's CPU and features
+    /// Estimate and measure for this CPU, or `native`, in place of each function's CPU and features
     #[arg(long, global = true)]
     pub cpu: Option<String>,
     /// When to colour text; `auto` honours NO_COLOR
@@ -140,18 +149,18 @@ pub(super) struct ReportArgs {
     /// IR, objects, archives, directories or saved reports
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
-    /// The order of the rows [default: pressure, or max-live with --variables]
+    /// The order of the rows [default: cost if measured, max-live with --variables, else pressure]
     #[arg(long, value_name = "KEY")]
     pub sort: Option<Sort>,
     #[command(flatten)]
     pub rows: RowLimit,
-    /// List only the functions that are likely to spill
+    /// List only the functions that spill or, unmeasured, are likely to
     #[arg(long)]
     pub spills: bool,
     /// List only the functions whose max_live is at least N
     #[arg(long, value_name = "N")]
     pub min_live: Option<u32>,
-    /// Add the pressure inside each loop of the listed functions
+    /// Add the figures inside each loop of the listed functions
     #[arg(long)]
     pub loops: bool,
 }
@@ -188,7 +197,7 @@ pub(super) struct ShowArgs {
     pub trace: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize, serde::Deserialize)]
 pub(super) enum GraphKind {
     /// What may not share a register, coloured by what may
     Interference,
@@ -225,12 +234,8 @@ pub(super) struct CheckArgs {
     /// IR, objects, archives, directories or saved reports
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
-    /// Fail where max_live is above N
-    #[arg(long, value_name = "N")]
-    pub max_live: Option<u32>,
-    /// Fail where a register class's peak is above N, as in gpr=15; may be repeated
-    #[arg(long, value_name = "CLASS=N", value_delimiter = ',', value_parser = class_budget)]
-    pub max: Vec<(Class, u32)>,
+    #[command(flatten)]
+    pub budgets: Budgets,
     /// Fail on a finding; only uninit-read does by default
     #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
     pub deny: Vec<String>,
@@ -262,11 +267,6 @@ pub(super) struct CheckArgs {
 
 fn finding_ids() -> PossibleValuesParser {
     PossibleValuesParser::new(Lint::ALL.map(Lint::id).into_iter().chain(["all"]))
-}
-
-fn class_budget(text: &str) -> Result<(Class, u32), String> {
-    let (class, budget) = text.split_once('=').ok_or("expected CLASS=N, as in gpr=15")?;
-    Ok((Class::from_name(class)?, budget.parse().map_err(|_| format!("`{budget}` is not a whole number"))?))
 }
 
 fn percent(text: &str) -> Result<f64, String> {

@@ -21,6 +21,9 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
         session.format("check", &[Format::Text, Format::Json, Format::Sarif, Format::Github, Format::Gitlab])?;
     let config = args.config.clone().or_else(|| Policy::find_file().filter(|_| !args.no_config));
     let policy = policy(args, config.as_deref())?;
+    if policy.needs_measuring() {
+        session.measure_by_default();
+    }
     session.protect(config)?;
     let units = session.discover(&args.inputs)?;
     let mut baseline = match &args.baseline {
@@ -30,7 +33,7 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
     };
     session.protect(args.baseline.clone())?;
 
-    let (mut report, _) = session.report(&units, Detail::Full);
+    let mut report = session.report(&units, Detail::Full);
     if report.errors.is_empty() && report.functions().next().is_none() {
         let message = format!("{}, and a check never passes on nothing", session.nothing_found());
         report.errors.push(Error::new(args.inputs[0].display().to_string(), message));
@@ -65,6 +68,7 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
         _ => diagnostics::text(&verdict, session.output.screen),
     })?;
     Ok(match Outcome::unless_any(&report.errors) {
+        _ if verdict.is_incomplete => Outcome::BadInput,
         Outcome::Passed if !verdict.passed => Outcome::CheckFailed,
         outcome => outcome,
     })
@@ -83,7 +87,7 @@ fn policy(args: &CheckArgs, config: Option<&Path>) -> Result<Policy, Error> {
     };
     let levels: BTreeMap<_, _> =
         Lint::ALL.into_iter().filter_map(|lint| Some((lint, level_of(lint.id()).or(level_of("all"))?))).collect();
-    policy.limits.override_with(&Limits::new(args.max_live, args.max.iter().copied(), levels));
+    policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels });
     policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
     policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
     Ok(policy)

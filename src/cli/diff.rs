@@ -12,7 +12,7 @@ use crate::render::{self, json};
 pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("diff", &[Format::Text, Format::Json, Format::Markdown])?;
     let sides = [session.discover(slice::from_ref(&args.old))?, session.discover(slice::from_ref(&args.new))?];
-    let [old, new] = sides.each_ref().map(|units| session.report(units, Detail::Full).0);
+    let [old, new] = sides.each_ref().map(|units| session.report(units, Detail::Full));
     notes::on_report(&old, false);
     notes::on_report(&new, true);
     let errors = [&old.errors[..], &new.errors].concat();

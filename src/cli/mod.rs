@@ -1,8 +1,10 @@
 //! The `irlive` command. It is public only so that the binary can call it.
 
 mod args;
+mod budgets;
 mod check;
 mod diff;
+mod jobs;
 mod manual;
 mod notes;
 mod output;
@@ -52,7 +54,7 @@ pub fn main() -> ExitCode {
     let mut arguments = std::env::args_os().skip(1);
     if arguments.next().is_some_and(|first| first == worker::WORKER_ARGUMENT) {
         start_logging(arguments.next().is_some());
-        worker::serve();
+        worker::serve::<jobs::Job>();
     }
     let cli = Cli::parse();
     start_logging(cli.common.verbose > 0);

@@ -4,9 +4,8 @@ use super::args::{Format, ReportArgs};
 use super::session::Session;
 use super::{Outcome, Stopped, notes, page};
 use crate::options::Detail;
-use crate::render::ranking::{Ranking, Sort};
 use crate::render::{csv, json, report};
-use crate::report::FunctionReport;
+use crate::report::{FunctionReport, Ranking, Sort};
 
 pub(super) fn run(args: &ReportArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format =
@@ -20,20 +19,22 @@ pub(super) fn run(args: &ReportArgs, mut session: Session) -> Result<Outcome, St
     } else if format == Format::Csv && args.loops {
         return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
     }
+    if args.sort == Some(Sort::Cost) {
+        session.measure_by_default();
+    }
     let units = session.discover(&args.inputs)?;
     if format == Format::Html {
         return page::run(&units, &session);
     }
-    let (report, _) = session.report(&units, if is_whole || args.loops { Detail::Full } else { Detail::Figures });
+    let report = session.report(&units, if is_whole || args.loops { Detail::Full } else { Detail::Figures });
     notes::on_report(&report, true);
     notes::errors(&report.errors);
     if !report.modules.is_empty() && report.functions().next().is_none() {
         notes::note(&session.nothing_found());
     }
     let keep =
-        |function: &FunctionReport| (function.spill_likely || !args.spills) && Some(function.max_live) >= args.min_live;
-    let ranking =
-        |limit| Ranking::new(&report, args.sort.unwrap_or(Sort::default_for(report.settings.mode)), keep, limit);
+        |function: &FunctionReport| (function.spills() || !args.spills) && Some(function.max_live) >= args.min_live;
+    let ranking = |limit| Ranking::new(&report, args.sort.unwrap_or(Sort::default_for(&report.settings)), keep, limit);
     let text = tracing::info_span!("render").in_scope(|| match format {
         Format::Json => json::pretty(&report),
         Format::Csv => csv::report(&ranking(args.rows.top), session.options.sets),

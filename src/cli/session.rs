@@ -5,16 +5,15 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::args::{Common, Format};
+use super::jobs::{Job, View};
 use super::output::{self, Output};
 use super::{Stopped, notes};
 use crate::error::Error;
 use crate::input::{Discovery, Source, Unit};
-use crate::ir::Module;
 use crate::liveness::Mode;
 use crate::llvm;
 use crate::options::{Detail, Filter, Options};
 use crate::report::{Report, Settings};
-use crate::target::Target;
 use crate::worker::{Limits, Pool};
 
 const STANDARD_INPUT: &str = "<stdin>";
@@ -23,8 +22,16 @@ const MOST_JOBS: usize = 1024;
 
 pub(super) type Units = Vec<Result<Unit, Error>>;
 
+pub(super) struct Gathered {
+    pub report: Report,
+    /// Each with the position of its module in the report, and its function's symbol.
+    pub views: Vec<(usize, String, View)>,
+    /// Some input was a saved report.
+    pub has_saved: bool,
+}
+
 pub(super) struct Session<'a> {
-    common: &'a Common,
+    pub common: &'a Common,
     pub options: Options,
     pub output: Output,
     pub pool: Pool,
@@ -43,6 +50,8 @@ impl<'a> Session<'a> {
             filter: Filter::new(&common.function)
                 .map_err(|error| Stopped(format!("bad pattern for --function: {error}")))?,
             sets: common.sets,
+            measure: common.measure || (common.opt_level.is_some() && !common.no_measure),
+            opt_level: common.opt_level.unwrap_or_default(),
             split: common.split,
             ..Options::default()
         };
@@ -62,7 +71,7 @@ impl<'a> Session<'a> {
         }
         let probe =
             Unit { name: "--passes".into(), source: Source::Memory(b"define void @probe() { ret void }".into()) };
-        match self.pool.lower(&[&probe], &self.options).pop() {
+        match self.pool.run(&Job::Report, &[&probe], &Options { measure: false, ..self.options.clone() }).pop() {
             Some(Err(error)) => Err(Stopped(format!(
                 "{error}\nTry mem2reg, sroa or 'default<O2>'; `opt --print-passes` lists the rest."
             ))),
@@ -108,57 +117,46 @@ impl<'a> Session<'a> {
         Ok(discovery.units)
     }
 
-    pub fn options_with(&self, detail: Detail) -> Options {
-        Options { detail, ..self.options.clone() }
+    /// Turns measuring on, unless the user has turned it off.
+    pub fn measure_by_default(&mut self) {
+        self.options.measure |= !self.common.no_measure;
     }
 
-    /// One report for all the units and, for each of its modules, the unit of IR that it came from.
-    pub fn report<'u>(&self, units: &'u Units, detail: Detail) -> (Report, Vec<Option<&'u Unit>>) {
-        let options = self.options_with(detail);
-        let mut replies = self.pool.report(&units.iter().flatten().collect::<Vec<_>>(), &options).into_iter();
+    pub fn report(&self, units: &Units, detail: Detail) -> Report {
+        self.run(&Job::Report, units, detail).report
+    }
+
+    /// Has workers do the job on each unit, and merges their answers.
+    pub fn run(&self, job: &Job, units: &Units, detail: Detail) -> Gathered {
+        let options = Options { detail, ..self.options.clone() };
+        let mut replies = self.pool.run(job, &units.iter().flatten().collect::<Vec<_>>(), &options).into_iter();
         let _span = tracing::info_span!("merge").entered();
         let mut parts = Vec::new();
         for unit in units {
             parts.extend(match unit {
-                Ok(unit) => replies.next().map(|reply| reply.map(|(report, is_saved)| (unit, report, is_saved))),
+                Ok(unit) => replies.next().map(|reply| reply.map(|answer| (unit, answer))),
                 Err(error) => Some(Err(error.clone())),
             });
         }
+        let answers = || parts.iter().flatten().map(|(_, answer)| answer);
         // Saved reports alone, with no option that says otherwise, keep their own settings.
-        let asked = Settings::of(&options);
-        let first = parts.iter().flatten().next().map(|(_, report, _)| report.settings.clone());
-        let only_saved = asked == Settings::default() && parts.iter().flatten().all(|(.., is_saved)| *is_saved);
-        let mut merged = Report::empty(first.filter(|_| only_saved).unwrap_or(asked));
-        let mut origins = Vec::new();
+        let asked = Settings { opt_level: None, ..Settings::of(&options) };
+        let only_saved = asked == Settings::default() && answers().all(|answer| answer.is_saved);
+        let first = answers().next().filter(|_| only_saved).map(|answer| answer.report.settings.clone());
+        let has_saved = answers().any(|answer| answer.is_saved);
+        let mut gathered = Gathered { report: Report::empty(first.unwrap_or(asked)), views: Vec::new(), has_saved };
         for part in parts {
             match part {
-                Ok((unit, report, is_saved)) => {
-                    merged.merge(&unit.name, report);
-                    origins.resize(merged.modules.len(), (!is_saved).then_some(unit));
+                Ok((unit, answer)) => {
+                    for (module, views) in (gathered.report.modules.len()..).zip(answer.views) {
+                        gathered.views.extend(views.into_iter().map(|(name, view)| (module, name, view)));
+                    }
+                    gathered.report.merge(&unit.name, answer.report);
                 }
-                Err(error) => merged.errors.push(error),
+                Err(error) => gathered.report.errors.push(error),
             }
         }
-        (merged, origins)
-    }
-
-    /// The modules that load, each with its target, and the errors of the rest.
-    pub fn lower<'u>(
-        &self,
-        units: impl IntoIterator<Item = Result<&'u Unit, &'u Error>>,
-        options: &Options,
-    ) -> (Vec<(Module, Target)>, Vec<Error>) {
-        let (mut good, mut errors, mut modules) = (Vec::new(), Vec::new(), Vec::new());
-        units.into_iter().for_each(|unit| unit.map_or_else(|error| errors.push(error.clone()), |unit| good.push(unit)));
-        for reply in self.pool.lower(&good, options) {
-            for module in reply.map_err(|error| errors.push(error)).into_iter().flatten() {
-                match Target::checked(&module, options) {
-                    Ok(target) => modules.push((module, target)),
-                    Err(error) => errors.push(error),
-                }
-            }
-        }
-        (modules, errors)
+        gathered
     }
 
     pub fn nothing_found(&self) -> String {

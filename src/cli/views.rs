@@ -3,72 +3,43 @@
 use std::path::PathBuf;
 use std::slice;
 
-use serde::Serialize;
-
-use super::args::{Format, GraphArgs, GraphKind, OneInput, ShowArgs};
-use super::session::{Session, Units};
+use super::args::{Format, GraphArgs, OneInput, ShowArgs};
+use super::jobs::{Job, View};
+use super::session::{Gathered, Session};
 use super::{Outcome, Stopped, notes, output, page};
 use crate::error::Error;
-use crate::ir::{Function, Module};
-use crate::liveness::Liveness;
-use crate::options::{Detail, Filter, Options};
-use crate::render::graph::{Graph, Shape};
-use crate::render::ranking::{Ranking, Sort};
+use crate::options::Detail;
 use crate::render::text::count;
-use crate::render::{self, annotated_ir, dot, json, trace};
-use crate::report::{FORMAT_VERSION, Settings};
-use crate::target::Target;
-use crate::view::{Annotation, Explanation, Sources};
+use crate::render::{self, dot, json};
+use crate::report::{Ranking, Report};
 
 const EDGES_PER_NODE: usize = 5;
 
-struct Loaded {
-    modules: Vec<(Module, Target)>,
-    errors: Vec<Error>,
+/// Prints the notes and errors. `about_pressure` is whether the command shows any.
+fn announce(session: &Session, report: &Report, about_pressure: bool) -> Result<(), Stopped> {
+    notes::on_report(report, about_pressure);
+    notes::errors(&report.errors);
+    if report.errors.is_empty() && report.functions().next().is_none() {
+        return Err(Stopped(session.nothing_found()));
+    }
+    Ok(())
 }
 
-impl Loaded {
-    /// Prints the notes and errors. `about_pressure` is whether the command shows any.
-    fn new(session: &Session, units: &Units, options: &Options, about_pressure: bool) -> Result<Self, Stopped> {
-        let (modules, errors) = session.lower(units.iter().map(Result::as_ref), options);
-        notes::on_modules(&modules, &Settings::of(options), about_pressure);
-        notes::errors(&errors);
-        let loaded = Self { modules, errors };
-        let may_be_empty = options.detail == Detail::ModuleText && options.filter.selects_all();
-        if loaded.errors.is_empty() && loaded.functions().next().is_none() && !may_be_empty {
-            return Err(Stopped(session.nothing_found()));
-        }
-        Ok(loaded)
+/// Where nothing loaded, an earlier output file is worth more than an empty one.
+fn finish(session: &Session, report: &Report, text: &str) -> Result<Outcome, Stopped> {
+    if !report.modules.is_empty() {
+        session.output.write(text)?;
     }
+    Ok(Outcome::unless_any(&report.errors))
+}
 
-    fn functions(&self) -> impl Iterator<Item = (&Module, &Function, &Target)> {
-        self.modules
-            .iter()
-            .flat_map(|(module, target)| module.functions.iter().map(move |function| (module, function, target)))
-    }
+fn finish_as_json(session: &Session, report: &Report, functions: &[String]) -> Result<Outcome, Stopped> {
+    session.output.write(&json::document(functions, &report.errors))?;
+    Ok(Outcome::unless_any(&report.errors))
+}
 
-    /// Where nothing loaded, an earlier output file is worth more than an empty one.
-    fn finish(&self, session: &Session, text: &str) -> Result<Outcome, Stopped> {
-        if !self.modules.is_empty() {
-            session.output.write(text)?;
-        }
-        Ok(Outcome::unless_any(&self.errors))
-    }
-
-    fn finish_as_json(&self, session: &Session, functions: &[impl Serialize]) -> Result<Outcome, Stopped> {
-        #[derive(Serialize)]
-        struct Document<'a, T> {
-            format_version: u32,
-            functions: &'a [T],
-            errors: &'a [Error],
-        }
-        session.output.write(&json::pretty(&Document {
-            format_version: FORMAT_VERSION,
-            functions,
-            errors: &self.errors,
-        }))?;
-        Ok(Outcome::unless_any(&self.errors))
-    }
+fn texts(views: Vec<(usize, String, View)>) -> Vec<String> {
+    views.into_iter().filter_map(|(.., view)| if let View::Text(text) = view { Some(text) } else { None }).collect()
 }
 
 pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Stopped> {
@@ -77,75 +48,52 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
         return Err(Stopped("--trace goes with text output, and with --solver round-robin or worklist".into()));
     }
     let units = session.discover(slice::from_ref(&args.source.input))?;
-    if format == Format::Html {
-        return page::run(&units, &session);
-    }
-    let options = session.options_with(if format == Format::Ll { Detail::ModuleText } else { Detail::Listing });
-    let loaded = Loaded::new(&session, &units, &options, true)?;
-    let views = loaded.functions().map(|(_, function, target)| Annotation::new(function, target, &options));
-    let screen = session.output.screen;
-    let text = match (format, &loaded.modules[..]) {
-        (Format::Ll, [(module, _)]) => annotated_ir::module(module, &views.collect::<Vec<_>>()),
-        (Format::Ll, [_, _, ..]) => {
-            return Err(Stopped(format!("--format ll writes one module, but the input has {}", loaded.modules.len())));
-        }
-        _ => {
-            let steps = |view: &Annotation| {
-                if args.trace { trace::steps(&view.liveness, options.solver, screen) } else { String::new() }
-            };
-            views.map(|view| steps(&view) + &render::show::function(&view, screen)).collect::<Vec<_>>().join("\n")
-        }
+    let Gathered { report, views, .. } = match format {
+        Format::Html => return page::run(&units, &session),
+        Format::Ll => session.run(&Job::AnnotatedIr, &units, Detail::ModuleText),
+        _ => session.run(&Job::Show { trace: args.trace, screen: session.output.screen }, &units, Detail::Figures),
     };
-    loaded.finish(&session, &text)
+    // A module with no function can still be written back.
+    let may_be_empty = format == Format::Ll && session.options.filter.selects_all();
+    announce(&session, &report, true).or_else(|stopped| if may_be_empty { Ok(()) } else { Err(stopped) })?;
+    if format == Format::Ll && report.modules.len() > 1 {
+        return Err(Stopped(format!("--format ll writes one module, but the input has {}", report.modules.len())));
+    }
+    finish(&session, &report, &texts(views).join("\n"))
 }
 
 pub(super) fn explain(args: &OneInput, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("explain", &[Format::Text, Format::Json])?;
-    let mut units = session.discover(slice::from_ref(&args.input))?;
-    let mut options = session.options_with(Detail::Listing);
-    if options.filter.selects_all() {
-        narrow_to_worst(&session, &mut units, &mut options);
+    let units = session.discover(slice::from_ref(&args.input))?;
+    let must_measure = session.options.measure;
+    session.measure_by_default();
+    let only_worst = session.options.filter.selects_all();
+    let job = Job::Explain { only_worst, screen: (format == Format::Text).then_some(session.output.screen) };
+    let Gathered { mut report, mut views, .. } = session.run(&job, &units, Detail::Figures);
+    if !must_measure {
+        for Error { path, message, .. } in report.errors.extract_if(.., |error| error.is_from_codegen) {
+            notes::note(&format!("{path}: {message}; the estimate stands in where there is no measurement"));
+        }
     }
-    let loaded = Loaded::new(&session, &units, &options, true)?;
-    let explanations: Vec<_> = loaded
-        .functions()
-        .map(|(module, function, target)| Explanation::new(module, function, target, &options))
-        .collect();
-    if format == Format::Json {
-        return loaded.finish_as_json(&session, &explanations);
+    announce(&session, &report, true)?;
+    if only_worst && let Some(&(worst, _)) = Ranking::of_all(&report).rows.first() {
+        views.retain(|(module, ..)| *module == report.position_of(worst));
     }
-    let mut sources = Sources::default();
-    let texts: Vec<_> = explanations
-        .iter()
-        .map(|explanation| render::explain::text(explanation, &mut sources, session.output.screen))
-        .collect();
-    loaded.finish(&session, &texts.join("\n"))
-}
-
-/// Ranks everything cheaply, so that only one function's text has to be loaded. Errors are kept.
-fn narrow_to_worst(session: &Session, units: &mut Units, options: &mut Options) {
-    let (report, origins) = session.report(units, Detail::Figures);
-    let ranking = Ranking::new(&report, Sort::default_for(options.mode), |_| true, Some(1));
-    let worst = ranking.rows.first().and_then(|&(module, function)| {
-        let unit = origins[report.modules.iter().position(|candidate| std::ptr::eq(candidate, module))?]?;
-        Some((unit.clone(), Filter::exactly(&function.name)))
-    });
-    if let Some((unit, filter)) = worst {
-        options.filter = filter;
-        *units = report.errors.into_iter().map(Err).chain([Ok(unit)]).collect();
+    match format {
+        Format::Json => finish_as_json(&session, &report, &texts(views)),
+        _ => finish(&session, &report, &texts(views).join("\n")),
     }
 }
 
 pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("graph", &[Format::Dot, Format::Json, Format::Text])?;
     let units = session.discover(slice::from_ref(&args.source.input))?;
-    let loaded = Loaded::new(&session, &units, &session.options, false)?;
+    session.options.measure = false;
+    let Gathered { report, views, .. } = session.run(&Job::Graph { kind: args.kind }, &units, Detail::Full);
+    announce(&session, &report, false)?;
     let (mut graphs, mut nodes, mut edges) = (Vec::new(), 0, 0);
-    for (module, function, _) in loaded.functions() {
-        let liveness = Liveness::with_solver(function, session.options.mode, session.options.solver);
-        let shape =
-            if args.kind == GraphKind::Cfg { Shape::control_flow(&liveness) } else { Shape::interference(&liveness) };
-        let graph = Graph::new(module, function, &liveness, shape);
+    for (.., view) in views {
+        let View::Graph(graph) = view else { continue };
         (nodes, edges) = (nodes + graph.size().0, edges + graph.size().1);
         if format == Format::Dot && (nodes > args.max_nodes || edges > args.max_nodes.saturating_mul(EDGES_PER_NODE)) {
             return Err(Stopped(format!(
@@ -159,12 +107,12 @@ pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, S
         graphs.push(graph);
     }
     match format {
-        Format::Json => loaded.finish_as_json(&session, &graphs),
-        Format::Dot => loaded.finish(&session, &dot::graphs(&graphs)),
-        _ => loaded.finish(
-            &session,
-            &graphs.iter().map(|graph| graph.text(session.output.screen)).collect::<Vec<_>>().join("\n"),
-        ),
+        Format::Json => finish_as_json(&session, &report, &graphs.iter().map(json::pretty).collect::<Vec<_>>()),
+        Format::Dot => finish(&session, &report, &dot::graphs(&graphs)),
+        _ => {
+            let texts: Vec<_> = graphs.iter().map(|graph| render::graph::text(graph, session.output.screen)).collect();
+            finish(&session, &report, &texts.join("\n"))
+        }
     }
 }
 
@@ -176,9 +124,13 @@ pub(super) fn facts(args: &OneInput, mut session: Session) -> Result<Outcome, St
         .clone()
         .ok_or_else(|| Stopped("facts are several files; name a directory for them with -o DIR".into()))?;
     let units = session.discover(slice::from_ref(&args.input))?;
-    let loaded = Loaded::new(&session, &units, &session.options_with(Detail::Listing), false)?;
-    if !loaded.modules.is_empty() {
-        let files = render::facts::files(loaded.functions().map(|(_, function, _)| function), session.options.mode);
+    session.options.measure = false;
+    let Gathered { report, views, .. } = session.run(&Job::Facts, &units, Detail::Figures);
+    announce(&session, &report, false)?;
+    if !report.modules.is_empty() {
+        let facts =
+            views.into_iter().filter_map(|(.., view)| if let View::Facts(facts) = view { Some(facts) } else { None });
+        let files = render::facts::files(&facts.collect::<Vec<_>>());
         let paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
         paths.iter().try_for_each(|path| output::refuse_to_replace(path, &session.inputs))?;
         std::fs::create_dir_all(&folder)
@@ -187,5 +139,5 @@ pub(super) fn facts(args: &OneInput, mut session: Session) -> Result<Outcome, St
             &paths.iter().zip(&files).map(|(path, (_, text))| (path.as_path(), text.as_str())).collect::<Vec<_>>(),
         )?;
     }
-    Ok(Outcome::unless_any(&loaded.errors))
+    Ok(Outcome::unless_any(&report.errors))
 }

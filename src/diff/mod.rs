@@ -1,18 +1,17 @@
 //! What changed between two builds.
 
 mod identity;
-mod metric;
 
 use std::collections::BTreeMap;
 
 pub(crate) use identity::{Entry, Matching, match_functions};
-pub(crate) use metric::Metric;
 use serde::Serialize;
 
 use crate::error::Error;
 use crate::pressure::ClassPressure;
-use crate::report::{FORMAT_VERSION, FunctionReport, Report};
+use crate::report::{Basis, FORMAT_VERSION, Figure, FunctionReport, Measured, Report};
 use crate::target::Class;
+use crate::triple::Triple;
 
 #[derive(Serialize)]
 pub(crate) struct Diff<'a> {
@@ -20,13 +19,16 @@ pub(crate) struct Diff<'a> {
     /// Largest first.
     pub changes: Vec<Change<'a>>,
     pub unchanged: usize,
+    /// How many pairs were compared by the estimate alone, because only one side was measured.
+    pub measured_on_one_side: usize,
     pub errors: Vec<&'a Error>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
-    /// Some figure rose, even if another fell, and no spill went away.
+    /// Some figure got worse, even if another got better, and no spill went away. Measured figures
+    /// decide, if any of them changed.
     Rose,
     Fell,
     Appeared,
@@ -51,6 +53,8 @@ pub(crate) struct Side<'a> {
     max_live: u32,
     pressure: &'a BTreeMap<Class, ClassPressure>,
     spill_likely: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measured: Option<Option<Measured>>,
     #[serde(skip)]
     pub function: &'a FunctionReport,
 }
@@ -67,6 +71,10 @@ impl<'a> Diff<'a> {
             format_version: FORMAT_VERSION,
             changes,
             unchanged,
+            measured_on_one_side: pairs
+                .iter()
+                .filter(|(old, new)| is_measured_on_one_side(old.function, new.function))
+                .count(),
             errors: old.errors.iter().chain(&new.errors).collect(),
         }
     }
@@ -75,26 +83,15 @@ impl<'a> Diff<'a> {
 impl<'a> Change<'a> {
     /// `None` if nothing changed.
     fn new(old: Option<Entry<'a>>, new: Option<Entry<'a>>) -> Option<Self> {
-        let step = |metric: Metric| {
-            let figure = |side: Option<Entry>| side.map_or(0, |entry| i64::from(metric.of(entry.function)));
-            figure(new) - figure(old)
-        };
-        let (rise, fall) = (Metric::all().map(step).max()?, Metric::all().map(step).min()?);
-        let (status, delta) =
-            match (old.map(|entry| entry.function.spill_likely), new.map(|entry| entry.function.spill_likely)) {
-                (None, _) => (Status::Appeared, rise),
-                (_, None) => (Status::Went, fall),
-                (Some(true), Some(false)) => (Status::Fell, fall),
-                (before, after) if rise > 0 || after > before => (Status::Rose, rise),
-                _ if fall < 0 => (Status::Fell, fall),
-                _ => return None,
-            };
+        let [before, after] = [old, new].map(|side| side.map(|entry| entry.function));
+        let (status, delta) = judge(before, after)?;
         let side = |Entry { module, function, .. }: Entry<'a>| Side {
             path: &module.path,
             name: &function.name,
             max_live: function.max_live,
             pressure: &function.pressure,
             spill_likely: function.spill_likely,
+            measured: function.measured,
             function,
         };
         let latest = new.or(old)?.function;
@@ -109,11 +106,42 @@ impl<'a> Change<'a> {
     }
 }
 
+pub(crate) fn is_measured_on_one_side(old: &FunctionReport, new: &FunctionReport) -> bool {
+    old.measured().is_some() != new.measured().is_some()
+}
+
+/// Whether each side spills: by measurement if both have one, and else by the estimate.
+pub(crate) fn spills_of(old: &FunctionReport, new: &FunctionReport) -> [bool; 2] {
+    let is_one_sided = is_measured_on_one_side(old, new);
+    [old, new].map(|side| if is_one_sided { side.spill_likely } else { side.spills() })
+}
+
+/// The status and the delta; `None` if nothing changed.
+fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(Status, i64)> {
+    let (Some(old), Some(new)) = (old, new) else {
+        let only = old.or(new)?;
+        let size = Figure::all().filter_map(|figure| figure.whole(only)).max()?.cast_signed();
+        return Some(if new.is_some() { (Status::Appeared, size) } else { (Status::Went, size.wrapping_neg()) });
+    };
+    let step = |figure: Figure| Some((figure.basis(), figure.worsening(figure.whole(old)?, figure.whole(new)?)));
+    let mut steps: Vec<_> = Figure::all().filter_map(step).filter(|&(_, step)| step != 0).collect();
+    if steps.iter().any(|&(basis, _)| basis == Basis::Measured) {
+        steps.retain(|&(basis, _)| basis == Basis::Measured);
+    }
+    let (rise, fall) = steps.iter().fold((0, 0), |(rise, fall), &(_, step)| (step.max(rise), step.min(fall)));
+    match spills_of(old, new) {
+        [true, false] => Some((Status::Fell, fall)),
+        [false, true] => Some((Status::Rose, rise)),
+        _ if rise > 0 => Some((Status::Rose, rise)),
+        _ => (fall < 0).then_some((Status::Fell, fall)),
+    }
+}
+
 /// Why the figures of two reports cannot be compared; `None` if they can.
 pub(crate) fn incompatibility(old: &Report, new: &Report) -> Option<String> {
     let targets = |report: &Report| -> BTreeMap<_, _> {
         let used = report.modules.iter().filter(|module| !module.functions.is_empty());
-        used.map(|module| (essence(&module.triple), module.triple.clone())).collect()
+        used.map(|module| (Triple(&module.triple).essence().join("-"), module.triple.clone())).collect()
     };
     let (before, after) = (targets(old), targets(new));
     let list = |targets: &BTreeMap<_, String>| targets.values().cloned().collect::<Vec<_>>().join(", ");
@@ -121,13 +149,4 @@ pub(crate) fn incompatibility(old: &Report, new: &Report) -> Option<String> {
     old.settings
         .difference(&new.settings)
         .or_else(|| has_new_target.then(|| format!("another target ({}, against {})", list(&before), list(&after))))
-}
-
-/// A triple without its vendor and version numbers, which differ from one machine to the next.
-fn essence(triple: &str) -> Vec<String> {
-    let mut parts = triple.split('-');
-    let architecture = parts.next().map(|name| if name == "arm64" { "aarch64" } else { name });
-    let rest = parts.filter(|part| !["pc", "unknown", "redhat", "suse"].contains(part));
-    let rest = rest.map(|part| part.trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '.'));
-    architecture.into_iter().chain(rest).map(str::to_owned).collect()
 }

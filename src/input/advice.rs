@@ -63,20 +63,34 @@ pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
     Some(format!("this looks like {kind}, not LLVM IR. {HOW_TO_GET_IR}"))
 }
 
-/// What to do about text that LLVM `ours` cannot parse, if another version wrote it.
-pub(crate) fn text_version(text: &[u8], ours: u32) -> Option<String> {
+/// The first compiler that the text names, and its LLVM if that is known.
+fn producer(text: &[u8]) -> Option<(String, Option<u32>)> {
     static PRODUCER: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(Apple clang|clang|flang|LLVM|rustc) version ([0-9]+)\.([0-9]+)[.0-9]*")
             .expect("the pattern is valid")
     });
     let found = PRODUCER.captures(text)?;
     let number = |group: usize| String::from_utf8_lossy(&found[group]).parse::<u32>().ok();
-    let producer = String::from_utf8_lossy(&found[0]);
-    let theirs = match &found[1] {
+    let llvm = match &found[1] {
         b"rustc" => llvm_of_rustc(number(3)?),
         b"Apple clang" => None,
         _ => number(2),
     };
+    Some((String::from_utf8_lossy(&found[0]).into_owned(), llvm))
+}
+
+pub(crate) fn producer_llvm(text: &[u8]) -> Option<u32> {
+    producer(text)?.1
+}
+
+/// The major version in a bitcode producer such as `LLVM22.1.8`.
+pub(crate) fn bitcode_llvm(producer: &str) -> Option<u32> {
+    producer.strip_prefix("LLVM")?.split('.').next()?.parse().ok()
+}
+
+/// What to do about text that LLVM `ours` cannot parse, if another version wrote it.
+pub(crate) fn text_version(text: &[u8], ours: u32) -> Option<String> {
+    let (producer, theirs) = producer(text)?;
     match theirs {
         Some(theirs) if theirs > ours => Some(newer(&producer, theirs, ours)),
         Some(theirs) if theirs < ours => Some(format!(
@@ -94,8 +108,7 @@ pub(crate) fn text_version(text: &[u8], ours: u32) -> Option<String> {
 /// What to do about bitcode that LLVM `ours` cannot read.
 pub(crate) fn bitcode_version(producer: Option<&str>, ours: u32) -> String {
     let Some(producer) = producer else { return "The file is damaged; build or copy it again.".into() };
-    let major = producer.strip_prefix("LLVM").and_then(|version| version.split('.').next()?.parse().ok());
-    match major {
+    match bitcode_llvm(producer) {
         Some(theirs) if theirs > ours => newer(producer, theirs, ours),
         Some(_) => {
             format!("It was written by {producer}, which LLVM {ours} reads, so it is damaged; build or copy it again.")

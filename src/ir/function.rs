@@ -7,14 +7,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, Call, CalleeKind, Cfg, Constant, Convention, DebugLocation, Inst, InstId, Intrinsic, Lists, LocationId,
-    Names, Op, Operand, SourceName, Type, TypeId, ValueId,
+    BlockId, Call, CalleeKind, Cfg, Compiled, Constant, Convention, DebugLocation, Inst, InstId, Intrinsic, Lists,
+    LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
 
 /// A function definition. Ids from one function mean nothing in another, and may panic there.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Function {
     pub(crate) name: String,
+    /// Among all the definitions of its module, kept or not.
+    pub(crate) position: u32,
     pub(crate) attributes: Attributes,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) blocks: Vec<Block>,
@@ -38,6 +40,7 @@ pub struct Function {
     pub(crate) source_names: Vec<(ValueId, SourceName)>,
     /// By instruction; empty unless it was asked for.
     pub(crate) listing: Vec<Listed>,
+    pub(crate) compiled: Compiled,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

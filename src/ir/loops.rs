@@ -122,12 +122,16 @@ impl Loops {
                 of_loop[id.index()] = combine(of_loop[id.index()], figure);
             }
         }
+        self.add_inner_to_outer(&mut of_loop, combine);
+        of_loop
+    }
+
+    pub fn add_inner_to_outer<T: Copy>(&self, of_loop: &mut [T], combine: impl Fn(T, T) -> T) {
         for (index, found) in self.loops.iter().enumerate() {
             if let Some(parent) = found.parent {
                 of_loop[parent.index()] = combine(of_loop[parent.index()], of_loop[index]);
             }
         }
-        of_loop
     }
 }
 

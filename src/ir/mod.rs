@@ -2,6 +2,7 @@
 
 mod call;
 mod cfg;
+mod compiled;
 mod dominators;
 mod function;
 mod ids;
@@ -18,6 +19,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic};
 pub(crate) use cfg::Cfg;
+pub use compiled::GpuUsage;
+pub(crate) use compiled::{Compiled, Frame, Made, MadeKind, Measurement, SlotAccess};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
 pub(crate) use function::{Attributes, Block, FramePointer, Listed, Parameter};
@@ -45,6 +48,10 @@ pub struct Module {
     /// What debug info says each source file hashed to.
     pub(crate) checksums: BTreeMap<String, String>,
     pub(crate) warnings: Vec<String>,
+    /// The major version of the LLVM that wrote it, if that is known.
+    pub(crate) producer_llvm: Option<u32>,
+    /// Why none of its functions could be measured.
+    pub(crate) codegen_failure: Option<String>,
     /// The whole module as LLVM prints it, when that was asked for.
     pub(crate) text: Option<String>,
 }

@@ -31,9 +31,7 @@ impl AttributeReader {
     pub fn new(module: &inkwell::module::Module) -> Self {
         let [no_return, by_value, result_address] =
             ["noreturn", "byval", "sret"].map(Attribute::get_named_enum_kind_id);
-        // SAFETY: the module is borrowed, and the length is the key's.
-        let has_flag =
-            |key: &str| unsafe { !LLVMGetModuleFlag(module.as_mut_ptr(), key.as_ptr().cast(), key.len()).is_null() };
+        let has_flag = |key| raw::number_flag(module, key).is_some();
         Self {
             kinds: Kinds { no_return, by_value, result_address },
             in_shared_library: has_flag("PIC Level") && !has_flag("PIE Level"),
@@ -94,24 +92,10 @@ impl AttributeReader {
     }
 
     fn string(&mut self, function: LLVMValueRef, key: &str) -> Arc<str> {
-        // SAFETY: the handle is a live function, and LLVM gives the length of what it returns.
+        // SAFETY: the handle is a live function.
         unsafe {
-            let attribute = LLVMGetStringAttributeAtIndex(
-                function,
-                LLVMAttributeFunctionIndex,
-                key.as_ptr().cast(),
-                key.len() as u32,
-            );
-            let read = || {
-                let mut length = 0;
-                let start = if attribute.is_null() {
-                    std::ptr::null()
-                } else {
-                    LLVMGetStringAttributeValue(attribute, &mut length)
-                };
-                text_of_bytes(raw::bytes(start, length as usize)).into()
-            };
-            self.strings.entry(attribute).or_insert_with(read).clone()
+            let attribute = raw::string_attribute(function, key);
+            self.strings.entry(attribute).or_insert_with(|| raw::attribute_text(attribute).into()).clone()
         }
     }
 }

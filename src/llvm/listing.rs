@@ -3,8 +3,12 @@
 //! Printing instructions one at a time renumbers their function each time, so this prints whole
 //! functions and cuts the text up.
 
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
 use inkwell::llvm_sys::core::LLVMPrintValueToString;
 use inkwell::module::Module as LlvmModule;
+use regex::Regex;
 
 use super::raw::{self, Definition};
 use crate::ir::{Listed, Module};
@@ -12,16 +16,27 @@ use crate::ir::{Listed, Module};
 /// Printing a function numbers all of its module's metadata, so past a few the module is cheaper.
 const MOST_PRINTED_ALONE: usize = 3;
 
-pub(super) fn attach(module: &mut Module, source: &LlvmModule, definitions: &[Definition], keep_text: bool) {
+/// Keeps the whole module's text too.
+pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) {
+    module.text = Some(attach_from_whole(module, source, definitions));
+}
+
+/// Strips `source` first, since most of a module's text is debug info that no listing shows.
+pub(super) fn attach_without_debug_info(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) {
     let _span = tracing::info_span!("print").entered();
-    if definitions.len() <= MOST_PRINTED_ALONE && !keep_text {
-        for (function, definition) in module.functions.iter_mut().zip(definitions) {
-            // SAFETY: the handle is a function of the borrowed module.
-            let text = unsafe { raw::take_message(LLVMPrintValueToString(definition.handle)) };
-            function.listing = bodies(&text).pop().unwrap_or_default();
-        }
+    source.strip_debug_info();
+    if definitions.len() > MOST_PRINTED_ALONE {
+        attach_from_whole(module, source, definitions);
         return;
     }
+    for (function, definition) in module.functions.iter_mut().zip(definitions) {
+        // SAFETY: the handle is a function of the borrowed module.
+        let text = unsafe { raw::take_message(LLVMPrintValueToString(definition.handle)) };
+        function.listing = bodies(&text).pop().unwrap_or_default();
+    }
+}
+
+fn attach_from_whole(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) -> String {
     let text = source.print_to_string().to_string_lossy().into_owned();
     let mut wanted = module.functions.iter_mut().zip(definitions).peekable();
     for (printed, body) in raw::definitions(source).iter().zip(bodies(&text)) {
@@ -29,7 +44,7 @@ pub(super) fn attach(module: &mut Module, source: &LlvmModule, definitions: &[De
             function.listing = body;
         }
     }
-    module.text = keep_text.then_some(text);
+    text
 }
 
 /// The instructions of each definition in text that LLVM printed.
@@ -58,7 +73,11 @@ fn bodies(text: &str) -> Vec<Vec<Listed>> {
                 in_switch &= !code.starts_with(']');
             }
             _ => {
-                body.push(Listed { text: without_attachments(code).to_owned(), first_line: number, last_line: number });
+                body.push(Listed {
+                    text: without_attachments(code).into_owned(),
+                    first_line: number,
+                    last_line: number,
+                });
                 in_switch = first_word == "switch";
             }
         }
@@ -76,11 +95,10 @@ fn without_comment(line: &str) -> &str {
     before(line, ";")
 }
 
-/// Metadata and attribute numbers mean nothing away from their module.
-fn without_attachments(code: &str) -> &str {
+/// Metadata and attribute numbers mean nothing away from their module, and differ between shards.
+fn without_attachments(code: &str) -> Cow<'_, str> {
+    static NUMBERS: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"("[^"]*")| #\d+|(metadata !)\d+"#).expect("the pattern is valid"));
     let code = before(code, ", !");
-    match code.rsplit_once(" #") {
-        Some((rest, number)) if number.bytes().all(|byte| byte.is_ascii_digit()) => rest,
-        _ => code,
-    }
+    if code.contains(['#', '!']) { NUMBERS.replace_all(code, "$1$2") } else { code.into() }
 }

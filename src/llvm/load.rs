@@ -2,22 +2,24 @@
 
 use inkwell::module::Module as LlvmModule;
 
-use super::reader::{BUFFER_NAME, Reader};
-use super::{lower, major_version, passes, raw, split, verify};
+use super::codegen::Tracing;
+use super::opened::{Image, Opened, Shard};
+use super::reader::{BUFFER_NAME, Parsed};
+use super::{bridge, lower, major_version, passes, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::Outline;
 use crate::input::{advice, bitcode, text};
 use crate::ir::Module;
 use crate::options::{Detail, Options};
 
-pub(crate) enum Loaded {
-    Modules(Vec<Module>),
+pub(crate) enum Loaded<T> {
+    Modules(Vec<T>),
     /// JSON, which no IR starts like.
     SavedReport(Vec<u8>),
 }
 
-impl Loaded {
-    pub fn into_modules(self, path: &str) -> Result<Vec<Module>, Error> {
+impl<T> Loaded<T> {
+    pub fn into_modules(self, path: &str) -> Result<Vec<T>, Error> {
         match self {
             Self::Modules(modules) => Ok(modules),
             Self::SavedReport(_) => {
@@ -27,90 +29,118 @@ impl Loaded {
     }
 }
 
-pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Loaded, Error> {
+/// Opens each module in turn, and keeps what `visit` makes of it.
+pub(crate) fn open<T>(
+    path: &str,
+    bytes: Vec<u8>,
+    options: &Options,
+    visit: impl Fn(Opened) -> Result<T, Error>,
+) -> Result<Loaded<T>, Error> {
     let refuse = |message| Error::new(path, message);
     if bitcode::is_bitcode(&bytes) {
         let modules = bitcode::modules(&bytes).map_err(refuse)?;
-        let loaded = modules.iter().map(|module| load_bitcode(path, module, options));
-        return loaded.collect::<Result<_, _>>().map(Loaded::Modules);
+        let visited = modules.iter().map(|module| visit(open_bitcode(path, module, options)?));
+        return visited.collect::<Result<_, _>>().map(Loaded::Modules);
     }
-    let text = text::decode(bytes).map_err(refuse)?;
+    let mut text = text::decode(bytes).map_err(refuse)?;
     match text::first_visible(&text) {
         None => Err(refuse(advice::empty())),
         Some(b'{') => Ok(Loaded::SavedReport(text)),
-        Some(_) => Ok(Loaded::Modules(vec![load_text(path, text, options)?])),
-    }
-}
-
-fn load_bitcode(path: &str, bytes: &[u8], options: &Options) -> Result<Module, Error> {
-    if let Some(module) = split::load_bitcode(path, bytes, options) {
-        return Ok(module);
-    }
-    let reader = Reader::new();
-    let parsed = tracing::info_span!("parse").in_scope(|| reader.parse_bitcode(bytes)).map_err(|cause| {
-        let remedy = advice::bitcode_version(bitcode::producer(bytes).as_deref(), major_version());
-        Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
-    })?;
-    let lowered = finish(path, &reader, parsed, options);
-    options.release(reader);
-    lowered
-}
-
-fn load_text(path: &str, mut text: Vec<u8>, options: &Options) -> Result<Module, Error> {
-    let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(&text));
-    let mut module = match split::load_text(path, &text, &outline, options) {
-        Some(module) => module,
-        None => {
+        Some(_) => {
             text.push(0);
-            let reader = Reader::new();
-            let parsed = tracing::info_span!("parse").in_scope(|| reader.parse_text(&text));
-            text.pop();
-            let parsed = parsed.map_err(|message| parse_error(path, &text, &outline, &message))?;
-            let lowered = finish(path, &reader, parsed, options).map_err(|error| {
-                let start = outline.lines(&text).into_iter().find(|(name, _)| Some(name) == error.function.as_ref());
+            Ok(Loaded::Modules(vec![visit(open_text(path, &text, options)?)?]))
+        }
+    }
+}
+
+/// With every function measured, if the options say so.
+pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Loaded<Module>, Error> {
+    open(path, bytes, options, |opened| Ok(measure_and_close(opened, options)))
+}
+
+fn measure_and_close(mut opened: Opened, options: &Options) -> Module {
+    opened.measure(|_| true, Tracing::Off, options);
+    opened.close(options)
+}
+
+fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Opened<'a>, Error> {
+    let image = Image::Bitcode(bytes.into());
+    let producer = bitcode::producer(bytes);
+    let mut opened = match split::load_bitcode(path, bytes, options) {
+        Some(parts) => Opened::new(parts, image),
+        None => {
+            let parsed = tracing::info_span!("parse").in_scope(|| Parsed::bitcode(bytes)).map_err(|cause| {
+                let remedy = advice::bitcode_version(producer.as_deref(), major_version());
+                Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
+            })?;
+            open_whole(path, parsed, image, options)?
+        }
+    };
+    let known = &mut opened.module.producer_llvm;
+    *known = known.or_else(|| advice::bitcode_llvm(&producer?));
+    Ok(opened)
+}
+
+/// `terminated` ends with a NUL that is not part of the text.
+fn open_text<'a>(path: &str, terminated: &'a [u8], options: &Options) -> Result<Opened<'a>, Error> {
+    let text = &terminated[..terminated.len() - 1];
+    let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(text));
+    let mut opened = match split::load_text(path, text, &outline, options) {
+        Some(parts) => Opened::new(parts, Image::Text(text)),
+        None => {
+            let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
+            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message))?;
+            open_whole(path, parsed, Image::Text(text), options).map_err(|error| {
+                let start = outline.lines(text).into_iter().find(|(name, _)| Some(name) == error.function.as_ref());
                 Error { line: start.map(|(_, line)| line), ..error }
-            });
-            options.release(reader);
-            lowered?
+            })?
         }
     };
     if options.detail >= Detail::Full {
-        module.definition_lines = outline.lines(&text).into_iter().collect();
+        opened.module.definition_lines = outline.lines(text).into_iter().collect();
     }
-    Ok(module)
+    Ok(opened)
 }
 
-fn finish(path: &str, reader: &Reader, module: LlvmModule, options: &Options) -> Result<Module, Error> {
-    let mut warnings = Vec::from_iter(verify::verify_or_strip(path, &module)?);
+fn open_whole<'a>(
+    path: &str,
+    parsed: Parsed<'a>,
+    mut image: Image<'a>,
+    options: &Options,
+) -> Result<Opened<'a>, Error> {
+    let module = &parsed.module;
+    let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module)?);
     if let Some(pipeline) = &options.passes {
-        warnings.extend(passes::run(&module, pipeline, options).map_err(|message| Error::new(path, message))?);
-        if let Some(errors) = reader.take_errors() {
+        warnings.extend(passes::run(module, pipeline, options).map_err(|message| Error::new(path, message))?);
+        if let Some(errors) = parsed.take_errors() {
             return Err(Error::new(path, format!("the pipeline failed: {errors}")));
         }
+        if options.measure {
+            image = Image::Bitcode(bridge::write_bitcode(module).into());
+        }
     }
-    let lowered = lower_selected(path, &module, options);
-    options.release(module);
-    Ok(Module { warnings, ..lowered })
+    let definitions = selected(module, options);
+    let lowered = Module { warnings, ..lower::lower(path, module, &definitions, options) };
+    Ok(Opened::new(vec![(Shard { parsed, definitions }, lowered)], image))
 }
 
-fn lower_selected(path: &str, module: &LlvmModule, options: &Options) -> Module {
+fn selected(module: &LlvmModule, options: &Options) -> Vec<raw::Definition> {
     let mut definitions = raw::definitions(module);
     definitions.retain(|definition| options.filter.matches(&definition.name));
-    lower::lower(path, module, &definitions, options)
+    definitions
 }
 
 /// Verifies and lowers a module that the caller owns, and leaves it unchanged.
 pub(crate) fn lower_held(module: &LlvmModule, options: &Options) -> Result<Module, Error> {
     let path = module.get_name().to_string_lossy();
-    match (verify::complaint(module), &options.passes) {
-        (None, None) => Ok(lower_selected(&path, module, options)),
-        (None, Some(_)) => {
-            let bitcode = module.write_bitcode_to_memory();
-            let modules = bitcode::modules(bitcode.as_slice()).map_err(|message| Error::new(&*path, message))?;
-            load_bitcode(&path, &modules[0], options)
-        }
-        (Some(complaint), _) => Err(verify::explain(&path, module, &complaint)),
+    if let Some(complaint) = verify::complaint(module) {
+        return Err(verify::explain(&path, module, &complaint));
+    } else if options.passes.is_none() && !options.measure {
+        return Ok(lower::lower(&path, module, &selected(module, options), options));
     }
+    let copy = bridge::write_bitcode(module);
+    let modules = bitcode::modules(&copy).map_err(|message| Error::new(&*path, message))?;
+    Ok(measure_and_close(open_bitcode(&path, &modules[0], options)?, options))
 }
 
 /// LLVM's message starts `<input>:LINE:COLUMN: error: CAUSE`, and goes on with the uncut line.

@@ -6,6 +6,7 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
 use inkwell::module::Module as LlvmModule;
+use inkwell::values::AnyValue;
 
 use super::attributes::AttributeReader;
 use super::debug_info::Locations;
@@ -13,6 +14,7 @@ use super::raw::{self, Definition};
 use super::reader::BUFFER_NAME;
 use super::types::Types;
 use super::{listing, source_names};
+use crate::input::advice;
 use crate::ir::{Block, BlockId, Cfg, Function, Inst, Lists, Module, Op, Operand, ValueId, text_of_bytes};
 use crate::options::{Detail, Options};
 
@@ -36,6 +38,7 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
     let mut lowered = Module {
         path: path.to_owned(),
         triple: module.get_triple().as_str().to_string_lossy().into_owned(),
+        producer_llvm: producer(module),
         host_triple: super::host_triple(),
         source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
         functions: definitions.iter().map(|definition| lowering.lower_function(definition)).collect(),
@@ -43,10 +46,16 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
     };
     lowered.checksums = lowering.locations.checksums;
     drop(span);
-    if options.detail >= Detail::Listing {
-        listing::attach(&mut lowered, module, definitions, options.detail == Detail::ModuleText);
+    if options.detail == Detail::ModuleText {
+        listing::attach_with_text(&mut lowered, module, definitions);
     }
     lowered
+}
+
+/// The LLVM of the compiler that `llvm.ident` names.
+fn producer(module: &LlvmModule) -> Option<u32> {
+    let ident = module.get_global_metadata("llvm.ident").into_iter().next()?;
+    advice::producer_llvm(AnyValue::print_to_string(&ident).to_bytes())
 }
 
 /// The ids of the function being lowered.
@@ -71,6 +80,7 @@ pub(super) struct Lowering {
 impl Lowering {
     fn lower_function(&mut self, definition: &Definition) -> Function {
         self.function.name = definition.name.clone();
+        self.function.position = definition.position;
         self.function.attributes = self.attributes.of_function(definition.handle);
         self.function.location = self.locations.of_definition(definition.handle);
         // Operands can come before their definitions, so numbering is a pass of its own.

@@ -5,12 +5,16 @@
 #![allow(unsafe_code, reason = "LLVM's C API")]
 
 mod attributes;
+mod bridge;
+mod codegen;
 mod debug_info;
 mod handle_map;
 mod instruction;
 mod listing;
 mod load;
 mod lower;
+mod machine;
+mod opened;
 mod passes;
 mod raw;
 mod reader;
@@ -21,12 +25,15 @@ mod verify;
 
 use inkwell::targets::TargetMachine;
 
-pub(crate) use load::{Loaded, load, lower_held};
+pub(crate) use bridge::recover_from_crashes;
+pub(crate) use codegen::Tracing;
+pub(crate) use load::{Loaded, load, lower_held, open};
+pub(crate) use opened::Opened;
 
 /// The version of LLVM that this build links.
 pub const LLVM_VERSION: &str = env!("IRLIVE_LLVM_VERSION");
 
-fn major_version() -> u32 {
+pub(crate) fn major_version() -> u32 {
     inkwell::support::get_llvm_version().0
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
+use inkwell::llvm_sys::LLVMAttributeFunctionIndex;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::module::Module;
@@ -53,10 +54,13 @@ pub(super) unsafe fn walk<T>(
 }
 
 /// A function with a body, read or not, in a module that outlives this.
+#[derive(Clone)]
 pub(super) struct Definition {
     pub handle: LLVMValueRef,
     /// An unnamed function has its number.
     pub name: String,
+    /// Among the module's definitions.
+    pub position: u32,
 }
 
 /// In module order.
@@ -74,10 +78,69 @@ pub(super) fn definitions(module: &Module) -> Vec<Definition> {
             let symbol = name(handle);
             if LLVMIsDeclaration(handle) == 0 {
                 let name = if symbol.is_empty() { next_number.to_string() } else { text_of_bytes(symbol) };
-                definitions.push(Definition { handle, name });
+                definitions.push(Definition { handle, name, position: definitions.len() as u32 });
             }
             next_number += usize::from(symbol.is_empty());
         }
         definitions
     }
+}
+
+/// Null if the function has none with that key. Equal attributes are one object.
+///
+/// # Safety
+/// `function` is a live function.
+pub(super) unsafe fn string_attribute(function: LLVMValueRef, key: &str) -> LLVMAttributeRef {
+    // SAFETY: the caller's promise; the length is the key's.
+    unsafe {
+        LLVMGetStringAttributeAtIndex(function, LLVMAttributeFunctionIndex, key.as_ptr().cast(), key.len() as u32)
+    }
+}
+
+/// # Safety
+/// `attribute` is null, or a live string attribute.
+pub(super) unsafe fn attribute_text(attribute: LLVMAttributeRef) -> String {
+    if attribute.is_null() {
+        return String::new();
+    }
+    let mut length = 0;
+    // SAFETY: the caller's promise; LLVM gives the length of what it returns.
+    unsafe { text_of_bytes(bytes(LLVMGetStringAttributeValue(attribute, &mut length), length as usize)) }
+}
+
+/// A module flag, wrapped as a value.
+fn flag(module: &Module, key: &str) -> Option<LLVMValueRef> {
+    // SAFETY: the module is borrowed, and the length is the key's.
+    unsafe {
+        let flag = LLVMGetModuleFlag(module.as_mut_ptr(), key.as_ptr().cast(), key.len());
+        (!flag.is_null()).then(|| LLVMMetadataAsValue(module.get_context().raw(), flag))
+    }
+}
+
+pub(super) fn number_flag(module: &Module, key: &str) -> Option<u64> {
+    let (flag, mut constant) = (flag(module, key)?, std::ptr::null_mut());
+    // SAFETY: a wrapped constant has exactly one operand, which is checked to be an integer.
+    unsafe {
+        if LLVMIsAValueAsMetadata(flag).is_null() {
+            return None;
+        }
+        LLVMGetMDNodeOperands(flag, &mut constant);
+        (!LLVMIsAConstantInt(constant).is_null()).then(|| LLVMConstIntGetZExtValue(constant))
+    }
+}
+
+/// Empty if the module has no such flag.
+pub(super) fn text_flag(module: &Module, key: &str) -> String {
+    let mut length = 0;
+    // SAFETY: LLVM returns null for a flag that is no string, and else gives its length.
+    flag(module, key).map_or(String::new(), |flag| unsafe {
+        text_of_bytes(bytes(LLVMGetMDString(flag, &mut length), length as usize))
+    })
+}
+
+/// Sets one of LLVM's command-line options, for the whole process.
+pub(super) fn set_option(option: &'static CStr) {
+    let arguments = [c"irlive".as_ptr(), option.as_ptr()];
+    // SAFETY: the strings are static, and the count is right.
+    unsafe { inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
 }

@@ -10,7 +10,6 @@ use inkwell::llvm_sys::LLVMDiagnosticSeverity;
 use inkwell::llvm_sys::bit_reader::{LLVMGetBitcodeModuleInContext2, LLVMParseBitcodeInContext2};
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
-use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 
 use super::raw;
@@ -20,7 +19,17 @@ pub(super) const BUFFER_NAME: &CStr = c"<input>";
 
 type Errors = RefCell<Vec<String>>;
 
-pub(super) struct Reader {
+/// A module with a context of its own. `'a` is the life of the bytes that its bodies may yet be read from.
+pub(super) struct Parsed<'a> {
+    // Declared first so that it is dropped before its context.
+    pub module: Module<'a>,
+    reader: Reader,
+}
+
+// SAFETY: the context moves with its only module, and LLVM ties neither to a thread.
+unsafe impl Send for Parsed<'_> {}
+
+struct Reader {
     // Declared first so that it is dropped first: it points to `errors`.
     context: Context,
     errors: Box<Errors>,
@@ -37,14 +46,10 @@ extern "C" fn collect_error(diagnostic: LLVMDiagnosticInfoRef, errors: *mut c_vo
 }
 
 impl Reader {
-    pub fn new() -> Self {
+    fn new() -> Self {
         static CONFIGURE: Once = Once::new();
-        CONFIGURE.call_once(|| {
-            // Otherwise the reader verifies a module with debug info by itself, and aborts if it is broken.
-            let arguments = [c"irlive".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
-            // SAFETY: the strings are static, and the count is right.
-            unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
-        });
+        // Otherwise the reader verifies a module with debug info by itself, and aborts if it is broken.
+        CONFIGURE.call_once(|| raw::set_option(c"-disable-auto-upgrade-debug-info"));
         let reader = Self { context: Context::create(), errors: Box::default() };
         let errors = ptr::from_ref::<Errors>(&reader.errors).cast_mut().cast();
         // SAFETY: the box stays in place for as long as the context lives.
@@ -52,13 +57,20 @@ impl Reader {
         reader
     }
 
+    fn take_errors(&self) -> Option<String> {
+        Some(self.errors.take().join("; ")).filter(|errors| !errors.is_empty())
+    }
+}
+
+impl<'a> Parsed<'a> {
     /// The errors that LLVM has reported since the last call, if any.
     pub fn take_errors(&self) -> Option<String> {
-        Some(self.errors.take().join("; ")).filter(|errors| !errors.is_empty())
+        self.reader.take_errors()
     }
 
     /// `text` ends with a NUL that is not part of it.
-    pub fn parse_text(&self, text: &[u8]) -> Result<Module<'_>, String> {
+    pub fn text(text: &[u8]) -> Result<Self, String> {
+        let reader = Reader::new();
         let text = text.strip_suffix(b"\0").expect("the lexer reads up to a NUL");
         let (mut module, mut message) = (ptr::null_mut(), ptr::null_mut());
         // SAFETY: the buffer borrows `text` for this call only, and is freed exactly once. inkwell's
@@ -67,7 +79,7 @@ impl Reader {
             let buffer = borrow(text);
             #[cfg(any(feature = "llvm19", feature = "llvm20", feature = "llvm21"))]
             let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext(
-                self.context.raw(),
+                reader.context.raw(),
                 buffer,
                 &mut module,
                 &mut message,
@@ -75,7 +87,7 @@ impl Reader {
             #[cfg(any(feature = "llvm22", feature = "llvm23"))]
             let failed = {
                 let failed = inkwell::llvm_sys::ir_reader::LLVMParseIRInContext2(
-                    self.context.raw(),
+                    reader.context.raw(),
                     buffer,
                     &mut module,
                     &mut message,
@@ -83,28 +95,38 @@ impl Reader {
                 LLVMDisposeMemoryBuffer(buffer);
                 failed
             };
-            if failed == 0 { Ok(Module::new(module)) } else { Err(raw::take_message(message)) }
+            if failed == 0 { Ok(Self { module: Module::new(module), reader }) } else { Err(raw::take_message(message)) }
         }
     }
 
-    pub fn parse_bitcode(&self, bitcode: &[u8]) -> Result<Module<'_>, String> {
+    pub fn bitcode(bitcode: &[u8]) -> Result<Self, String> {
+        let reader = Reader::new();
         let mut module = ptr::null_mut();
         // SAFETY: the buffer borrows `bitcode` for this call only, and the parser does not take it.
         unsafe {
             let buffer = borrow(bitcode);
-            let failed = LLVMParseBitcodeInContext2(self.context.raw(), buffer, &mut module);
+            let failed = LLVMParseBitcodeInContext2(reader.context.raw(), buffer, &mut module);
             LLVMDisposeMemoryBuffer(buffer);
-            if failed == 0 { Ok(Module::new(module)) } else { Err(self.take_errors().unwrap_or_default()) }
+            if failed == 0 {
+                Ok(Self { module: Module::new(module), reader })
+            } else {
+                Err(reader.take_errors().unwrap_or_default())
+            }
         }
     }
 
     /// Reads everything but the function bodies.
-    pub fn open_bitcode<'a>(&'a self, bitcode: &'a [u8]) -> Option<Module<'a>> {
+    pub fn lazily(bitcode: &'a [u8]) -> Result<Self, String> {
+        let reader = Reader::new();
         let mut module = ptr::null_mut();
         // SAFETY: the module takes the buffer, and `'a` keeps `bitcode` alive as long as the module.
         unsafe {
-            let failed = LLVMGetBitcodeModuleInContext2(self.context.raw(), borrow(bitcode), &mut module);
-            (failed == 0).then(|| Module::new(module))
+            let failed = LLVMGetBitcodeModuleInContext2(reader.context.raw(), borrow(bitcode), &mut module);
+            if failed == 0 {
+                Ok(Self { module: Module::new(module), reader })
+            } else {
+                Err(reader.take_errors().unwrap_or_default())
+            }
         }
     }
 }

@@ -3,14 +3,15 @@
 //! Nothing here reports an error. On any doubt it returns `None`, and the module is read whole,
 //! so that LLVM stays the only judge of what is valid and its messages keep their true lines.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use inkwell::llvm_sys::core::*;
 use inkwell::module::Module as LlvmModule;
 use rayon::prelude::*;
 
+use super::opened::Shard;
 use super::raw::{self, Definition};
-use super::reader::Reader;
+use super::reader::Parsed;
 use super::{lower, verify};
 use crate::input::outline::Outline;
 use crate::input::shards::TextShards;
@@ -23,8 +24,7 @@ const MOST_SHARDS: usize = 8;
 const LEAST_TEXT_PER_SHARD: usize = 256 << 10;
 const LEAST_BITCODE_PER_SHARD: usize = 64 << 10;
 
-/// One shard's functions, with their positions among the module's definitions.
-type Shard = (Module, Vec<usize>);
+type Part<'a> = (Shard<'a>, Module);
 
 /// `None` where the module has to be read whole.
 fn shard_count(size: usize, least_per_shard: usize, options: &Options) -> Option<usize> {
@@ -37,82 +37,58 @@ fn shard_count(size: usize, least_per_shard: usize, options: &Options) -> Option
     }
 }
 
-pub(super) fn load_text(path: &str, text: &[u8], outline: &Outline, options: &Options) -> Option<Module> {
+pub(super) fn load_text<'a>(path: &str, text: &[u8], outline: &Outline, options: &Options) -> Option<Vec<Part<'a>>> {
     let count = shard_count(text.len(), LEAST_TEXT_PER_SHARD, options).filter(|&count| count > 1)?;
-    // A shard's printed text would number attributes and metadata in its own way.
-    let plan = (options.detail < Detail::Listing).then(|| TextShards::plan(text, outline, count))??;
-    in_shards(count, options, |shard, reader| {
-        let module = tracing::info_span!("parse", shard).in_scope(|| reader.parse_text(&plan.text(shard))).ok()?;
-        let definitions = raw::definitions(&module);
+    let plan = TextShards::plan(text, outline, count)?;
+    let load = |shard| {
+        let parsed = tracing::info_span!("parse", shard).in_scope(|| Parsed::text(&plan.text(shard))).ok()?;
+        let mut definitions = raw::definitions(&parsed.module);
         if definitions.len() != plan.owners().len() {
             return None;
         }
-        let own = definitions.into_iter().enumerate().filter(|(position, definition)| {
-            plan.owners()[*position] == shard && options.filter.matches(&definition.name)
+        definitions.retain(|definition| {
+            plan.owners()[definition.position as usize] == shard && options.filter.matches(&definition.name)
         });
-        finish(path, module, own.collect(), options)
-    })
+        finish(path, Shard { parsed, definitions }, options)
+    };
+    (0..count).into_par_iter().map(load).collect()
 }
 
 /// With a filter this pays even on one thread, since it skips the bodies that do not match.
-pub(super) fn load_bitcode(path: &str, bitcode: &[u8], options: &Options) -> Option<Module> {
-    let count = match shard_count(bitcode.len(), LEAST_BITCODE_PER_SHARD, options)? {
-        _ if options.detail >= Detail::Listing => 1,
-        count => count,
-    };
+pub(super) fn load_bitcode<'a>(path: &str, bitcode: &'a [u8], options: &Options) -> Option<Vec<Part<'a>>> {
+    let count = shard_count(bitcode.len(), LEAST_BITCODE_PER_SHARD, options)?;
     if count == 1 && options.filter.selects_all() {
         return None;
     }
     // Shards claim bodies as they go, because their sizes are not known.
-    let next = AtomicUsize::new(0);
-    in_shards(count, options, |shard, reader| {
+    let next = AtomicU32::new(0);
+    let load = |shard| {
         let span = tracing::info_span!("parse", shard, bodies = tracing::field::Empty).entered();
-        let module = reader.open_bitcode(bitcode)?;
+        let parsed = Parsed::lazily(bitcode).ok()?;
         let mut claimed = next.fetch_add(1, Ordering::Relaxed);
-        let mut own = Vec::new();
-        for (position, definition) in raw::definitions(&module).into_iter().enumerate() {
-            if position == claimed {
+        let mut definitions = Vec::new();
+        for definition in raw::definitions(&parsed.module) {
+            if definition.position == claimed {
                 if options.filter.matches(&definition.name) {
-                    materialize(&module, &definition);
-                    own.push((position, definition));
+                    materialize(&parsed.module, &definition);
+                    definitions.push(definition);
                 }
                 claimed = next.fetch_add(1, Ordering::Relaxed);
             }
         }
-        span.record("bodies", own.len());
+        span.record("bodies", definitions.len());
         drop(span);
-        if stores_an_intrinsic(&module) { None } else { finish(path, module, own, options) }
-    })
+        if stores_an_intrinsic(&parsed.module) { None } else { finish(path, Shard { parsed, definitions }, options) }
+    };
+    (0..count).into_par_iter().map(load).collect()
 }
 
-fn in_shards(count: usize, options: &Options, load: impl Fn(usize, &Reader) -> Option<Shard> + Sync) -> Option<Module> {
-    let shards = (0..count).into_par_iter().map(|shard| {
-        let reader = Reader::new();
-        let loaded = load(shard, &reader);
-        options.release(reader);
-        loaded
-    });
-    let mut shards: Vec<Shard> = shards.collect::<Option<_>>()?;
-    let (mut functions, mut checksums) = (Vec::new(), Vec::new());
-    for (module, positions) in &mut shards {
-        checksums.extend(std::mem::take(&mut module.checksums));
-        functions.extend(positions.drain(..).zip(module.functions.drain(..)));
-    }
-    functions.sort_by_cached_key(|(position, _)| *position);
-    let functions = functions.into_iter().map(|(_, function)| function).collect();
-    // Of two for one file the map keeps the last, which this makes the least.
-    checksums.sort_by(|one, other| other.cmp(one));
-    Some(Module { functions, checksums: checksums.into_iter().collect(), ..shards.pop()?.0 })
-}
-
-fn finish(path: &str, module: LlvmModule, own: Vec<(usize, Definition)>, options: &Options) -> Option<Shard> {
-    if verify::complaint(&module).is_some() {
+fn finish<'a>(path: &str, shard: Shard<'a>, options: &Options) -> Option<Part<'a>> {
+    if verify::complaint(&shard.parsed.module).is_some() {
         return None;
     }
-    let (positions, definitions): (_, Vec<_>) = own.into_iter().unzip();
-    let lowered = lower::lower(path, &module, &definitions, options);
-    options.release(module);
-    Some((lowered, positions))
+    let lowered = lower::lower(path, &shard.parsed.module, &shard.definitions, options);
+    Some((shard, lowered))
 }
 
 /// The C API has no call for this, but a pass manager reads a body before it runs on it.

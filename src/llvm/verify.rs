@@ -33,10 +33,7 @@ pub(super) fn explain(path: &str, module: &Module, complaint: &str) -> Error {
     });
     let function = broken.next().map(|definition| definition.name);
     let mut message = match &function {
-        Some(name) => match symbol::demangle(name) {
-            demangled if demangled != *name => format!("invalid IR in function @{name} ({demangled}): "),
-            _ => format!("invalid IR in function @{name}: "),
-        },
+        Some(name) => format!("invalid IR in function {}: ", symbol::mention(name)),
         None => "invalid IR: ".to_owned(),
     };
     message += &describe(complaint);

@@ -1,29 +1,35 @@
 //! The report as CSV: a row for each function or, with sets, for each block.
 
-use super::ranking::Ranking;
 use crate::printable::printable;
+use crate::report::{Basis, Figure, FunctionReport, Ranking};
 
 pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
-    let classes = ranking.classes();
-    let mut header: Vec<String> = ["path", "name", "display_name", "max_live", "spill_likely"].map(String::from).into();
-    header.extend(
-        classes
-            .iter()
-            .flat_map(|class| ["peak", "limit", "across_call", "preserved"].map(|field| format!("{class}_{field}"))),
-    );
-    header.extend(["peak_block", "peak_loop_depth", "peak_file", "peak_line"].map(String::from));
-    header.extend(["block", "reachable", "live_in", "live_out"].map(String::from).into_iter().filter(|_| with_sets));
+    // Columns keep their places, so each basis has its own part of the row.
+    let mut figures = Figure::present_in(ranking.functions());
+    figures.sort_by_key(|figure| figure.class);
+    let [estimated, measured] = [Basis::Estimated, Basis::Measured]
+        .map(|basis| figures.iter().copied().filter(|figure| figure.basis() == basis).collect::<Vec<_>>());
+    let exact: Vec<_> = Figure::all().filter(|figure| figure.basis() == Basis::Exact).collect();
+    let keys = |figures: &[Figure]| figures.iter().flat_map(|figure| figure.keys()).collect::<Vec<_>>();
+    let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
+    let header = [
+        words(&["path", "name", "display_name"]),
+        keys(&exact),
+        words(&["spill_likely"]),
+        keys(&estimated),
+        words(&["peak_block", "peak_loop_depth", "peak_file", "peak_line"]),
+        words(if with_sets { &["block", "reachable", "live_in", "live_out"] } else { &[] }),
+        keys(&measured),
+    ]
+    .concat();
 
     let mut records = vec![header];
     let number = |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default();
     for (module, function) in &ranking.rows {
         let mut record = vec![module.path.clone(), function.name.clone(), function.display_name.clone()];
-        record.extend([function.max_live.to_string(), function.spill_likely.to_string()]);
-        for figures in classes.iter().map(|class| function.pressure.get(class)) {
-            let fields = figures
-                .map(|figures| [Some(figures.peak), figures.limit, Some(figures.across_call), figures.preserved]);
-            record.extend(fields.unwrap_or_default().map(number));
-        }
+        record.extend(cells(&exact, function));
+        record.push(function.spill_likely.to_string());
+        record.extend(cells(&estimated, function));
         let place = function.peak_place(ranking.report.settings.mode);
         let location = place.and_then(|place| place.location.as_ref());
         record.extend([
@@ -34,19 +40,17 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
             location.map(|location| location.file.clone()).unwrap_or_default(),
             number(location.map(|location| location.line)),
         ]);
+        let last = cells(&measured, function);
         match &function.blocks {
-            None => records.push(record),
+            None => records.push([record, last].concat()),
             Some(blocks) => records.extend(blocks.iter().map(|block| {
-                [
-                    &record[..],
-                    &[
-                        block.name.clone(),
-                        block.reachable.to_string(),
-                        block.live_in.join(" "),
-                        block.live_out.join(" "),
-                    ],
-                ]
-                .concat()
+                let sets = [
+                    block.name.clone(),
+                    block.reachable.to_string(),
+                    block.live_in.join(" "),
+                    block.live_out.join(" "),
+                ];
+                [&record[..], &sets, &last].concat()
             })),
         }
     }
@@ -57,6 +61,19 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
             .expect("records are of one length, and go to memory");
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+/// One for each of the figures' keys.
+fn cells(figures: &[Figure], function: &FunctionReport) -> Vec<String> {
+    let of_figure = |figure: &Figure| {
+        let reading = figure.of(function);
+        let numbers = [reading.map(|reading| reading.value), reading.and_then(|reading| reading.limit).map(f64::from)];
+        numbers
+            .into_iter()
+            .take(figure.keys().len())
+            .map(|number| number.map(|number| number.to_string()).unwrap_or_default())
+    };
+    figures.iter().flat_map(of_figure).collect()
 }
 
 /// A leading apostrophe makes a spreadsheet take the cell as text.

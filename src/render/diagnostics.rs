@@ -10,9 +10,9 @@ use crate::view::Sources;
 pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
     let renderer = if screen.color { Renderer::styled() } else { Renderer::plain() };
     let renderer = renderer.term_width(screen.width.unwrap_or(140).max(40));
-    let mut sources = Sources::default();
+    let sources = Sources::default();
     let mut out: String =
-        verdict.diagnostics.iter().map(|diagnostic| render(&renderer, diagnostic, &mut sources) + "\n\n").collect();
+        verdict.diagnostics.iter().map(|diagnostic| render(&renderer, diagnostic, &sources) + "\n\n").collect();
     let errors = verdict.diagnostics.iter().filter(|diagnostic| diagnostic.level == Level::Deny).count();
     let (style, outcome) = if verdict.passed { (GOOD, "passed") } else { (BAD, "failed") };
     let (checked, warnings) =
@@ -21,7 +21,7 @@ pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
     out
 }
 
-fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &mut Sources) -> String {
+fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> String {
     let Diagnostic { id, location, module, .. } = diagnostic;
     let severity = if diagnostic.level == Level::Deny { Severity::ERROR } else { Severity::WARNING };
     // Only an input's error has lines of its own; a line break anywhere else came from a name.

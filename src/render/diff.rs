@@ -1,23 +1,23 @@
 //! A diff as text and as Markdown.
 
 use super::markdown;
-use super::table::{Cell, Kind, Table};
+use super::table::{Cell, Kind, Table, legend};
 use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count};
-use crate::diff::{Change, Diff, Metric, Status};
+use crate::diff::{Change, Diff, Status, spills_of};
 use crate::paths;
-use crate::report::FunctionReport;
+use crate::report::{Basis, Figure, FunctionReport};
 
 pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String {
     let mut out = screen.wrap(BOLD, &totals(diff), 0);
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.lines(screen, 0).concat())));
-    out.extend(left_out(diff, limit).map(|sentence| format!("\n{}", screen.wrap(DIM, &sentence, 0))));
-    out
+    let notes: String = notes(diff, limit).iter().map(|sentence| screen.wrap(DIM, sentence, 0)).collect();
+    if notes.is_empty() { out } else { out + "\n" + &notes }
 }
 
 pub(crate) fn markdown(diff: &Diff, limit: Option<usize>) -> String {
     let mut out = format!("**Register pressure.** {}\n", totals(diff));
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.markdown())));
-    out.extend(left_out(diff, limit).map(|sentence| format!("\n{sentence}\n")));
+    out.extend(notes(diff, limit).iter().map(|sentence| format!("\n{sentence}\n")));
     out + &markdown::errors(diff.errors.iter().copied())
 }
 
@@ -48,29 +48,10 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
         Status::Went => (DIM, "went"),
     };
     table.column("change", Kind::Word, changes().map(status).map(|(style, word)| (style, word.into())));
-    let spills = |function: &FunctionReport| function.spill_likely;
-    table.column(
-        "spill",
-        Kind::Word,
-        changes().map(|change| step(change, spills, |spills| if spills { "yes" } else { "no" }.into())),
-    );
-    for metric in Metric::all() {
-        let differs = |change: &Change| {
-            change.old.map_or(0, |side| metric.of(side.function))
-                != change.new.map_or(0, |side| metric.of(side.function))
-        };
-        let (title, kind) = match metric {
-            Metric::MaxLive => ("live".into(), Kind::Number),
-            Metric::Peak(class) => (class.to_string(), Kind::Number),
-            Metric::AcrossCall(class) => (format!("{class}@call"), Kind::Extra),
-        };
-        if metric == Metric::MaxLive || changes().any(differs) {
-            table.column(
-                title,
-                kind,
-                changes().map(|change| step(change, |function| metric.of(function), |figure| figure.to_string())),
-            );
-        }
+    table.column("spill", Kind::Word, changes().map(spill_step));
+    for figure in figures(diff, limit) {
+        let kind = if figure.is_essential() { Kind::Number } else { Kind::Extra };
+        table.column(figure.title(), kind, changes().map(|change| figure_step(change, figure)));
     }
     let file = |change: &Change| change.new.or(change.old).map_or("", |side| paths::file_name(side.path)).to_owned();
     table.column("file", Kind::Path, changes().map(|change| (PLAIN, file(change))));
@@ -78,12 +59,62 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     Some(table)
 }
 
-/// `old → new`, or the one figure where they are equal or a side is missing.
-fn step<T: Ord + Copy>(change: &Change, figure: impl Fn(&FunctionReport) -> T, show: impl Fn(T) -> String) -> Cell {
-    match [change.old, change.new].map(|side| side.map(|side| figure(side.function))) {
-        [Some(old), Some(new)] if old != new => {
-            (if new > old { BAD } else { GOOD }, format!("{} → {}", show(old), show(new)))
+/// Those that get a column: the exact ones, and any that changed.
+fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
+    let differs = |figure: Figure, change: &Change| match sides(change).map(|side| side.map(|side| figure.whole(side)))
+    {
+        [Some(old), Some(new)] => old.zip(new).is_some_and(|(old, new)| old != new),
+        [old, new] => old.or(new).flatten().is_some_and(|only| only > 0),
+    };
+    let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
+    let is_shown = |figure: &Figure| figure.basis() == Basis::Exact || changes().any(|change| differs(*figure, change));
+    Figure::all().filter(is_shown).collect()
+}
+
+/// What the table leaves unsaid.
+fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
+    let mut notes = Vec::new();
+    if !diff.changes.is_empty() {
+        let is_measured =
+            diff.changes.iter().any(|change| sides(change).iter().flatten().all(|side| side.measured().is_some()));
+        notes.push(legend(
+            &figures(diff, limit),
+            Some(if is_measured { Basis::Measured } else { Basis::Estimated }),
+            None,
+        ));
+    }
+    if diff.measured_on_one_side > 0 {
+        let functions = count(diff.measured_on_one_side, "function");
+        notes.push(format!(
+            "Only one side has measured figures for {functions}, so those are compared by the estimate."
+        ));
+    }
+    notes.extend(left_out(diff, limit));
+    notes
+}
+
+fn sides<'a>(change: &Change<'a>) -> [Option<&'a FunctionReport>; 2] {
+    [change.old, change.new].map(|side| side.map(|side| side.function))
+}
+
+fn spill_step(change: &Change) -> Cell {
+    let word = |spills: bool| if spills { "yes" } else { "no" };
+    match sides(change) {
+        [Some(old), Some(new)] => match spills_of(old, new) {
+            [old, new] if old == new => (PLAIN, word(new).into()),
+            [old, new] => (if new { BAD } else { GOOD }, format!("{} → {}", word(old), word(new))),
+        },
+        [old, new] => (PLAIN, word(old.or(new).is_some_and(FunctionReport::spills)).into()),
+    }
+}
+
+/// `old → new`, or the one figure where they are equal or the function is on one side only.
+fn figure_step(change: &Change, figure: Figure) -> Cell {
+    match sides(change).map(|side| side.map(|side| figure.whole(side))) {
+        [Some(Some(old)), Some(Some(new))] if old != new => {
+            (if figure.worsening(old, new) > 0 { BAD } else { GOOD }, format!("{old} → {new}"))
         }
-        [old, new] => (PLAIN, new.or(old).map(show).unwrap_or_default()),
+        [Some(None), _] | [_, Some(None)] => (DIM, "-".into()),
+        [old, new] => (PLAIN, new.or(old).flatten().unwrap_or(0).to_string()),
     }
 }

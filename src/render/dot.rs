@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::graph::{FlowEdge, Graph, Node, Shape};
-use super::text::cut_end;
+use super::text::{cut_end, with_source_name};
 use crate::printable::printable;
 use crate::report::BlockReport;
+use crate::view::{FlowEdge, Graph, Node, Shape};
 
 const NAMES_PER_LINE: usize = 5;
 const LONGEST_LABEL: usize = 100;
@@ -56,10 +56,7 @@ fn control_flow(out: &mut String, prefix: &str, blocks: &[BlockReport], edges: &
         _ = writeln!(out, "    {} [shape=box, label={}{style}];", ids[&block.name], label([block.name.as_str()]));
     }
     let live_label = |live: &[String]| {
-        let shown: Vec<_> = live
-            .iter()
-            .map(|name| variables.get(name).map_or(name.clone(), |variable| format!("{name}({variable})")))
-            .collect();
+        let shown: Vec<_> = live.iter().map(|name| with_source_name(name, variables.get(name).copied())).collect();
         label(
             shown
                 .chunks(NAMES_PER_LINE)

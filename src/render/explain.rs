@@ -1,26 +1,35 @@
 //! An explanation as text, with the cause on the first screen.
 
+use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
 use crate::report::Location;
-use crate::view::{Explanation, Frame, Group, HeldValue, Site, Sources};
+use crate::view::{Explanation, Frame, Group, HeldValue, Site, Sources, SpillSite, SpilledSlot};
 
 const LONGEST_DESCRIPTION: usize = 72;
 /// From this width on, each value has its inlined lines too.
 const ROOMY_SCREEN: usize = 140;
 
-pub(crate) fn text(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
-    let verdict = match (explanation.class, explanation.spill_likely) {
-        (None, _) => (PLAIN, String::new()),
-        (_, true) => (BAD, format!(" is likely to spill on {}", explanation.triple)),
-        (_, false) => (GOOD, format!(" is not likely to spill on {}", explanation.triple)),
+pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen) -> String {
+    let spills = explanation.measured.map(|measured| measured.has_spills());
+    let verdict = match (explanation.class, spills, explanation.spill_likely) {
+        (_, Some(true), _) => (BAD, format!(" spills on {}", explanation.triple)),
+        (_, Some(false), _) => (GOOD, format!(" does not spill on {}", explanation.triple)),
+        (None, ..) => (PLAIN, String::new()),
+        (.., true) => (BAD, format!(" is likely to spill on {}", explanation.triple)),
+        (.., false) => (GOOD, format!(" is not likely to spill on {}", explanation.triple)),
     };
     let name = text::cut_end(
         &explanation.display_name,
         screen.width.map_or(usize::MAX, |width| width.saturating_sub(verdict.1.len()).max(width / 2)),
     );
     let mut out = screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
-    out += &screen.wrap(BOLD, &format!("{}.", explanation.summary), 0);
+    if let Some(figures) = &explanation.measured {
+        out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
+        out = out + &spilled(&explanation.spilled, screen) + "\n";
+    }
+    let basis = if explanation.class.is_some() { "Estimated" } else { "Exact" };
+    out += &screen.wrap(BOLD, &format!("{basis}: {}.", explanation.summary), 0);
     out = out + "\n" + &place(explanation, sources, screen);
     let notes =
         explanation.advice.iter().cloned().chain(explanation.also.iter().map(|other| format!("Also, {other}.")));
@@ -31,7 +40,47 @@ pub(crate) fn text(explanation: &Explanation, sources: &mut Sources, screen: Scr
     out + &values(explanation, screen)
 }
 
-fn place(explanation: &Explanation, sources: &mut Sources, screen: Screen) -> String {
+fn spilled(slots: &[SpilledSlot], screen: Screen) -> String {
+    if slots.is_empty() {
+        return String::new();
+    }
+    let places = |slot: &SpilledSlot, is_spill: bool| {
+        let mut places: Vec<String> = Vec::new();
+        for site in slot.sites.iter().filter(|site| site.is_spill() == is_spill) {
+            let place =
+                site.location.as_ref().map_or_else(|| text::cut_start(&site.block, 24).into_owned(), Location::short);
+            if !places.contains(&place) {
+                places.push(place);
+            }
+        }
+        match &places[..] {
+            [] => "-".into(),
+            [only] => only.clone(),
+            [first, rest @ ..] => format!("{first} +{}", rest.len()),
+        }
+    };
+    let enclosing = |site: &SpillSite| match &site.enclosing_loop {
+        Some(found) => {
+            found.location.as_ref().map_or_else(|| text::cut_start(&found.header, 24).into_owned(), Location::short)
+        }
+        None => "-".into(),
+    };
+    let mut table = Table::default();
+    table.column(
+        "spilled value",
+        Kind::Name,
+        slots.iter().map(|slot| (NAME, text::cut_end(&slot.label, LONGEST_DESCRIPTION).into_owned())),
+    );
+    table.column("cost", Kind::Number, slots.iter().map(|slot| (PLAIN, text::figure(slot.traffic.cost))));
+    table.column("spills", Kind::Extra, slots.iter().map(|slot| (PLAIN, slot.traffic.spills.to_string())));
+    table.column("reloads", Kind::Extra, slots.iter().map(|slot| (PLAIN, slot.traffic.reloads.to_string())));
+    table.column("stored at", Kind::Path, slots.iter().map(|slot| (PLAIN, places(slot, true))));
+    table.column("reloaded at", Kind::Path, slots.iter().map(|slot| (PLAIN, places(slot, false))));
+    table.column("in loop", Kind::Path, slots.iter().map(|slot| (PLAIN, enclosing(&slot.sites[0]))));
+    format!("\n{}", table.lines(screen, 2).concat())
+}
+
+fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String {
     let Explanation { module, place, frames, .. } = explanation;
     let enclosing = explanation.enclosing_loop.as_ref().map_or("outside any loop".into(), |header| {
         let start = header.location.as_ref().map_or(header.block.clone(), Location::short);

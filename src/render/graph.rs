@@ -1,137 +1,23 @@
-//! A function's graph by names: the JSON form, and what the other forms are drawn from.
+//! A graph as text.
 
-use serde::Serialize;
+use super::text::{BOLD, NAME, PLAIN, Screen, count, with_source_name};
+use crate::view::{Graph, Shape};
 
-use super::text::{BOLD, NAME, PLAIN, Screen, count};
-use crate::interference::Interference;
-use crate::ir::{Function, Module};
-use crate::liveness::{Liveness, Mode};
-use crate::symbol;
-
-#[derive(Serialize)]
-pub(crate) struct Graph<'m> {
-    pub path: &'m str,
-    pub name: &'m str,
-    pub display_name: String,
-    pub max_live: u32,
-    #[serde(flatten)]
-    pub shape: Shape,
-}
-
-#[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
-pub(crate) enum Shape {
-    Interference {
-        nodes: Vec<Node>,
-        edges: Vec<[String; 2]>,
-        /// From source to destination.
-        moves: Vec<[String; 2]>,
-        /// For each colour, the nodes that share its register.
-        sharing: Vec<Vec<String>>,
-    },
-    Cfg {
-        blocks: Vec<crate::report::BlockReport>,
-        edges: Vec<FlowEdge>,
-    },
-}
-
-#[derive(Serialize)]
-pub(crate) struct Node {
-    pub name: String,
-    pub variable: Option<String>,
-    pub color: u32,
-}
-
-#[derive(Serialize)]
-pub(crate) struct FlowEdge {
-    pub from: String,
-    pub to: String,
-    /// The target's live-in set, and what its phis take along this edge.
-    pub live: Vec<String>,
-}
-
-impl<'m> Graph<'m> {
-    pub fn new(module: &'m Module, function: &'m Function, liveness: &Liveness, shape: Shape) -> Self {
-        Self {
-            path: &module.path,
-            name: &function.name,
-            display_name: symbol::demangle(&function.name),
-            max_live: liveness.max_live(),
-            shape,
-        }
-    }
-
-    /// Nodes and edges.
-    pub fn size(&self) -> (usize, usize) {
-        match &self.shape {
-            Shape::Interference { nodes, edges, moves, .. } => (nodes.len(), edges.len() + moves.len()),
-            Shape::Cfg { blocks, edges } => (blocks.len(), edges.len()),
-        }
-    }
-
-    pub fn text(&self, screen: Screen) -> String {
-        let (summary, lines): (_, Vec<_>) = match &self.shape {
-            Shape::Interference { nodes, sharing, .. } => {
-                let shown = |node: &Node| {
-                    node.variable.as_ref().map_or(node.name.clone(), |variable| format!("{}({variable})", node.name))
-                };
-                let members = |color| {
-                    nodes.iter().filter(|node| node.color as usize == color).map(shown).collect::<Vec<_>>().join(" ")
-                };
-                (
-                    count(sharing.len(), "register"),
-                    (0..sharing.len()).map(|color| format!("  r{color}: {}", members(color))).collect(),
-                )
+pub(crate) fn text(graph: &Graph, screen: Screen) -> String {
+    let (summary, lines): (_, Vec<_>) = match &graph.shape {
+        Shape::Interference { nodes, sharing, .. } => {
+            let mut lines: Vec<_> = (0..sharing.len()).map(|color| format!("  r{color}:")).collect();
+            for node in nodes {
+                lines[node.color as usize] += &format!(" {}", with_source_name(&node.name, node.variable.as_ref()));
             }
-            Shape::Cfg { blocks, edges } => (
-                count(blocks.len(), "block"),
-                edges.iter().map(|edge| format!("  {} -> {}: {}", edge.from, edge.to, edge.live.join(" "))).collect(),
-            ),
-        };
-        let title =
-            screen.line(&[(NAME, &self.display_name), (BOLD, &format!(": {summary}, max_live {}", self.max_live))]);
-        title + &lines.iter().map(|line| screen.wrap(PLAIN, line.trim_end(), 6)).collect::<String>()
-    }
-}
-
-impl Shape {
-    pub fn interference(liveness: &Liveness) -> Self {
-        let (function, graph) = (liveness.function(), Interference::new(liveness));
-        let name = |value| function.value_name(value);
-        let pairs = |pairs: &[_]| pairs.iter().map(|&(one, other)| [name(one), name(other)]).collect();
-        let node = |&value| Node {
-            name: name(value),
-            variable: function.source_name(value).map(str::to_owned),
-            color: graph.color(value).unwrap_or_default(),
-        };
-        Self::Interference {
-            nodes: graph.nodes().iter().map(node).collect(),
-            edges: pairs(graph.edges()),
-            moves: pairs(graph.moves()),
-            sharing: graph.sharing().into_iter().map(|group| group.into_iter().map(name).collect()).collect(),
+            (count(sharing.len(), "register"), lines)
         }
-    }
-
-    pub fn control_flow(liveness: &Liveness) -> Self {
-        let function = liveness.function();
-        let taken = if liveness.mode() == Mode::Values { function.phi_uses_by_edge() } else { Default::default() };
-        let edge = |from, to| {
-            let mut live: Vec<_> = liveness.live_in(to).filter(|_| function.is_reachable(from)).collect();
-            live.extend(taken.get(&(from, to)).into_iter().flatten());
-            live.sort_unstable();
-            live.dedup();
-            FlowEdge {
-                from: function.block_name(from),
-                to: function.block_name(to),
-                live: live.into_iter().map(|value| function.value_name(value)).collect(),
-            }
-        };
-        Self::Cfg {
-            blocks: function.blocks().map(|block| crate::report::BlockReport::new(liveness, block)).collect(),
-            edges: function
-                .blocks()
-                .flat_map(|from| function.successors(from).iter().map(move |&to| edge(from, to)))
-                .collect(),
-        }
-    }
+        Shape::Cfg { blocks, edges } => (
+            count(blocks.len(), "block"),
+            edges.iter().map(|edge| format!("  {} -> {}: {}", edge.from, edge.to, edge.live.join(" "))).collect(),
+        ),
+    };
+    let title =
+        screen.line(&[(NAME, &graph.display_name), (BOLD, &format!(": {summary}, max_live {}", graph.max_live))]);
+    title + &lines.iter().map(|line| screen.wrap(PLAIN, line.trim_end(), 6)).collect::<String>()
 }

@@ -4,11 +4,26 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
+use crate::error::Error;
 use crate::printable::is_hazard;
+use crate::report::FORMAT_VERSION;
 
 pub(crate) fn pretty(value: &impl Serialize) -> String {
     // serde_json escapes the controls below a space, and leaves the others raw.
     escape(serde_json::to_string_pretty(value), |letter| letter > '~' && is_hazard(letter)) + "\n"
+}
+
+/// What a view prints: its functions, each already written by [`pretty`], and the errors.
+pub(crate) fn document(functions: &[String], errors: &[Error]) -> String {
+    // A line break in JSON is never inside a string.
+    let indented = |json: &str, indent: &str| json.trim_end().replace('\n', &format!("\n{indent}"));
+    let entries: Vec<_> = functions.iter().map(|function| format!("\n    {}", indented(function, "    "))).collect();
+    let end = if entries.is_empty() { "" } else { "\n  " };
+    format!(
+        "{{\n  \"format_version\": {FORMAT_VERSION},\n  \"functions\": [{}{end}],\n  \"errors\": {}\n}}\n",
+        entries.join(","),
+        indented(&pretty(&errors), "  ")
+    )
 }
 
 /// With nothing that could end a `<script>` element.

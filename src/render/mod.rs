@@ -13,7 +13,7 @@ pub(crate) mod graph;
 pub(crate) mod html;
 pub(crate) mod json;
 mod markdown;
-pub(crate) mod ranking;
+mod measured;
 pub(crate) mod report;
 pub(crate) mod sarif;
 pub(crate) mod show;

@@ -3,13 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::markdown;
-use super::ranking::{Ranking, Row};
-use super::table::{Cell, Kind, Table};
+use super::table::{self, Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::liveness::Mode;
 use crate::paths;
-use crate::pressure::ClassPressure;
-use crate::report::{BlockReport, FunctionReport, Report};
+use crate::report::{Basis, BlockReport, Figure, FunctionReport, Ranking, Report, Row};
 use crate::target::{Class, TripleSource};
 
 pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> String {
@@ -19,9 +17,10 @@ pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> Strin
     let mut out = screen.wrap(BOLD, &totals(ranking.report, str::to_owned), 0);
     if !ranking.rows.is_empty() {
         out = out + "\n" + &functions(ranking).lines(screen, 0).concat();
+        out = out + "\n" + &screen.wrap(DIM, &legend(ranking), 0);
     }
     if let Some(sentence) = left_out(ranking) {
-        out = out + "\n" + &screen.wrap(DIM, &sentence, 0);
+        out += &screen.wrap(DIM, &sentence, 0);
     }
     for (_, function) in &ranking.rows {
         let loops = (with_loops && !function.loops.is_empty()).then(|| loops(function).lines(screen, 2).concat());
@@ -37,7 +36,7 @@ pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> Strin
 pub(crate) fn markdown(ranking: &Ranking, with_loops: bool) -> String {
     let mut out = totals(ranking.report, markdown::code) + "\n";
     if !ranking.rows.is_empty() {
-        out = out + "\n" + &functions(ranking).markdown();
+        out = out + "\n" + &functions(ranking).markdown() + "\n" + &legend(ranking) + "\n";
     }
     out.extend(left_out(ranking).map(|sentence| format!("\n{sentence}\n")));
     for (_, function) in &ranking.rows {
@@ -66,11 +65,23 @@ fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
     let targets: BTreeSet<_> =
         report.modules.iter().map(|module| (&module.triple, module.triple_source == TripleSource::Host)).collect();
     let targets = targets.into_iter().map(target).collect::<Vec<_>>().join(", ");
-    let spilling = report.functions().filter(|(_, function)| function.spill_likely).count();
+    let spilling = |is_measured: bool| {
+        let mut functions = report
+            .functions()
+            .map(|(_, function)| function)
+            .filter(|function| function.measured().is_some() == is_measured)
+            .peekable();
+        functions.peek().is_some().then(|| functions.filter(|function| function.spills()).count())
+    };
+    let spilling = match (spilling(true), spilling(false)) {
+        (None, likely) => format!("{} likely to spill", likely.unwrap_or(0)),
+        (Some(measured), None | Some(0)) => format!("{measured} with spills"),
+        (Some(measured), Some(likely)) => format!("{measured} with spills and {likely} more likely to have them"),
+    };
     let highest = report.functions().map(|(_, function)| function.max_live).max().unwrap_or(0);
     let tracked = if report.settings.mode == Mode::Variables { "variable" } else { "value" };
     format!(
-        "{inputs}: {}, {spilling} likely to spill, at most {} live. Target: {targets}",
+        "{inputs}: {}, {spilling}, at most {} live. Target: {targets}",
         count(report.functions().count(), "function"),
         count(highest as usize, tracked)
     )
@@ -81,39 +92,60 @@ fn left_out(ranking: &Ranking) -> Option<String> {
     (ranking.left_out > 0).then(|| format!("{more} left out; --all shows every one, and --top N the first N."))
 }
 
-fn functions(ranking: &Ranking) -> Table {
-    let rows = || ranking.rows.iter().map(|(_, function)| *function);
-    let mut table = Table::default();
-    table.column(
-        "spill",
-        Kind::Word,
-        rows().map(|function| if function.spill_likely { (BAD, "yes".into()) } else { (DIM, "no".into()) }),
-    );
-    type Figure = fn(&ClassPressure) -> (u32, Option<u32>);
-    let kinds: [(&str, Figure); 2] =
-        [("", |figures| (figures.peak, figures.limit)), ("@call", |figures| (figures.across_call, figures.preserved))];
-    for (suffix, figure) in kinds {
-        for (position, class) in ranking.classes().into_iter().enumerate() {
-            let figures = || rows().map(|function| function.pressure.get(&class).map(figure));
-            let is_main = position == 0 || (class == Class::Vec && suffix.is_empty());
-            if is_main || figures().flatten().any(|(used, _)| used > 0) {
-                let cells = figures()
-                    .map(|figure| figure.map_or((DIM, "-".into()), |(used, limit)| text::against(used, limit)));
-                table.column(format!("{class}{suffix}"), if position == 0 { Kind::Number } else { Kind::Extra }, cells);
-            }
-        }
+/// The estimate's verdict is beside the point where every row is measured.
+fn shows_verdict(ranking: &Ranking) -> bool {
+    ranking.functions().any(|function| function.measured().is_none())
+}
+
+/// Says what kind of answer each column is.
+fn legend(ranking: &Ranking) -> String {
+    let figures = Figure::columns_for(ranking.functions());
+    let verdict = shows_verdict(ranking).then_some(Basis::Estimated);
+    let mut sentences = vec![table::legend(&figures, verdict, ranking.report.settings.opt_level)];
+    if ranking.functions().any(|function| function.measured().is_some_and(|measured| measured.dynamic_frame)) {
+        sentences.push("A stack with + grows at run time.".into());
     }
-    table.column("live", Kind::Number, rows().map(|function| (PLAIN, function.max_live.to_string())));
+    sentences.join(" ")
+}
+
+fn measured_cell(value: f64) -> Cell {
+    (if value == 0.0 { DIM } else { PLAIN }, text::figure(value))
+}
+
+fn cell(figure: Figure, function: &FunctionReport) -> Cell {
+    match figure.of(function) {
+        None => (DIM, "-".into()),
+        Some(reading) => (text::heat(reading.value.ceil() as u32, reading.limit), text::reading(reading)),
+    }
+}
+
+fn functions(ranking: &Ranking) -> Table {
+    let rows = || ranking.functions();
+    let mut table = Table::default();
+    let mut needs_verdict = shows_verdict(ranking);
+    for figure in Figure::columns_for(rows()) {
+        if figure.basis() != Basis::Measured && std::mem::take(&mut needs_verdict) {
+            let verdict = |function: &FunctionReport| {
+                if function.spill_likely { (BAD, "yes".into()) } else { (DIM, "no".into()) }
+            };
+            table.column("spill", Kind::Word, rows().map(verdict));
+        }
+        let is_superseded = figure.basis() == Basis::Estimated && !shows_verdict(ranking);
+        let kind = if figure.is_essential() && !is_superseded { Kind::Number } else { Kind::Extra };
+        table.column(figure.title(), kind, rows().map(|function| cell(figure, function)));
+    }
     let (depths, places): (Vec<_>, Vec<_>) = ranking.rows.iter().map(|row| peak_place(ranking.report, row)).unzip();
     table.column("loop", Kind::Extra, depths);
-    table.column("peak at", Kind::Path, places);
+    table.column(if shows_verdict(ranking) { "peak at" } else { "worst at" }, Kind::Path, places);
     table.column("function", Kind::Name, rows().map(|function| (NAME, function.display_name.clone())));
     table
 }
 
 /// The loop depth, and the line or the block.
 fn peak_place(report: &Report, (module, function): &Row) -> (Cell, Cell) {
-    let Some(place) = function.peak_place(report.settings.mode) else { return ((DIM, "-".into()), (DIM, "-".into())) };
+    let Some(place) = function.spills_at.as_ref().or(function.peak_place(report.settings.mode)) else {
+        return ((DIM, "-".into()), (DIM, "-".into()));
+    };
     let text = match &place.location {
         Some(location) => location.short(),
         None if report.modules.len() > 1 => format!("{}:{}", paths::file_name(&module.path), place.block),
@@ -131,6 +163,12 @@ fn loops(function: &FunctionReport) -> Table {
     let mut table = Table::default();
     table.column("loop", Kind::Name, loops().map(|found| (PLAIN, found.header.clone())));
     table.column("depth", Kind::Number, loops().map(|found| (PLAIN, found.depth.to_string())));
+    if function.measured().is_some() {
+        let traffic = || loops().map(|found| found.measured.unwrap_or_default());
+        table.column("spills", Kind::Number, traffic().map(|traffic| measured_cell(traffic.spills.into())));
+        table.column("reloads", Kind::Number, traffic().map(|traffic| measured_cell(traffic.reloads.into())));
+        table.column("cost", Kind::Number, traffic().map(|traffic| measured_cell(traffic.cost)));
+    }
     for (class, figures) in &function.pressure {
         let figure = |figures: &BTreeMap<Class, u32>| figures.get(class).copied().unwrap_or(0);
         table.column(
@@ -157,8 +195,7 @@ fn loops(function: &FunctionReport) -> Table {
 impl BlockReport {
     /// Its live-in and live-out sets as lists, with source names where it has them.
     pub(super) fn set_texts(&self) -> [String; 2] {
-        let name =
-            |name: &String| self.source_names.get(name).map_or(name.clone(), |source| format!("{name}({source})"));
+        let name = |name: &String| text::with_source_name(name, self.source_names.get(name));
         [&self.live_in, &self.live_out].map(|set| set.iter().map(name).collect::<Vec<_>>().join(" "))
     }
 }

@@ -2,6 +2,7 @@
 
 use anstyle::Style;
 
+use super::measured;
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, TIGHT};
 use crate::ir::{BlockId, InstId, ValueId};
 use crate::liveness::{Mode, Point, Segments};
@@ -14,6 +15,7 @@ const LEAST_TEXT_WIDTH: usize = 44;
 const WIDTH_WITHOUT_TERMINAL: usize = 120;
 const BAR_WIDTH: usize = 16;
 const TALLEST_NAME: usize = 8;
+const LONGEST_SLOT_LABEL: usize = 32;
 
 type Piece = (Style, String);
 
@@ -21,7 +23,7 @@ struct Listing<'a> {
     view: &'a Annotation<'a>,
     screen: Screen,
     /// A column for each live range; `None` where they would not fit.
-    lanes: Option<Vec<(ValueId, Segments)>>,
+    lanes: Option<Vec<(ValueId, &'a Segments)>>,
     lane_width: usize,
     pressure_peak: Option<Point>,
 }
@@ -33,12 +35,8 @@ pub(crate) fn function(view: &Annotation, screen: Screen) -> String {
         .reachable_instructions()
         .flat_map(|inst| view.liveness.table.defs(inst))
         .for_each(|value| is_defined[value.index()] = true);
-    let ranges = view
-        .liveness
-        .segments()
-        .into_iter()
-        .enumerate()
-        .filter(|(index, segments)| is_defined[*index] || !segments.0.is_empty());
+    let ranges =
+        view.segments.iter().enumerate().filter(|(index, segments)| is_defined[*index] || !segments.0.is_empty());
     let lanes: Vec<_> = ranges.map(|(index, segments)| (ValueId::new(index), segments)).collect();
     let room =
         screen.width.unwrap_or(WIDTH_WITHOUT_TERMINAL).saturating_sub(LEAST_TEXT_WIDTH + 5 * (view.classes.len() + 1));
@@ -61,9 +59,13 @@ impl Listing<'_> {
     fn heading(&self) -> String {
         let (view, screen) = (self.view, self.screen);
         let mut out = screen.line(&[(NAME.bold(), &symbol::demangle(&view.function.name))]);
+        if let Some(figures) = &view.measured {
+            let style = if figures.has_spills() { BAD } else { PLAIN };
+            out += &screen.wrap(style, &format!("measured: {}", measured::summary(figures)), 0);
+        }
         out += &screen.wrap(
             if view.pressure.spill_likely() { BAD } else { PLAIN },
-            &format!("{}; {}", view.figures(), view.verdict()),
+            &format!("exact: max_live {}. estimated: {}; {}", view.max_live.count, view.figures(), view.verdict()),
             0,
         );
         let legend = match (&self.lanes, self.bar_class()) {
@@ -105,7 +107,7 @@ impl Listing<'_> {
 
     fn block(&self, block: BlockId) -> String {
         let (view, function) = (self.view, self.view.function);
-        let [live_in, live_out] = BlockReport::new(&view.liveness, block).set_texts();
+        let [live_in, live_out] = BlockReport::new(view.liveness, block).set_texts();
         let mut notes = Vec::from_iter((!function.is_reachable(block)).then(|| "unreachable".to_owned()));
         notes.extend(
             Some(view.pressure.loops.depth(block))
@@ -152,6 +154,8 @@ impl Listing<'_> {
                 .overfull_call
                 .map(|(class, held, preserved)| (TIGHT, format!("  ; {held}/{preserved} {class} across"))),
         );
+        let traffic = view.traffic_at(inst, |slot| text::cut_end(&slot.label, LONGEST_SLOT_LABEL).into_owned());
+        notes.extend((!traffic.is_empty()).then(|| (BAD, format!("  ; {traffic}"))));
         let dies: Vec<_> = row.dies.iter().map(|&value| function.value_name(value)).collect();
         notes.extend((!dies.is_empty()).then(|| (DIM, format!("  ; dies: {}", dies.join(" ")))));
         // On a narrow screen the instruction gives way to the notes.
@@ -162,7 +166,7 @@ impl Listing<'_> {
         self.line(pieces.into_iter().chain(notes))
     }
 
-    fn lane_mark(&self, (value, segments): &(ValueId, Segments), inst: InstId) -> char {
+    fn lane_mark(&self, (value, segments): &(ValueId, &Segments), inst: InstId) -> char {
         let (function, table) = (self.view.function, &self.view.liveness.table);
         let block = function.block_of(inst);
         let is_later_phi = function

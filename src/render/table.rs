@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::markdown;
 use super::text::{self, BOLD, Screen};
 use crate::printable::printable;
+use crate::report::{Basis, Figure};
 
 const GAP: usize = 2;
 /// A text column is cut to this before any other column is dropped.
@@ -104,4 +105,18 @@ impl Table {
             + &line(self.columns.iter().map(rule).collect())
             + &rows.collect::<String>()
     }
+}
+
+/// Says what kind of answer each column is. `verdict` is the basis of a `spill` column, if there is one.
+pub(super) fn legend(figures: &[Figure], verdict: Option<Basis>, opt_level: Option<u8>) -> String {
+    let level = opt_level.map(|level| format!(" at -O{level}")).unwrap_or_default();
+    let part = |(basis, heading): (Basis, &str)| {
+        let spill = (verdict == Some(basis)).then(|| "spill".to_owned());
+        let titles = figures.iter().filter(|figure| figure.basis() == basis).map(|figure| figure.title());
+        let titles: Vec<_> = spill.into_iter().chain(titles).collect();
+        (!titles.is_empty()).then(|| format!("{heading}: {}.", titles.join(", ")))
+    };
+    let measured = format!("Measured by LLVM{level}");
+    let parts = [(Basis::Measured, measured.as_str()), (Basis::Estimated, "Estimated"), (Basis::Exact, "Exact")];
+    parts.into_iter().filter_map(part).collect::<Vec<_>>().join(" ")
 }

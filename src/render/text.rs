@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use anstyle::{AnsiColor, Style};
+use serde::{Deserialize, Serialize};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::printable::printable;
+use crate::report::Reading;
 
 pub(crate) const PLAIN: Style = Style::new();
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -16,7 +18,7 @@ pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
 pub(crate) const NAME: Style = AnsiColor::Cyan.on_default();
 
 /// Where text goes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Screen {
     pub color: bool,
     /// `None` for a file or a pipe, where nothing is cut.
@@ -91,6 +93,27 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
+}
+
+/// `%3(total)`
+pub(crate) fn with_source_name(name: &str, source: Option<&String>) -> String {
+    source.map_or(name.to_owned(), |source| format!("{name}({source})"))
+}
+
+/// A whole number as it is, and a cost to three digits or so.
+pub(crate) fn figure(value: f64) -> String {
+    match value {
+        _ if value >= 1e7 && value.fract() > 0.0 || value >= 1e10 => format!("{value:.1e}"),
+        _ if value >= 100.0 || value.fract() == 0.0 => format!("{value:.0}"),
+        _ if value >= 0.05 => format!("{value:.1}"),
+        _ => "<0.1".into(),
+    }
+}
+
+/// `4/15` against a limit, and `96+` for a minimum.
+pub(crate) fn reading(Reading { value, limit, is_minimum }: Reading) -> String {
+    let limit = limit.map(|limit| format!("/{limit}")).unwrap_or_default();
+    format!("{}{}{limit}", figure(value), if is_minimum { "+" } else { "" })
 }
 
 /// `4/15`, or `4` where there is no limit, in a colour that says how close it is.

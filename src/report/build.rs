@@ -1,51 +1,99 @@
 //! Runs the analyses on a module's functions, in parallel, and keeps what a report needs.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{
-    BlockReport, FunctionReport, Location, LoopReport, ModuleReport, Place, Report, Settings, Spill, findings,
-    fingerprint,
+    BlockReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place, Report, Settings, Spill,
+    SpillTraffic, Unmeasured, findings, fingerprint, measured,
 };
 use crate::error::Error;
-use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Loops, Module};
+use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::{Detail, Options};
 use crate::pressure::{Demand, Pressure};
 use crate::symbol;
 use crate::target::{Registers, Target};
 
+/// What every view of a function starts from, solved once.
+pub(crate) struct Analysis<'f> {
+    pub module: &'f Module,
+    pub function: &'f Function,
+    pub target: &'f Target,
+    pub liveness: Liveness<'f>,
+    pub pressure: Pressure<'f>,
+    pub max_live: Peak,
+    block_peaks: Vec<Peak>,
+}
+
+impl<'f> Analysis<'f> {
+    pub fn new(module: &'f Module, function: &'f Function, target: &'f Target, options: &Options) -> Self {
+        let liveness = Liveness::with_solver(function, options.mode, options.solver);
+        let block_peaks = liveness.block_peaks();
+        let max_live = block_peaks.iter().copied().fold(Peak::default(), Peak::higher);
+        Self {
+            module,
+            function,
+            target,
+            liveness,
+            pressure: Pressure::estimate(function, target),
+            max_live,
+            block_peaks,
+        }
+    }
+}
+
 impl Report {
     /// Analyses modules that are already loaded. It fails only if `options.cpu` is no CPU of a
-    /// module's target.
+    /// module's target. A function that the code generator failed on is among the `errors`.
     pub fn new(modules: &[Module], options: &Options) -> Result<Self, Error> {
-        let modules = modules.iter().map(|module| ModuleReport::new(module, options)).collect::<Result<_, _>>()?;
-        Ok(Self { modules, ..Self::empty(Settings::of(options)) })
+        let mut report = Self::empty(Settings::of(options));
+        for module in modules {
+            let (part, _) = Self::with_views(module, options, |_| ())?;
+            report.merge(&module.path, part);
+        }
+        Ok(report)
+    }
+
+    /// One module's report, and what `view` makes of each function.
+    pub(crate) fn with_views<T: Send>(
+        module: &Module,
+        options: &Options,
+        view: impl Fn(&Analysis) -> T + Sync,
+    ) -> Result<(Self, Vec<T>), Error> {
+        let _span = tracing::info_span!("analyse").entered();
+        let target = Target::checked(module, options)?;
+        let analyse = |function| {
+            let analysis = Analysis::new(module, function, &target, options);
+            (FunctionReport::new(&analysis, options), view(&analysis))
+        };
+        let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
+        let report = Self {
+            modules: vec![ModuleReport::new(module, &target, functions, options)],
+            errors: measured::errors(module, target.triple()),
+            ..Self::empty(Settings::of(options))
+        };
+        Ok((report, views))
     }
 }
 
 impl ModuleReport {
-    fn new(module: &Module, options: &Options) -> Result<Self, Error> {
-        let _span = tracing::info_span!("analyse").entered();
-        let target = Target::checked(module, options)?;
-        let functions: Vec<_> = module
-            .functions
-            .par_iter()
-            .with_max_len(4)
-            .map(|function| FunctionReport::new(function, &target, options))
-            .collect();
+    fn new(module: &Module, target: &Target, functions: Vec<FunctionReport>, options: &Options) -> Self {
         let mut report = Self {
             path: module.path.clone(),
             triple: target.triple().to_owned(),
             triple_source: target.source(),
             source: module.source.clone(),
+            producer_llvm: module.producer_llvm.filter(|_| options.measure),
             definition_lines: module.definition_lines.clone(),
             functions,
             source_checksums: module.checksums.clone(),
             warnings: module.warnings.clone(),
         };
         report.drop_unreferenced();
-        Ok(report)
+        report
     }
 
     /// Keeps only the lines and checksums that a diagnostic about these functions could need.
@@ -53,7 +101,12 @@ impl ModuleReport {
         let names: FxHashSet<_> = self.functions.iter().map(|function| &function.name).collect();
         self.definition_lines.retain(|name, _| names.contains(name));
         let locations = self.functions.iter().flat_map(|function| {
-            let peaks = function.max_live_at.iter().chain(&function.pressure_at).map(|place| &place.location);
+            let peaks = function
+                .max_live_at
+                .iter()
+                .chain(&function.pressure_at)
+                .chain(&function.spills_at)
+                .map(|place| &place.location);
             peaks.chain(function.findings.iter().map(|finding| &finding.location)).chain([&function.location])
         });
         let files: FxHashSet<_> = locations.flatten().map(|location| &location.file).collect();
@@ -62,19 +115,20 @@ impl ModuleReport {
 }
 
 impl FunctionReport {
-    fn new(function: &Function, target: &Target, options: &Options) -> Self {
-        let liveness = Liveness::with_solver(function, options.mode, options.solver);
-        let pressure = Pressure::estimate(function, target);
-        let block_peaks = liveness.block_peaks();
-        let peak = block_peaks.iter().copied().fold(Peak::default(), Peak::higher);
+    fn new(analysis: &Analysis, options: &Options) -> Self {
+        let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);
+        let (measurement, unmeasured) = (function.compiled.measurement(), Unmeasured::of(module, function));
         let mut report = Self {
             name: function.name.clone(),
             display_name: symbol::demangle(&function.name),
             max_live: peak.count,
             pressure: pressure.classes(),
             spill_likely: pressure.spill_likely(),
-            spill: pressure.spill().map(|demand| Spill::new(&pressure, &demand)),
+            spill: pressure.spill().map(|demand| Spill::new(pressure, &demand)),
+            measured: (measurement.is_some() || unmeasured.is_some()).then(|| measurement.map(Measured::new)),
+            unmeasured,
+            spills_at: measurement.and_then(|measurement| costliest_place(analysis, measurement)),
             max_live_at: Some(place(peak.point)),
             pressure_at: pressure.focus().map(|demand| place(pressure.point(&demand))),
             location: Location::of_definition(function),
@@ -83,18 +137,41 @@ impl FunctionReport {
             fingerprint: String::new(),
             loops: Vec::new(),
             findings: Vec::new(),
-            blocks: options.sets.then(|| function.blocks().map(|block| BlockReport::new(&liveness, block)).collect()),
+            blocks: options.sets.then(|| function.blocks().map(|block| BlockReport::new(liveness, block)).collect()),
         };
         if options.detail >= Detail::Full {
             report.fingerprint = fingerprint::of(function);
-            report.loops = loops(&pressure, &block_peaks);
+            report.loops = loops(pressure, block_peaks);
             report.findings = findings::all(function, &report);
         }
         report
     }
 }
 
-pub(crate) fn is_unoptimized(function: &Function) -> bool {
+/// The estimate's own peak if it lies in the block whose accesses cost most, and else that block's start.
+fn costliest_place(Analysis { function, pressure, .. }: &Analysis, measurement: &Measurement) -> Option<Place> {
+    let mut costs: BTreeMap<BlockId, f64> = BTreeMap::new();
+    for access in &measurement.accesses {
+        *costs.entry(access.block).or_default() += access.cost();
+    }
+    let (block, _) = costs.into_iter().rev().max_by(|one, other| one.1.total_cmp(&other.1))?;
+    let peak = pressure.focus().map(|demand| pressure.point(&demand)).filter(|point| point.block == block);
+    Some(Place::new(function, &pressure.loops, peak.unwrap_or(Point { block, after: None })))
+}
+
+/// By loop, inner loops included.
+fn loop_traffic(loops: &Loops, measurement: &Measurement) -> Vec<SpillTraffic> {
+    let mut traffic = vec![SpillTraffic::default(); loops.all().len()];
+    for access in &measurement.accesses {
+        if let Some(id) = access.enclosing_loop {
+            traffic[id.index()] = traffic[id.index()].plus(SpillTraffic::of_one(access));
+        }
+    }
+    loops.add_inner_to_outer(&mut traffic, SpillTraffic::plus);
+    traffic
+}
+
+fn is_unoptimized(function: &Function) -> bool {
     function.attributes.optimize_none || Variables::any(function)
 }
 
@@ -102,9 +179,11 @@ fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
     let function = pressure.function();
     let by_class = |registers: Registers| pressure.banks().map(|(bank, class)| (class, registers[bank])).collect();
     let figures = pressure.loop_figures().into_iter().zip(pressure.loops.fold(block_peaks, Peak::higher));
-    let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).collect();
-    loops.sort_by_key(|(found, _)| found.header);
-    let reports = loops.into_iter().map(|(found, ((peak, across_call), live))| LoopReport {
+    let traffic = function.compiled.measurement().map(|measurement| loop_traffic(&pressure.loops, measurement));
+    let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).enumerate().collect();
+    loops.sort_by_key(|(_, (found, _))| found.header);
+    let reports = loops.into_iter().map(|(index, (found, ((peak, across_call), live)))| LoopReport {
+        measured: traffic.as_ref().map(|traffic| traffic[index].rounded()),
         header: function.block_name(found.header),
         depth: found.depth,
         irreducible: found.irreducible,

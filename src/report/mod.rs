@@ -3,14 +3,20 @@
 //! Every field that was not in the first format has a default, so that old reports keep loading.
 
 mod build;
+mod figure;
 mod findings;
 mod fingerprint;
+mod measured;
+mod ranking;
 mod saved;
 
 use std::collections::BTreeMap;
 
-pub(crate) use build::is_unoptimized;
+pub(crate) use build::Analysis;
+pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
+pub use measured::{Measured, SpillTraffic, Unmeasured};
+pub(crate) use ranking::{Ranking, Row, Sort};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -53,6 +59,9 @@ pub struct Settings {
     pub target: Option<String>,
     /// The CPU that replaced the functions' own.
     pub cpu: Option<String>,
+    /// The level that the code generator ran at; absent if nothing was measured.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub opt_level: Option<u8>,
 }
 
 /// The results for one module.
@@ -69,6 +78,9 @@ pub struct ModuleReport {
     /// The module's `source_filename`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// In a measured report, the major version of the LLVM that wrote the module, if that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub producer_llvm: Option<u32>,
     /// The definitions, in module order.
     pub functions: Vec<FunctionReport>,
     /// For a text input, the line of each function's `define`, by symbol.
@@ -99,6 +111,16 @@ pub struct FunctionReport {
     /// Why it will.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spill: Option<Spill>,
+    /// What LLVM's code generator did. Absent if that was not asked, and null if it gave no figures.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "measured::present")]
+    #[schemars(with = "Option<Measured>")]
+    pub measured: Option<Option<Measured>>,
+    /// Why `measured` is null.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unmeasured: Option<Unmeasured>,
+    /// The block where the measured spills and reloads cost most.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spills_at: Option<Place>,
     /// The first point where `max_live` values are held.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_live_at: Option<Place>,
@@ -191,6 +213,9 @@ pub struct LoopReport {
     pub peak: BTreeMap<Class, u32>,
     /// The most registers of each class held across one call in it.
     pub across_call: BTreeMap<Class, u32>,
+    /// Its spills and reloads, if the function was measured.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measured: Option<SpillTraffic>,
     /// The header's source line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
@@ -237,13 +262,28 @@ impl Report {
         Self { format_version: FORMAT_VERSION, settings, modules: Vec::new(), errors: Vec::new() }
     }
 
+    /// `module` is one of this report's.
+    pub(crate) fn position_of(&self, module: &ModuleReport) -> usize {
+        self.modules.element_offset(module).expect("the module is the report's own")
+    }
+
     /// Every function, with its module.
-    pub fn functions(&self) -> impl Iterator<Item = (&ModuleReport, &FunctionReport)> {
+    pub fn functions(&self) -> impl Iterator<Item = (&ModuleReport, &FunctionReport)> + Clone {
         self.modules.iter().flat_map(|module| module.functions.iter().map(move |function| (module, function)))
     }
 }
 
 impl FunctionReport {
+    /// What LLVM's code generator did, if that is known.
+    pub fn measured(&self) -> Option<&Measured> {
+        self.measured.as_ref()?.as_ref()
+    }
+
+    /// By measurement if there is one, and else by the estimate.
+    pub(crate) fn spills(&self) -> bool {
+        self.measured().map_or(self.spill_likely, Measured::has_spills)
+    }
+
     /// The one place that a table gives.
     pub(crate) fn peak_place(&self, mode: Mode) -> Option<&Place> {
         self.pressure_at.as_ref().filter(|_| mode == Mode::Values).or(self.max_live_at.as_ref())
@@ -264,6 +304,7 @@ impl Settings {
             passes: options.passes.clone(),
             target: options.target.clone(),
             cpu: options.cpu.clone(),
+            opt_level: options.measure.then_some(options.opt_level as u8),
         }
     }
 
@@ -284,8 +325,11 @@ impl Settings {
         let pairs =
             ["mode", "pipeline", "target", "target CPU"].into_iter().zip(flags(self).into_iter().zip(flags(others)));
         let differing = pairs.filter(|(_, (own, other))| own != other);
-        let reasons: Vec<_> =
+        let mut reasons: Vec<_> =
             differing.map(|(what, (own, other))| format!("another {what} ({own}, against {other})")).collect();
+        if let Some((own, other)) = self.opt_level.zip(others.opt_level).filter(|(own, other)| own != other) {
+            reasons.push(format!("another level of code generation (--opt-level {own}, against --opt-level {other})"));
+        }
         (!reasons.is_empty()).then(|| reasons.join(" and "))
     }
 }

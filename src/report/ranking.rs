@@ -1,14 +1,14 @@
 //! Which functions a report shows, and in what order.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
+use super::{FunctionReport, ModuleReport, Report, Settings};
 use crate::liveness::Mode;
-use crate::report::{FunctionReport, ModuleReport, Report};
-use crate::target::Class;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Sort {
+    /// By the measured cost of spills and reloads
+    Cost,
     /// Likely spills first, then by how many registers are short
     Pressure,
     /// By the exact count of live values
@@ -22,9 +22,41 @@ pub(crate) enum Sort {
 }
 
 impl Sort {
-    pub fn default_for(mode: Mode) -> Self {
-        if mode == Mode::Variables { Self::MaxLive } else { Self::Pressure }
+    pub fn default_for(settings: &Settings) -> Self {
+        match settings {
+            Settings { mode: Mode::Variables, .. } => Self::MaxLive,
+            Settings { opt_level: Some(_), .. } => Self::Cost,
+            _ => Self::Pressure,
+        }
     }
+
+    /// What sorts first comes first. Ties go by name.
+    pub fn key(self, function: &FunctionReport) -> impl Ord + use<'_> {
+        let weight = match self {
+            Self::Cost => (measured_severity(function), estimated_severity(function)),
+            Self::Pressure => ([0; 3], estimated_severity(function)),
+            Self::MaxLive => ([function.max_live.into(), 0, 0], [0; 4]),
+            Self::Size => ([function.instructions.into(), 0, 0], [0; 4]),
+            Self::Name | Self::Input => ([0; 3], [0; 4]),
+        };
+        (Reverse(weight), (self != Self::Input).then_some(&function.display_name))
+    }
+}
+
+fn measured_severity(function: &FunctionReport) -> [u64; 3] {
+    let Some(measured) = function.measured() else { return [0; 3] };
+    let traffic = measured.traffic();
+    // Floats from zero up order as their bits do.
+    [traffic.cost.to_bits(), (traffic.spills + traffic.reloads).into(), measured.stack_bytes]
+}
+
+fn estimated_severity(function: &FunctionReport) -> [u64; 4] {
+    let shortage = function.spill.as_ref().map_or(0, |spill| spill.needed.saturating_sub(spill.available));
+    let fullness = function
+        .pressure
+        .values()
+        .filter_map(|figures| Some(1000 * u64::from(figures.peak) / u64::from(figures.limit?.max(1))));
+    [function.spill_likely.into(), shortage.into(), fullness.max().unwrap_or(0), function.max_live.into()]
 }
 
 pub(crate) type Row<'a> = (&'a ModuleReport, &'a FunctionReport);
@@ -36,36 +68,21 @@ pub(crate) struct Ranking<'a> {
     pub left_out: usize,
 }
 
-/// Higher is worse.
-pub(crate) fn severity(function: &FunctionReport) -> (bool, u32, u64, u32) {
-    let shortage = function.spill.as_ref().map_or(0, |spill| spill.needed.saturating_sub(spill.available));
-    let fullness = function
-        .pressure
-        .values()
-        .filter_map(|figures| Some(1000 * u64::from(figures.peak) / u64::from(figures.limit?.max(1))));
-    (function.spill_likely, shortage, fullness.max().unwrap_or(0), function.max_live)
-}
-
 impl<'a> Ranking<'a> {
-    /// Ties go by name, and then by input order.
     pub fn new(report: &'a Report, sort: Sort, keep: impl Fn(&FunctionReport) -> bool, limit: Option<usize>) -> Self {
         let mut rows: Vec<Row> = report.functions().filter(|(_, function)| keep(function)).collect();
-        match sort {
-            Sort::Pressure => {
-                rows.sort_by_cached_key(|(_, function)| (Reverse(severity(function)), &function.display_name))
-            }
-            Sort::MaxLive => rows.sort_by_key(|(_, function)| (Reverse(function.max_live), &function.display_name)),
-            Sort::Size => rows.sort_by_key(|(_, function)| (Reverse(function.instructions), &function.display_name)),
-            Sort::Name => rows.sort_by_key(|(_, function)| &function.display_name),
-            Sort::Input => {}
-        }
+        rows.sort_by_cached_key(|(_, function)| sort.key(function));
         let left_out = rows.len().saturating_sub(limit.unwrap_or(usize::MAX));
         rows.truncate(rows.len() - left_out);
         Self { report, rows, left_out }
     }
 
-    /// The classes of the rows' targets.
-    pub fn classes(&self) -> BTreeSet<Class> {
-        self.rows.iter().flat_map(|(_, function)| function.pressure.keys().copied()).collect()
+    /// Every function, the worst first.
+    pub fn of_all(report: &'a Report) -> Self {
+        Self::new(report, Sort::default_for(&report.settings), |_| true, None)
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = &'a FunctionReport> + Clone {
+        self.rows.iter().map(|(_, function)| *function)
     }
 }

@@ -52,6 +52,7 @@ impl Report {
                 .errors
                 .push(Error::new(name, format!("the report was made with {reason}; give every run the same options"))),
             None => {
+                self.settings.opt_level = self.settings.opt_level.or(part.settings.opt_level);
                 self.modules.extend(part.modules);
                 self.errors.extend(part.errors);
             }
@@ -77,7 +78,8 @@ impl Report {
 
 impl FunctionReport {
     fn forget_places(&mut self) {
-        (self.max_live_at, self.pressure_at, self.location, self.loops, self.blocks) = Default::default();
+        (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
+            Default::default();
         for finding in &mut self.findings {
             (finding.message, finding.block, finding.location) = Default::default();
         }

@@ -19,6 +19,7 @@ use tables::{Architecture, When};
 use crate::error::Error;
 use crate::ir::{Attributes, Module};
 use crate::options::Options;
+use crate::triple::Triple;
 
 /// Where the triple in use came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -53,12 +54,8 @@ impl std::fmt::Debug for Target {
     }
 }
 
-fn architecture_name(triple: &str) -> &str {
-    triple.split('-').next().unwrap_or_default()
-}
-
 fn architecture_of(triple: &str) -> &'static Architecture {
-    tables::architecture(architecture_name(triple)).unwrap_or(&tables::UNKNOWN)
+    tables::architecture(Triple(triple).architecture()).unwrap_or(&tables::UNKNOWN)
 }
 
 impl Target {
@@ -86,7 +83,7 @@ impl Target {
 
     /// Whether there is a table for the triple's architecture.
     pub(crate) fn is_known(triple: &str) -> bool {
-        tables::architecture(architecture_name(triple)).is_some()
+        tables::architecture(Triple(triple).architecture()).is_some()
     }
 
     /// Refuses a CPU override that would otherwise be silently ignored.
@@ -94,11 +91,7 @@ impl Target {
         let target = Self::new(module, options);
         match (&target.cpu, target.architecture.family) {
             (Some(cpu), Some(family)) if Features::of_cpu(family, cpu).is_none() => {
-                let (triple, name) = (&target.triple, architecture_name(&target.triple));
-                Err(Error::new(
-                    &module.path,
-                    format!("`{cpu}` is not a CPU of {triple}; `llc -mtriple={name} -mcpu=help` lists them"),
-                ))
+                Err(Error::new(&module.path, Triple(&target.triple).unknown_cpu(cpu)))
             }
             _ => Ok(target),
         }
@@ -146,9 +139,7 @@ impl Target {
             When::Always => true,
             When::Has(name) => features.has(name),
             When::Lacks(name) => !features.has(name),
-            When::Triple(prefixes) => {
-                self.triple.split('-').any(|part| prefixes.iter().any(|prefix| part.starts_with(prefix)))
-            }
+            When::Triple(prefixes) => Triple(&self.triple).mentions(prefixes),
             When::All(conditions) => conditions.iter().all(|&condition| self.holds(condition, features)),
         }
     }

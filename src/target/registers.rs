@@ -38,6 +38,11 @@ impl Class {
         ["gpr", "vec", "mask", "x87", "rvv", "vgpr", "sgpr", "reg"][self as usize]
     }
 
+    /// Whether most code on its target uses it.
+    pub(crate) fn is_general(self) -> bool {
+        matches!(self, Self::Gpr | Self::Vec | Self::Vgpr | Self::Reg)
+    }
+
     pub(crate) fn from_name(name: &str) -> Result<Self, String> {
         Self::ALL.into_iter().find(|class| class.name() == name).ok_or_else(|| {
             format!("unknown register class `{name}`; the classes are {}", Self::ALL.map(Self::name).join(", "))

@@ -29,16 +29,15 @@ pub(super) enum When {
 }
 use When::{All, Always, Has, Lacks, Triple};
 
-/// The architecture that the first component of a triple names.
+/// `name` is a triple's [`architecture`](crate::triple::Triple::architecture).
 pub(super) fn architecture(name: &str) -> Option<&'static Architecture> {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     Some(match name {
-        "x86_64" | "x86_64h" | "amd64" => &X86_64,
-        "i386" | "i486" | "i586" | "i686" | "x86" => &I386,
-        _ if starts(&["aarch64", "arm64"]) => &AARCH64,
-        _ if starts(&["arm", "thumb"]) => &ARM,
-        _ if starts(&["riscv32", "riscv64"]) => &RISCV,
-        _ if starts(&["amdgcn", "amdgpu"]) => &AMDGCN,
+        "x86_64" => &X86_64,
+        "i386" => &I386,
+        "aarch64" => &AARCH64,
+        "arm" => &ARM,
+        "riscv32" | "riscv64" => &RISCV,
+        "amdgcn" => &AMDGCN,
         "nvptx" | "nvptx64" => &NVPTX,
         "wasm32" | "wasm64" => &WEBASSEMBLY,
         _ => return None,

@@ -1,20 +1,28 @@
 //! What is live, and what is in registers, at each instruction.
 
-use crate::ir::{Function, InstId, ValueId};
-use crate::liveness::{Cursor, Liveness, Peak, Point, Stop};
-use crate::options::Options;
+use super::describe::Describer;
+use super::spilled::{self, SpilledSlot};
+use crate::ir::{Function, InstId, Module, ValueId};
+use crate::liveness::{Cursor, Liveness, Mode, Peak, Point, Segments, Stop};
 use crate::pressure::{ClassPressure, Held, Pressure};
-use crate::report::{Spill, spill_sentence};
-use crate::target::{Bank, Class, Target};
+use crate::report::{Analysis, Measured, Spill, spill_sentence};
+use crate::target::{Bank, Class};
 
 pub(crate) struct Annotation<'f> {
+    pub module: &'f Module,
     pub function: &'f Function,
-    pub liveness: Liveness<'f>,
-    pub pressure: Pressure<'f>,
+    pub liveness: &'f Liveness<'f>,
+    pub pressure: &'f Pressure<'f>,
     pub classes: Vec<(Bank, Class, ClassPressure)>,
     pub max_live: Peak,
     /// By instruction.
     pub rows: Vec<Row>,
+    /// By value.
+    pub segments: Vec<Segments>,
+    /// Where the estimate's peak is, or under `--variables` the exact one, and what is held there.
+    pub peak: (Point, Vec<ValueId>),
+    pub measured: Option<Measured>,
+    pub spilled: Vec<SpilledSlot>,
 }
 
 #[derive(Clone, Default)]
@@ -24,15 +32,17 @@ pub(crate) struct Row {
     pub held: Held,
     /// Used here for the last time, or defined here and never used.
     pub dies: Vec<ValueId>,
+    /// Indexes into `spilled`: the slots that are stored after the instruction, and loaded before it.
+    pub spills: Vec<usize>,
+    pub reloads: Vec<usize>,
 }
 
 impl<'f> Annotation<'f> {
-    pub fn new(function: &'f Function, target: &Target, options: &Options) -> Self {
-        let liveness = Liveness::with_solver(function, options.mode, options.solver);
-        let pressure = Pressure::estimate(function, target);
+    pub fn new(analysis: &'f Analysis<'f>) -> Self {
+        let Analysis { module, function, liveness, pressure, max_live, .. } = analysis;
         let mut rows: Vec<_> =
             pressure.by_instruction().into_iter().map(|held| Row { held, ..Row::default() }).collect();
-        let mut cursor = Cursor::new(&liveness);
+        let mut cursor = Cursor::new(liveness);
         for block in function.blocks() {
             cursor.replay(block, |stop, cursor| match stop {
                 Stop::At(Point { after, .. }) => {
@@ -53,7 +63,43 @@ impl<'f> Annotation<'f> {
         }
         let figures = pressure.classes();
         let classes = pressure.banks().map(|(bank, class)| (bank, class, figures[&class])).collect();
-        Self { function, max_live: liveness.peak(), liveness, pressure, classes, rows }
+        let spilled = spilled::slots(analysis, &Describer::new(pressure)).unwrap_or_default();
+        for (index, slot) in spilled.iter().enumerate() {
+            for site in &slot.sites {
+                let row = &mut rows[site.inst.index()];
+                let slots = if site.is_spill() { &mut row.spills } else { &mut row.reloads };
+                if slots.last() != Some(&index) {
+                    slots.push(index);
+                }
+            }
+        }
+        let peak = match pressure.focus().filter(|_| liveness.mode() == Mode::Values) {
+            Some(demand) => (pressure.point(&demand), pressure.held(&demand).into_iter().map(|held| held.0).collect()),
+            None => (max_live.point, liveness.held_at(max_live.point)),
+        };
+        Self {
+            module,
+            function,
+            liveness,
+            pressure,
+            classes,
+            max_live: *max_live,
+            rows,
+            segments: liveness.segments(),
+            peak,
+            measured: function.compiled.measurement().map(Measured::new),
+            spilled,
+        }
+    }
+
+    /// `reloads a, b; spills c`, with `name` for each slot. Empty where there is neither.
+    pub fn traffic_at(&self, inst: InstId, name: impl Fn(&SpilledSlot) -> String) -> String {
+        let row = &self.rows[inst.index()];
+        let list = |(verb, slots): (&str, &Vec<usize>)| {
+            let names: Vec<_> = slots.iter().map(|&slot| name(&self.spilled[slot])).collect();
+            (!names.is_empty()).then(|| format!("{verb} {}", names.join(", ")))
+        };
+        [("reloads", &row.reloads), ("spills", &row.spills)].into_iter().filter_map(list).collect::<Vec<_>>().join("; ")
     }
 
     pub fn text(&self, inst: InstId) -> &'f str {
@@ -67,17 +113,17 @@ impl<'f> Annotation<'f> {
 
     pub fn verdict(&self) -> String {
         match self.pressure.spill() {
-            Some(demand) => format!("likely to spill: {}", spill_sentence(&Spill::new(&self.pressure, &demand))),
+            Some(demand) => format!("likely to spill: {}", spill_sentence(&Spill::new(self.pressure, &demand))),
             None => "not likely to spill".into(),
         }
     }
 
-    /// `max_live 7, gpr 4/15, vec 3/16`
+    /// `gpr 4/15, vec 3/16`
     pub fn figures(&self) -> String {
         let classes = self.classes.iter().map(|(_, class, figures)| match figures.limit {
-            Some(limit) => format!(", {class} {}/{limit}", figures.peak),
-            None => format!(", {class} {}", figures.peak),
+            Some(limit) => format!("{class} {}/{limit}", figures.peak),
+            None => format!("{class} {}", figures.peak),
         });
-        format!("max_live {}{}", self.max_live.count, classes.collect::<String>())
+        classes.collect::<Vec<_>>().join(", ")
     }
 }

@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::describe::Describer;
-use crate::ir::{Function, InstId, LoopId, Module, ValueId};
+use super::spilled::{self, SpilledSlot};
+use crate::ir::{InstId, LoopId, Module, ValueId};
 use crate::liveness::{Liveness, Mode, Point};
-use crate::options::Options;
 use crate::pressure::{Cause, Demand, Pressure};
-use crate::report::{Location, Place, Spill, spill_sentence};
+use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::symbol;
-use crate::target::{Class, Target};
+use crate::target::Class;
 
 #[derive(Serialize)]
 pub(crate) struct Explanation<'m> {
@@ -20,6 +20,10 @@ pub(crate) struct Explanation<'m> {
     pub name: &'m str,
     pub display_name: String,
     pub max_live: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measured: Option<Measured>,
+    /// One for each spill slot; empty if the function was not measured.
+    pub spilled: Vec<SpilledSlot>,
     pub spill_likely: bool,
     pub cause: Option<Cause>,
     pub summary: String,
@@ -90,22 +94,21 @@ pub(crate) struct Site {
 type Holding = (ValueId, u32, Vec<InstId>);
 
 impl<'m> Explanation<'m> {
-    pub fn new(module: &'m Module, function: &'m Function, target: &Target, options: &Options) -> Self {
-        let liveness = Liveness::with_solver(function, options.mode, options.solver);
-        let (pressure, peak) = (Pressure::estimate(function, target), liveness.peak());
-        let demand = pressure.focus().filter(|_| options.mode == Mode::Values);
+    pub fn new(analysis: &'m Analysis<'m>) -> Self {
+        let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
+        let demand = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
         let (point, holdings) = match &demand {
             Some(demand) => {
                 let holding = |(value, registers)| (value, registers, pressure.next_reads(demand, value));
                 (pressure.point(demand), pressure.held(demand).into_iter().map(holding).collect())
             }
-            None => (peak.point, variables_at(&liveness, peak.point)),
+            None => (peak.point, variables_at(liveness, peak.point)),
         };
-        let describer = Describer::new(&pressure);
+        let describer = Describer::new(pressure);
         let enclosing_loop = pressure.loops.innermost(point.block);
-        let spill = demand.map(|demand| Spill::new(&pressure, &demand));
+        let spill = demand.map(|demand| Spill::new(pressure, &demand));
         let callee = spill.as_ref().and_then(|spill| spill.callee.clone());
-        let held_value = |holding| HeldValue::new(&pressure, &describer, holding, enclosing_loop, callee.is_some());
+        let held_value = |holding| HeldValue::new(pressure, &describer, holding, enclosing_loop, callee.is_some());
         let mut values: Vec<_> = holdings.into_iter().map(held_value).collect();
         values.sort_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
         let mut frames: Vec<_> = function
@@ -121,9 +124,11 @@ impl<'m> Explanation<'m> {
             name: &function.name,
             display_name: symbol::demangle(&function.name),
             max_live: peak.count,
+            measured: function.compiled.measurement().map(Measured::new),
+            spilled: spilled::slots(analysis, &describer).unwrap_or_default(),
             spill_likely: pressure.spill_likely(),
             cause: pressure.cause(),
-            summary: summary(&pressure, spill.as_ref(), demand, peak.count),
+            summary: summary(pressure, spill.as_ref(), demand, peak.count),
             class: spill.map(|spill| spill.class),
             needed: demand.map_or(peak.count, |demand| demand.needed),
             available: demand.and_then(|demand| demand.available),
@@ -133,7 +138,7 @@ impl<'m> Explanation<'m> {
             callee,
             enclosing_loop: enclosing_loop.map(|id| Place::new(function, &pressure.loops, loop_start(id))),
             values,
-            also: demand.map_or(Vec::new(), |demand| other_shortages(&pressure, &demand)),
+            also: demand.map_or(Vec::new(), |demand| other_shortages(pressure, &demand)),
             advice: Vec::new(),
         };
         if let Some(demand) = demand.filter(|_| pressure.spill_likely()) {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use md5::Digest;
 
@@ -11,21 +12,23 @@ use crate::input::text;
 const LARGEST_FILE: u64 = 256 << 20;
 const LONGEST_LINE: usize = 400;
 
+/// A path and its expected checksum.
+type Key = (String, String);
+
 #[derive(Default)]
 pub(crate) struct Sources {
-    /// By path and expected checksum; `None` for a file that is missing or has changed.
-    files: HashMap<(String, String), Option<Vec<String>>>,
+    /// `None` for a file that is missing or has changed.
+    files: Mutex<HashMap<Key, Option<Vec<String>>>>,
 }
 
 impl Sources {
     /// `input` is the IR that names the file, and `checksums` are its module's.
-    pub fn line(&mut self, input: &str, checksums: &BTreeMap<String, String>, file: &str, line: u32) -> Option<&str> {
+    pub fn line(&self, input: &str, checksums: &BTreeMap<String, String>, file: &str, line: u32) -> Option<String> {
         let key = (file.to_owned(), checksums.get(file).cloned().unwrap_or_default());
-        let lines = self
-            .files
-            .entry(key)
-            .or_insert_with_key(|(file, checksum)| read(Path::new(file), checksum, Path::new(input)));
-        lines.as_ref()?.get((line as usize).checked_sub(1)?).map(String::as_str)
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let lines =
+            files.entry(key).or_insert_with_key(|(file, checksum)| read(Path::new(file), checksum, Path::new(input)));
+        lines.as_ref()?.get((line as usize).checked_sub(1)?).cloned()
     }
 }
 

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::WORKER_ARGUMENT;
-use super::protocol::{self, OUT_OF_MEMORY_EXIT, Reply, Request};
+use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, Reply, Request};
 use crate::printable::to_stderr;
 
 const TICK: Duration = Duration::from_millis(100);
@@ -24,15 +24,15 @@ pub(super) enum Death {
     Crash(String),
 }
 
-pub(super) struct Worker {
+pub(super) struct Worker<J: Job> {
     process: Child,
     requests: ChildStdin,
-    replies: Receiver<io::Result<Reply>>,
+    replies: Receiver<io::Result<Reply<J>>>,
     /// Ends with the process, and yields the line of its standard error that best explains why.
     last_words: Option<JoinHandle<String>>,
 }
 
-impl Worker {
+impl<J: Job> Worker<J> {
     pub fn start(verbose: bool) -> io::Result<Self> {
         let mut command = Command::new(std::env::current_exe()?);
         command.arg(WORKER_ARGUMENT).args(verbose.then_some("-v")).env("RUST_BACKTRACE", "0");
@@ -56,7 +56,7 @@ impl Worker {
     }
 
     /// `tick` is called while waiting.
-    pub fn ask(&mut self, request: &Request, timeout: Duration, tick: impl Fn()) -> Result<Reply, Death> {
+    pub fn ask(&mut self, request: &Request<J>, timeout: Duration, tick: impl Fn()) -> Result<Reply<J>, Death> {
         let started = Instant::now();
         // If this fails the worker is dead, which the reply's pipe tells with more detail.
         _ = protocol::send(&mut self.requests, request);
@@ -86,7 +86,7 @@ impl Worker {
     }
 }
 
-impl Drop for Worker {
+impl<J: Job> Drop for Worker<J> {
     fn drop(&mut self) {
         _ = self.process.kill();
         _ = self.process.wait();

@@ -7,6 +7,7 @@ mod protocol;
 mod serve;
 
 pub(crate) use pool::{Limits, Pool};
+pub(crate) use protocol::Job;
 pub(crate) use serve::serve;
 
 /// The first argument of a worker. Users never type it.

@@ -8,13 +8,11 @@ use bytesize::ByteSize;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::child::{Death, Worker};
-use super::protocol::{Answer, Reply, Request, Task};
+use super::protocol::{Job, Reply, Request};
 use crate::error::Error;
 use crate::input::Unit;
-use crate::ir::Module;
 use crate::options::{Options, Split};
 use crate::printable::printable;
-use crate::report::Report;
 
 /// Past this size it is cheaper to start a new worker than to free the module.
 const DISPOSABLE_WORKER_SIZE: u64 = 2 << 20;
@@ -47,25 +45,8 @@ struct Queue {
 }
 
 impl Pool {
-    /// A report for each unit, and whether it was a saved one.
-    pub fn report(&self, units: &[&Unit], options: &Options) -> Vec<Result<(Report, bool), Error>> {
-        let unwrap = |answer| match answer {
-            Answer::Report(report) => (report, false),
-            Answer::Saved(report) => (report, true),
-            Answer::Modules(_) => unreachable!("a report was asked for"),
-        };
-        self.run(Task::Report, units, options).into_iter().map(|reply| reply.map(unwrap)).collect()
-    }
-
-    pub fn lower(&self, units: &[&Unit], options: &Options) -> Vec<Result<Vec<Module>, Error>> {
-        let unwrap = |answer| match answer {
-            Answer::Modules(modules) => modules,
-            _ => unreachable!("modules were asked for"),
-        };
-        self.run(Task::Lower, units, options).into_iter().map(|reply| reply.map(unwrap)).collect()
-    }
-
-    fn run(&self, task: Task, units: &[&Unit], options: &Options) -> Vec<Reply> {
+    /// In the order of the units.
+    pub fn run<J: Job>(&self, job: &J, units: &[&Unit], options: &Options) -> Vec<Reply<J>> {
         let total_size = units.iter().map(|unit| unit.size()).sum::<u64>().max(1);
         // Splitting repeats work, so only a unit with more than one thread's share of the bytes is split.
         let threads_for = |index: usize| {
@@ -92,7 +73,7 @@ impl Pool {
                 let (unit, threads) = (units[index], threads_for(index));
                 let options = Options { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..options.clone() };
                 let request = Request {
-                    task,
+                    job: job.clone(),
                     unit: Cow::Borrowed(unit),
                     options,
                     threads,
@@ -116,7 +97,7 @@ impl Pool {
         replies.into_iter().map(|(_, reply)| reply).collect()
     }
 
-    fn ask(&self, slot: &mut Option<Worker>, mut request: Request, progress: &Progress) -> Reply {
+    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>, progress: &Progress) -> Reply<J> {
         let name = request.unit.name.clone();
         let fail = |message: String| Err(Error::new(&name, message));
         loop {

@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::input::Unit;
-use crate::ir::Module;
 use crate::options::Options;
-use crate::report::Report;
 
 /// A pass that prints would otherwise be read as a length.
 const FRAME_START: [u8; 8] = *b"\0irlive\0";
@@ -18,30 +16,23 @@ const FRAME_START: [u8; 8] = *b"\0irlive\0";
 /// How a worker exits when it passes its memory limit.
 pub(super) const OUT_OF_MEMORY_EXIT: i32 = 86;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Task {
-    Report,
-    Lower,
+/// Work that a worker does on one unit.
+pub(crate) trait Job: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
+    type Answer: Send + Serialize + DeserializeOwned + 'static;
+
+    fn run(&self, unit: &Unit, options: &Options) -> Result<Self::Answer, Error>;
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Request<'a> {
-    pub task: Task,
+pub(super) struct Request<'a, J> {
+    pub job: J,
     pub unit: Cow<'a, Unit>,
     pub options: Options,
     pub threads: usize,
     pub memory_limit: u64,
 }
 
-#[derive(Serialize, Deserialize)]
-pub(super) enum Answer {
-    Report(Report),
-    /// The input was itself a report.
-    Saved(Report),
-    Modules(Vec<Module>),
-}
-
-pub(super) type Reply = Result<Answer, Error>;
+pub(super) type Reply<J> = Result<<J as Job>::Answer, Error>;
 
 pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let _span = tracing::info_span!("send").entered();

@@ -8,10 +8,9 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::protocol::{self, Answer, OUT_OF_MEMORY_EXIT, Reply, Request, Task};
+use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, Reply, Request};
 use crate::error::Error;
-use crate::llvm::{self, Loaded};
-use crate::report::Report;
+use crate::llvm;
 
 /// What `opt` gets on its main thread, so that what it can parse, we can.
 const STACK_BYTES: usize = 8 << 20;
@@ -19,8 +18,9 @@ const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(25);
 
 static MEMORY_LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 
-pub(crate) fn serve() -> ! {
-    let (sender, requests) = mpsc::channel::<Request>();
+pub(crate) fn serve<J: Job>() -> ! {
+    llvm::recover_from_crashes();
+    let (sender, requests) = mpsc::channel::<Request<J>>();
     // The pipe closes however the command ends, so no worker outlives it, even a busy one.
     std::thread::spawn(move || {
         let mut input = BufReader::new(io::stdin());
@@ -64,20 +64,7 @@ fn enforce_memory_limit() {
     }
 }
 
-fn answer(Request { task, unit, options, .. }: &Request) -> Reply {
+fn answer<J: Job>(Request { job, unit, options, .. }: &Request<J>) -> Reply<J> {
     let _span = tracing::info_span!("input", path = unit.name.escape_debug().to_string()).entered();
-    let bytes = tracing::info_span!("read").in_scope(|| unit.read())?;
-    match (task, llvm::load(&unit.name, bytes, options)?) {
-        (Task::Lower, loaded) => loaded.into_modules(&unit.name).map(Answer::Modules),
-        (Task::Report, Loaded::Modules(modules)) => {
-            let report = Report::new(&modules, options);
-            options.release(modules);
-            report.map(Answer::Report)
-        }
-        (Task::Report, Loaded::SavedReport(json)) => {
-            let mut report = Report::from_json(&unit.name, &json)?;
-            report.narrow(&unit.name, options)?;
-            Ok(Answer::Saved(report))
-        }
-    }
+    job.run(unit, options)
 }

@@ -81,7 +81,7 @@ fn filecheck_can_assert_on_annotated_ir() {
 #[test]
 fn explain_takes_the_worst_function_and_groups_its_values() {
     let scratch = compiled_kernels();
-    scratch.ok("irlive explain kernels.ll").prints(&[
+    scratch.ok("irlive explain --no-measure kernels.ll").prints(&[
         "follow is likely to spill",
         "the call to report, which preserves 6",
         "loop depth 1",

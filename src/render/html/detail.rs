@@ -4,20 +4,34 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::ir::{DebugLocation, InstId, Module, ValueId};
-use crate::liveness::Mode;
+use crate::ir::{DebugLocation, InstId, ValueId};
 use crate::printable::printable;
-use crate::render::json;
-use crate::render::text::cut_end;
+use crate::render::text::{cut_end, figure};
+use crate::render::{json, measured};
 use crate::report::Location;
 use crate::target::Class;
-use crate::view::{Annotation, Sources, without_noise};
+use crate::view::{Annotation, Sources, SpilledSlot, without_noise};
 
 const LONGEST_TEXT: usize = 200;
+const LONGEST_LABEL: usize = 48;
+
+#[derive(Serialize)]
+struct Slot {
+    label: String,
+    value: Option<String>,
+    /// The instruction of its costliest access.
+    at: usize,
+    cost: String,
+}
 
 #[derive(Serialize)]
 struct Detail<'a> {
     verdict: String,
+    /// Empty if the function was not measured, as are `spilled` and `traffic`.
+    measured: String,
+    spilled: Vec<Slot>,
+    /// An instruction, and what is spilled and reloaded there.
+    traffic: Vec<(usize, String)>,
     /// The instruction at the peak, and the values held there.
     peak: usize,
     held: Vec<String>,
@@ -40,17 +54,20 @@ struct Detail<'a> {
 }
 
 /// As JSON that is safe inside a `<script>`.
-pub(crate) fn detail(module: &Module, view: &Annotation, sources: &mut Sources) -> String {
-    let function = view.function;
+pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
+    let (function, (peak, held)) = (view.function, &view.peak);
     let name = |value| function.value_name(value);
-    let demand = view.pressure.focus().filter(|_| view.liveness.mode() == Mode::Values);
-    let (peak, held) = match demand {
-        Some(demand) => {
-            (view.pressure.point(&demand), view.pressure.held(&demand).into_iter().map(|(value, _)| value).collect())
-        }
-        None => (view.max_live.point, view.liveness.held_at(view.max_live.point)),
+    let (source, lines) = source_lines(view, sources);
+    let traffic = |inst: InstId| {
+        let text = view.traffic_at(inst, |slot| cut_end(&slot.label, LONGEST_LABEL).into_owned());
+        (!text.is_empty()).then(|| (inst.index(), printable(&text).into_owned()))
     };
-    let (source, lines) = source_lines(module, view, sources);
+    let slot = |slot: &SpilledSlot| Slot {
+        label: printable(&cut_end(&slot.label, LONGEST_LABEL)).into_owned(),
+        value: slot.sites[0].values.first().or(slot.values.first()).cloned(),
+        at: slot.sites[0].inst.index(),
+        cost: figure(slot.traffic.cost),
+    };
     let range = |(index, segments): (usize, &crate::liveness::Segments)| {
         let bounds: Vec<u32> = segments.0.iter().flat_map(|&(start, end)| [start / 2, (end - 1) / 2]).collect();
         let defined_at = function.definition(ValueId::new(index)).map(|inst| inst.index() as u32);
@@ -62,8 +79,11 @@ pub(crate) fn detail(module: &Module, view: &Annotation, sources: &mut Sources) 
     };
     json::for_script(&Detail {
         verdict: printable(&view.verdict()).into_owned(),
+        measured: view.measured.as_ref().map(measured::summary).unwrap_or_default(),
+        spilled: view.spilled.iter().map(slot).collect(),
+        traffic: function.all_instructions().filter_map(traffic).collect(),
         peak: peak.instruction(function).index(),
-        held: held.into_iter().map(name).collect(),
+        held: held.iter().copied().map(name).collect(),
         text: function
             .all_instructions()
             .map(|inst| cut_end(&without_noise(view.text(inst)), LONGEST_TEXT).into_owned())
@@ -85,7 +105,7 @@ pub(crate) fn detail(module: &Module, view: &Annotation, sources: &mut Sources) 
             })
             .collect(),
         calls: view.rows.iter().enumerate().filter_map(overfull).collect(),
-        ranges: view.liveness.segments().iter().enumerate().filter_map(range).collect(),
+        ranges: view.segments.iter().enumerate().filter_map(range).collect(),
         variables: function
             .source_names
             .iter()
@@ -95,7 +115,8 @@ pub(crate) fn detail(module: &Module, view: &Annotation, sources: &mut Sources) 
 }
 
 /// For inlined code, the innermost line whose file can be read.
-fn source_lines(module: &Module, view: &Annotation, sources: &mut Sources) -> (Vec<usize>, Vec<(String, String)>) {
+fn source_lines(view: &Annotation, sources: &Sources) -> (Vec<usize>, Vec<(String, String)>) {
+    let module = view.module;
     let mut lines = vec![Default::default()];
     let mut known: HashMap<(&str, u32), Option<usize>> = HashMap::new();
     let mut index_of = |location: &'_ DebugLocation, known_as: &mut Option<usize>| {

@@ -7,24 +7,24 @@ use std::collections::HashMap;
 pub(crate) use detail::detail;
 use serde_json::json;
 
-use super::json;
-use super::ranking::{Ranking, Sort};
+use super::{json, text};
 use crate::printable::printable;
-use crate::report::Report;
+use crate::report::{Figure, Ranking, Report};
 
 /// The most bytes of function details in a page, which keeps it quick to open and small enough to attach.
 pub(crate) const DETAIL_BUDGET: usize = 13_000_000;
 
 /// `details` are by module position and symbol. `left_out` says why the other functions have none.
 pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, left_out: &str) -> String {
-    let positions: HashMap<_, _> =
-        report.modules.iter().enumerate().map(|(position, module)| (std::ptr::from_ref(module), position)).collect();
     let mut scripts = String::new();
     let mut functions = Vec::new();
-    for (index, (module, function)) in
-        Ranking::new(report, Sort::default_for(report.settings.mode), |_| true, None).rows.into_iter().enumerate()
-    {
-        let position = positions[&std::ptr::from_ref(module)];
+    let ranking = Ranking::of_all(report);
+    let figures = Figure::columns_for(ranking.functions());
+    for (index, &(module, function)) in ranking.rows.iter().enumerate() {
+        let cell = |figure: &Figure| {
+            figure.of(function).map(|reading| json!([reading.value, reading.limit, text::reading(reading)]))
+        };
+        let position = report.position_of(module);
         if let Some(detail) = details.get(&(position, function.name.clone())) {
             scripts += &format!("<script type=\"application/json\" id=\"detail-{index}\">{detail}</script>\n");
         }
@@ -32,9 +32,10 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
             "name": printable(&function.name),
             "display": printable(&function.display_name),
             "module": position,
-            "live": function.max_live,
+            "figures": figures.iter().map(cell).collect::<Vec<_>>(),
+            "measured": function.measured().is_some(),
             "size": function.instructions,
-            "spill": function.spill_likely,
+            "spill": function.spills(),
             "pressure": function.pressure,
         }));
     }
@@ -44,8 +45,11 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
         .map(|module| json!({ "path": printable(&module.path), "triple": printable(&module.triple) }))
         .collect();
     let errors: Vec<_> = report.errors.iter().map(ToString::to_string).collect();
-    let index =
-        json::for_script(&json!({ "modules": modules, "functions": functions, "errors": errors, "leftOut": left_out }));
+    let columns: Vec<_> =
+        figures.iter().map(|figure| json!({ "title": figure.title(), "basis": figure.basis() })).collect();
+    let index = json::for_script(
+        &json!({ "columns": columns, "modules": modules, "functions": functions, "errors": errors, "leftOut": left_out }),
+    );
     // Split, not replaced, so that nothing in the data can be taken for a marker.
     let parts = [include_str!("page.css"), &index, &scripts, include_str!("page.js"), ""];
     include_str!("page.html").split("@@").zip(parts).flat_map(|(frame, part)| [frame, part]).collect()

@@ -5,14 +5,18 @@
 
 /**
  * @typedef {{peak: number, limit: number | null, across_call: number, preserved: number | null}} Figures
- * @typedef {{name: string, display: string, module: number, live: number, size: number, spill: boolean,
- *   pressure: Record<string, Figures>}} Summary
- * @typedef {{modules: {path: string, triple: string}[], functions: Summary[], errors: string[], leftOut: string}} Index
- * @typedef {{verdict: string, peak: number, held: string[], text: string[], live: number[],
+ * @typedef {[value: number, limit: number | null, text: string]} Reading
+ * @typedef {{name: string, display: string, module: number, size: number, spill: boolean, measured: boolean,
+ *   figures: (Reading | null)[], pressure: Record<string, Figures>}} Summary
+ * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string}[],
+ *   functions: Summary[], errors: string[], leftOut: string}} Index
+ * @typedef {{label: string, value: string | null, at: number, cost: string}} Slot
+ * @typedef {{verdict: string, measured: string, spilled: Slot[], traffic: [number, string][],
+ *   peak: number, held: string[], text: string[], live: number[],
  *   classes: [string, number[]][], source: number[], lines: [string, string][],
  *   blocks: [string, number, number][], calls: [number, string, number, number][],
  *   ranges: [string, number[]][], variables: [string, string][]}} Detail
- * @typedef {{title: string, key: (summary: Summary) => number | string, cell: (summary: Summary) => HTMLElement}} Column
+ * @typedef {{title: string, basis: string, key: (summary: Summary) => number | string, cell: (summary: Summary) => HTMLElement}} Column
  */
 
 const ROW_HEIGHT = 20;
@@ -54,14 +58,14 @@ class FunctionTable {
     const rank = new Map(index.functions.map((summary, position) => [summary, position]));
     /** @type {Column[]} */
     this.columns = [
-      { title: "function", key: (summary) => summary.display, cell: FunctionTable.nameCell },
+      { title: "function", basis: "", key: (summary) => summary.display, cell: FunctionTable.nameCell },
       {
         title: "spill",
+        basis: index.functions.some((summary) => summary.measured) ? "measured" : "estimated",
         key: (summary) => -(rank.get(summary) ?? 0),
         cell: (summary) => element("td", summary.spill ? "bad" : "", summary.spill ? "yes" : "no"),
       },
-      ...FunctionTable.classColumns(),
-      { title: "live", key: (summary) => summary.live, cell: (summary) => element("td", "", String(summary.live)) },
+      ...FunctionTable.figureColumns(),
     ];
     this.sorted = this.columns[1];
     this.descending = true;
@@ -76,7 +80,7 @@ class FunctionTable {
       button.addEventListener("click", () => this.sortBy(column));
       return element("th", "", button);
     });
-    byId("functions").firstElementChild?.append(element("tr", "", ...this.headers));
+    byId("functions").firstElementChild?.append(this.basisRow(), element("tr", "", ...this.headers));
     this.search.addEventListener("input", () => this.draw());
     byId("more").addEventListener("click", () => {
       this.limit += ROWS_AT_A_TIME;
@@ -87,19 +91,26 @@ class FunctionTable {
   }
 
   /** @returns {Column[]} */
-  static classColumns() {
-    const names = [...new Set(index.functions.flatMap((summary) => Object.keys(summary.pressure)))];
-    /** @type {[string, "peak" | "across_call", "limit" | "preserved"][]} */
-    const kinds = [["", "peak", "limit"], ["@call", "across_call", "preserved"]];
-    const columns = kinds.flatMap(([suffix, used, available]) => names.map((name) => ({
-      title: name + suffix,
-      key: (/** @type {Summary} */ summary) => summary.pressure[name]?.[used] ?? 0,
-      cell: (/** @type {Summary} */ summary) => {
-        const [figure, limit] = [summary.pressure[name]?.[used] ?? 0, summary.pressure[name]?.[available] ?? null];
-        return element("td", limit !== null && figure > limit ? "bad" : "", limit === null ? `${figure}` : `${figure}/${limit}`);
+  static figureColumns() {
+    return index.columns.map(({ title, basis }, position) => ({
+      title,
+      basis,
+      key: (summary) => summary.figures[position]?.[0] ?? -1,
+      cell: (summary) => {
+        const [value, limit, text] = summary.figures[position] ?? [0, null, "-"];
+        return element("td", limit !== null && value > limit ? "bad" : "", text);
       },
-    })));
-    return columns.filter((column) => index.functions.some((summary) => column.key(summary) > 0));
+    }));
+  }
+
+  /** A heading over each run of columns that are one kind of answer. @returns {HTMLElement} */
+  basisRow() {
+    const row = element("tr", "basis");
+    this.columns.forEach(({ basis }, position) => {
+      if (basis !== this.columns[position - 1]?.basis) row.append(element("th", "", basis));
+      else if (row.lastElementChild instanceof HTMLTableCellElement) row.lastElementChild.colSpan += 1;
+    });
+    return row;
   }
 
   /** @param {Summary} summary @returns {HTMLElement} */
@@ -174,6 +185,7 @@ class FunctionView {
     this.detail = detail;
     this.variables = new Map(detail.variables);
     this.calls = new Map(detail.calls.map(([at, name, held, preserved]) => [at, `${held}/${preserved} ${name} across`]));
+    this.traffic = new Map(detail.traffic);
     /** @type {Map<string, number[]>} */
     this.ranges = new Map();
     /** For each row an instruction or, as -1 - index, a block's label. @type {number[]} */
@@ -194,6 +206,7 @@ class FunctionView {
     this.overlay = shape("g", {});
     byId("rows").style.height = `${this.rows.length * ROW_HEIGHT}px`;
     this.drawPlot();
+    this.drawSpilled();
     this.drawHeld();
     this.choose("");
     this.goTo(detail.peak, true);
@@ -227,12 +240,26 @@ class FunctionView {
       const limit = this.limitOf(name);
       if (limit !== null) plot.append(shape("path", { class: `limit series-${series}`, d: `M0 ${top - limit}H${length}` }));
       const against = limit === null ? "" : `, limit ${limit} (dashed)`;
-      return element("span", `series-${series}`, `━ ${name}: peak ${this.summary.pressure[name].peak}${against}`);
+      return element("span", `series-${series}`, `━ ${name}: estimated peak ${this.summary.pressure[name].peak}${against}`);
     });
     plot.append(shape("path", { class: "call", d: calls.map(([at]) => `M${at + 0.5} 0v${top / 16}`).join("") }), this.overlay);
+    const ticks = [...this.traffic.keys()].map((at) => `M${at + 0.5} ${top}v${-top / 9}`);
+    plot.append(shape("path", { class: "traffic", d: ticks.join("") }));
+    if (ticks.length > 0) legend.push(element("span", "bad", "╷ spills and reloads (measured)"));
     if (blocks.some((block) => block[2] > 0)) legend.push(element("span", "", "▒ loops, stronger when deeper"));
     if (calls.length > 0) legend.push(element("span", "bad", "╵ calls that preserve too few"));
     byId("legend").replaceChildren(...legend);
+  }
+
+  drawSpilled() {
+    const buttons = this.detail.spilled.map(({ label, value, at, cost }) => {
+      const button = element("button", "", label, element("span", "place", ` ${cost}`));
+      if (value) button.dataset.value = button.title = value;
+      button.addEventListener("click", () => this.goTo(at, true));
+      return button;
+    });
+    byId("spilled").hidden = buttons.length === 0;
+    byId("spilled").replaceChildren("Spilled, with the cost of each: ", ...buttons);
   }
 
   drawHeld() {
@@ -247,7 +274,7 @@ class FunctionView {
   /** @param {string} name */
   choose(name) {
     this.chosen = name === this.chosen ? "" : name;
-    for (const button of byId("held").querySelectorAll("button")) {
+    for (const button of byId("detail").querySelectorAll("button")) {
       button.setAttribute("aria-pressed", String(button.dataset.value === this.chosen));
     }
     const length = this.chosenSegments().reduce((sum, [first, last]) => sum + last - first + 1, 0);
@@ -270,7 +297,7 @@ class FunctionView {
     const listing = byId("listing");
     const top = this.rowOfInstruction[this.current] * ROW_HEIGHT;
     const nearest = Math.min(Math.max(listing.scrollTop, top + 2 * ROW_HEIGHT - listing.clientHeight), top - ROW_HEIGHT);
-    byId("instruction").textContent = this.detail.text[this.current];
+    byId("instruction").textContent = [this.detail.text[this.current], this.traffic.get(this.current)].filter(Boolean).join(" · ");
     listing.scrollTop = centre ? top - listing.clientHeight / 2 : nearest;
     this.draw();
   }
@@ -318,8 +345,8 @@ class FunctionView {
       return value;
     });
     row.append(element("span", "counts", `${figures}${String(live[at]).padStart(4)} live`), element("span", "code", ...pieces));
-    const notes = [this.calls.get(at), at === peak ? "◀ peak" : ""].filter(Boolean);
-    if (notes.length > 0) row.append(element("span", "bad", notes.join(" ")));
+    const notes = [this.traffic.get(at), this.calls.get(at), at === peak ? "◀ peak" : ""].filter(Boolean);
+    if (notes.length > 0) row.append(element("span", "bad", notes.join(" · ")));
     const fullness = Math.max(0, ...classes.map(([name, counts]) => counts[at] / (this.limitOf(name) ?? this.highest)));
     const over = `rgb(var(--over) / ${0.1 + 0.22 * Math.min(1, Math.max(0, ...classes.map(([, counts]) => counts[at])) / this.highest)})`;
     row.style.background = fullness > 1 || this.calls.has(at) ? over : `rgb(var(--heat) / ${0.3 * fullness ** 2})`;
@@ -360,7 +387,10 @@ function openLinkedFunction() {
   /** @type {Detail | undefined} */
   const detail = stored ? JSON.parse(stored) : undefined;
   const { path, triple } = index.modules[summary.module];
-  const verdict = detail?.verdict ?? `${summary.spill ? "" : "not "}likely to spill. ${index.leftOut}`;
+  const likelihood = `Estimated: ${summary.spill ? "" : "not "}likely to spill.`;
+  const brief = summary.measured ? `Measured: ${summary.spill ? "it spills" : "no spills"}.` : likelihood;
+  const full = detail && `${detail.measured && `Measured: ${detail.measured}. `}Estimated: ${detail.verdict}.`;
+  const verdict = full ?? `${brief} ${index.leftOut}`;
   document.title = `${summary.display} · irlive`;
   byId("name").textContent = summary.display;
   byId("verdict").replaceChildren(element("span", summary.spill ? "bad" : "", verdict), ` · ${count(summary.size, "instruction")} · ${path} · ${triple}`);
@@ -373,7 +403,8 @@ function showTotals() {
   const total = index.functions.length;
   const spilling = index.functions.filter((summary) => summary.spill).length;
   const inputs = index.modules.length === 1 ? index.modules[0].path : count(index.modules.length, "module");
-  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} likely to spill`;
+  const finding = index.functions.some((summary) => summary.measured) ? "with spills" : "likely to spill";
+  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${finding}`;
   const missing = total - document.querySelectorAll('script[id^="detail-"]').length;
   byId("left-out").hidden = missing === 0;
   byId("left-out").textContent = `The IR of ${count(missing, "function")} is left out. ${index.leftOut}`;

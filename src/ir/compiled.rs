@@ -1,0 +1,110 @@
+//! What LLVM's code generator made of a function.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{BlockId, InstId, LoopId, ValueId};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) enum Compiled {
+    #[default]
+    NotTried,
+    /// The target has virtual registers only.
+    NoAllocator,
+    /// Its body is there only to be inlined.
+    NotEmitted,
+    /// With LLVM's reason. A frame that is too large has been measured all the same.
+    Failed(String, Option<Box<Measurement>>),
+    Done(Box<Measurement>),
+}
+
+impl Compiled {
+    pub fn measurement(&self) -> Option<&Measurement> {
+        match self {
+            Self::Done(measurement) | Self::Failed(_, Some(measurement)) => Some(measurement),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Measurement {
+    pub frame: Frame,
+    pub gpu: Option<GpuUsage>,
+    pub accesses: Vec<SlotAccess>,
+    /// Whether the accesses have their instructions and values.
+    pub is_traced: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub bytes: u64,
+    pub variable_bytes: u64,
+    pub spill_bytes: u64,
+    pub saved_bytes: u64,
+    pub is_dynamic: bool,
+}
+
+/// What an amdgcn kernel uses, with its callees. A figure is null where LLVM gives no number,
+/// as it may for a kernel that calls through a pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct GpuUsage {
+    /// Vector registers.
+    pub vgprs: Option<u32>,
+    /// Accumulation registers; zero on a GPU that has none.
+    pub agprs: Option<u32>,
+    /// Scalar registers.
+    pub sgprs: Option<u32>,
+    /// Private memory for each lane.
+    pub scratch_bytes: Option<u32>,
+    /// Shared memory for each work-group.
+    pub lds_bytes: Option<u32>,
+    /// How many waves fit on one SIMD.
+    pub occupancy: Option<u32>,
+}
+
+/// One machine instruction that stores to a spill slot or loads from it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SlotAccess {
+    pub slot: i32,
+    pub is_spill: bool,
+    /// Above one for an instruction with several stack operands.
+    pub count: u32,
+    /// LLVM's own count includes it.
+    pub is_in_remarks: bool,
+    /// How often it runs in one call.
+    pub frequency: f64,
+    /// The innermost loop around it. On an edge, that need not be the loop around `block`.
+    pub enclosing_loop: Option<LoopId>,
+    pub block: BlockId,
+    /// The instruction that a spill follows, or that a reload comes before.
+    pub inst: InstId,
+    /// What is stored or loaded; empty if nothing in the IR corresponds, or nothing was traced.
+    pub values: Vec<ValueId>,
+    pub made: Option<Made>,
+}
+
+impl SlotAccess {
+    pub fn cost(&self) -> f64 {
+        f64::from(self.count) * self.frequency
+    }
+}
+
+/// Something that the code generator made, and that is no value of the IR.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Made {
+    pub kind: MadeKind,
+    /// The instruction that it was made for.
+    pub instruction: Option<InstId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum MadeKind {
+    /// A number, or the address of a global or of a place in the frame.
+    Constant,
+    /// A counter or a pointer from strength reduction.
+    Induction,
+    Temporary,
+}

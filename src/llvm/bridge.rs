@@ -1,0 +1,73 @@
+//! The entry points of the C++ in `cpp`, for what LLVM's C API cannot reach.
+
+use std::ffi::{c_char, c_void};
+
+use inkwell::llvm_sys::prelude::LLVMModuleRef;
+use inkwell::llvm_sys::target_machine::LLVMTargetMachineRef;
+use inkwell::module::Module;
+
+use super::raw;
+
+/// The C++ needs LLVM's headers, which the `no-link` feature does not look for.
+pub(super) const IS_BUILT: bool = !cfg!(feature = "no-link");
+
+#[repr(C)]
+pub(super) struct Sink {
+    state: *mut c_void,
+    receive: unsafe extern "C" fn(*mut c_void, *const c_char, usize),
+}
+
+/// Gathers all that `call` sends to its sink.
+pub(super) fn collect(call: impl FnOnce(Sink)) -> Vec<Vec<u8>> {
+    unsafe extern "C" fn receive(state: *mut c_void, start: *const c_char, length: usize) {
+        // SAFETY: the state is the vector below, and C++ gives the length of what it sends.
+        unsafe { (*state.cast::<Vec<Vec<u8>>>()).push(raw::bytes(start, length).to_vec()) }
+    }
+    let mut messages: Vec<Vec<u8>> = Vec::new();
+    call(Sink { state: (&raw mut messages).cast(), receive });
+    messages
+}
+
+/// Where the C++ is not built, each function does nothing and returns its type's default.
+macro_rules! entry_points {
+    ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+        #[cfg(not(feature = "no-link"))]
+        unsafe extern "C" {
+            $(pub(super) fn $name($($argument: $type),*) $(-> $result)?;)*
+        }
+        $(
+            #[cfg(feature = "no-link")]
+            pub(super) unsafe fn $name($(_: $type),*) $(-> $result)? {
+                Default::default()
+            }
+        )*
+    };
+}
+
+entry_points! {
+    fn irlive_compile(
+        module: LLVMModuleRef,
+        machine: LLVMTargetMachineRef,
+        positions: *const u32,
+        count: usize,
+        trace: bool,
+        sink: Sink
+    );
+    fn irlive_recover_from_crashes();
+    fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
+    fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);
+}
+
+/// Makes a crash in the code generator cost one function. It takes over the process's crash
+/// signals, so only a worker calls it.
+pub(crate) fn recover_from_crashes() {
+    // SAFETY: it has no arguments.
+    unsafe { irlive_recover_from_crashes() }
+}
+
+/// Bitcode that compiles to the same code as the module itself.
+pub(super) fn write_bitcode(module: &Module) -> Vec<u8> {
+    // SAFETY: the module is borrowed.
+    let written = collect(|sink| unsafe { irlive_write_bitcode(module.as_mut_ptr(), sink) }).pop();
+    written.unwrap_or_else(|| module.write_bitcode_to_memory().as_slice().to_vec())
+}

@@ -1,0 +1,176 @@
+//! Runs LLVM's code generator, on several threads, and keeps a failure to its own function.
+
+mod outcome;
+
+use std::collections::BTreeMap;
+use std::sync::Once;
+
+use serde::Deserialize;
+
+use super::machine::MachineSpec;
+use super::opened::Image;
+use super::reader::Parsed;
+use super::{LLVM_VERSION, bridge, raw};
+use crate::ir::{Compiled, Function};
+use outcome::Outcome;
+
+/// Each thread reads the module again, in time and in memory.
+const MOST_THREADS: usize = 16;
+/// Fewer compile in about the time that a thread takes to set up.
+const LEAST_INSTRUCTIONS_PER_THREAD: usize = 1000;
+/// Twice what `llc` gets on its main thread.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Whether to find out what each spill slot holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tracing {
+    Off,
+    On,
+}
+
+/// What `irlive_compile` sends.
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Event {
+    Function(Box<Outcome>),
+    NoAllocator,
+    GaveUp(Failure),
+}
+
+#[derive(Deserialize)]
+struct Failure {
+    reason: String,
+    /// The function that was being compiled, if any was.
+    suspect: Option<u32>,
+}
+
+/// What became of a function. One that LLVM passed over has none.
+enum Fate {
+    Compiled(Box<Outcome>),
+    NoAllocator,
+    Failed(String),
+}
+
+/// Sets each function's `compiled`. An error is about the whole module.
+pub(super) fn measure(
+    image: &Image,
+    spec: &MachineSpec,
+    functions: &mut [&mut Function],
+    tracing: Tracing,
+) -> Result<(), String> {
+    static PLAIN_DEBUG_VALUES: Once = Once::new();
+    if functions.is_empty() {
+        return Ok(());
+    } else if !bridge::IS_BUILT {
+        return Err("a build with the `no-link` feature cannot run the code generator".into());
+    } else if tracing == Tracing::On {
+        // On x86 they would otherwise name instructions, and not registers.
+        PLAIN_DEBUG_VALUES.call_once(|| raw::set_option(c"-experimental-debug-variable-locations=false"));
+    }
+    let _span = tracing::info_span!("measure", functions = functions.len()).entered();
+    let compiler = Compiler { image, spec, tracing };
+    let shares = share_out(functions);
+    let mut fates = BTreeMap::new();
+    std::thread::scope(|scope| {
+        let start = |share| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            thread
+                .spawn_scoped(scope, || compiler.compile_all(share))
+                .map_err(|error| format!("cannot start a thread: {error}"))
+        };
+        for thread in shares.into_iter().map(start).collect::<Vec<_>>() {
+            fates.extend(thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok::<_, String>(())
+    })?;
+    for function in functions {
+        function.compiled = match fates.remove(&function.position) {
+            Some(Fate::Compiled(outcome)) => outcome.interpret(function, tracing),
+            Some(Fate::NoAllocator) => Compiled::NoAllocator,
+            Some(Fate::Failed(reason)) => Compiled::Failed(reason, None),
+            None => Compiled::NotEmitted,
+        };
+    }
+    Ok(())
+}
+
+/// The positions for each thread: largest first, each to the thread with the least so far.
+fn share_out(functions: &[&mut Function]) -> Vec<Vec<u32>> {
+    let mut sizes: Vec<_> = functions.iter().map(|function| (function.insts.len(), function.position)).collect();
+    sizes.sort_unstable_by(|one, other| other.cmp(one));
+    let total: usize = sizes.iter().map(|(size, _)| size).sum();
+    let most = rayon::current_num_threads().min(MOST_THREADS).min(functions.len());
+    let mut shares = vec![(0, Vec::new()); (total / LEAST_INSTRUCTIONS_PER_THREAD).clamp(1, most)];
+    for (size, position) in sizes {
+        if let Some((load, positions)) = shares.iter_mut().min_by_key(|(load, _)| *load) {
+            *load += size;
+            positions.push(position);
+        }
+    }
+    shares.into_iter().map(|(_, positions)| positions).collect()
+}
+
+struct Compiler<'a> {
+    image: &'a Image<'a>,
+    spec: &'a MachineSpec,
+    tracing: Tracing,
+}
+
+impl Compiler<'_> {
+    /// A function is blamed only once it has failed on its own.
+    fn compile_all(&self, positions: Vec<u32>) -> Result<BTreeMap<u32, Fate>, String> {
+        let mut fates = BTreeMap::new();
+        let mut batches = vec![positions];
+        while let Some(mut batch) = batches.pop() {
+            let Some(failure) = self.compile(&batch, &mut fates)? else { continue };
+            let was_alone = batch.len() == 1;
+            batch.retain(|position| !fates.contains_key(position));
+            if failure.suspect.is_none()
+                && let Some(failure) = self.compile(&[], &mut fates)?
+            {
+                return Err(failure.reason);
+            } else if was_alone {
+                fates.extend(batch.pop().map(|position| (position, Fate::Failed(failure.reason))));
+                continue;
+            }
+            // A failed attempt cannot be freed, so the next ones are smaller.
+            let suspects = batch.extract_if(.., |position| Some(*position) == failure.suspect).collect();
+            let half = batch.split_off(batch.len() / 2);
+            batches.extend([suspects, half, batch].into_iter().filter(|batch| !batch.is_empty()));
+        }
+        Ok(fates)
+    }
+
+    /// One run of the pipeline on a fresh copy. It goes on until LLVM gives up.
+    fn compile(&self, positions: &[u32], fates: &mut BTreeMap<u32, Fate>) -> Result<Option<Failure>, String> {
+        let missing = || format!("this build of LLVM {LLVM_VERSION} has no back end for {}", self.spec.triple);
+        let machine = self.spec.create().ok_or_else(missing)?;
+        self.spec.check_cpu(&machine)?;
+        let parsed = match self.image {
+            Image::Bitcode(bytes) => Parsed::lazily(bytes)?,
+            Image::Text(text) => {
+                // Text may leave alignments to the layout, and the layout to the target.
+                let layout = machine.get_target_data().get_data_layout();
+                Parsed::text(&[b"target datalayout = \"", layout.as_str().to_bytes(), b"\"\n", text, b"\0"].concat())?
+            }
+        };
+        self.spec.retarget(&parsed.module, &machine);
+        let (module, trace) = (parsed.module.as_mut_ptr(), self.tracing == Tracing::On);
+        // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
+        let messages = bridge::collect(|sink| unsafe {
+            bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), trace, sink);
+        });
+        for message in messages {
+            match serde_json::from_slice(&message).expect("the bridge sends events") {
+                Event::Function(outcome) => _ = fates.insert(outcome.position, Fate::Compiled(outcome)),
+                Event::NoAllocator => fates.extend(positions.iter().map(|&position| (position, Fate::NoAllocator))),
+                Event::GaveUp(failure) => {
+                    // The abandoned passes still point into both.
+                    std::mem::forget((parsed, machine));
+                    return Ok(Some(failure));
+                }
+            }
+        }
+        Ok(None)
+    }
+}

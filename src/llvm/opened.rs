@@ -1,0 +1,94 @@
+//! A module that is lowered but still open in LLVM, so that more can be asked of some functions.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::codegen::{self, Tracing};
+use super::machine::MachineSpec;
+use super::raw::Definition;
+use super::reader::Parsed;
+use super::{listing, lower};
+use crate::ir::{Function, Module};
+use crate::options::{Detail, Options};
+
+/// What a module can be read from again, since the code generator consumes its copy.
+pub(super) enum Image<'a> {
+    Text(&'a [u8]),
+    Bitcode(Cow<'a, [u8]>),
+}
+
+/// One context's copy of the module, with the verified definitions that are its share.
+pub(super) struct Shard<'a> {
+    pub parsed: Parsed<'a>,
+    pub definitions: Vec<Definition>,
+}
+
+// SAFETY: the definitions point into the module that moves with them.
+unsafe impl Send for Shard<'_> {}
+
+pub(crate) struct Opened<'a> {
+    pub module: Module,
+    shards: Vec<Shard<'a>>,
+    image: Image<'a>,
+}
+
+impl<'a> Opened<'a> {
+    /// Each shard comes with its own functions, lowered. There is at least one.
+    pub(super) fn new(parts: Vec<(Shard<'a>, Module)>, image: Image<'a>) -> Self {
+        let (shards, modules): (_, Vec<_>) = parts.into_iter().unzip();
+        let mut module = modules.into_iter().reduce(merge).unwrap_or_default();
+        module.functions.sort_by_cached_key(|function| function.position);
+        Self { module, shards, image }
+    }
+
+    /// Compiles the functions that `wanted` picks, if the options ask for measuring.
+    pub fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, options: &Options) {
+        if !options.measure || self.module.codegen_failure.is_some() {
+            return;
+        }
+        let spec = MachineSpec::of(&self.shards[0].parsed.module, options);
+        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
+        self.module.codegen_failure = codegen::measure(&self.image, &spec, &mut functions, tracing).err();
+    }
+
+    /// Gives the functions that `wanted` picks their text and all their source names. Call it once.
+    pub fn add_listings(&mut self, wanted: impl Fn(&Function) -> bool, options: &Options) {
+        let functions = self.module.functions.iter();
+        let positions: Vec<_> =
+            functions.filter(|function| wanted(function)).map(|function| function.position).collect();
+        let (path, options) = (&self.module.path, &Options { detail: Detail::Listing, ..options.clone() });
+        let list = |shard: &mut Shard| {
+            let mut definitions = shard.definitions.clone();
+            definitions.retain(|definition| positions.binary_search(&definition.position).is_ok());
+            if definitions.is_empty() {
+                return Vec::new();
+            }
+            let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, options);
+            listing::attach_without_debug_info(&mut lowered, &shard.parsed.module, &definitions);
+            lowered.functions
+        };
+        let listed: Vec<_> = self.shards.par_iter_mut().flat_map_iter(list).collect();
+        for function in listed {
+            let index = self.module.functions.partition_point(|other| other.position < function.position);
+            let known = &mut self.module.functions[index];
+            *known = Function { compiled: std::mem::take(&mut known.compiled), ..function };
+        }
+    }
+
+    /// Lets go of LLVM's copies.
+    pub fn close(self, options: &Options) -> Module {
+        options.release(self.shards);
+        self.module
+    }
+}
+
+fn merge(mut module: Module, other: Module) -> Module {
+    module.functions.extend(other.functions);
+    for (file, checksum) in other.checksums {
+        // The least, so that a file with two entries reads the same however the work was shared.
+        let known = module.checksums.entry(file).or_insert_with(|| checksum.clone());
+        *known = checksum.min(known.clone());
+    }
+    module
+}
