@@ -1,5 +1,6 @@
 //! The integration tests, as one program, since each program links all of LLVM.
 
+mod architecture;
 mod baselines;
 mod check;
 mod containment;
@@ -11,10 +12,13 @@ mod inputs;
 mod library;
 mod lints;
 mod liveness;
+mod llc;
+mod measure;
 mod pressure;
 mod random;
 mod reference;
 mod refusals;
+mod spilled;
 mod split;
 mod support;
 mod targets;
