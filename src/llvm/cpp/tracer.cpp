@@ -65,6 +65,18 @@ Register registerOf(const MachineInstr &debug) {
   return held.isVirtual() && !isComputed ? held : Register();
 }
 
+bool makesConstant(const MachineInstr &instruction) {
+  const MachineRegisterInfo &registers = instruction.getMF()->getRegInfo();
+  if (instruction.isCopy()) {
+    Register source = instruction.getOperand(1).getReg();
+    return source.isPhysical() && registers.isConstantPhysReg(source);
+  }
+  auto isInput = [](const MachineOperand &operand) { return operand.getReg().isVirtual() && operand.readsReg(); };
+  return (instruction.isAsCheapAsAMove() || instruction.isRematerializable()) &&
+         none_of(instruction.all_uses(), isInput) &&
+         (!instruction.mayLoad() || instruction.isDereferenceableInvariantLoad());
+}
+
 const void *placeOf(const VNInfo &value, const LiveIntervals &intervals) {
   if (value.isPHIDef())
     return intervals.getMBBFromIndex(value.def);
@@ -282,12 +294,7 @@ void Tracer::beforeAllocation(MachineFunction &function, LiveIntervals &interval
       } else if (const MachineInstr *instruction = intervals.getInstructionFromIndex(value->def)) {
         if (Register source = copiedBy(*instruction))
           addSource(intervals.getInterval(source).Query(value->def).valueIn());
-        auto isInput = [](const MachineOperand &operand) { return operand.getReg().isVirtual() && operand.readsReg(); };
-        made.isConstant = !instruction->isCopy() && !instruction->isInlineAsm() &&
-                          none_of(instruction->all_uses(), isInput) &&
-                          (instruction->isAsCheapAsAMove() || instruction->isRematerializable() ||
-                           !instruction->getDebugLoc()) &&
-                          (!instruction->mayLoad() || instruction->isDereferenceableInvariantLoad());
+        made.isConstant = makesConstant(*instruction);
         made.instruction = instructionOf(*instruction);
       }
       unsigned number = numberOf(value);
