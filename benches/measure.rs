@@ -46,7 +46,7 @@ fn differences(title: &str, functions: &[Value], expected: &HashMap<String, Figu
 }
 
 /// Functions, those that differ on one thread and on three with tracing, reloads, and traced reloads.
-fn compare(module: &PathBuf) -> [usize; 5] {
+fn compare(module: &Path) -> [usize; 5] {
     let (expected, name) = (llc::figures(module), module.file_name().unwrap().display().to_string());
     let plain = functions(module, &["--measure", "-j1"]);
     assert_eq!(plain.iter().filter(|function| !function["measured"].is_null()).count(), expected.len(), "{name}");
@@ -73,7 +73,7 @@ fn figures() {
     for set in SETS {
         let add = |one: [usize; 5], other: [usize; 5]| std::array::from_fn(|index| one[index] + other[index]);
         let [functions, plain, traced, reloads, named] =
-            modules_in(&corpus(set)).par_iter().map(compare).reduce(|| [0; 5], add);
+            modules_in(&corpus(set)).par_iter().map(|module| compare(module)).reduce(|| [0; 5], add);
         println!(
             "| {set} | {functions} | {plain} | {traced} | {reloads} | {:.1}% |",
             100.0 * named as f64 / reloads as f64

@@ -68,6 +68,7 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod diff;
+mod driver;
 mod error;
 mod input;
 mod interference;
@@ -76,9 +77,11 @@ mod lints;
 mod liveness;
 mod llvm;
 mod options;
+mod origin;
 mod paths;
 mod pressure;
 mod printable;
+mod progress;
 mod render;
 mod report;
 mod symbol;
@@ -94,11 +97,11 @@ pub use error::Error;
 pub use inkwell;
 use input::Discovery;
 pub use interference::Interference;
-pub use ir::{BlockId, Function, GpuUsage, InstId, Module, ValueId};
+pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, ValueId};
 pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
-pub use options::{Filter, OptLevel, Options, PatternError};
+pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 pub use pressure::{Cause, ClassPressure, Pressure};
 pub use report::{
     BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,

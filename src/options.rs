@@ -1,9 +1,12 @@
 //! What to load and what to compute.
 
+use std::ffi::OsString;
+
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use crate::liveness::{Mode, Solver};
+use crate::origin::Origins;
 use crate::symbol;
 
 /// Settings for loading and analysis. Start from [`Options::default`] and set fields.
@@ -27,8 +30,13 @@ pub struct Options {
     /// Compile each function with LLVM's code generator while loading, so that reports have
     /// [`measured`](crate::FunctionReport::measured) figures. See [the crate's notes](crate#llvm-runs-in-your-process).
     pub measure: bool,
-    /// The level that the code generator runs at.
-    pub opt_level: OptLevel,
+    /// The level that the code generator runs at; 2 if none is given.
+    pub opt_level: Option<OptLevel>,
+    /// Whose functions to keep.
+    pub scope: Scope,
+    pub(crate) origins: Origins,
+    /// A file that keeps measurements for the next run.
+    pub(crate) cache: Option<OsString>,
     pub(crate) detail: Detail,
     pub(crate) split: Split,
     /// Set in a process that exits after this input, where freeing is wasted work.
@@ -38,6 +46,11 @@ pub struct Options {
 impl Options {
     pub(crate) fn wants_source_names(&self) -> bool {
         self.detail >= Detail::Full || (self.sets && self.mode == Mode::Variables)
+    }
+
+    pub(crate) fn is_in_scope(&self, file: Option<&str>, symbol: &str) -> bool {
+        let name = || symbol::short_name(&symbol::demangle(symbol));
+        self.scope == Scope::All || self.origins.is_own(file, &if file.is_none() { name() } else { String::new() })
     }
 
     /// Frees something large, unless the process is about to exit.
@@ -69,6 +82,23 @@ pub enum OptLevel {
     O3,
 }
 
+impl OptLevel {
+    pub(crate) fn of_number(level: u8) -> Self {
+        [Self::O0, Self::O1, Self::O2].get(usize::from(level)).copied().unwrap_or(Self::O3)
+    }
+}
+
+/// Whose functions are analysed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Scope {
+    /// Leave out what system headers, the standard library and dependencies define
+    Own,
+    /// Every function
+    #[default]
+    All,
+}
+
 /// How much is read from LLVM and reported. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Detail {
@@ -95,7 +125,7 @@ pub(crate) enum Split {
     Never,
 }
 
-/// Selects functions by regular expressions on the symbol or its demangled name. The default
+/// Selects functions by regular expressions on the symbol, its demangled name or its short name. The default
 /// selects all.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
@@ -115,8 +145,25 @@ impl Filter {
 
     /// Whether the function with this symbol is selected.
     pub fn matches(&self, symbol: &str) -> bool {
+        self.matches_instance(symbol, "")
+    }
+
+    /// `type_arguments` are what debug info adds to the name of a Rust instance.
+    pub(crate) fn matches_instance(&self, symbol: &str, type_arguments: &str) -> bool {
         let matches = |name: &str| self.0.iter().any(|pattern| pattern.is_match(name));
-        self.selects_all() || matches(symbol) || matches(&symbol::demangle(symbol))
+        let matches_spellings =
+            |name: &str| matches(name) || matches(&symbol::plain_name(name)) || matches(&symbol::short_name(name));
+        if self.selects_all() || matches(symbol) {
+            return true;
+        }
+        let demangled = symbol::demangle(symbol);
+        matches_spellings(&demangled)
+            || (!type_arguments.is_empty() && matches_spellings(&(demangled + type_arguments)))
+    }
+
+    /// Before a function's type arguments are known.
+    pub(crate) fn may_match(&self, symbol: &str) -> bool {
+        self.matches(symbol) || symbol::is_rust(symbol)
     }
 
     pub(crate) fn selects_all(&self) -> bool {

@@ -18,6 +18,10 @@ fn normalize(path: &Path) -> PathBuf {
     normal
 }
 
+pub(crate) fn absolute(path: impl AsRef<Path>) -> PathBuf {
+    normalize(&WORKING_DIRECTORY.join(path))
+}
+
 /// Relative if the path is inside the working directory, else as it is.
 pub(crate) fn shorten(path: &Path) -> String {
     let normal = normalize(path);

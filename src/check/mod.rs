@@ -15,7 +15,7 @@ use serde::Serialize;
 use crate::diff::{is_measured_on_one_side, match_functions};
 use crate::error::Error;
 use crate::lints::Lint;
-use crate::report::{FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Report};
+use crate::report::{CopyKey, FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Report};
 use crate::{paths, symbol};
 
 #[derive(Serialize)]
@@ -57,14 +57,17 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     for (old, new) in baseline.iter().flat_map(|baseline| match_functions(baseline, report).pairs) {
         past[new.position] = Some(old.function);
     }
-    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new() };
+    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new(), reported_copies: HashMap::new() };
     report.errors.iter().for_each(|error| gate.add_error(error));
     let mut reach = figures::Reach::default();
     let mut is_rule_used = vec![false; policy.rules.len()];
     for ((module, function), &old) in report.functions().zip(&past) {
         let mut limits = policy.limits.clone();
-        for (rule, used) in
-            policy.rules.iter().zip(&mut is_rule_used).filter(|(rule, _)| rule.filter.matches(&function.name))
+        for (rule, used) in policy
+            .rules
+            .iter()
+            .zip(&mut is_rule_used)
+            .filter(|(rule, _)| rule.filter.matches_instance(&function.name, &function.type_arguments))
         {
             limits.override_with(&rule.limits);
             *used = true;
@@ -115,6 +118,8 @@ struct Gate<'a> {
     diagnostics: Vec<Diagnostic<'a>>,
     /// How many diagnostics have had each identity.
     occurrences: HashMap<String, u32>,
+    /// For each problem of an inline function, the one copy that it is reported for.
+    reported_copies: HashMap<(CopyKey<'a>, &'static str, String), &'a FunctionReport>,
 }
 
 /// A diagnostic before it has its place and fingerprint.
@@ -166,6 +171,13 @@ impl<'a> Gate<'a> {
     }
 
     fn add(&mut self, module: &'a ModuleReport, function: &'a FunctionReport, problem: Problem) {
+        if let Some(key) = CopyKey::of(module, function) {
+            let first =
+                *self.reported_copies.entry((key, problem.id.id(), problem.subject.clone())).or_insert(function);
+            if !std::ptr::eq(first, function) {
+                return;
+            }
+        }
         let in_input = || {
             let line = module.definition_lines.get(&function.name).copied().unwrap_or(0);
             Location { file: module.path.clone(), line, column: 0 }
@@ -179,7 +191,7 @@ impl<'a> Gate<'a> {
         self.diagnostics.push(Diagnostic {
             id: problem.id,
             level: problem.level,
-            message: format!("in {}: {}", function.display_name, problem.message),
+            message: format!("in {}: {}", function.short_name(), problem.message),
             path: &module.path,
             function: Some(&function.name),
             display_name: Some(&function.display_name),

@@ -14,22 +14,24 @@ use crate::check::Tolerance;
 use crate::lints::Lint;
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
-use crate::options::{OptLevel, Split};
+use crate::options::{OptLevel, Scope, Split};
 use crate::report::Sort;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
 
 /// Exact liveness and register pressure for LLVM IR.
 ///
-/// With no command, prints the report. An input is IR as text or bitcode, an object or an archive
-/// that holds bitcode, a directory of .ll and .bc files, a saved JSON report, or - for standard
-/// input.
+/// With no command, prints the report. An input is a C, C++, OpenCL, HIP or Rust source file, IR as
+/// text or bitcode, an object or an archive that holds bitcode, a directory of those, a saved JSON
+/// report, or - for standard input. Flags after -- go to the compiler.
 #[derive(Parser)]
-#[command(name = "irlive", version = VERSION.as_str(), subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(name = "irlive", version = VERSION.as_str(), arg_required_else_help = true)]
 #[command(
     after_help = "Exit status: 0 if done and every check passed, 1 if a check failed, 2 for bad usage or an input that could not be analysed."
 )]
-#[command(override_usage = "irlive [OPTIONS] <INPUT>...\n       irlive <COMMAND> [OPTIONS] ...")]
+#[command(
+    override_usage = "irlive [OPTIONS] <INPUT>... [-- <COMPILER FLAGS>...]\n       irlive [OPTIONS] -p <BUILD> [FILE]...\n       irlive <COMMAND> [OPTIONS] ..."
+)]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -46,7 +48,7 @@ pub(super) enum Command {
     /// Print the IR with what is live beside each instruction [formats: text, ll, html]
     Show(ShowArgs),
     /// Say what the worst function, or those named, spills and why [formats: text, json]
-    Explain(OneInput),
+    Explain(Inputs),
     /// Fail on budgets, findings and regressions [formats: text, json, sarif, github, gitlab]
     Check(CheckArgs),
     /// Show what changed between two builds [formats: text, json, markdown]
@@ -54,7 +56,7 @@ pub(super) enum Command {
     /// Write the interference or control-flow graph [formats: dot, json, text]
     Graph(GraphArgs),
     /// Write use, def and succ relations for a Datalog engine into the directory given by -o
-    Facts(OneInput),
+    Facts(Inputs),
     /// Print the JSON Schema of reports
     Schema,
     /// Print a completion script for a shell
@@ -91,9 +93,18 @@ pub(super) struct Common {
     /// Write to this file, all at once, in place of standard output
     #[arg(short, long, global = true, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// Keep only functions whose symbol or demangled name matches; may be repeated
+    /// Keep only functions whose symbol, demangled name or short name matches; may be repeated
     #[arg(short, long, global = true, value_name = "REGEX")]
     pub function: Vec<String>,
+    /// Compile the entries of this build folder's compile_commands.json, or those for the files named
+    #[arg(short, long, global = true, value_name = "BUILD", value_hint = ValueHint::AnyPath)]
+    pub project: Vec<PathBuf>,
+    /// The clang or rustc to compile with [default: the newest on PATH that irlive can read]
+    #[arg(long, global = true, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
+    pub compiler: Option<PathBuf>,
+    /// Whose functions to keep [default: own for source files and projects, all for IR]
+    #[arg(long, global = true)]
+    pub scope: Option<Scope>,
     /// How many threads to use [default: one for each core]
     #[arg(short, long, global = true, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
@@ -109,13 +120,13 @@ pub(super) struct Common {
     /// Run an LLVM pipeline first, such as mem2reg, sroa or 'default<O2>'
     #[arg(long, global = true, value_name = "PIPELINE")]
     pub passes: Option<String>,
-    /// Run LLVM's code generator, and give its spills, reloads and stack sizes [default for explain]
+    /// Run LLVM's code generator, and give its spills, reloads and stack sizes [default for explain, source files and projects]
     #[arg(long, global = true, overrides_with = "no_measure")]
     pub measure: bool,
     /// Give the estimate alone
     #[arg(long, global = true, overrides_with = "measure")]
     pub no_measure: bool,
-    /// Measure at this level of code generation [default: 2]
+    /// Measure at this level of code generation [default: the build's, or 2]
     #[arg(long, global = true, value_name = "LEVEL")]
     pub opt_level: Option<OptLevel>,
     /// Estimate and measure for this triple in place of the module's
@@ -146,8 +157,8 @@ pub(super) struct Common {
 
 #[derive(Args)]
 pub(super) struct ReportArgs {
-    /// IR, objects, archives, directories or saved reports
-    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    /// Source files, IR, objects, archives, directories or saved reports
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
     /// The order of the rows [default: cost if measured, max-live with --variables, else pressure]
     #[arg(long, value_name = "KEY")]
@@ -182,16 +193,16 @@ impl RowLimit {
 }
 
 #[derive(Args)]
-pub(super) struct OneInput {
-    /// IR, an object, an archive or a directory
-    #[arg(value_hint = ValueHint::AnyPath)]
-    pub input: PathBuf,
+pub(super) struct Inputs {
+    /// Source files, IR, objects, archives or directories
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
 }
 
 #[derive(Args)]
 pub(super) struct ShowArgs {
     #[command(flatten)]
-    pub source: OneInput,
+    pub source: Inputs,
     /// First print the sets after each sweep of round-robin, or each step of worklist
     #[arg(long)]
     pub trace: bool,
@@ -208,7 +219,7 @@ pub(super) enum GraphKind {
 #[derive(Args)]
 pub(super) struct GraphArgs {
     #[command(flatten)]
-    pub source: OneInput,
+    pub source: Inputs,
     /// Which graph
     #[arg(long, default_value = "interference")]
     pub kind: GraphKind,
@@ -219,20 +230,20 @@ pub(super) struct GraphArgs {
 
 #[derive(Args)]
 pub(super) struct DiffArgs {
-    /// The earlier build: IR, a directory or a saved report
+    /// The earlier build: a source file, IR, a directory or a saved report
     #[arg(value_hint = ValueHint::AnyPath)]
-    pub old: PathBuf,
-    /// The later build
+    pub old: Option<PathBuf>,
+    /// The later build [default: the project]
     #[arg(value_hint = ValueHint::AnyPath)]
-    pub new: PathBuf,
+    pub new: Option<PathBuf>,
     #[command(flatten)]
     pub rows: RowLimit,
 }
 
 #[derive(Args)]
 pub(super) struct CheckArgs {
-    /// IR, objects, archives, directories or saved reports
-    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    /// Source files, IR, objects, archives, directories or saved reports
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
     #[command(flatten)]
     pub budgets: Budgets,

@@ -35,8 +35,8 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
 
     let mut report = session.report(&units, Detail::Full);
     if report.errors.is_empty() && report.functions().next().is_none() {
-        let message = format!("{}, and a check never passes on nothing", session.nothing_found());
-        report.errors.push(Error::new(args.inputs[0].display().to_string(), message));
+        let message = format!("{}, and a check never passes on nothing", session.nothing_found(&report));
+        report.errors.push(Error::new(session.origin(&args.inputs)?.name(), message));
     }
     let judges_pressure =
         |limits: &Limits| !limits.budgets.is_empty() || limits.level(Lint::SpillLikely) != Level::Allow;

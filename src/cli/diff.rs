@@ -3,6 +3,7 @@
 use std::slice;
 
 use super::args::{DiffArgs, Format};
+use super::inputs::Origin;
 use super::session::Session;
 use super::{Outcome, Stopped, notes};
 use crate::diff::{Diff, incompatibility};
@@ -11,7 +12,11 @@ use crate::render::{self, json};
 
 pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("diff", &[Format::Text, Format::Json, Format::Markdown])?;
-    let sides = [session.discover(slice::from_ref(&args.old))?, session.discover(slice::from_ref(&args.new))?];
+    let named = args.old.iter().chain(&args.new).map(|path| Origin::Paths(slice::from_ref(path)));
+    let [old_origin, new_origin] = named.chain(session.projects()).collect::<Vec<_>>()[..] else {
+        return Err(Stopped("`diff` compares two builds: two inputs, an input and a project, or two projects".into()));
+    };
+    let sides = [session.units_of(old_origin)?, session.units_of(new_origin)?];
     let [old, new] = sides.each_ref().map(|units| session.report(units, Detail::Full));
     notes::on_report(&old, false);
     notes::on_report(&new, true);
@@ -22,12 +27,12 @@ pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stop
         if format == Format::Json {
             session.output.write(&json::pretty(&Diff { changes: Vec::new(), ..Diff::new(&old, &new) }))?;
         }
-        return if errors.is_empty() { Err(Stopped(session.nothing_found())) } else { Ok(Outcome::BadInput) };
+        return if errors.is_empty() { Err(Stopped(session.nothing_found(&new))) } else { Ok(Outcome::BadInput) };
     }
     if let Some(reason) = incompatibility(&old, &new) {
         notes::warn(&format!(
             "{} was made with {reason}, so the figures differ for that reason too",
-            args.old.display()
+            old_origin.name()
         ));
     }
     let mut diff = Diff::new(&old, &new);

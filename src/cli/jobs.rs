@@ -8,16 +8,17 @@ use serde::{Deserialize, Serialize};
 use super::args::GraphKind;
 use super::page::Room;
 use crate::error::Error;
-use crate::input::Unit;
+use crate::input::sources::{self, Sources};
+use crate::input::{Unit, cached};
 use crate::ir::{Function, Module};
 use crate::llvm::{self, Loaded, Opened, Tracing};
-use crate::options::Options;
+use crate::options::{OptLevel, Options};
 use crate::render::text::Screen;
 use crate::render::{self, annotated_ir, html, json};
 use crate::report::{Analysis, Ranking, Report, Settings};
 use crate::target::Target;
-use crate::view::{self, Annotation, Explanation, Facts, Graph, Shape, Sources};
-use crate::{symbol, worker};
+use crate::view::{self, Annotation, Explanation, Facts, Graph, Shape};
+use crate::worker;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Job {
@@ -54,6 +55,8 @@ pub(super) struct Answer {
     pub is_saved: bool,
     /// For each module, the views with the symbols of their functions.
     pub views: Vec<Vec<(String, View)>>,
+    /// About this machine's files, and so no part of the report.
+    pub warnings: Vec<String>,
 }
 
 type ModuleAnswer = (Report, Vec<(String, View)>);
@@ -61,25 +64,66 @@ type ModuleAnswer = (Report, Vec<(String, View)>);
 impl worker::Job for Job {
     type Answer = Answer;
 
-    fn run(&self, unit: &Unit, options: &Options) -> Result<Answer, Error> {
-        let bytes = tracing::info_span!("read").in_scope(|| unit.read())?;
-        let loaded = llvm::open(&unit.name, bytes, options, |mut opened| {
+    fn run(&self, unit: &Unit, asked: &Options) -> Result<Answer, Error> {
+        let options = &options_for(unit, asked);
+        let loaded = llvm::open(&unit.name, final_ir(unit)?, options, |mut opened| {
+            let mut warnings = Vec::new();
+            match &unit.build {
+                Some(build) => {
+                    (opened.module.compiled_by, opened.module.awaits_lto) =
+                        (Some(build.compiler.clone()), build.awaits_lto)
+                }
+                None => warnings.extend(sources::changed_since(&opened.module).map(|source| {
+                    format!(
+                        "{}: {source} has changed since this IR was made; compile it again, or give irlive the source",
+                        unit.name
+                    )
+                })),
+            }
             let answer = self.run_on(&mut opened, options);
             options.release(opened.close(options));
-            answer
+            Ok((answer?, warnings))
         })?;
         if let (Self::Report | Self::Page, Loaded::SavedReport(json)) = (self, &loaded) {
             let mut report = Report::from_json(&unit.name, json)?;
             report.narrow(&unit.name, options)?;
-            return Ok(Answer { report, is_saved: true, views: Vec::new() });
+            return Ok(Answer { report, is_saved: true, views: Vec::new(), warnings: Vec::new() });
         }
-        let mut answer = Answer { report: Report::empty(Settings::of(options)), is_saved: false, views: Vec::new() };
-        for (report, views) in loaded.into_modules(&unit.name)? {
-            answer.report.merge(&unit.name, report);
+        let report = Report::empty(Settings::of(asked));
+        let mut answer = Answer { report, is_saved: false, views: Vec::new(), warnings: Vec::new() };
+        for ((report, views), warnings) in loaded.into_modules(&unit.name)? {
+            answer.report.modules.extend(report.modules);
+            answer.report.errors.extend(report.errors);
             answer.views.push(views);
+            answer.warnings.extend(warnings);
         }
         Ok(answer)
     }
+}
+
+/// A compiled unit brings its own level, and its compiler has applied the target and the CPU.
+fn options_for(unit: &Unit, asked: &Options) -> Options {
+    let Some(build) = &unit.build else { return asked.clone() };
+    Options {
+        target: None,
+        cpu: None,
+        opt_level: asked.opt_level.or(Some(OptLevel::of_number(build.numeric_level()))),
+        origins: build.origins.clone(),
+        cache: unit.cache_file("measured").map(Into::into),
+        ..asked.clone()
+    }
+}
+
+/// A compiled unit that awaits link-time optimisation gets it here, on its own.
+fn final_ir(unit: &Unit) -> Result<Vec<u8>, Error> {
+    let bytes = tracing::info_span!("read").in_scope(|| unit.read())?;
+    let pipeline = unit.build.as_ref().and_then(|build| Some(build.awaits_lto?.pipeline(build.numeric_level())));
+    let Some((pipeline, file)) = pipeline.zip(unit.cache_file("linked")) else { return Ok(bytes) };
+    let key = cached::key(&[&bytes, pipeline.as_bytes()]);
+    if let Some(finished) = cached::read(&file, &key) {
+        return Ok(finished);
+    }
+    llvm::finish_pipeline(&unit.name, bytes, &pipeline).inspect(|finished| cached::write(&file, &key, finished))
 }
 
 impl Job {
@@ -172,7 +216,7 @@ fn show(analysis: &Analysis, trace: bool, screen: Screen, options: &Options) -> 
         return listing;
     }
     let steps = view::trace(&analysis.liveness, options.solver);
-    render::trace::steps(&symbol::demangle(&analysis.function.name), &steps, screen) + &listing
+    render::trace::steps(&analysis.function.short_name(), &steps, screen) + &listing
 }
 
 /// One view, of the whole module.

@@ -4,6 +4,8 @@ mod args;
 mod budgets;
 mod check;
 mod diff;
+mod inputs;
+mod invocation;
 mod jobs;
 mod manual;
 mod notes;
@@ -16,11 +18,12 @@ mod views;
 use std::process::ExitCode;
 
 use args::{Cli, Command};
-use clap::Parser;
+use invocation::Building;
 use output::Output;
 use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
+use crate::driver::rustc_wrapper;
 use crate::error::Error;
 use crate::printable::to_stderr;
 use crate::worker;
@@ -51,14 +54,16 @@ impl From<Error> for Stopped {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let mut arguments = std::env::args_os().skip(1);
-    if arguments.next().is_some_and(|first| first == worker::WORKER_ARGUMENT) {
-        start_logging(arguments.next().is_some());
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    if arguments.first().is_some_and(|first| first == worker::WORKER_ARGUMENT) {
+        start_logging(arguments.len() > 1);
         worker::serve::<jobs::Job>();
+    } else if let Some(status) = rustc_wrapper::run_if_called(&arguments) {
+        return status;
     }
-    let cli = Cli::parse();
+    let (cli, building) = invocation::parse(&arguments);
     start_logging(cli.common.verbose > 0);
-    match run(cli) {
+    match run(cli, &building) {
         Ok(Outcome::Passed) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),
         Ok(Outcome::BadInput) => ExitCode::from(2),
@@ -76,7 +81,7 @@ fn start_logging(verbose: bool) {
     }
 }
 
-fn run(Cli { command, report, common }: Cli) -> Result<Outcome, Stopped> {
+fn run(Cli { command, report, common }: Cli, building: &Building) -> Result<Outcome, Stopped> {
     let _span = tracing::info_span!("total").entered();
     if command.is_some()
         && (report.sort.is_some()
@@ -88,7 +93,7 @@ fn run(Cli { command, report, common }: Cli) -> Result<Outcome, Stopped> {
     {
         return Err(Stopped("an option of the report stands before a command; put options after their command".into()));
     }
-    let session = || Session::new(&common);
+    let session = || Session::new(&common, building);
     let print = |text: String| Output::new(&common).write(&text).map(|()| Outcome::Passed);
     match command.unwrap_or(Command::Report(report)) {
         Command::Report(args) => report::run(&args, session()?),

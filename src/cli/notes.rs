@@ -6,6 +6,7 @@ use crate::error::Error;
 use crate::liveness::Mode;
 use crate::llvm::{self, LLVM_VERSION};
 use crate::printable::{printable, to_stderr};
+use crate::render::text::count;
 use crate::report::{ModuleReport, Report, Unmeasured};
 use crate::target::{Target, TripleSource};
 use crate::triple::Triple;
@@ -29,6 +30,13 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
     let (modules, settings) = (&report.modules, &report.settings);
     for module in modules {
         module.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", module.path)));
+    }
+    let out_of_scope: u32 = modules.iter().map(|module| module.out_of_scope).sum();
+    if out_of_scope > 0 {
+        let functions = count(out_of_scope as usize, "function");
+        note(&format!(
+            "left out {functions} of system headers, the standard library and dependencies; --scope all keeps them"
+        ));
     }
     if !about_pressure {
         return;
@@ -62,6 +70,24 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
             ));
         }
     }
+    const ACROSS_MODULES: &str = "Inlining across modules at link time can still add, remove or move spills.";
+    let unlinked = |is_compiled: bool| {
+        let matching =
+            modules.iter().filter(|module| module.compiled_by.is_some() == is_compiled && !module.functions.is_empty());
+        let matching: Vec<_> = matching.filter(|module| module.awaits_lto.is_some()).collect();
+        matching.first().and_then(|module| module.awaits_lto).zip(named(matching))
+    };
+    if let Some((_, inputs)) = unlinked(true) {
+        note(&format!(
+            "{inputs} is built for LTO, so irlive ran the linker's passes on each module alone. {ACROSS_MODULES}"
+        ));
+    }
+    if let Some((lto, inputs)) = unlinked(false).filter(|_| settings.passes.is_none()) {
+        note(&format!(
+            "{inputs} is pre-link LTO bitcode, and not yet the code that ships: --passes '{}' finishes its pipeline. {ACROSS_MODULES}",
+            lto.pipeline(2)
+        ));
+    }
     let foreign: Vec<_> = modules
         .iter()
         .filter(|module| module.producer_llvm.is_some_and(|major| major != llvm::major_version()))
@@ -85,7 +111,8 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
     };
     if settings.passes.is_none()
         && settings.mode == Mode::Values
-        && let Some(inputs) = named(modules.iter().filter(is_unoptimized).collect())
+        && let Some(inputs) =
+            named(modules.iter().filter(|module| module.compiled_by.is_none()).filter(is_unoptimized).collect())
     {
         note(&format!(
             "{inputs} looks unoptimised: its variables are in stack slots, so its pressure says little. \

@@ -30,7 +30,7 @@ pub(super) fn run(args: &ReportArgs, mut session: Session) -> Result<Outcome, St
     notes::on_report(&report, true);
     notes::errors(&report.errors);
     if !report.modules.is_empty() && report.functions().next().is_none() {
-        notes::note(&session.nothing_found());
+        notes::note(&session.nothing_found(&report));
     }
     let keep =
         |function: &FunctionReport| (function.spills() || !args.spills) && Some(function.max_live) >= args.min_live;

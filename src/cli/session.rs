@@ -1,22 +1,23 @@
 //! What every command does first: settle its options, find its inputs, and have workers load them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
 use super::args::{Common, Format};
+use super::invocation::Building;
 use super::jobs::{Job, View};
 use super::output::{self, Output};
 use super::{Stopped, notes};
+use crate::driver::{Driver, Stage};
 use crate::error::Error;
-use crate::input::{Discovery, Source, Unit};
+use crate::input::{Source, Unit};
 use crate::liveness::Mode;
 use crate::llvm;
 use crate::options::{Detail, Filter, Options};
 use crate::report::{Report, Settings};
 use crate::worker::{Limits, Pool};
 
-const STANDARD_INPUT: &str = "<stdin>";
 /// Far above any machine's cores; a typing slip must not start a million threads.
 const MOST_JOBS: usize = 1024;
 
@@ -32,6 +33,10 @@ pub(super) struct Gathered {
 
 pub(super) struct Session<'a> {
     pub common: &'a Common,
+    pub building: &'a Building,
+    /// Made when something first has to be compiled.
+    pub driver: Option<Driver>,
+    pub stage: Stage,
     pub options: Options,
     pub output: Output,
     pub pool: Pool,
@@ -40,7 +45,7 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(common: &'a Common) -> Result<Self, Stopped> {
+    pub fn new(common: &'a Common, building: &'a Building) -> Result<Self, Stopped> {
         let options = Options {
             mode: if common.variables { Mode::Variables } else { Mode::Values },
             solver: common.solver,
@@ -51,7 +56,8 @@ impl<'a> Session<'a> {
                 .map_err(|error| Stopped(format!("bad pattern for --function: {error}")))?,
             sets: common.sets,
             measure: common.measure || (common.opt_level.is_some() && !common.no_measure),
-            opt_level: common.opt_level.unwrap_or_default(),
+            opt_level: common.opt_level,
+            scope: common.scope.unwrap_or_default(),
             split: common.split,
             ..Options::default()
         };
@@ -59,7 +65,16 @@ impl<'a> Session<'a> {
             common.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_JOBS));
         let limits = Limits { time: common.timeout, memory: common.max_memory.map(|size| size.as_u64()) };
         let pool = Pool { jobs, limits, verbose: common.verbose > 0 };
-        let session = Self { common, options, output: Output::new(common), pool, inputs: Vec::new() };
+        let session = Self {
+            common,
+            building,
+            driver: None,
+            stage: Stage::Final,
+            options,
+            output: Output::new(common),
+            pool,
+            inputs: Vec::new(),
+        };
         session.check_pipeline()?;
         Ok(session)
     }
@@ -69,8 +84,11 @@ impl<'a> Session<'a> {
         if self.options.passes.is_none() {
             return Ok(());
         }
-        let probe =
-            Unit { name: "--passes".into(), source: Source::Memory(b"define void @probe() { ret void }".into()) };
+        let probe = Unit {
+            name: "--passes".into(),
+            source: Source::Memory(b"define void @probe() { ret void }".into()),
+            build: None,
+        };
         match self.pool.run(&Job::Report, &[&probe], &Options { measure: false, ..self.options.clone() }).pop() {
             Some(Err(error)) => Err(Stopped(format!(
                 "{error}\nTry mem2reg, sroa or 'default<O2>'; `opt --print-passes` lists the rest."
@@ -99,24 +117,6 @@ impl<'a> Session<'a> {
         self.output.path.iter().try_for_each(|path| output::refuse_to_replace(path, &self.inputs[first_new..]))
     }
 
-    pub fn discover(&mut self, paths: &[PathBuf]) -> Result<Units, Stopped> {
-        let _span = tracing::info_span!("discover").entered();
-        let mut discovery = Discovery::new(self.common.max_input_size.as_u64());
-        for path in paths {
-            if path != Path::new("-") {
-                discovery.add_path(path);
-            } else if self.inputs.contains(path) {
-                return Err(Stopped("standard input can be read only once".into()));
-            } else {
-                self.protect([path.clone()])?;
-                discovery.add_stream(STANDARD_INPUT, std::io::stdin().lock());
-            }
-        }
-        discovery.warnings.iter().for_each(|warning| notes::warn(warning));
-        self.protect(discovery.files)?;
-        Ok(discovery.units)
-    }
-
     /// Turns measuring on, unless the user has turned it off.
     pub fn measure_by_default(&mut self) {
         self.options.measure |= !self.common.no_measure;
@@ -140,7 +140,7 @@ impl<'a> Session<'a> {
         }
         let answers = || parts.iter().flatten().map(|(_, answer)| answer);
         // Saved reports alone, with no option that says otherwise, keep their own settings.
-        let asked = Settings { opt_level: None, ..Settings::of(&options) };
+        let asked = Settings { measure: false, opt_level: None, ..Settings::of(&options) };
         let only_saved = asked == Settings::default() && answers().all(|answer| answer.is_saved);
         let first = answers().next().filter(|_| only_saved).map(|answer| answer.report.settings.clone());
         let has_saved = answers().any(|answer| answer.is_saved);
@@ -151,18 +151,30 @@ impl<'a> Session<'a> {
                     for (module, views) in (gathered.report.modules.len()..).zip(answer.views) {
                         gathered.views.extend(views.into_iter().map(|(name, view)| (module, name, view)));
                     }
+                    answer.warnings.iter().for_each(|warning| notes::warn(warning));
                     gathered.report.merge(&unit.name, answer.report);
                 }
                 Err(error) => gathered.report.errors.push(error),
             }
         }
+        gathered.report.drop_superseded();
         gathered
     }
 
-    pub fn nothing_found(&self) -> String {
-        match &self.common.function[..] {
+    pub fn nothing_found(&self, report: &Report) -> String {
+        let mut message = match &self.common.function[..] {
             [] => "the inputs define no function".into(),
             patterns => format!("no function matches `{}`", patterns.join("` or `")),
+        };
+        if report.modules.iter().any(|module| module.out_of_scope > 0) {
+            message += " in your own code";
         }
+        if report.modules.iter().any(|module| module.compiled_by.as_deref() == Some("rustc")) {
+            message +=
+                " (rustc emits a generic or small function only where it is used; #[inline(never)] keeps it apart)";
+        } else if !self.common.function.is_empty() && self.driver.is_some() {
+            message += " (it may have been inlined everywhere)";
+        }
+        message
     }
 }

@@ -1,9 +1,9 @@
 //! The commands that look inside functions: `show`, `explain`, `graph` and `facts`.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
-use std::slice;
 
-use super::args::{Format, GraphArgs, OneInput, ShowArgs};
+use super::args::{Format, GraphArgs, Inputs, ShowArgs};
 use super::jobs::{Job, View};
 use super::session::{Gathered, Session};
 use super::{Outcome, Stopped, notes, output, page};
@@ -20,7 +20,7 @@ fn announce(session: &Session, report: &Report, about_pressure: bool) -> Result<
     notes::on_report(report, about_pressure);
     notes::errors(&report.errors);
     if report.errors.is_empty() && report.functions().next().is_none() {
-        return Err(Stopped(session.nothing_found()));
+        return Err(Stopped(session.nothing_found(report)));
     }
     Ok(())
 }
@@ -38,7 +38,12 @@ fn finish_as_json(session: &Session, report: &Report, functions: &[String]) -> R
     Ok(Outcome::unless_any(&report.errors))
 }
 
-fn texts(views: Vec<(usize, String, View)>) -> Vec<String> {
+/// One for each function, whatever copies it has. A view of a whole module has no symbol.
+fn texts(report: &Report, mut views: Vec<(usize, String, View)>) -> Vec<String> {
+    let distinct = report.distinct_functions().into_iter();
+    let distinct: HashSet<_> =
+        distinct.map(|(module, function)| (report.position_of(module), function.name.as_str())).collect();
+    views.retain(|(module, symbol, _)| symbol.is_empty() || distinct.contains(&(*module, symbol)));
     views.into_iter().filter_map(|(.., view)| if let View::Text(text) = view { Some(text) } else { None }).collect()
 }
 
@@ -47,7 +52,7 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
     if args.trace && (format != Format::Text || !session.options.solver.has_steps()) {
         return Err(Stopped("--trace goes with text output, and with --solver round-robin or worklist".into()));
     }
-    let units = session.discover(slice::from_ref(&args.source.input))?;
+    let units = session.discover(&args.source.inputs)?;
     let Gathered { report, views, .. } = match format {
         Format::Html => return page::run(&units, &session),
         Format::Ll => session.run(&Job::AnnotatedIr, &units, Detail::ModuleText),
@@ -59,13 +64,13 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
     if format == Format::Ll && report.modules.len() > 1 {
         return Err(Stopped(format!("--format ll writes one module, but the input has {}", report.modules.len())));
     }
-    finish(&session, &report, &texts(views).join("\n"))
+    finish(&session, &report, &texts(&report, views).join("\n"))
 }
 
-pub(super) fn explain(args: &OneInput, mut session: Session) -> Result<Outcome, Stopped> {
+pub(super) fn explain(args: &Inputs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("explain", &[Format::Text, Format::Json])?;
-    let units = session.discover(slice::from_ref(&args.input))?;
     let must_measure = session.options.measure;
+    let units = session.discover(&args.inputs)?;
     session.measure_by_default();
     let only_worst = session.options.filter.selects_all();
     let job = Job::Explain { only_worst, screen: (format == Format::Text).then_some(session.output.screen) };
@@ -76,18 +81,25 @@ pub(super) fn explain(args: &OneInput, mut session: Session) -> Result<Outcome, 
         }
     }
     announce(&session, &report, true)?;
-    if only_worst && let Some(&(worst, _)) = Ranking::of_all(&report).rows.first() {
-        views.retain(|(module, ..)| *module == report.position_of(worst));
+    if only_worst {
+        // Each module has explained its own worst.
+        let explained: HashSet<_> = views.iter().map(|(module, symbol, _)| (*module, symbol.clone())).collect();
+        let mut ranked = Ranking::of_all(&report)
+            .rows
+            .into_iter()
+            .map(|(module, function)| (report.position_of(module), function.name.clone()));
+        let worst = ranked.find(|key| explained.contains(key));
+        views.retain(|(module, ..)| Some(*module) == worst.as_ref().map(|key| key.0));
     }
     match format {
-        Format::Json => finish_as_json(&session, &report, &texts(views)),
-        _ => finish(&session, &report, &texts(views).join("\n")),
+        Format::Json => finish_as_json(&session, &report, &texts(&report, views)),
+        _ => finish(&session, &report, &texts(&report, views).join("\n")),
     }
 }
 
 pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("graph", &[Format::Dot, Format::Json, Format::Text])?;
-    let units = session.discover(slice::from_ref(&args.source.input))?;
+    let units = session.discover(&args.source.inputs)?;
     session.options.measure = false;
     let Gathered { report, views, .. } = session.run(&Job::Graph { kind: args.kind }, &units, Detail::Full);
     announce(&session, &report, false)?;
@@ -116,14 +128,14 @@ pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, S
     }
 }
 
-pub(super) fn facts(args: &OneInput, mut session: Session) -> Result<Outcome, Stopped> {
+pub(super) fn facts(args: &Inputs, mut session: Session) -> Result<Outcome, Stopped> {
     session.format("facts", &[Format::Text])?;
     let folder = session
         .output
         .path
         .clone()
         .ok_or_else(|| Stopped("facts are several files; name a directory for them with -o DIR".into()))?;
-    let units = session.discover(slice::from_ref(&args.input))?;
+    let units = session.discover(&args.inputs)?;
     session.options.measure = false;
     let Gathered { report, views, .. } = session.run(&Job::Facts, &units, Detail::Figures);
     announce(&session, &report, false)?;

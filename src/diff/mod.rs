@@ -2,14 +2,14 @@
 
 mod identity;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 pub(crate) use identity::{Entry, Matching, match_functions};
 use serde::Serialize;
 
 use crate::error::Error;
 use crate::pressure::ClassPressure;
-use crate::report::{Basis, FORMAT_VERSION, Figure, FunctionReport, Measured, Report};
+use crate::report::{Basis, CopyKey, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report};
 use crate::target::Class;
 use crate::triple::Triple;
 
@@ -24,7 +24,7 @@ pub(crate) struct Diff<'a> {
     pub errors: Vec<&'a Error>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
     /// Some figure got worse, even if another got better, and no spill went away. Measured figures
@@ -57,6 +57,8 @@ pub(crate) struct Side<'a> {
     measured: Option<Option<Measured>>,
     #[serde(skip)]
     pub function: &'a FunctionReport,
+    #[serde(skip)]
+    module: &'a ModuleReport,
 }
 
 impl<'a> Diff<'a> {
@@ -66,6 +68,11 @@ impl<'a> Diff<'a> {
         let unchanged = pairs.len() - changes.len();
         changes.extend(appeared.into_iter().filter_map(|new| Change::new(None, Some(new))));
         changes.extend(went.into_iter().filter_map(|old| Change::new(Some(old), None)));
+        let mut seen = HashSet::new();
+        changes.retain(|change| {
+            let copy = change.new.or(change.old).and_then(|side| CopyKey::of(side.module, side.function));
+            copy.is_none_or(|copy| seen.insert((copy, change.status, change.delta)))
+        });
         changes.sort_by_key(|change| (-change.delta.abs(), change.status, change.display_name, change.name));
         Self {
             format_version: FORMAT_VERSION,
@@ -93,6 +100,7 @@ impl<'a> Change<'a> {
             spill_likely: function.spill_likely,
             measured: function.measured,
             function,
+            module,
         };
         let latest = new.or(old)?.function;
         Some(Self {

@@ -21,7 +21,9 @@ pub(crate) fn empty() -> String {
 }
 
 pub(super) fn directory_without_ir() -> String {
-    format!("the directory has no .ll or .bc file. Objects and archives must be named. {HOW_TO_GET_IR}")
+    format!(
+        "the directory has no .ll or .bc file, and no object with bitcode. For a build folder with a compile_commands.json, use `irlive -p DIR`. {HOW_TO_GET_IR}"
+    )
 }
 
 pub(super) fn without_bitcode(what: &str) -> String {
@@ -31,16 +33,27 @@ pub(super) fn without_bitcode(what: &str) -> String {
     )
 }
 
+pub(super) fn is_without_bitcode(message: &str) -> bool {
+    message.ends_with(&without_bitcode(""))
+}
+
+/// Whether the start of a file is bitcode or has a line that only IR has.
+pub(crate) fn looks_like_ir(head: &[u8]) -> bool {
+    static MARK: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?m)^\s*((define|declare) .*@|target triple|source_filename|; ModuleID)")
+            .expect("the pattern is valid")
+    });
+    super::bitcode::is_bitcode(head) || MARK.is_match(head)
+}
+
 /// For text that failed to parse: what it is instead, if that is plain.
 pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
-    static MARKS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
-        [
-            r"(?m)^\s*(define |declare |target triple|source_filename|; ModuleID)",
+    static C_MARK: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(
             r"(?m)^\s*(#\s*(include|define|pragma)\b|(static |extern )?(int|void|float|double|char|long)[ *]+\w+\s*\()",
-        ]
-        .map(|pattern| Regex::new(pattern).expect("the pattern is valid"))
+        )
+        .expect("the pattern is valid")
     });
-    let [ir_mark, c_mark] = &*MARKS;
     let head = &text[..text.len().min(1 << 16)];
     if [&b"\x1F\x8B"[..], b"\x28\xB5\x2F\xFD", b"\xFD7zXZ", b"BZh", b"PK\x03\x04"]
         .iter()
@@ -48,7 +61,7 @@ pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
     {
         return Some("a compressed file; unpack it first, or pipe it to `irlive -`".into());
     }
-    if ir_mark.is_match(head) {
+    if looks_like_ir(head) {
         return None;
     }
     let kind = match Path::new(name).extension().and_then(|extension| extension.to_str()) {
@@ -56,7 +69,7 @@ pub(crate) fn other_kind_of_file(name: &str, text: &[u8]) -> Option<String> {
         Some("c" | "h" | "m") => "C source",
         Some("rs") => "Rust source",
         Some("s" | "S" | "asm") => "assembly source",
-        _ if c_mark.is_match(head) => "C source",
+        _ if C_MARK.is_match(head) => "C source",
         _ if head.iter().any(|byte| (0..8).contains(byte)) => "binary data",
         _ => return None,
     };
@@ -119,17 +132,23 @@ pub(crate) fn bitcode_version(producer: Option<&str>, ours: u32) -> String {
     }
 }
 
-fn newer(producer: &str, theirs: u32, ours: u32) -> String {
+pub(crate) fn newer(producer: &str, theirs: u32, ours: u32) -> String {
     format!(
         "It was written by {producer} (LLVM {theirs}), and this irlive reads LLVM {ours}. Build irlive with \
          `--no-default-features --features llvm{theirs},mimalloc`, or use a compiler on LLVM {ours} or older."
     )
 }
 
+/// The minor version of the first Rust on each LLVM.
+const FIRST_RELEASES: [(u32, u32); 9] =
+    [(60, 14), (65, 15), (70, 16), (73, 17), (78, 18), (82, 19), (87, 20), (91, 21), (95, 22)];
+
+pub(crate) fn rustc_of_llvm(llvm: u32) -> Option<u32> {
+    FIRST_RELEASES.iter().find(|release| release.1 == llvm).map(|release| release.0)
+}
+
 /// The LLVM that rustc 1.`minor` ships with.
 fn llvm_of_rustc(minor: u32) -> Option<u32> {
-    const FIRST_RELEASES: [(u32, u32); 9] =
-        [(60, 14), (65, 15), (70, 16), (73, 17), (78, 18), (82, 19), (87, 20), (91, 21), (95, 22)];
     let known = FIRST_RELEASES.iter().rev().find(|release| release.0 <= minor && minor <= 95);
     known.map(|release| release.1)
 }

@@ -11,7 +11,7 @@ use object::{ReadCache, ReadRef};
 use walkdir::WalkDir;
 
 use super::container::{self, Contents, Member};
-use super::{Source, Unit, advice};
+use super::{Source, Unit, advice, bitcode, cached};
 use crate::error::Error;
 
 /// Collects units, and the errors met on the way, in input order.
@@ -52,9 +52,34 @@ impl Discovery {
 
     fn add_directory(&mut self, directory: &Path) {
         let before = self.units.len();
+        self.add_files_below(directory, &["ll", "bc"]);
+        if self.units.len() == before {
+            self.add_objects_below(directory);
+        }
+        if self.units.len() == before {
+            self.refuse(&directory.display().to_string(), advice::directory_without_ir());
+        }
+    }
+
+    /// A build folder has native objects too, and may have an object both loose and in an archive.
+    fn add_objects_below(&mut self, directory: &Path) {
+        let mut found = Self::new(self.size_limit);
+        found.add_files_below(directory, &["o", "obj", "a", "lib", "rlib"]);
+        found.units.retain(|unit| !unit.as_ref().is_err_and(|error| advice::is_without_bitcode(&error.message)));
+        let mut seen = HashSet::new();
+        let is_new = |unit: &Result<Unit, Error>| match unit.as_ref().map(Unit::read) {
+            Ok(Ok(bytes)) => bitcode::is_bitcode(&bytes) && seen.insert(cached::digest(&[&bytes])),
+            _ => true,
+        };
+        self.units.extend(found.units.into_iter().filter(is_new));
+        self.files.extend(found.files);
+    }
+
+    fn add_files_below(&mut self, directory: &Path, extensions: &[&str]) {
         // Links are followed, but nothing is visited twice.
         let mut seen = HashSet::new();
-        let is_ir = |path: &Path| path.extension().is_some_and(|extension| extension == "ll" || extension == "bc");
+        let is_ir =
+            |path: &Path| path.extension().is_some_and(|extension| extensions.iter().any(|known| extension == *known));
         let walk = WalkDir::new(directory).follow_links(true).sort_by_file_name().into_iter().filter_entry(|entry| {
             (entry.file_type().is_dir() || is_ir(entry.path()))
                 && entry.path().canonicalize().map_or(true, |real| seen.insert(real))
@@ -71,9 +96,6 @@ impl Discovery {
                     }
                 }
             }
-        }
-        if self.units.len() == before {
-            self.refuse(&directory.display().to_string(), advice::directory_without_ir());
         }
     }
 
@@ -133,7 +155,7 @@ impl Discovery {
         if range.end - range.start > self.size_limit {
             self.refuse(&name, self.too_large());
         } else {
-            self.units.push(Ok(Unit { name, source: source(range) }));
+            self.units.push(Ok(Unit { name, source: source(range), build: None }));
         }
     }
 

@@ -2,30 +2,55 @@
 
 pub(crate) mod advice;
 pub(crate) mod bitcode;
+pub(crate) mod cached;
 mod container;
 mod discover;
 #[cfg(test)]
 mod fuzz;
 pub(crate) mod outline;
 pub(crate) mod shards;
+pub(crate) mod sources;
 pub(crate) mod text;
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use discover::Discovery;
 
 use crate::error::Error;
+use crate::ir::Lto;
+use crate::origin::Origins;
 
 /// What is loaded, and fails, as one: a file, an archive member or an object's bitcode.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Unit {
     pub name: String,
     pub source: Source,
+    /// Present if irlive had it compiled.
+    pub build: Option<Box<Build>>,
+}
+
+/// How a unit was compiled.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Build {
+    pub compiler: String,
+    /// As in `-O2`: a digit, `s` or `z`.
+    pub level: char,
+    /// The compiler stopped short, and left the rest of its pipeline to this kind of link.
+    pub awaits_lto: Option<Lto>,
+    pub origins: Origins,
+}
+
+impl Build {
+    /// The level of the code generator and the linker, which have none for size.
+    pub fn numeric_level(&self) -> u8 {
+        self.level.to_digit(10).map_or(2, |level| level.min(3) as u8)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,6 +64,14 @@ pub(crate) enum Source {
 }
 
 impl Unit {
+    /// A place beside a compiled unit, to keep something that was made from it.
+    pub fn cache_file(&self, extension: &str) -> Option<PathBuf> {
+        match &self.source {
+            Source::File { path, .. } if self.build.is_some() => Some(Path::new(path).with_added_extension(extension)),
+            _ => None,
+        }
+    }
+
     pub fn size(&self) -> u64 {
         match &self.source {
             Source::File { range, .. } => range.end - range.start,

@@ -10,6 +10,7 @@ use super::{
     BlockId, Call, CalleeKind, Cfg, Compiled, Constant, Convention, DebugLocation, Inst, InstId, Intrinsic, Lists,
     LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
+use crate::symbol;
 
 /// A function definition. Ids from one function mean nothing in another, and may panic there.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,6 +18,9 @@ pub struct Function {
     pub(crate) name: String,
     /// Among all the definitions of its module, kept or not.
     pub(crate) position: u32,
+    pub(crate) linkage: Linkage,
+    /// For a Rust instance, what debug info has after its name: `<f32>`.
+    pub(crate) type_arguments: String,
     pub(crate) attributes: Attributes,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) blocks: Vec<Block>,
@@ -41,6 +45,15 @@ pub struct Function {
     /// By instruction; empty unless it was asked for.
     pub(crate) listing: Vec<Listed>,
     pub(crate) compiled: Compiled,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Linkage {
+    #[default]
+    External,
+    /// Any module may have a copy, and the linker keeps one.
+    Merged,
+    Local,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -175,6 +188,15 @@ impl Function {
     /// The value that an instruction defines; `None` if its type is void.
     pub fn result(&self, inst: InstId) -> Option<ValueId> {
         Some(self.value_of(inst)).filter(|value| !self.value_names.is_void(value.index()))
+    }
+
+    pub(crate) fn short_name(&self) -> String {
+        symbol::short_name(&(symbol::demangle(&self.name) + &self.type_arguments))
+    }
+
+    /// Where debug info says that it is defined.
+    pub(crate) fn file(&self) -> Option<&str> {
+        self.location.map(|id| &*self.locations[id.index()].file)
     }
 
     pub(crate) fn source_variable(&self, value: ValueId) -> Option<&SourceName> {

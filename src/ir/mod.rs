@@ -23,7 +23,7 @@ pub use compiled::GpuUsage;
 pub(crate) use compiled::{Compiled, Frame, Made, MadeKind, Measurement, SlotAccess};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
-pub(crate) use function::{Attributes, Block, FramePointer, Listed, Parameter};
+pub(crate) use function::{Attributes, Block, FramePointer, Linkage, Listed, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
@@ -32,6 +32,24 @@ pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
 pub(crate) use source::{DebugLocation, SourceName};
 pub(crate) use types::{Part, Scalar, Type};
+
+/// A kind of link-time optimisation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Lto {
+    /// `-flto=thin`
+    Thin,
+    /// `-flto`
+    Full,
+}
+
+impl Lto {
+    /// The passes that the linker runs at this level.
+    pub(crate) fn pipeline(self, level: u8) -> String {
+        format!("{}<O{level}>", if self == Self::Thin { "thinlto" } else { "lto" })
+    }
+}
 
 /// A verified module's function definitions, detached from LLVM.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -48,8 +66,16 @@ pub struct Module {
     /// What debug info says each source file hashed to.
     pub(crate) checksums: BTreeMap<String, String>,
     pub(crate) warnings: Vec<String>,
+    /// The compiler that irlive ran to get it.
+    pub(crate) compiled_by: Option<String>,
+    /// rustc wrote it.
+    pub(crate) is_rust: bool,
     /// The major version of the LLVM that wrote it, if that is known.
     pub(crate) producer_llvm: Option<u32>,
+    /// The kind of link-time optimisation that it still waits for.
+    pub(crate) awaits_lto: Option<Lto>,
+    /// How many functions the scope has left out.
+    pub(crate) out_of_scope: u32,
     /// Why none of its functions could be measured.
     pub(crate) codegen_failure: Option<String>,
     /// The whole module as LLVM prints it, when that was asked for.
@@ -60,6 +86,11 @@ impl Module {
     /// The input's name. An archive member is `archive(member)`.
     pub fn path(&self) -> &str {
         &self.path
+    }
+
+    /// The IR file whose date says whether a source has changed; `None` if it was compiled just now.
+    pub(crate) fn dated_input(&self) -> Option<&str> {
+        self.compiled_by.is_none().then_some(&self.path)
     }
 
     /// The module's target triple, empty if it has none.

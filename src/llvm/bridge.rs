@@ -55,6 +55,7 @@ entry_points! {
     );
     fn irlive_recover_from_crashes();
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
+    fn irlive_demangle(symbol: *const c_char, length: usize, sink: Sink);
     fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);
 }
 

@@ -10,9 +10,9 @@ use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::raw;
+use super::raw::{self, Definition};
 use crate::ir::{DebugLocation, LocationId, text_of_bytes};
-use crate::paths;
+use crate::{paths, symbol};
 
 /// Every handle given to it is verified metadata of one live module.
 pub(super) struct Locations {
@@ -65,6 +65,20 @@ impl Locations {
         }
     }
 
+    /// The file that defines a function and, for a Rust instance, the type arguments that its symbol lacks.
+    pub fn identify(&mut self, definition: &Definition) -> (Option<Arc<str>>, String) {
+        // SAFETY: the handle is a live function, whose subprogram is checked for null.
+        let subprogram = unsafe { LLVMGetSubprogram(definition.handle) };
+        if subprogram.is_null() {
+            return (None, String::new());
+        }
+        let is_legacy_rust = definition.name.starts_with("_ZN") && symbol::is_rust(&definition.name);
+        let name = if is_legacy_rust { function_name(self.context, subprogram) } else { String::new() };
+        let is_lacking = |_: &usize| !symbol::demangle(&definition.name).ends_with('>');
+        let type_arguments = name.find('<').filter(is_lacking).map_or("", |start| &name[start..]);
+        (Some(self.file_of(subprogram)).filter(|file| !file.is_empty()), type_arguments.to_owned())
+    }
+
     /// The table that this function's ids refer to.
     pub fn finish_function(&mut self) -> Vec<DebugLocation> {
         self.last.0 = ptr::null_mut();
@@ -99,7 +113,7 @@ impl Locations {
         }
     }
 
-    fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
+    fn file_of(&mut self, scope: LLVMMetadataRef) -> Arc<str> {
         // SAFETY: the handle is a scope.
         let file = unsafe { LLVMDIScopeGetFile(scope) };
         let read = || {
@@ -111,7 +125,11 @@ impl Locations {
             }
             path.into()
         };
-        let file = self.files.entry(file).or_insert_with(read).clone();
+        self.files.entry(file).or_insert_with(read).clone()
+    }
+
+    fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
+        let file = self.file_of(scope);
         let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
         let function = self.functions.entry(scope).or_insert_with(|| function_name(context, scope).into()).clone();
         // A line means nothing without its file.

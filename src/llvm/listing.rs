@@ -17,8 +17,8 @@ use crate::ir::{Listed, Module};
 const MOST_PRINTED_ALONE: usize = 3;
 
 /// Keeps the whole module's text too.
-pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) {
-    module.text = Some(attach_from_whole(module, source, definitions));
+pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule) {
+    module.text = Some(attach_from_whole(module, source));
 }
 
 /// Strips `source` first, since most of a module's text is debug info that no listing shows.
@@ -26,7 +26,7 @@ pub(super) fn attach_without_debug_info(module: &mut Module, source: &LlvmModule
     let _span = tracing::info_span!("print").entered();
     source.strip_debug_info();
     if definitions.len() > MOST_PRINTED_ALONE {
-        attach_from_whole(module, source, definitions);
+        attach_from_whole(module, source);
         return;
     }
     for (function, definition) in module.functions.iter_mut().zip(definitions) {
@@ -36,11 +36,11 @@ pub(super) fn attach_without_debug_info(module: &mut Module, source: &LlvmModule
     }
 }
 
-fn attach_from_whole(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) -> String {
+fn attach_from_whole(module: &mut Module, source: &LlvmModule) -> String {
     let text = source.print_to_string().to_string_lossy().into_owned();
-    let mut wanted = module.functions.iter_mut().zip(definitions).peekable();
+    let mut wanted = module.functions.iter_mut().peekable();
     for (printed, body) in raw::definitions(source).iter().zip(bodies(&text)) {
-        if let Some((function, _)) = wanted.next_if(|(_, definition)| definition.handle == printed.handle) {
+        if let Some(function) = wanted.next_if(|function| function.position == printed.position) {
             function.listing = body;
         }
     }

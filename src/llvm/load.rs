@@ -9,7 +9,7 @@ use super::{bridge, lower, major_version, passes, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::Outline;
 use crate::input::{advice, bitcode, text};
-use crate::ir::Module;
+use crate::ir::{Lto, Module};
 use crate::options::{Detail, Options};
 
 pub(crate) enum Loaded<T> {
@@ -58,6 +58,13 @@ pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Load
     open(path, bytes, options, |opened| Ok(measure_and_close(opened, options)))
 }
 
+/// Runs what is left of a module's pipeline, and returns it as bitcode.
+pub(crate) fn finish_pipeline(path: &str, bytes: Vec<u8>, pipeline: &str) -> Result<Vec<u8>, Error> {
+    let options = Options { passes: Some(pipeline.to_owned()), detail: Detail::Figures, ..Options::default() };
+    let finished = open(path, bytes, &options, |opened| Ok(opened.to_bitcode()))?.into_modules(path)?;
+    Ok(finished.concat())
+}
+
 fn measure_and_close(mut opened: Opened, options: &Options) -> Module {
     opened.measure(|_| true, Tracing::Off, options);
     opened.close(options)
@@ -76,6 +83,10 @@ fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Op
             open_whole(path, parsed, image, options)?
         }
     };
+    // rustc marks nothing, but it puts bitcode into objects and libraries only for the linker's use.
+    if opened.module.is_rust && [".o", ".o)"].iter().any(|end| path.ends_with(end)) {
+        opened.module.awaits_lto.get_or_insert(Lto::Thin);
+    }
     let known = &mut opened.module.producer_llvm;
     *known = known.or_else(|| advice::bitcode_llvm(&producer?));
     Ok(opened)
@@ -126,7 +137,7 @@ fn open_whole<'a>(
 
 fn selected(module: &LlvmModule, options: &Options) -> Vec<raw::Definition> {
     let mut definitions = raw::definitions(module);
-    definitions.retain(|definition| options.filter.matches(&definition.name));
+    definitions.retain(|definition| options.filter.may_match(&definition.name));
     definitions
 }
 

@@ -15,10 +15,13 @@ use super::reader::BUFFER_NAME;
 use super::types::Types;
 use super::{listing, source_names};
 use crate::input::advice;
-use crate::ir::{Block, BlockId, Cfg, Function, Inst, Lists, Module, Op, Operand, ValueId, text_of_bytes};
+use crate::ir::{
+    Block, BlockId, Cfg, Function, Inst, Linkage, Lists, Lto, Module, Op, Operand, ValueId, text_of_bytes,
+};
 use crate::options::{Detail, Options};
 
-/// `module` has passed the verifier, and `definitions` are its own, with their bodies read.
+/// `module` has passed the verifier, and `definitions` are its own, with their bodies read. Of
+/// those, it keeps the ones that the filter and the scope select.
 pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
     let span = tracing::info_span!("lower").entered();
     let handle = module.as_mut_ptr();
@@ -35,27 +38,62 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         constants: HandleMap::default(),
         function: Function::default(),
     };
+    let (mut functions, mut out_of_scope) = (Vec::new(), 0);
+    for definition in definitions {
+        let (file, type_arguments) = lowering.locations.identify(definition);
+        if !options.filter.matches_instance(&definition.name, &type_arguments) {
+            continue;
+        } else if options.is_in_scope(file.as_deref(), &definition.name) {
+            functions.push(Function { type_arguments, ..lowering.lower_function(definition) });
+        } else {
+            out_of_scope += 1;
+        }
+    }
+    let compiler = compiler(module);
     let mut lowered = Module {
         path: path.to_owned(),
         triple: module.get_triple().as_str().to_string_lossy().into_owned(),
-        producer_llvm: producer(module),
+        producer_llvm: advice::producer_llvm(&compiler),
+        is_rust: memchr::memmem::find(&compiler, b"rustc version").is_some(),
+        awaits_lto: awaited_lto(module),
+        out_of_scope,
         host_triple: super::host_triple(),
         source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
-        functions: definitions.iter().map(|definition| lowering.lower_function(definition)).collect(),
+        functions,
         ..Module::default()
     };
     lowered.checksums = lowering.locations.checksums;
     drop(span);
     if options.detail == Detail::ModuleText {
-        listing::attach_with_text(&mut lowered, module, definitions);
+        listing::attach_with_text(&mut lowered, module);
     }
     lowered
 }
 
-/// The LLVM of the compiler that `llvm.ident` names.
-fn producer(module: &LlvmModule) -> Option<u32> {
-    let ident = module.get_global_metadata("llvm.ident").into_iter().next()?;
-    advice::producer_llvm(AnyValue::print_to_string(&ident).to_bytes())
+/// The first compiler that `llvm.ident` names.
+fn compiler(module: &LlvmModule) -> Vec<u8> {
+    let ident = module.get_global_metadata("llvm.ident").into_iter().next();
+    ident.map(|ident| AnyValue::print_to_string(&ident).to_bytes().to_vec()).unwrap_or_default()
+}
+
+/// clang sets these flags only in what it compiles for link-time optimisation.
+fn awaited_lto(module: &LlvmModule) -> Option<Lto> {
+    match raw::number_flag(module, "ThinLTO") {
+        Some(0) => Some(Lto::Full),
+        _ => raw::number_flag(module, "EnableSplitLTOUnit").map(|_| Lto::Thin),
+    }
+}
+
+fn linkage(function: LLVMValueRef) -> Linkage {
+    use inkwell::llvm_sys::LLVMLinkage::*;
+    // SAFETY: the handle is a live function.
+    match unsafe { LLVMGetLinkage(function) } {
+        LLVMInternalLinkage | LLVMPrivateLinkage => Linkage::Local,
+        LLVMLinkOnceODRLinkage | LLVMLinkOnceAnyLinkage | LLVMWeakODRLinkage | LLVMAvailableExternallyLinkage => {
+            Linkage::Merged
+        }
+        _ => Linkage::External,
+    }
 }
 
 /// The ids of the function being lowered.
@@ -81,6 +119,7 @@ impl Lowering {
     fn lower_function(&mut self, definition: &Definition) -> Function {
         self.function.name = definition.name.clone();
         self.function.position = definition.position;
+        self.function.linkage = linkage(definition.handle);
         self.function.attributes = self.attributes.of_function(definition.handle);
         self.function.location = self.locations.of_definition(definition.handle);
         // Operands can come before their definitions, so numbering is a pass of its own.

@@ -14,6 +14,7 @@ use crate::options::{OptLevel, Options};
 use crate::triple::Triple;
 
 /// Plain data, since each thread needs a machine of its own.
+#[derive(Debug)]
 pub(super) struct MachineSpec {
     pub triple: String,
     cpu: String,
@@ -53,7 +54,7 @@ impl MachineSpec {
             abi: if is_foreign { String::new() } else { raw::text_flag(module, "target-abi") },
             is_position_independent: raw::number_flag(module, "PIC Level").is_some_and(|level| level > 0),
             code_model,
-            level: options.opt_level,
+            level: options.opt_level.unwrap_or_default(),
             forgets_attributes,
             has_chosen_cpu: options.cpu.is_some(),
             triple,

@@ -8,6 +8,7 @@ mod attributes;
 mod bridge;
 mod codegen;
 mod debug_info;
+pub(crate) mod demangler;
 mod handle_map;
 mod instruction;
 mod listing;
@@ -27,7 +28,7 @@ use inkwell::targets::TargetMachine;
 
 pub(crate) use bridge::recover_from_crashes;
 pub(crate) use codegen::Tracing;
-pub(crate) use load::{Loaded, load, lower_held, open};
+pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 
 /// The version of LLVM that this build links.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::codegen::{self, Tracing};
+use super::codegen::{self, Cache, Tracing};
 use super::machine::MachineSpec;
 use super::raw::Definition;
 use super::reader::Parsed;
@@ -49,7 +49,16 @@ impl<'a> Opened<'a> {
         }
         let spec = MachineSpec::of(&self.shards[0].parsed.module, options);
         let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
+        let mut cache = options.cache.as_ref().map(|path| Cache::open(path.as_ref(), &self.image, &spec));
+        if let Some(cache) = &cache {
+            functions.retain_mut(|function| !cache.fill(function, tracing));
+        }
         self.module.codegen_failure = codegen::measure(&self.image, &spec, &mut functions, tracing).err();
+        if let Some(cache) = &mut cache
+            && self.module.codegen_failure.is_none()
+        {
+            cache.store(&functions);
+        }
     }
 
     /// Gives the functions that `wanted` picks their text and all their source names. Call it once.
@@ -76,6 +85,11 @@ impl<'a> Opened<'a> {
         }
     }
 
+    /// For a module that was loaded whole.
+    pub(super) fn to_bitcode(&self) -> Vec<u8> {
+        super::bridge::write_bitcode(&self.shards[0].parsed.module)
+    }
+
     /// Lets go of LLVM's copies.
     pub fn close(self, options: &Options) -> Module {
         options.release(self.shards);
@@ -85,6 +99,7 @@ impl<'a> Opened<'a> {
 
 fn merge(mut module: Module, other: Module) -> Module {
     module.functions.extend(other.functions);
+    module.out_of_scope += other.out_of_scope;
     for (file, checksum) in other.checksums {
         // The least, so that a file with two entries reads the same however the work was shared.
         let known = module.checksums.entry(file).or_insert_with(|| checksum.clone());

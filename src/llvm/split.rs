@@ -47,7 +47,7 @@ pub(super) fn load_text<'a>(path: &str, text: &[u8], outline: &Outline, options:
             return None;
         }
         definitions.retain(|definition| {
-            plan.owners()[definition.position as usize] == shard && options.filter.matches(&definition.name)
+            plan.owners()[definition.position as usize] == shard && options.filter.may_match(&definition.name)
         });
         finish(path, Shard { parsed, definitions }, options)
     };
@@ -69,7 +69,7 @@ pub(super) fn load_bitcode<'a>(path: &str, bitcode: &'a [u8], options: &Options)
         let mut definitions = Vec::new();
         for definition in raw::definitions(&parsed.module) {
             if definition.position == claimed {
-                if options.filter.matches(&definition.name) {
+                if options.filter.may_match(&definition.name) {
                     materialize(&parsed.module, &definition);
                     definitions.push(definition);
                 }

@@ -4,8 +4,8 @@ use annotate_snippets::{AnnotationKind, Group, Level as Severity, Origin, Render
 
 use super::text::{BAD, GOOD, Screen, count};
 use crate::check::{Diagnostic, Level, Rule, Verdict};
+use crate::input::sources::Sources;
 use crate::printable::{printable, printable_lines};
-use crate::view::Sources;
 
 pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
     let renderer = if screen.color { Renderer::styled() } else { Renderer::plain() };
@@ -33,8 +33,14 @@ fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> St
     let (headline, details) = message.split_once('\n').unwrap_or((&message, ""));
     let group = Group::with_title(severity.primary_title(headline).id(id.id()));
 
-    let line =
-        module.and_then(|module| sources.line(&module.path, &module.source_checksums, &location.file, location.line));
+    let line = module.and_then(|module| {
+        sources.line(
+            module.compiled_by.is_none().then_some(&module.path),
+            &module.source_checksums,
+            &location.file,
+            location.line,
+        )
+    });
     let path = printable(&location.file);
     let group = match line {
         Some(line) => {

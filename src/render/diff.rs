@@ -1,11 +1,13 @@
 //! A diff as text and as Markdown.
 
+use std::collections::BTreeSet;
+
 use super::markdown;
 use super::table::{Cell, Kind, Table, legend};
 use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count};
 use crate::diff::{Change, Diff, Status, spills_of};
 use crate::paths;
-use crate::report::{Basis, Figure, FunctionReport};
+use crate::report::{Basis, Figure, FunctionReport, Names};
 
 pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String {
     let mut out = screen.wrap(BOLD, &totals(diff), 0);
@@ -55,7 +57,9 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     }
     let file = |change: &Change| change.new.or(change.old).map_or("", |side| paths::file_name(side.path)).to_owned();
     table.column("file", Kind::Path, changes().map(|change| (PLAIN, file(change))));
-    table.column("function", Kind::Name, changes().map(|change| (NAME, change.display_name.to_owned())));
+    let functions = || changes().filter_map(|change| Some(change.new.or(change.old)?.function));
+    let names = Names::of(functions());
+    table.column("function", Kind::Name, functions().map(|function| (NAME, names.get(function))));
     Some(table)
 }
 
@@ -80,7 +84,7 @@ fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
         notes.push(legend(
             &figures(diff, limit),
             Some(if is_measured { Basis::Measured } else { Basis::Estimated }),
-            None,
+            &BTreeSet::new(),
         ));
     }
     if diff.measured_on_one_side > 0 {

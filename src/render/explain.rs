@@ -3,8 +3,9 @@
 use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
+use crate::input::sources::Sources;
 use crate::report::Location;
-use crate::view::{Explanation, Frame, Group, HeldValue, Site, Sources, SpillSite, SpilledSlot};
+use crate::view::{Explanation, Frame, Group, HeldValue, Site, SpillSite, SpilledSlot};
 
 const LONGEST_DESCRIPTION: usize = 72;
 /// From this width on, each value has its inlined lines too.
@@ -20,7 +21,7 @@ pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen)
         (.., false) => (GOOD, format!(" is not likely to spill on {}", explanation.triple)),
     };
     let name = text::cut_end(
-        &explanation.display_name,
+        &explanation.short_name,
         screen.width.map_or(usize::MAX, |width| width.saturating_sub(verdict.1.len()).max(width / 2)),
     );
     let mut out = screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
@@ -106,7 +107,7 @@ fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String
             levels => format!("  inlined, {levels} calls down, from {function}"),
         };
         out += &screen.line(&[(BOLD, &format!("  {}", location.short())), (DIM, &origin)]);
-        let line = sources.line(&module.path, &module.checksums, &location.file, location.line);
+        let line = sources.line(module.dated_input(), &module.checksums, &location.file, location.line);
         out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
     }
     out

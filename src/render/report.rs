@@ -7,7 +7,7 @@ use super::table::{self, Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::liveness::Mode;
 use crate::paths;
-use crate::report::{Basis, BlockReport, Figure, FunctionReport, Ranking, Report, Row};
+use crate::report::{Basis, BlockReport, Figure, FunctionReport, Names, Ranking, Report, Row};
 use crate::target::{Class, TripleSource};
 
 pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> String {
@@ -22,12 +22,13 @@ pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> Strin
     if let Some(sentence) = left_out(ranking) {
         out += &screen.wrap(DIM, &sentence, 0);
     }
+    let names = Names::of(ranking.functions());
     for (_, function) in &ranking.rows {
         let loops = (with_loops && !function.loops.is_empty()).then(|| loops(function).lines(screen, 2).concat());
         let sets = function.blocks.iter().flatten().map(|block| block_sets(block, screen));
         let details: String = loops.into_iter().chain(sets).collect();
         if !details.is_empty() {
-            out = out + "\n" + &screen.line(&[(NAME, &function.display_name)]) + &details;
+            out = out + "\n" + &screen.line(&[(NAME, &names.get(function))]) + &details;
         }
     }
     out
@@ -39,6 +40,7 @@ pub(crate) fn markdown(ranking: &Ranking, with_loops: bool) -> String {
         out = out + "\n" + &functions(ranking).markdown() + "\n" + &legend(ranking) + "\n";
     }
     out.extend(left_out(ranking).map(|sentence| format!("\n{sentence}\n")));
+    let names = Names::of(ranking.functions());
     for (_, function) in &ranking.rows {
         let loops = (with_loops && !function.loops.is_empty()).then(|| loops(function));
         let tables: String = loops
@@ -47,7 +49,7 @@ pub(crate) fn markdown(ranking: &Ranking, with_loops: bool) -> String {
             .map(|table| format!("\n{}", table.markdown()))
             .collect();
         if !tables.is_empty() {
-            out += &format!("\n#### {}\n{tables}", markdown::code(&function.display_name));
+            out += &format!("\n#### {}\n{tables}", markdown::code(&names.get(function)));
         }
     }
     out + &markdown::errors(&ranking.report.errors)
@@ -55,10 +57,12 @@ pub(crate) fn markdown(ranking: &Ranking, with_loops: bool) -> String {
 
 /// `quote` marks users' text.
 fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
+    // rustc makes several modules of one crate.
     let inputs = match &report.modules[..] {
-        [only] => quote(&only.path),
+        [first, rest @ ..] if rest.iter().all(|module| module.path == first.path) => quote(&first.path),
         several => count(several.len(), "module"),
     };
+    let distinct = report.distinct_functions();
     let target = |(triple, is_host): (&String, bool)| {
         quote(triple) + if is_host { " (the host, as the IR names no target)" } else { "" }
     };
@@ -66,8 +70,8 @@ fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
         report.modules.iter().map(|module| (&module.triple, module.triple_source == TripleSource::Host)).collect();
     let targets = targets.into_iter().map(target).collect::<Vec<_>>().join(", ");
     let spilling = |is_measured: bool| {
-        let mut functions = report
-            .functions()
+        let mut functions = distinct
+            .iter()
             .map(|(_, function)| function)
             .filter(|function| function.measured().is_some() == is_measured)
             .peekable();
@@ -82,7 +86,7 @@ fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
     let tracked = if report.settings.mode == Mode::Variables { "variable" } else { "value" };
     format!(
         "{inputs}: {}, {spilling}, at most {} live. Target: {targets}",
-        count(report.functions().count(), "function"),
+        count(distinct.len(), "function"),
         count(highest as usize, tracked)
     )
 }
@@ -101,7 +105,11 @@ fn shows_verdict(ranking: &Ranking) -> bool {
 fn legend(ranking: &Ranking) -> String {
     let figures = Figure::columns_for(ranking.functions());
     let verdict = shows_verdict(ranking).then_some(Basis::Estimated);
-    let mut sentences = vec![table::legend(&figures, verdict, ranking.report.settings.opt_level)];
+    let mut sentences = vec![table::legend(
+        &figures,
+        verdict,
+        &ranking.report.modules.iter().filter_map(|module| module.opt_level).collect(),
+    )];
     if ranking.functions().any(|function| function.measured().is_some_and(|measured| measured.dynamic_frame)) {
         sentences.push("A stack with + grows at run time.".into());
     }
@@ -137,7 +145,8 @@ fn functions(ranking: &Ranking) -> Table {
     let (depths, places): (Vec<_>, Vec<_>) = ranking.rows.iter().map(|row| peak_place(ranking.report, row)).unzip();
     table.column("loop", Kind::Extra, depths);
     table.column(if shows_verdict(ranking) { "peak at" } else { "worst at" }, Kind::Path, places);
-    table.column("function", Kind::Name, rows().map(|function| (NAME, function.display_name.clone())));
+    let names = Names::of(rows());
+    table.column("function", Kind::Name, rows().map(|function| (NAME, names.get(function))));
     table
 }
 

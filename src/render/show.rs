@@ -7,7 +7,6 @@ use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, TIGHT};
 use crate::ir::{BlockId, InstId, ValueId};
 use crate::liveness::{Mode, Point, Segments};
 use crate::report::{BlockReport, Location};
-use crate::symbol;
 use crate::view::{Annotation, without_noise};
 
 /// What a chart leaves for the instructions.
@@ -58,7 +57,7 @@ impl Listing<'_> {
 
     fn heading(&self) -> String {
         let (view, screen) = (self.view, self.screen);
-        let mut out = screen.line(&[(NAME.bold(), &symbol::demangle(&view.function.name))]);
+        let mut out = screen.line(&[(NAME.bold(), &view.function.short_name())]);
         if let Some(figures) = &view.measured {
             let style = if figures.has_spills() { BAD } else { PLAIN };
             out += &screen.wrap(style, &format!("measured: {}", measured::summary(figures)), 0);

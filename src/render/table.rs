@@ -1,5 +1,7 @@
 //! A table that fits the terminal, and the same cells as Markdown.
 
+use std::collections::BTreeSet;
+
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
@@ -108,8 +110,9 @@ impl Table {
 }
 
 /// Says what kind of answer each column is. `verdict` is the basis of a `spill` column, if there is one.
-pub(super) fn legend(figures: &[Figure], verdict: Option<Basis>, opt_level: Option<u8>) -> String {
-    let level = opt_level.map(|level| format!(" at -O{level}")).unwrap_or_default();
+pub(super) fn legend(figures: &[Figure], verdict: Option<Basis>, opt_levels: &BTreeSet<u8>) -> String {
+    let levels: Vec<_> = opt_levels.iter().map(|level| format!("-O{level}")).collect();
+    let level = if levels.is_empty() { String::new() } else { format!(" at {}", levels.join(" and ")) };
     let part = |(basis, heading): (Basis, &str)| {
         let spill = (verdict == Some(basis)).then(|| "spill".to_owned());
         let titles = figures.iter().filter(|figure| figure.basis() == basis).map(|figure| figure.title());

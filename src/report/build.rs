@@ -10,12 +10,12 @@ use super::{
     SpillTraffic, Unmeasured, findings, fingerprint, measured,
 };
 use crate::error::Error;
-use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Loops, Measurement, Module};
+use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::{Detail, Options};
 use crate::pressure::{Demand, Pressure};
-use crate::symbol;
 use crate::target::{Registers, Target};
+use crate::{paths, symbol};
 
 /// What every view of a function starts from, solved once.
 pub(crate) struct Analysis<'f> {
@@ -86,6 +86,10 @@ impl ModuleReport {
             triple: target.triple().to_owned(),
             triple_source: target.source(),
             source: module.source.clone(),
+            compiled_by: module.compiled_by.clone(),
+            awaits_lto: module.awaits_lto,
+            out_of_scope: module.out_of_scope,
+            opt_level: options.measure.then(|| options.opt_level.unwrap_or_default() as u8),
             producer_llvm: module.producer_llvm.filter(|_| options.measure),
             definition_lines: module.definition_lines.clone(),
             functions,
@@ -122,6 +126,8 @@ impl FunctionReport {
         let mut report = Self {
             name: function.name.clone(),
             display_name: symbol::demangle(&function.name),
+            type_arguments: function.type_arguments.clone(),
+            inline: may_have_copies(module, function),
             max_live: peak.count,
             pressure: pressure.classes(),
             spill_likely: pressure.spill_likely(),
@@ -169,6 +175,18 @@ fn loop_traffic(loops: &Loops, measurement: &Measurement) -> Vec<SpillTraffic> {
     }
     loops.add_inner_to_outer(&mut traffic, SpillTraffic::plus);
     traffic
+}
+
+fn may_have_copies(module: &Module, function: &Function) -> bool {
+    let is_from_header = || {
+        function
+            .file()
+            .zip(module.source.as_ref())
+            .is_some_and(|(file, source)| paths::file_name(file) != paths::file_name(source))
+    };
+    // ThinLTO makes a local function external, and marks its name.
+    let is_local = function.linkage == Linkage::Local || function.name.contains(".llvm.");
+    function.linkage == Linkage::Merged || (is_local && (symbol::is_rust(&function.name) || is_from_header()))
 }
 
 fn is_unoptimized(function: &Function) -> bool {

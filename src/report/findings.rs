@@ -4,6 +4,7 @@ use super::{FindingReport, FunctionReport, Location, Spill};
 use crate::ir::{Function, Op};
 use crate::lints::{self, Finding, Lint};
 use crate::pressure::Cause;
+use crate::symbol;
 
 pub(super) fn all(function: &Function, report: &FunctionReport) -> Vec<FindingReport> {
     let spill = report.spill.as_ref().zip(report.pressure_at.as_ref()).map(|(spill, place)| FindingReport {
@@ -36,7 +37,8 @@ fn describe(function: &Function, Finding { instruction, lint, value }: Finding) 
 
 pub(crate) fn spill_sentence(Spill { class, cause, needed, available, callee }: &Spill) -> String {
     let held = if *needed == 1 { format!("1 {class} register is") } else { format!("{needed} {class} registers are") };
-    let call = callee.as_ref().map_or("a call".to_owned(), |callee| format!("the call to {callee}"));
+    let call =
+        callee.as_ref().map_or("a call".to_owned(), |callee| format!("the call to {}", symbol::short_name(callee)));
     match cause {
         Cause::Peak => format!("{held} needed at once, and there are {available}"),
         Cause::Call => format!("{held} held across {call}, which preserves {available}"),

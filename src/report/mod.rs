@@ -3,6 +3,7 @@
 //! Every field that was not in the first format has a default, so that old reports keep loading.
 
 mod build;
+mod copies;
 mod figure;
 mod findings;
 mod fingerprint;
@@ -13,6 +14,7 @@ mod saved;
 use std::collections::BTreeMap;
 
 pub(crate) use build::Analysis;
+pub(crate) use copies::{CopyKey, Names};
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
 pub use measured::{Measured, SpillTraffic, Unmeasured};
@@ -21,9 +23,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::ir::Lto;
 use crate::lints::Lint;
 use crate::liveness::Mode;
-use crate::options::Options;
+use crate::options::{OptLevel, Options};
 use crate::pressure::{Cause, ClassPressure};
 use crate::target::{Class, TripleSource};
 
@@ -59,7 +62,10 @@ pub struct Settings {
     pub target: Option<String>,
     /// The CPU that replaced the functions' own.
     pub cpu: Option<String>,
-    /// The level that the code generator ran at; absent if nothing was measured.
+    /// Whether the code generator was run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub measure: bool,
+    /// The level that replaced the code generator's default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub opt_level: Option<u8>,
 }
@@ -78,6 +84,19 @@ pub struct ModuleReport {
     /// The module's `source_filename`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// The compiler that irlive ran to get the IR. `path` is then the source file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compiled_by: Option<String>,
+    /// The link-time optimisation that the compiler left this module for. With `compiled_by`,
+    /// irlive has run that pipeline on the module alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub awaits_lto: Option<Lto>,
+    /// How many functions `--scope own` left out.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub out_of_scope: u32,
+    /// In a measured report, the level that the code generator ran at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub opt_level: Option<u8>,
     /// In a measured report, the major version of the LLVM that wrote the module, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub producer_llvm: Option<u32>,
@@ -102,6 +121,12 @@ pub struct FunctionReport {
     pub name: String,
     /// The demangled name.
     pub display_name: String,
+    /// For a Rust instance, the type arguments that debug info adds to that name.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub type_arguments: String,
+    /// Other modules may hold a copy of it, as of an inline function or a template's instance.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inline: bool,
     /// The most values held at one point. Exact, and the same for every target.
     pub max_live: u32,
     /// The estimate for each register class.
@@ -273,7 +298,20 @@ impl Report {
     }
 }
 
+fn is_zero(count: &u32) -> bool {
+    *count == 0
+}
+
 impl FunctionReport {
+    /// The demangled name, with a Rust instance's type arguments.
+    pub(crate) fn full_name(&self) -> String {
+        format!("{}{}", self.display_name, self.type_arguments)
+    }
+
+    pub(crate) fn short_name(&self) -> String {
+        crate::symbol::short_name(&self.full_name())
+    }
+
     /// What LLVM's code generator did, if that is known.
     pub fn measured(&self) -> Option<&Measured> {
         self.measured.as_ref()?.as_ref()
@@ -304,7 +342,8 @@ impl Settings {
             passes: options.passes.clone(),
             target: options.target.clone(),
             cpu: options.cpu.clone(),
-            opt_level: options.measure.then_some(options.opt_level as u8),
+            measure: options.measure,
+            opt_level: options.opt_level.filter(|_| options.measure).map(|level| level as u8),
         }
     }
 
@@ -327,7 +366,8 @@ impl Settings {
         let differing = pairs.filter(|(_, (own, other))| own != other);
         let mut reasons: Vec<_> =
             differing.map(|(what, (own, other))| format!("another {what} ({own}, against {other})")).collect();
-        if let Some((own, other)) = self.opt_level.zip(others.opt_level).filter(|(own, other)| own != other) {
+        let [own, other] = [self, others].map(|settings| settings.opt_level.unwrap_or(OptLevel::default() as u8));
+        if self.measure && others.measure && own != other {
             reasons.push(format!("another level of code generation (--opt-level {own}, against --opt-level {other})"));
         }
         (!reasons.is_empty()).then(|| reasons.join(" and "))

@@ -1,8 +1,9 @@
 //! Which functions a report shows, and in what order.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
-use super::{FunctionReport, ModuleReport, Report, Settings};
+use super::{CopyKey, FunctionReport, ModuleReport, Report, Settings};
 use crate::liveness::Mode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -25,7 +26,7 @@ impl Sort {
     pub fn default_for(settings: &Settings) -> Self {
         match settings {
             Settings { mode: Mode::Variables, .. } => Self::MaxLive,
-            Settings { opt_level: Some(_), .. } => Self::Cost,
+            Settings { measure: true, .. } => Self::Cost,
             _ => Self::Pressure,
         }
     }
@@ -68,9 +69,28 @@ pub(crate) struct Ranking<'a> {
     pub left_out: usize,
 }
 
+impl Report {
+    /// In input order. Of an inline function's copies, the worst stands for all.
+    pub(crate) fn distinct_functions(&self) -> Vec<Row<'_>> {
+        let (mut rows, mut places): (Vec<Row>, _) = (Vec::new(), HashMap::new());
+        for (module, function) in self.functions() {
+            match CopyKey::of(module, function).map(|key| *places.entry(key).or_insert(rows.len())) {
+                Some(place) if place < rows.len() => {
+                    if Sort::Cost.key(function) < Sort::Cost.key(rows[place].1) {
+                        rows[place] = (module, function);
+                    }
+                }
+                _ => rows.push((module, function)),
+            }
+        }
+        rows
+    }
+}
+
 impl<'a> Ranking<'a> {
     pub fn new(report: &'a Report, sort: Sort, keep: impl Fn(&FunctionReport) -> bool, limit: Option<usize>) -> Self {
-        let mut rows: Vec<Row> = report.functions().filter(|(_, function)| keep(function)).collect();
+        let mut rows = report.distinct_functions();
+        rows.retain(|(_, function)| keep(function));
         rows.sort_by_cached_key(|(_, function)| sort.key(function));
         let left_out = rows.len().saturating_sub(limit.unwrap_or(usize::MAX));
         rows.truncate(rows.len() - left_out);

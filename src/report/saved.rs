@@ -33,7 +33,13 @@ impl Report {
     /// Makes a saved report what a run with `options` would have written.
     pub(crate) fn narrow(&mut self, name: &str, options: &Options) -> Result<(), Error> {
         for module in &mut self.modules {
-            module.functions.retain(|function| options.filter.matches(&function.name));
+            module
+                .functions
+                .retain(|function| options.filter.matches_instance(&function.name, &function.type_arguments));
+            let is_foreign = |function: &mut FunctionReport| {
+                !options.is_in_scope(function.location.as_ref().map(|location| location.file.as_str()), &function.name)
+            };
+            module.out_of_scope += module.functions.extract_if(.., is_foreign).count() as u32;
             module.drop_unreferenced();
             for function in &mut module.functions {
                 if options.sets && function.blocks.is_none() {
@@ -52,6 +58,7 @@ impl Report {
                 .errors
                 .push(Error::new(name, format!("the report was made with {reason}; give every run the same options"))),
             None => {
+                self.settings.measure |= part.settings.measure;
                 self.settings.opt_level = self.settings.opt_level.or(part.settings.opt_level);
                 self.modules.extend(part.modules);
                 self.errors.extend(part.errors);
@@ -64,6 +71,7 @@ impl Report {
         let mut baseline = self.clone();
         for module in &mut baseline.modules {
             module.path = paths::relative(&module.path);
+            (module.compiled_by, module.out_of_scope) = Default::default();
             module.source = module.source.as_deref().map(paths::relative);
             (module.definition_lines, module.source_checksums, module.warnings) = Default::default();
             module.functions.iter_mut().for_each(FunctionReport::forget_places);

@@ -1,9 +1,14 @@
 //! Symbols: how they read, and which parts of them change from build to build.
 
+mod short;
+
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::Regex;
+pub(crate) use short::{distinct_names, plain_name, short_name};
+
+use crate::llvm::demangler;
 
 /// Longer names take the demanglers too long, and no person reads them.
 const LONGEST_DEMANGLED: usize = 16 * 1024;
@@ -33,13 +38,19 @@ fn rust(symbol: &str) -> Option<String> {
     Some(format!("{demangled:#}"))
 }
 
+pub(crate) fn is_rust(symbol: &str) -> bool {
+    symbol.starts_with("_R") || (symbol.starts_with("_ZN") && symbol.contains("17h") && rust(symbol).is_some())
+}
+
 fn itanium(symbol: &str) -> Option<String> {
     // Without this test, a C function named `f` would demangle to `float`.
     if !symbol.starts_with("_Z") && !symbol.starts_with("__Z") {
         return None;
     }
     let (base, suffix) = symbol.split_at(symbol.find('.').unwrap_or(symbol.len()));
-    Some(cpp_demangle::Symbol::new(base).ok()?.demangle().ok()? + suffix)
+    // LLVM's knows newer manglings, but spells some names differently, so it comes second.
+    let demangled = cpp_demangle::Symbol::new(base).ok().and_then(|parsed| parsed.demangle().ok());
+    Some(demangled.or_else(|| demangler::itanium(base))? + suffix)
 }
 
 fn msvc(symbol: &str) -> Option<String> {
@@ -76,6 +87,7 @@ mod tests {
             ("_ZN4core3fmt5write17h0123456789abcdefE", "core::fmt::write"),
             ("_RNvCs1234_5krate4walk", "krate::walk"),
             ("?dot@@YAMPEAM0H@Z", "dot(float *, float *, int)"),
+            ("_Z5twiceITk3NumiET_S0_", "int twice<int>(int)"),
             ("f", "f"),
             ("_Znot", "_Znot"),
         ] {

@@ -19,6 +19,7 @@ pub(crate) struct Explanation<'m> {
     pub triple: String,
     pub name: &'m str,
     pub display_name: String,
+    pub short_name: String,
     pub max_live: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measured: Option<Measured>,
@@ -123,6 +124,7 @@ impl<'m> Explanation<'m> {
             triple: target.triple().to_owned(),
             name: &function.name,
             display_name: symbol::demangle(&function.name),
+            short_name: function.short_name(),
             max_live: peak.count,
             measured: function.compiled.measurement().map(Measured::new),
             spilled: spilled::slots(analysis, &describer).unwrap_or_default(),

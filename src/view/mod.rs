@@ -5,7 +5,6 @@ mod describe;
 mod explanation;
 mod facts;
 mod graph;
-mod sources;
 mod spilled;
 mod trace;
 
@@ -14,6 +13,5 @@ pub(crate) use describe::without_noise;
 pub(crate) use explanation::{Explanation, Frame, Group, HeldValue, Site};
 pub(crate) use facts::Facts;
 pub(crate) use graph::{FlowEdge, Graph, Node, Shape};
-pub(crate) use sources::Sources;
 pub(crate) use spilled::{SpillSite, SpilledSlot};
 pub(crate) use trace::{TraceStep, trace};

@@ -4,13 +4,12 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::WORKER_ARGUMENT;
 use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, Reply, Request};
 use crate::printable::to_stderr;
 
-const TICK: Duration = Duration::from_millis(100);
 const PANIC_EXIT: i32 = 101;
 const LONGEST_LINE: u64 = 300;
 
@@ -55,21 +54,14 @@ impl<J: Job> Worker<J> {
         Ok(Self { process, requests, replies, last_words: Some(std::thread::spawn(move || follow_log(log, verbose))) })
     }
 
-    /// `tick` is called while waiting.
-    pub fn ask(&mut self, request: &Request<J>, timeout: Duration, tick: impl Fn()) -> Result<Reply<J>, Death> {
-        let started = Instant::now();
+    pub fn ask(&mut self, request: &Request<J>, timeout: Duration) -> Result<Reply<J>, Death> {
         // If this fails the worker is dead, which the reply's pipe tells with more detail.
         _ = protocol::send(&mut self.requests, request);
-        loop {
-            let Some(left) = timeout.checked_sub(started.elapsed()) else { return Err(Death::Timeout) };
-            match self.replies.recv_timeout(left.min(TICK)) {
-                Ok(Ok(reply)) => return Ok(reply),
-                Err(RecvTimeoutError::Timeout) => tick(),
-                Ok(Err(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                    return Err(Death::Crash(error.to_string()));
-                }
-                Ok(Err(_)) | Err(RecvTimeoutError::Disconnected) => return Err(self.cause_of_death()),
-            }
+        match self.replies.recv_timeout(timeout) {
+            Ok(Ok(reply)) => Ok(reply),
+            Err(RecvTimeoutError::Timeout) => Err(Death::Timeout),
+            Ok(Err(error)) if error.kind() == io::ErrorKind::InvalidData => Err(Death::Crash(error.to_string())),
+            Ok(Err(_)) | Err(RecvTimeoutError::Disconnected) => Err(self.cause_of_death()),
         }
     }
 

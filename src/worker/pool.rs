@@ -5,18 +5,16 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::child::{Death, Worker};
 use super::protocol::{Job, Reply, Request};
 use crate::error::Error;
 use crate::input::Unit;
 use crate::options::{Options, Split};
-use crate::printable::printable;
+use crate::progress::Progress;
 
 /// Past this size it is cheaper to start a new worker than to free the module.
 const DISPOSABLE_WORKER_SIZE: u64 = 2 << 20;
-const PROGRESS_DELAY: Duration = Duration::from_millis(700);
 
 /// For one input.
 #[derive(Clone, Copy)]
@@ -65,9 +63,8 @@ impl Pool {
             queue.free_threads -= threads_for(index);
             Some((index, queue.waiting.is_empty()))
         };
-        let progress = Progress::new(units.len(), self.verbose);
         let replies = Mutex::new(Vec::new());
-        let supervise = || {
+        let supervise = |progress: &Progress| {
             let mut worker = None;
             while let Some((index, is_last)) = claim() {
                 let (unit, threads) = (units[index], threads_for(index));
@@ -79,25 +76,32 @@ impl Pool {
                     threads,
                     memory_limit: self.limits.memory_for(unit),
                 };
-                let reply = self.ask(&mut worker, request, &progress);
+                progress.start(&unit.name);
+                let reply = self.ask(&mut worker, request);
                 lock().free_threads += threads;
                 freed.notify_all();
                 let mut replies = replies.lock().unwrap_or_else(PoisonError::into_inner);
                 replies.push((index, reply));
-                progress.show(Some(replies.len()), &unit.name);
+                progress.finish_one();
             }
         };
-        std::thread::scope(|scope| {
-            (1..self.jobs.min(units.len())).for_each(|_| _ = scope.spawn(supervise));
-            supervise();
-        });
-        progress.0.finish_and_clear();
+        Progress::during(
+            if options.measure { "measuring" } else { "analysing" },
+            units.len(),
+            self.verbose,
+            |progress| {
+                std::thread::scope(|scope| {
+                    (1..self.jobs.min(units.len())).for_each(|_| _ = scope.spawn(|| supervise(progress)));
+                    supervise(progress);
+                });
+            },
+        );
         let mut replies = replies.into_inner().unwrap_or_else(PoisonError::into_inner);
         replies.sort_by_key(|(index, _)| *index);
         replies.into_iter().map(|(_, reply)| reply).collect()
     }
 
-    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>, progress: &Progress) -> Reply<J> {
+    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>) -> Reply<J> {
         let name = request.unit.name.clone();
         let fail = |message: String| Err(Error::new(&name, message));
         loop {
@@ -106,7 +110,7 @@ impl Pool {
                 Ok(worker) => worker,
                 Err(error) => return fail(format!("cannot start a worker process: {error}")),
             };
-            match worker.ask(&request, self.limits.time, || progress.show(None, &name)) {
+            match worker.ask(&request, self.limits.time) {
                 Ok(reply) => {
                     // After a bad input LLVM's state is not to be trusted.
                     *slot = Some(worker).filter(|_| reply.is_ok() && !request.options.leak);
@@ -136,24 +140,6 @@ impl Pool {
                     ));
                 }
             }
-        }
-    }
-}
-
-/// Drawn on standard error if that is a terminal, and only once a run has proved long.
-struct Progress(ProgressBar);
-
-impl Progress {
-    fn new(count: usize, verbose: bool) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {pos}/{len} {wide_msg}").expect("the template is valid");
-        Self(if verbose { ProgressBar::hidden() } else { ProgressBar::new(count as u64).with_style(style) })
-    }
-
-    fn show(&self, done: Option<usize>, name: &str) {
-        if self.0.elapsed() > PROGRESS_DELAY {
-            done.into_iter().for_each(|done| self.0.set_position(done as u64));
-            self.0.set_message(printable(name).into_owned());
-            self.0.tick();
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 /// A module may import those before it. The first few are leaves that any stage may use.
-const ORDER: &str = "error paths printable symbol triple ir input liveness options llvm target interference lints \
+const ORDER: &str = "error paths printable progress origin symbol triple ir input driver liveness options llvm target interference lints \
                      pressure report view diff check worker render cli";
 /// What may not be imported although it comes earlier.
 const APART: [(&str, &str); 4] =
@@ -26,6 +26,10 @@ fn imports_follow_the_flow() {
         };
         for found in import.captures_iter(&fs::read_to_string(&path).unwrap()) {
             for name in found[1].trim_matches(['{', '}']).split(',').map(str::trim) {
+                // LLVM's demangler is a plain function of a string.
+                if (owner, name) == ("symbol", "llvm") {
+                    continue;
+                }
                 assert!(rank(name) <= rank(owner) && !APART.contains(&(owner, name)), "{path:?} imports {name}");
             }
         }

@@ -128,7 +128,8 @@ fn objects_and_archives_give_up_their_bitcode() {
             scratch.path("lib.rlib").display()
         );
         finish(scratch.command(&line).current_dir(env!("CARGO_MANIFEST_DIR")), b"").exits(0);
-        assert_eq!(scratch.ok("irlive lib.rlib").prints(&["checksum::fold"]).err, "");
+        let ran = scratch.ok("irlive lib.rlib").prints(&["checksum::fold"]).complains(&["pre-link"]);
+        assert_eq!(ran.err.lines().count(), 1);
     }
 }
 
@@ -142,7 +143,7 @@ fn output_of_each_clang_loads_for_linux_and_windows() {
         for (source, name) in [
             ("kernels.c", "follow"),
             ("accounts.cpp -fexceptions", "bank::withdraw"),
-            ("generator.cpp -std=c++20", "primes(int)"),
+            ("generator.cpp -std=c++20", "  primes\n"),
         ] {
             for level in ["-O0", "-O2 -g"] {
                 scratch.ok(&format!(

@@ -2,6 +2,7 @@
 
 mod architecture;
 mod baselines;
+mod cargo;
 mod check;
 mod containment;
 mod diff;
@@ -18,6 +19,7 @@ mod pressure;
 mod random;
 mod reference;
 mod refusals;
+mod sources;
 mod spilled;
 mod split;
 mod support;

@@ -53,6 +53,7 @@ fn a_parse_error_shows_its_line_at_a_sane_width() {
 fn what_is_not_ir_is_called_what_it_is_and_the_rest_is_still_reported() {
     let scratch = Scratch::with("good.ll", holding("f", 1));
     scratch.write("main.c", "int main(void) { return 0; }");
+    scratch.write("main.h", "int main(void);");
     scratch.write("renamed.ll", "#include <stdio.h>\n");
     scratch.write("empty.ll", "");
     scratch.write("zeros.bc", [0; 64]);
@@ -63,7 +64,7 @@ fn what_is_not_ir_is_called_what_it_is_and_the_rest_is_still_reported() {
     scratch.ok("clang-N -c main.c");
     scratch.ok("llvm-ar-N rc native.a main.o");
     let cases = [
-        ("main.c", "C source, not LLVM IR. Get IR with `clang"),
+        ("main.h", "C source, not LLVM IR. Get IR with `clang"),
         ("renamed.ll", "C source"),
         ("main.o", "an object file with no LLVM bitcode in it. Build with clang's `-flto`"),
         ("native.a", "an archive with no LLVM bitcode"),

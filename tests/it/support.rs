@@ -73,6 +73,24 @@ impl Scratch {
         scratch
     }
 
+    /// With a copy of a folder of fixtures.
+    pub fn copy_of(folder: &str) -> Self {
+        let (scratch, root) = (Self::new(), fixture(folder));
+        for entry in
+            walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
+        {
+            scratch.write(entry.path().strip_prefix(&root).unwrap().to_str().unwrap(), fs::read(entry.path()).unwrap());
+        }
+        scratch
+    }
+
+    /// A shell script.
+    pub fn write_program(&self, name: &str, script: &str) {
+        // Written by another process, so that no other test's child can hold it open when it runs.
+        self.write("script.txt", format!("#!/bin/sh\n{script}\n"));
+        self.ok(&format!("install -D script.txt {name}"));
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
@@ -100,6 +118,7 @@ impl Scratch {
         command
             .args(words)
             .current_dir(self.0.path())
+            .env("IRLIVE_CACHE_DIR", self.path(".cache"))
             .env_remove("COLUMNS")
             .env_remove("NO_COLOR")
             .env_remove("CLICOLOR_FORCE");
@@ -161,4 +180,17 @@ pub fn holding(name: &str, count: usize) -> String {
     let loads: String = (0..count).map(|index| format!("  %v{index} = load volatile i64, ptr %p\n")).collect();
     let stores: String = (0..count).map(|index| format!("  store volatile i64 %v{index}, ptr %p\n")).collect();
     format!("define void @\"{name}\"(ptr %p) {{\n{loads}{stores}  ret void\n}}\n")
+}
+
+/// The symbols of the functions in x86 assembly that have a spill, by the comments that LLVM writes.
+pub fn spilling_in_assembly(assembly: &str) -> BTreeSet<String> {
+    let functions = assembly.split("# -- Begin function ").skip(1);
+    let spilling = functions.filter(|text| text.contains(" Spill"));
+    spilling.map(|text| text.lines().next().unwrap().to_owned()).collect()
+}
+
+/// One field of each function that was measured to spill.
+pub fn spilling(report: &Value, field: &str) -> BTreeSet<String> {
+    let spilling = functions(report).into_iter().filter(|function| function["measured"]["spills"].as_u64() > Some(0));
+    spilling.map(|function| function[field].as_str().unwrap().to_owned()).collect()
 }

@@ -1,5 +1,6 @@
 //! Runs LLVM's code generator, on several threads, and keeps a failure to its own function.
 
+mod cache;
 mod outcome;
 
 use std::collections::BTreeMap;
@@ -12,6 +13,7 @@ use super::opened::Image;
 use super::reader::Parsed;
 use super::{LLVM_VERSION, bridge, raw};
 use crate::ir::{Compiled, Function};
+pub(super) use cache::Cache;
 use outcome::Outcome;
 
 /// Each thread reads the module again, in time and in memory.

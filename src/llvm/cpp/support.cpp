@@ -3,6 +3,7 @@
 #include "bridge.h"
 #include "llvm-c/TargetMachine.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
+#include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/Module.h"
 #include "llvm/MC/MCSubtargetInfo.h"
 #include "llvm/Target/TargetMachine.h"
@@ -24,4 +25,12 @@ extern "C" void irlive_write_bitcode(LLVMModuleRef module, Sink sink) {
 
 extern "C" bool irlive_knows_cpu(LLVMTargetMachineRef machine, const char *cpu) {
   return pointerTo(reinterpret_cast<TargetMachine *>(machine)->getMCSubtargetInfo())->isCPUStringValid(cpu);
+}
+
+// Sends nothing for a symbol that is not mangled.
+extern "C" void irlive_demangle(const char *symbol, size_t length, Sink sink) {
+  if (char *name = itaniumDemangle({symbol, length})) {
+    sink.send(name);
+    std::free(name);
+  }
 }

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
+use crate::input::sources::Sources;
 use crate::ir::{DebugLocation, InstId, ValueId};
 use crate::printable::printable;
 use crate::render::text::{cut_end, figure};
 use crate::render::{json, measured};
 use crate::report::Location;
 use crate::target::Class;
-use crate::view::{Annotation, Sources, SpilledSlot, without_noise};
+use crate::view::{Annotation, SpilledSlot, without_noise};
 
 const LONGEST_TEXT: usize = 200;
 const LONGEST_LABEL: usize = 48;
@@ -120,7 +121,7 @@ fn source_lines(view: &Annotation, sources: &Sources) -> (Vec<usize>, Vec<(Strin
     let mut lines = vec![Default::default()];
     let mut known: HashMap<(&str, u32), Option<usize>> = HashMap::new();
     let mut index_of = |location: &'_ DebugLocation, known_as: &mut Option<usize>| {
-        let text = sources.line(&module.path, &module.checksums, &location.file, location.line)?;
+        let text = sources.line(module.dated_input(), &module.checksums, &location.file, location.line)?;
         let place = Location::new(location).short();
         lines.push((
             printable(&place).into_owned(),

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::{json, text};
 use crate::printable::printable;
-use crate::report::{Figure, Ranking, Report};
+use crate::report::{Figure, Names, Ranking, Report};
 
 /// The most bytes of function details in a page, which keeps it quick to open and small enough to attach.
 pub(crate) const DETAIL_BUDGET: usize = 13_000_000;
@@ -19,6 +19,7 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
     let mut scripts = String::new();
     let mut functions = Vec::new();
     let ranking = Ranking::of_all(report);
+    let names = Names::of(ranking.functions());
     let figures = Figure::columns_for(ranking.functions());
     for (index, &(module, function)) in ranking.rows.iter().enumerate() {
         let cell = |figure: &Figure| {
@@ -30,7 +31,8 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
         }
         functions.push(json!({
             "name": printable(&function.name),
-            "display": printable(&function.display_name),
+            "short": printable(&names.get(function)),
+            "display": printable(&function.full_name()),
             "module": position,
             "figures": figures.iter().map(cell).collect::<Vec<_>>(),
             "measured": function.measured().is_some(),

@@ -6,7 +6,7 @@
 /**
  * @typedef {{peak: number, limit: number | null, across_call: number, preserved: number | null}} Figures
  * @typedef {[value: number, limit: number | null, text: string]} Reading
- * @typedef {{name: string, display: string, module: number, size: number, spill: boolean, measured: boolean,
+ * @typedef {{name: string, short: string, display: string, module: number, size: number, spill: boolean, measured: boolean,
  *   figures: (Reading | null)[], pressure: Record<string, Figures>}} Summary
  * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string}[],
  *   functions: Summary[], errors: string[], leftOut: string}} Index
@@ -58,7 +58,7 @@ class FunctionTable {
     const rank = new Map(index.functions.map((summary, position) => [summary, position]));
     /** @type {Column[]} */
     this.columns = [
-      { title: "function", basis: "", key: (summary) => summary.display, cell: FunctionTable.nameCell },
+      { title: "function", basis: "", key: (summary) => summary.short, cell: FunctionTable.nameCell },
       {
         title: "spill",
         basis: index.functions.some((summary) => summary.measured) ? "measured" : "estimated",
@@ -115,7 +115,7 @@ class FunctionTable {
 
   /** @param {Summary} summary @returns {HTMLElement} */
   static nameCell(summary) {
-    const link = element("a", "", summary.display);
+    const link = element("a", "", summary.short);
     link.setAttribute("href", linkTo(summary));
     link.title = `${summary.display}\n${index.modules[summary.module].path}`;
     return element("td", "", link);
@@ -391,8 +391,9 @@ function openLinkedFunction() {
   const brief = summary.measured ? `Measured: ${summary.spill ? "it spills" : "no spills"}.` : likelihood;
   const full = detail && `${detail.measured && `Measured: ${detail.measured}. `}Estimated: ${detail.verdict}.`;
   const verdict = full ?? `${brief} ${index.leftOut}`;
-  document.title = `${summary.display} · irlive`;
-  byId("name").textContent = summary.display;
+  document.title = `${summary.short} · irlive`;
+  byId("name").textContent = summary.short;
+  byId("name").title = summary.display;
   byId("verdict").replaceChildren(element("span", summary.spill ? "bad" : "", verdict), ` · ${count(summary.size, "instruction")} · ${path} · ${triple}`);
   byId("detail").hidden = !detail;
   table.mark(summary);

@@ -1,0 +1,164 @@
+//! From source files and projects to IR, by running their compilers. Nothing here needs LLVM.
+
+mod cache;
+pub(crate) mod cargo;
+mod clang;
+mod clang_flags;
+mod database;
+mod rustc;
+pub(crate) mod rustc_wrapper;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::error::Error;
+use crate::input::{Build, Source, Unit, advice};
+use crate::progress::Progress;
+use cache::Cache;
+
+const CLANG_EXTENSIONS: [&str; 13] = ["c", "cc", "cp", "cpp", "cxx", "c++", "C", "m", "mm", "cl", "clcpp", "hip", "cu"];
+/// Enough of a compiler's complaints to act on.
+const MOST_ERROR_LINES: usize = 40;
+
+/// Which IR to get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// What the code generator is given.
+    Final,
+    /// What the optimiser is given.
+    Frontend,
+}
+
+/// What the user has said about compiling.
+pub(crate) struct Settings {
+    pub compiler: Option<PathBuf>,
+    pub flags: Vec<String>,
+    pub target: Option<String>,
+    pub cpu: Option<String>,
+    pub stage: Stage,
+    pub jobs: usize,
+    pub hides_progress: bool,
+    /// The newest LLVM whose bitcode can be read.
+    pub llvm_major: u32,
+    /// What `-march=native` means here.
+    pub host_cpu: String,
+}
+
+pub(crate) struct Driver {
+    settings: Settings,
+    cache: Cache,
+    notes: Mutex<Vec<String>>,
+}
+
+/// Whether a file is to be compiled. IR is IR under any name.
+pub(crate) fn is_source(path: &Path) -> bool {
+    let is_ir = || {
+        let mut head = Vec::new();
+        File::open(path).and_then(|file| file.take(4096).read_to_end(&mut head)).is_ok() && advice::looks_like_ir(&head)
+    };
+    (is_rust(path) || is_for_clang(path)) && !path.is_dir() && !(path.is_file() && is_ir())
+}
+
+fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "rs")
+}
+
+fn is_for_clang(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| CLANG_EXTENSIONS.iter().any(|known| extension == *known))
+}
+
+impl Driver {
+    pub fn new(settings: Settings) -> Result<Self, String> {
+        Ok(Self { settings, cache: Cache::open()?, notes: Mutex::default() })
+    }
+
+    /// One result for each file, in order.
+    pub fn compile_files(&self, paths: &[&Path]) -> Vec<Result<Unit, Error>> {
+        self.in_parallel(
+            paths,
+            |path| path.display().to_string(),
+            |path| {
+                File::open(path).map_err(|error| advice::unreadable(&error))?;
+                if is_rust(path) { rustc::compile(self, path) } else { clang::compile_file(self, path) }
+            },
+        )
+    }
+
+    /// The entries of a compilation database, or only those for `files`.
+    pub fn compile_database(&self, build: &Path, files: &[PathBuf]) -> Result<Vec<Result<Unit, Error>>, Error> {
+        let entries = database::read(self, build, files)?;
+        let rejected = Mutex::default();
+        let units =
+            self.in_parallel(&entries, database::Entry::name, |entry| clang::compile_entry(self, entry, &rejected));
+        let rejected = rejected.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if !rejected.is_empty() {
+            self.note(format!("left out the flags that clang rejects: {}", Vec::from_iter(rejected).join(" ")));
+        }
+        Ok(units)
+    }
+
+    /// What the user should know about the compilations so far, each thing once.
+    pub fn take_notes(&self) -> Vec<String> {
+        let mut notes = std::mem::take(&mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        notes.sort();
+        notes.dedup();
+        notes
+    }
+
+    fn note(&self, note: String) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note);
+    }
+
+    fn in_parallel<T: Sync>(
+        &self,
+        items: &[T],
+        name: impl Fn(&T) -> String + Sync,
+        compile: impl Fn(&T) -> Result<(PathBuf, Build), String> + Sync,
+    ) -> Vec<Result<Unit, Error>> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(items.len())).build();
+        Progress::during("compiling", items.len(), self.settings.hides_progress, |progress| {
+            let one = |item| {
+                let name = name(item);
+                progress.start(&name);
+                let compiled = compile(item).map_err(|message| Error::new(&name, message));
+                progress.finish_one();
+                compiled.and_then(|(file, build)| unit(name, &file, build))
+            };
+            match &pool {
+                Ok(pool) => pool.install(|| items.par_iter().with_max_len(1).map(one).collect()),
+                Err(_) => items.iter().map(one).collect(),
+            }
+        })
+    }
+}
+
+fn unit(name: String, file: &Path, build: Build) -> Result<Unit, Error> {
+    match file.metadata() {
+        Ok(metadata) => {
+            let source = Source::File { path: OsString::from(file), range: 0..metadata.len() };
+            Ok(Unit { name, source, build: Some(Box::new(build)) })
+        }
+        Err(_) => {
+            Err(Error::new(name, format!("{} made no IR; one of the flags may have stopped it early", build.compiler)))
+        }
+    }
+}
+
+/// Runs a compiler to its end. If it fails, the error is what it said.
+fn run(command: &mut Command) -> Result<Output, String> {
+    let program = Path::new(command.get_program()).display().to_string();
+    let _span = tracing::info_span!("compile", ?command).entered();
+    let output = command.stdin(Stdio::null()).output().map_err(|error| format!("cannot run {program}: {error}"))?;
+    if output.status.success() {
+        return Ok(output);
+    }
+    let said = String::from_utf8_lossy(&output.stderr);
+    let lines: Vec<_> = said.lines().take(MOST_ERROR_LINES).collect();
+    Err(format!("{} failed ({}):\n{}", crate::paths::file_name(&program), output.status, lines.join("\n")))
+}
