@@ -15,6 +15,11 @@ fn main() {
     if is_static && env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
         println!("cargo::rustc-link-arg-bins=-no-pie");
     }
+    // `scripts/dist` names a folder of static archives, to link in what is otherwise shared.
+    println!("cargo::rerun-if-env-changed=IRLIVE_LINK_SEARCH");
+    if let Ok(folder) = env::var("IRLIVE_LINK_SEARCH") {
+        println!("cargo::rustc-link-search=native={folder}");
+    }
     match prepare_llvm() {
         Ok(version) => println!("cargo::rustc-env=IRLIVE_LLVM_VERSION={version}"),
         Err(message) => println!("cargo::error={message}"),
