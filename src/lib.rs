@@ -92,7 +92,7 @@ mod worker;
 
 use std::path::Path;
 
-pub use error::Error;
+pub use error::{Error, Label};
 /// The inkwell that this crate was built with.
 pub use inkwell;
 use input::Discovery;
@@ -105,7 +105,7 @@ pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 pub use pressure::{Cause, ClassPressure, Pressure};
 pub use report::{
     BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,
-    Report, Settings, Spill, SpillTraffic, Unmeasured,
+    RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,
 };
 pub use target::{Class, Target, TripleSource};
 

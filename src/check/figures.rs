@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Level, Limits, Problem, Rule, Tolerance};
+use super::{Limits, Problem, Rule, Site, Tolerance};
+use crate::lints::Level;
 use crate::report::{Basis, Figure, FunctionReport};
 
 pub(super) fn problems<'a>(
@@ -18,7 +19,8 @@ pub(super) fn problems<'a>(
             level: Level::Deny,
             message,
             subject: figure.to_string(),
-            location: figure.location(function),
+            site: figure.place(function).map(Site::of_place).unwrap_or_default(),
+            finding: None,
         };
         let budget = limits.budgets.get(&figure).copied();
         let Some(now) = figure.whole(function) else {
@@ -41,8 +43,15 @@ pub(super) fn problems<'a>(
     }
     if let Some(&(first, _)) = worsened.first() {
         let message = worsened.into_iter().map(|(_, sentence)| sentence).collect::<Vec<_>>().join(", ");
-        let location = first.location(function);
-        problems.push(Problem { id: Rule::Regression, level: Level::Deny, message, subject: String::new(), location });
+        let site = first.place(function).map(Site::of_place).unwrap_or_default();
+        problems.push(Problem {
+            id: Rule::Regression,
+            level: Level::Deny,
+            message,
+            subject: String::new(),
+            site,
+            finding: None,
+        });
     }
     problems
 }
@@ -95,7 +104,8 @@ impl Reach {
             level: Level::Deny,
             message: format!("{figure} has a budget, but neither this function nor any other has that figure"),
             subject: figure.to_string(),
-            location: None,
+            site: Site::default(),
+            finding: None,
         })
     }
 }

@@ -8,14 +8,14 @@ mod rule;
 use std::collections::HashMap;
 use std::hash::Hasher;
 
-pub(crate) use policy::{Level, Limits, Policy, Tolerance};
+pub(crate) use policy::{Limits, Policy, Tolerance};
 pub(crate) use rule::Rule;
 use serde::Serialize;
 
 use crate::diff::{is_measured_on_one_side, match_functions};
 use crate::error::Error;
-use crate::lints::Lint;
-use crate::report::{CopyKey, FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Report};
+use crate::lints::{Level, Lint};
+use crate::report::{CopyKey, FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Place, Report};
 use crate::{paths, symbol};
 
 #[derive(Serialize)]
@@ -43,12 +43,24 @@ pub(crate) struct Diagnostic<'a> {
     pub path: &'a str,
     pub function: Option<&'a str>,
     pub display_name: Option<&'a str>,
-    /// The source line, else the function's line in a text input, else the input with line 0.
+    /// The source line, else the instruction's or the function's line in a text input, else the input with line 0.
     pub location: Location,
+    /// The other end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub related: Option<Related>,
+    /// The last blocks of one path from there.
+    #[serde(rename = "blocks", skip_serializing_if = "<[_]>::is_empty")]
+    pub path_blocks: &'a [String],
     /// Stays the same while lines move and symbols are rehashed, and is unique in a run.
     pub fingerprint: String,
     #[serde(skip)]
     pub module: Option<&'a ModuleReport>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Related {
+    pub message: String,
+    pub location: Location,
 }
 
 pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&Report>) -> Verdict<'a> {
@@ -57,26 +69,46 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     for (old, new) in baseline.iter().flat_map(|baseline| match_functions(baseline, report).pairs) {
         past[new.position] = Some(old.function);
     }
-    let mut gate = Gate { diagnostics: Vec::new(), occurrences: HashMap::new(), reported_copies: HashMap::new() };
+    let mut gate = Gate {
+        diagnostics: Vec::new(),
+        occurrences: HashMap::new(),
+        reported_copies: HashMap::new(),
+        has_run_passes: report.settings.passes.is_some(),
+    };
     report.errors.iter().for_each(|error| gate.add_error(error));
     let mut reach = figures::Reach::default();
     let mut is_rule_used = vec![false; policy.rules.len()];
-    for ((module, function), &old) in report.functions().zip(&past) {
+    let mut limits_for = |function: &FunctionReport| {
         let mut limits = policy.limits.clone();
-        for (rule, used) in policy
-            .rules
-            .iter()
-            .zip(&mut is_rule_used)
-            .filter(|(rule, _)| rule.filter.matches_instance(&function.name, &function.type_arguments))
-        {
-            limits.override_with(&rule.limits);
-            *used = true;
+        for (rule, used) in policy.rules.iter().zip(&mut is_rule_used) {
+            if rule.filter.matches_instance(&function.name, &function.type_arguments) {
+                limits.override_with(&rule.limits);
+                *used = true;
+            }
         }
+        limits
+    };
+    for ((module, function), &old) in report.functions().zip(&past) {
+        let limits = limits_for(function);
         for problem in figures::problems(function, old, &limits, policy.tolerance) {
             gate.add(module, function, problem);
         }
         reach.note(function, &limits);
         gate.check_findings(module, function, old, &limits);
+    }
+    let once_removed =
+        baseline.iter().flat_map(|baseline| &baseline.modules).flat_map(|module| &module.removed_functions);
+    let once_removed: HashMap<_, _> =
+        once_removed.map(|function| (symbol::stable_name(&function.name), function)).collect();
+    for (module, function) in
+        report.modules.iter().flat_map(|module| module.removed_functions.iter().map(move |function| (module, function)))
+    {
+        gate.check_findings(
+            module,
+            function,
+            once_removed.get(&symbol::stable_name(&function.name)).copied(),
+            &limits_for(function),
+        );
     }
 
     let unused = policy.rules.iter().zip(is_rule_used).filter(|(_, used)| !used);
@@ -118,6 +150,7 @@ struct Gate<'a> {
     diagnostics: Vec<Diagnostic<'a>>,
     /// How many diagnostics have had each identity.
     occurrences: HashMap<String, u32>,
+    has_run_passes: bool,
     /// For each problem of an inline function, the one copy that it is reported for.
     reported_copies: HashMap<(CopyKey<'a>, &'static str, String), &'a FunctionReport>,
 }
@@ -129,7 +162,21 @@ struct Problem<'a> {
     message: String,
     /// What tells it from others of its kind in the function.
     subject: String,
+    site: Site<'a>,
+    finding: Option<&'a FindingReport>,
+}
+
+/// A source line, or else an instruction of the function.
+#[derive(Clone, Copy, Default)]
+struct Site<'a> {
     location: Option<&'a Location>,
+    instruction: Option<u32>,
+}
+
+impl<'a> Site<'a> {
+    fn of_place(place: &'a Place) -> Self {
+        Self { location: place.location.as_ref(), instruction: place.instruction }
+    }
 }
 
 impl<'a> Gate<'a> {
@@ -151,11 +198,7 @@ impl<'a> Gate<'a> {
                 continue;
             }
             let id = Rule::Finding(lint);
-            let message = match (finding.message.as_str(), &finding.location) {
-                ("", _) => id.summary().to_owned(),
-                (message, None) if lint != Lint::UnreachableBlock => format!("{message} (block {})", finding.block),
-                (message, _) => message.to_owned(),
-            };
+            let message = if finding.message.is_empty() { id.summary().to_owned() } else { finding.message.clone() };
             self.add(
                 module,
                 function,
@@ -164,13 +207,14 @@ impl<'a> Gate<'a> {
                     level: limits.level(lint),
                     message,
                     subject: subject.to_owned(),
-                    location: finding.location.as_ref(),
+                    site: Site { location: finding.location.as_ref(), instruction: finding.instruction },
+                    finding: Some(finding),
                 },
             );
         }
     }
 
-    fn add(&mut self, module: &'a ModuleReport, function: &'a FunctionReport, problem: Problem) {
+    fn add(&mut self, module: &'a ModuleReport, function: &'a FunctionReport, problem: Problem<'a>) {
         if let Some(key) = CopyKey::of(module, function) {
             let first =
                 *self.reported_copies.entry((key, problem.id.id(), problem.subject.clone())).or_insert(function);
@@ -188,14 +232,32 @@ impl<'a> Gate<'a> {
             symbol::stable_name(&function.name),
             problem.subject
         ));
+        // After `--passes`, the text is where only a frontend's faults are.
+        let is_in_text =
+            !self.has_run_passes || problem.finding.is_some_and(|finding| finding.id.rule().is_made_before_passes);
+        let locate = |site: Site| {
+            site.location.cloned().or_else(|| module.position_of(function, site.instruction.filter(|_| is_in_text)?))
+        };
+        let location = locate(problem.site);
+        let related = problem.finding.and_then(|finding| finding.related.as_ref()).and_then(|related| {
+            let location =
+                locate(Site { location: related.location.as_ref(), instruction: Some(related.instruction) })?;
+            Some(Related { message: related.message.clone(), location })
+        });
+        let block = problem
+            .finding
+            .filter(|finding| location.is_none() && finding.id != Lint::UnreachableBlock && !finding.block.is_empty());
+        let block = block.map(|finding| format!(" (block {})", finding.block)).unwrap_or_default();
         self.diagnostics.push(Diagnostic {
+            related,
+            path_blocks: problem.finding.map_or(&[], |finding| &finding.path),
             id: problem.id,
             level: problem.level,
-            message: format!("in {}: {}", function.short_name(), problem.message),
+            message: format!("in {}: {}{block}", function.short_name(), problem.message),
             path: &module.path,
             function: Some(&function.name),
             display_name: Some(&function.display_name),
-            location: problem.location.or(function.location.as_ref()).cloned().unwrap_or_else(in_input),
+            location: location.or(function.location.clone()).unwrap_or_else(in_input),
             fingerprint,
             module: Some(module),
         });
@@ -210,7 +272,16 @@ impl<'a> Gate<'a> {
             path: &error.path,
             function: error.function.as_deref(),
             display_name: None,
-            location: Location { file: error.path.clone(), line: error.line.unwrap_or(0), column: 0 },
+            location: Location {
+                file: error.path.clone(),
+                line: error.line.unwrap_or(0),
+                column: error.column.unwrap_or(0),
+            },
+            related: error.related.as_ref().map(|label| Related {
+                message: label.message.clone(),
+                location: Location { file: error.path.clone(), line: label.line, column: label.column },
+            }),
+            path_blocks: &[],
             fingerprint,
             module: None,
         });

@@ -3,25 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::config::{File, Section};
 
 use crate::error::Error;
 use crate::input::text;
-use crate::lints::Lint;
+use crate::lints::{Level, Lint};
 use crate::options::Filter;
 use crate::report::{Basis, Figure};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Level {
-    Allow,
-    #[serde(rename(serialize = "warning"))]
-    Warn,
-    #[serde(rename(serialize = "error"))]
-    Deny,
-}
 
 /// What applies to one function.
 #[derive(Clone, Debug, Default)]
@@ -36,9 +24,8 @@ impl Limits {
         self.levels.extend(&other.levels);
     }
 
-    /// Only `uninit-read` is on by default: correct compilers emit all the others.
     pub fn level(&self, lint: Lint) -> Level {
-        self.levels.get(&lint).copied().unwrap_or(if lint == Lint::UninitRead { Level::Deny } else { Level::Allow })
+        self.levels.get(&lint).copied().unwrap_or(lint.rule().default)
     }
 }
 

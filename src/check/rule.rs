@@ -35,12 +35,7 @@ impl Rule {
 
     pub fn summary(self) -> &'static str {
         match self {
-            Self::Finding(Lint::UninitRead) => "A variable is read, and no store reaches the read.",
-            Self::Finding(Lint::MaybeUninitRead) => "A variable is read, and on some paths no store reaches the read.",
-            Self::Finding(Lint::DeadStore) => "A store to a variable is never read.",
-            Self::Finding(Lint::UnneededValue) => "No return, branch or side effect depends on a value.",
-            Self::Finding(Lint::UnreachableBlock) => "No path from the entry reaches a block.",
-            Self::Finding(Lint::SpillLikely) => "The register allocator will probably spill.",
+            Self::Finding(lint) => lint.rule().summary,
             Self::OverBudget => "A figure of a function is past its budget.",
             Self::Regression => "A figure of a function is worse than in the baseline.",
             Self::InvalidInput => "An input could not be analysed.",
@@ -50,18 +45,8 @@ impl Rule {
 
     pub fn help(self) -> &'static str {
         match self {
-            Self::Finding(Lint::UninitRead) => "Store to the variable before this read.",
-            Self::Finding(Lint::MaybeUninitRead) => {
-                "Store to the variable on every path, unless the paths without a store cannot run."
-            }
-            Self::Finding(Lint::DeadStore) => "Remove the store, or check that a later read names the right variable.",
-            Self::Finding(Lint::UnneededValue) => {
-                "Remove the computation, or check that its result was meant to be used."
-            }
-            Self::Finding(Lint::UnreachableBlock) => "Remove the block, or add the branch that was meant to reach it.",
-            Self::Finding(Lint::SpillLikely) | Self::OverBudget => {
-                "`irlive explain` lists the values that are held there."
-            }
+            Self::Finding(lint) => lint.rule().help,
+            Self::OverBudget => "`irlive explain` lists the values that are held there.",
             Self::Regression => {
                 "`irlive explain` lists the values that are held there. To accept the rise, run with --update-baseline."
             }

@@ -57,6 +57,12 @@ pub(super) enum Command {
     Graph(GraphArgs),
     /// Write use, def and succ relations for a Datalog engine into the directory given by -o
     Facts(Inputs),
+    /// Describe a finding, or list them all [formats: text, json, markdown]
+    Rule {
+        /// The finding's id
+        #[arg(value_parser = PossibleValuesParser::new(Lint::ALL.map(Lint::id)))]
+        id: Option<String>,
+    },
     /// Print the JSON Schema of reports
     Schema,
     /// Print a completion script for a shell
@@ -111,7 +117,7 @@ pub(super) struct Common {
     /// Add each block's live-in and live-out sets to the report
     #[arg(long, global = true)]
     pub sets: bool,
-    /// Track the stack slots that mem2reg could promote, in place of SSA values
+    /// Track the stack slots that are only loaded and stored whole, in place of SSA values
     #[arg(long, global = true)]
     pub variables: bool,
     /// The liveness algorithm; all give the same sets
@@ -247,7 +253,7 @@ pub(super) struct CheckArgs {
     pub inputs: Vec<PathBuf>,
     #[command(flatten)]
     pub budgets: Budgets,
-    /// Fail on a finding; only uninit-read does by default
+    /// Fail on a finding; `irlive rule` gives the defaults
     #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
     pub deny: Vec<String>,
     /// Report a finding without failing

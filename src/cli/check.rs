@@ -6,11 +6,11 @@ use std::path::Path;
 use super::args::{CheckArgs, Format};
 use super::session::Session;
 use super::{Outcome, Stopped, notes, output};
-use crate::check::{self, Level, Limits, Policy};
+use crate::check::{self, Limits, Policy};
 use crate::diff;
 use crate::error::Error;
 use crate::input::text;
-use crate::lints::Lint;
+use crate::lints::{Level, Lint};
 use crate::options::Detail;
 use crate::render::text::count;
 use crate::render::{diagnostics, github, gitlab, json, sarif};
@@ -52,14 +52,13 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
 
     let verdict = check::check(&report, &policy, baseline.as_ref());
     verdict.warnings.iter().for_each(|warning| notes::warn(warning));
-    // Standard error has each error in short too, for whoever has sent the results to a file.
-    notes::errors(
-        &report
-            .errors
-            .iter()
-            .map(|error| if format == Format::Text { headline(error) } else { error.clone() })
-            .collect::<Vec<_>>(),
-    );
+    // Text has every error among its diagnostics. There, standard error adds only that an input is missing altogether.
+    match format == Format::Text && session.output.path.is_none() {
+        true => notes::errors(
+            &report.errors.iter().filter(|error| error.function.is_none()).map(headline).collect::<Vec<_>>(),
+        ),
+        false => notes::errors(&report.errors),
+    }
     session.output.write(&match format {
         Format::Json => json::pretty(&verdict),
         Format::Sarif => sarif::log(&verdict),

@@ -57,6 +57,6 @@ fn inputs(cli: &Cli) -> Vec<&PathBuf> {
         Some(Command::Graph(args)) => args.source.inputs.iter().collect(),
         Some(Command::Explain(args) | Command::Facts(args)) => args.inputs.iter().collect(),
         Some(Command::Diff(args)) => args.old.iter().chain(&args.new).collect(),
-        Some(Command::Schema | Command::Completions { .. } | Command::Man) => Vec::new(),
+        Some(Command::Rule { .. } | Command::Schema | Command::Completions { .. } | Command::Man) => Vec::new(),
     }
 }

@@ -12,6 +12,7 @@ mod notes;
 mod output;
 mod page;
 mod report;
+mod rule;
 mod session;
 mod views;
 
@@ -103,6 +104,7 @@ fn run(Cli { command, report, common }: Cli, building: &Building) -> Result<Outc
         Command::Diff(args) => diff::run(&args, session()?),
         Command::Graph(args) => views::graph(&args, session()?),
         Command::Facts(args) => views::facts(&args, session()?),
+        Command::Rule { id } => rule::run(id.as_deref(), &session()?),
         Command::Schema => print(crate::render::json::pretty(&schemars::schema_for!(crate::report::Report))),
         Command::Completions { shell } => print(manual::completions(shell)),
         Command::Man => print(manual::man_page()),

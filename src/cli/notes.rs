@@ -116,7 +116,7 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
     {
         note(&format!(
             "{inputs} looks unoptimised: its variables are in stack slots, so its pressure says little. \
-             Add --passes mem2reg or --passes 'default<O2>', or track the slots with --variables."
+             Add --passes sroa or --passes 'default<O2>', or track the slots with --variables."
         ));
     }
 }

@@ -154,7 +154,7 @@ impl<'a> Session<'a> {
                     answer.warnings.iter().for_each(|warning| notes::warn(warning));
                     gathered.report.merge(&unit.name, answer.report);
                 }
-                Err(error) => gathered.report.errors.push(error),
+                Err(error) => gathered.report.errors.extend(error.flatten()),
             }
         }
         gathered.report.drop_superseded();

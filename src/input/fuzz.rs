@@ -51,7 +51,11 @@ fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
         assert!(advice::excerpt(&text, random.u32(..300), random.u32(..300)).chars().count() < 1000);
         let outline = Outline::scan(&text);
         outline.function_at(&text, random.u32(..300));
-        assert!(outline.lines(&text).is_sorted_by_key(|(_, line)| *line));
+        let extents = outline.extents(&text);
+        assert!(extents.is_sorted_by_key(|(line, _)| *line));
+        for (line, extent) in extents {
+            assert!(super::positions::of_instructions(&text[extent], line, 3).is_none_or(|found| found.is_sorted()));
+        }
         if let Some(shards) = TextShards::plan(&text, &outline, 3) {
             for &owner in shards.owners() {
                 assert!(owner < 3 && !shards.text(owner).is_empty());

@@ -8,6 +8,7 @@ mod discover;
 #[cfg(test)]
 mod fuzz;
 pub(crate) mod outline;
+pub(crate) mod positions;
 pub(crate) mod shards;
 pub(crate) mod sources;
 pub(crate) mod text;

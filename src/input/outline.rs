@@ -91,15 +91,16 @@ impl Outline {
         outline
     }
 
-    /// Each definition's symbol and line, in order.
-    pub fn lines(&self, text: &[u8]) -> Vec<(String, u32)> {
+    /// For each definition, its line, and the text from its start to its end or else to the next one.
+    pub fn extents(&self, text: &[u8]) -> Vec<(u32, Range<usize>)> {
         let (mut line, mut counted) = (1, 0);
-        let place = |definition: &Definition| {
+        let ends = self.definitions.iter().skip(1).map(|next| next.start).chain([text.len()]);
+        let extent = |(definition, next): (&Definition, usize)| {
             line += memchr_iter(b'\n', &text[counted..definition.start]).count() as u32;
             counted = definition.start;
-            Some((symbol(&text[definition.start..])?, line))
+            (line, definition.start..definition.body.as_ref().map_or(next, |body| body.end))
         };
-        self.definitions.iter().filter_map(place).collect()
+        self.definitions.iter().zip(ends).map(extent).collect()
     }
 
     /// The symbol of the function whose body holds `line`.
@@ -120,7 +121,7 @@ fn stands_alone(text: &[u8], word: Range<usize>) -> bool {
 }
 
 /// The first global name in a definition's header, with its escapes undone.
-fn symbol(header: &[u8]) -> Option<String> {
+pub(crate) fn symbol(header: &[u8]) -> Option<String> {
     let mut quoted = false;
     let sigil = header.iter().position(|&byte| {
         quoted ^= byte == b'"';

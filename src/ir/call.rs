@@ -12,6 +12,8 @@ pub(crate) struct Call {
     /// It is marked `tail` or `musttail`.
     pub may_be_tail: bool,
     pub no_return: bool,
+    /// A bit for each of the first 64 arguments that is marked `noundef`. Only findings need it.
+    pub defined_arguments: u64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -54,6 +54,11 @@ impl Dominators {
         extent(above).zip(extent(below)).is_some_and(|(above, below)| above.0 <= below.0 && below.0 < above.1)
     }
 
+    /// The range that a reachable block and those it dominates take in a preorder of the tree.
+    pub fn extent(&self, block: BlockId) -> (u32, u32) {
+        self.extent[self.node_of[block.index()] as usize]
+    }
+
     pub fn immediate(&self, block: BlockId) -> Option<BlockId> {
         let parent = *self.parent.get(self.node_of[block.index()] as usize)?;
         (parent != 0).then(|| self.blocks[parent as usize])

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, Call, CalleeKind, Cfg, Compiled, Constant, Convention, DebugLocation, Inst, InstId, Intrinsic, Lists,
-    LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
+    BlockId, Call, CalleeKind, Cfg, Compiled, Constant, ConstantKind, Convention, DebugLocation, Inst, InstId,
+    Intrinsic, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
 use crate::symbol;
 
@@ -30,6 +30,8 @@ pub struct Function {
     pub(crate) operands: Lists<Operand>,
     pub(crate) phi_sources: Vec<BlockId>,
     pub(crate) calls: Vec<Call>,
+    /// Sorted. A lane that is poison is -1.
+    pub(crate) shuffle_masks: Vec<(InstId, Vec<i32>)>,
     pub(crate) constants: Vec<Constant>,
     pub(crate) types: Vec<Arc<Type>>,
     /// By value id. The arguments come first, then every instruction, void or not. A store
@@ -96,6 +98,15 @@ pub(crate) enum FramePointer {
     Always,
 }
 
+/// The compiler that wrote the IR, where its habits matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Frontend {
+    Clang,
+    Rustc,
+    #[default]
+    Other,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Attributes {
     pub cpu: Arc<str>,
@@ -108,6 +119,11 @@ pub(crate) struct Attributes {
     pub optimize_size: bool,
     /// The module is position-independent but no executable, which makes TLS access a call.
     pub in_shared_library: bool,
+    pub is_big_endian: bool,
+    pub has_collector: bool,
+    /// Its result is marked `noundef`.
+    pub returns_defined: bool,
+    pub frontend: Frontend,
 }
 
 /// An instruction as LLVM prints it, on one line and without its metadata.
@@ -303,6 +319,32 @@ impl Function {
             CalleeKind::Intrinsic(intrinsic) => Some(intrinsic),
             _ => None,
         }
+    }
+
+    /// Empty unless the instruction calls a named function.
+    pub(crate) fn callee_name(&self, inst: InstId) -> &str {
+        self.call(inst).map_or("", |call| &call.callee.name)
+    }
+
+    pub(crate) fn shuffle_mask(&self, inst: InstId) -> &[i32] {
+        self.shuffle_masks
+            .binary_search_by_key(&inst, |entry| entry.0)
+            .map_or(&[], |index| &self.shuffle_masks[index].1)
+    }
+
+    /// An integer constant of up to 64 bits, extended by its sign.
+    pub(crate) fn integer(&self, operand: Operand) -> Option<i64> {
+        match operand {
+            Operand::Int(number) => Some(number.into()),
+            Operand::Constant(id) if let ConstantKind::Int(number) = self.constants[id.index()].kind => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The size of an `alloca`, if it is fixed.
+    pub(crate) fn slot_bytes(&self, alloca: InstId) -> Option<u64> {
+        let count = u64::try_from(self.integer(self.operands(alloca)[0])?).ok()?;
+        self.held_type(self.value_of(alloca)).allocated_bytes?.checked_mul(count)
     }
 
     #[inline]

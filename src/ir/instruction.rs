@@ -60,13 +60,15 @@ pub(crate) enum Op {
     /// Any conversion to, from or between floats.
     FloatCast,
     Freeze,
-    /// `field` is the index, unless there are several.
+    /// `field` is the index, unless there are several. `offset` is where it lies in memory.
     ExtractValue {
         field: Option<u16>,
+        offset: u32,
     },
     /// `[aggregate, part]`
     InsertValue {
         field: Option<u16>,
+        offset: u32,
     },
     ExtractElement,
     InsertElement,
@@ -77,6 +79,7 @@ pub(crate) enum Op {
     /// `first_share` is how often, in 65,535ths, `!prof` says that a two-way branch takes its first edge.
     Branch {
         first_share: Option<u16>,
+        is_switch: bool,
     },
     Return,
     Resume,

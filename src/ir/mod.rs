@@ -14,6 +14,8 @@ mod source;
 mod types;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +25,7 @@ pub use compiled::GpuUsage;
 pub(crate) use compiled::{Compiled, Frame, Made, MadeKind, Measurement, SlotAccess};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
-pub(crate) use function::{Attributes, Block, FramePointer, Linkage, Listed, Parameter};
+pub(crate) use function::{Attributes, Block, FramePointer, Frontend, Linkage, Listed, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
@@ -51,6 +53,19 @@ impl Lto {
     }
 }
 
+#[derive(Clone)]
+pub(crate) struct InputText {
+    pub bytes: Arc<Vec<u8>>,
+    /// By position: the line of a definition, and its text from the `define` on.
+    pub definitions: Vec<(u32, Range<usize>)>,
+}
+
+impl std::fmt::Debug for InputText {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("InputText").finish_non_exhaustive()
+    }
+}
+
 /// A verified module's function definitions, detached from LLVM.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
@@ -68,8 +83,12 @@ pub struct Module {
     pub(crate) warnings: Vec<String>,
     /// The compiler that irlive ran to get it.
     pub(crate) compiled_by: Option<String>,
-    /// rustc wrote it.
-    pub(crate) is_rust: bool,
+    pub(crate) frontend: Frontend,
+    /// The functions as the input has them, if a pipeline has run since and findings are wanted.
+    pub(crate) before_passes: Vec<Function>,
+    /// A text input, for finding where its instructions stand.
+    #[serde(skip)]
+    pub(crate) input_text: Option<InputText>,
     /// The major version of the LLVM that wrote it, if that is known.
     pub(crate) producer_llvm: Option<u32>,
     /// The kind of link-time optimisation that it still waits for.

@@ -27,6 +27,8 @@ pub(crate) struct SourceName {
     pub is_fragment: bool,
     /// The variable's function, if that was inlined from another file.
     pub library_function: Option<String>,
+    /// The line and column of its debug record, if those are in the function's own file.
+    pub declared_at: Option<[u32; 2]>,
 }
 
 impl Function {

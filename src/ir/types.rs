@@ -27,6 +27,12 @@ pub(crate) struct Type {
     /// Empty for void, tokens, AMX tiles and target-extension types with no known layout.
     pub parts: Vec<Part>,
     pub is_aggregate: bool,
+    pub is_struct: bool,
+    /// What a store writes, and what a slot takes; `None` if that is not fixed.
+    pub stored_bytes: Option<u64>,
+    pub allocated_bytes: Option<u64>,
+    /// It holds a pointer into address space 1, which is a collector's.
+    pub is_managed: bool,
 }
 
 impl Type {
@@ -39,6 +45,10 @@ impl Type {
     pub fn integer_bits(&self) -> Option<u32> {
         let part = self.single()?;
         (part.lanes == 0 && part.scalar != Scalar::Float).then_some(part.bits)
+    }
+
+    pub fn has_pointer(&self) -> bool {
+        self.parts.iter().any(|part| part.scalar == Scalar::Pointer)
     }
 
     pub fn is_vector(&self) -> bool {

@@ -18,12 +18,8 @@ impl<'a> Accesses<'a> {
         Self { liveness, by_variable: Lists::grouped(table.id_count, &pairs) }
     }
 
-    pub fn of(&self, variable: ValueId) -> &[InstId] {
-        self.by_variable.get(variable.index())
-    }
-
     pub fn in_block(&self, variable: ValueId, block: BlockId) -> &[InstId] {
-        let (all, function) = (self.of(variable), self.liveness.function());
+        let (all, function) = (self.by_variable.get(variable.index()), self.liveness.function());
         let from = &all[all.partition_point(|&inst| function.block_of(inst) < block)..];
         &from[..from.partition_point(|&inst| function.block_of(inst) == block)]
     }

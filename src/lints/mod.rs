@@ -1,17 +1,29 @@
-//! What the sets say about the code: dead work, and reads of nothing.
+//! What the sets say about the code: dead work, reads of nothing, and misused stack slots.
 
 mod accesses;
+mod dead_stores;
+mod demand;
+mod frame_pointers;
+mod growing_stack;
+mod lifetimes;
 mod needed;
+mod rules;
+mod stack;
+mod stale_pointers;
+mod timeline;
 mod uninitialized;
 
 use std::fmt;
 
 use accesses::Accesses;
+use demand::LazyDemands;
 pub use needed::Neededness;
+pub(crate) use rules::{Level, LintRule};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use stack::Stack;
 
-use crate::ir::{Function, InstId, Op, ValueId};
+use crate::ir::{BlockId, Function, InstId, Op, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Point, Stop};
 
 /// A kind of finding.
@@ -31,22 +43,20 @@ pub enum Lint {
     UnreachableBlock,
     /// The register allocator will probably spill. Only reports have it, since it needs a target.
     SpillLikely,
+    /// An access to a slot, or a call with its address, outside its lifetime markers.
+    UseAfterLifetime,
+    /// An `alloca` in a cycle with no `stackrestore`.
+    AllocaInLoop,
+    /// A pointer into the frame that is returned.
+    ReturnedStackAddress,
+    /// A managed pointer that is used after a statepoint without relocation.
+    StaleGcPointer,
 }
 
 impl Lint {
-    pub(crate) const ALL: [Self; 6] = [
-        Self::UninitRead,
-        Self::MaybeUninitRead,
-        Self::DeadStore,
-        Self::UnneededValue,
-        Self::UnreachableBlock,
-        Self::SpillLikely,
-    ];
-
     /// The id in reports and on the command line.
     pub fn id(self) -> &'static str {
-        ["uninit-read", "maybe-uninit-read", "dead-store", "unneeded-value", "unreachable-block", "spill-likely"]
-            [self as usize]
+        self.rule().id
     }
 }
 
@@ -66,25 +76,69 @@ pub struct Finding {
     pub lint: Lint,
     /// The value or the variable; `None` for a block.
     pub value: Option<ValueId>,
+    /// Its other end: the `alloca`, the lifetime marker, the loop's start or the safepoint.
+    pub related: Option<InstId>,
+}
+
+/// A finding, with the last blocks of one path to it where it depends on the path.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Witnessed {
+    pub finding: Finding,
+    pub path: Vec<BlockId>,
+}
+
+impl Witnessed {
+    fn new(lint: Lint, instruction: InstId, value: ValueId, related: Option<InstId>) -> Self {
+        Self { finding: Finding { instruction, lint, value: Some(value), related }, path: Vec::new() }
+    }
 }
 
 /// All findings but [`Lint::SpillLikely`], in layout order. They cover values and variables alike.
 pub fn findings(function: &Function) -> Vec<Finding> {
+    witnessed_findings(function).into_iter().map(|found| found.finding).collect()
+}
+
+pub(crate) fn witnessed_findings(function: &Function) -> Vec<Witnessed> {
+    let mut found = stale_pointers::find(function);
+    if let Some(stack) = Stack::of(function) {
+        let demands = LazyDemands::new(&stack);
+        let pointers = frame_pointers::FramePointers::new(&stack);
+        let outside_lifetime = lifetimes::find(&stack, &pointers, &demands);
+        let mut reads = uninitialized::find(&stack, &demands);
+        // One fault gets one finding.
+        reads.retain(|read| {
+            outside_lifetime.binary_search_by_key(&read.finding.instruction, |used| used.finding.instruction).is_err()
+        });
+        found.extend(
+            [outside_lifetime, reads, dead_stores::find(&stack), pointers.returned(), growing_stack::find(&stack)]
+                .into_iter()
+                .flatten(),
+        );
+    }
+    for block in function.blocks().filter(|&block| !function.is_reachable(block)) {
+        let finding = Finding {
+            instruction: function.first_instruction(block),
+            lint: Lint::UnreachableBlock,
+            value: None,
+            related: None,
+        };
+        found.push(Witnessed { finding, path: Vec::new() });
+    }
+    found.extend(unneeded_values(function));
+    found.sort_unstable();
+    found.dedup_by_key(|found| (found.finding.instruction, found.finding.lint, found.finding.value));
+    found
+}
+
+fn unneeded_values(function: &Function) -> Vec<Witnessed> {
     let variables = Liveness::new(function, Mode::Variables);
     let accesses = Accesses::new(&variables);
-    let mut findings = uninitialized::reads(&accesses);
-    let mut report = |lint, instruction, value| findings.push(Finding { instruction, lint, value });
-
     let mut is_dead_store = vec![false; function.insts.len()];
     let mut cursor = Cursor::new(&variables);
     for block in function.blocks() {
-        if !function.is_reachable(block) {
-            report(Lint::UnreachableBlock, function.first_instruction(block), None);
-        }
         cursor.replay(block, |stop, cursor| {
-            if let (Stop::At(Point { after: Some(store), .. }), &[variable]) = (stop, cursor.unused()) {
+            if let (Stop::At(Point { after: Some(store), .. }), [_]) = (stop, cursor.unused()) {
                 is_dead_store[store.index()] = true;
-                report(Lint::DeadStore, store, Some(variable));
             }
         });
     }
@@ -93,6 +147,7 @@ pub fn findings(function: &Function) -> Vec<Finding> {
     let (by_any_store, by_needed_stores) =
         (Neededness::new(function, Mode::Values), Neededness::of_variables(&accesses));
     let mut is_reported = vec![false; function.value_count()];
+    let mut found = Vec::new();
     for inst in function.reachable_instructions().filter(|&inst| !by_needed_stores.runs_for_a_reason(inst)) {
         let subject = match variables.table.defs(inst) {
             &[variable] if !is_dead_store[inst.index()] && !variables.table.is_marker(inst) => Some(variable),
@@ -100,9 +155,8 @@ pub fn findings(function: &Function) -> Vec<Finding> {
             _ => function.result(inst),
         };
         if let Some(subject) = subject.filter(|subject| !std::mem::replace(&mut is_reported[subject.index()], true)) {
-            report(Lint::UnneededValue, inst, Some(subject));
+            found.push(Witnessed::new(Lint::UnneededValue, inst, subject, None));
         }
     }
-    findings.sort_unstable();
-    findings
+    found
 }

@@ -66,12 +66,12 @@ impl Neededness {
     }
 }
 
-/// `searched` holds the blocks above whose top a variable has already been followed.
+/// `searched` holds the loads, and the tops of blocks, above which a variable has already been followed.
 fn push_reaching_stores(
     accesses: &Accesses,
     variable: ValueId,
     load: InstId,
-    searched: &mut FxHashSet<(ValueId, BlockId)>,
+    searched: &mut FxHashSet<(ValueId, BlockId, Option<InstId>)>,
     stores: &mut Vec<InstId>,
 ) {
     let function = accesses.liveness.function();
@@ -79,9 +79,13 @@ fn push_reaching_stores(
     while let Some((block, before)) = places.pop() {
         let in_block = accesses.in_block(variable, block);
         let earlier = &in_block[..in_block.partition_point(|&inst| before.is_none_or(|before| inst < before))];
-        match earlier.iter().rfind(|&&inst| !accesses.is_load(inst)) {
+        // An earlier load is reached by the same stores, so the search goes on from it only once.
+        match earlier.last() {
+            Some(&load) if accesses.is_load(load) => {
+                places.extend(searched.insert((variable, block, Some(load))).then_some((block, Some(load))));
+            }
             Some(&write) => stores.extend(Some(write).filter(|&write| !accesses.is_marker(write))),
-            None if searched.insert((variable, block)) => {
+            None if searched.insert((variable, block, None)) => {
                 places.extend(function.cfg.predecessors(block).iter().map(|&from| (from, None)))
             }
             None => {}

@@ -30,7 +30,7 @@ pub enum Mode {
     /// Arguments and instruction results.
     #[default]
     Values,
-    /// The stack slots that `mem2reg` could promote.
+    /// The stack slots that are only loaded and stored whole.
     Variables,
 }
 

@@ -1,30 +1,28 @@
-//! Finds the stack slots that `mem2reg` could promote, and their loads and stores.
+//! Finds the stack slots that are only loaded and stored whole, and those loads and stores.
 
 use super::UseDef;
-use crate::ir::{BlockId, Function, InstId, Intrinsic, Lists, Op, Operand, Scalar, TypeId, ValueId};
+use crate::ir::{Function, InstId, Intrinsic, Lists, Op, Operand, Scalar, ValueId};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pointer {
     Other,
-    Slot {
-        allocated: TypeId,
-    },
+    Slot,
     /// A cast or all-zero GEP of a slot, which only markers may use.
     View {
         slot: ValueId,
     },
 }
 
-/// A function's promotable slots.
+/// A function's variables.
 pub(crate) struct Variables(Vec<Pointer>);
 
 impl Variables {
     pub fn find(function: &Function) -> Self {
         let mut pointers = vec![Pointer::Other; function.value_count()];
         let mut found_any = false;
-        for inst in function.instructions(BlockId::new(0)) {
-            if let Op::Alloca { allocated, .. } = function.op(inst) {
-                pointers[function.value_of(inst).index()] = Pointer::Slot { allocated };
+        for inst in function.all_instructions() {
+            if let Op::Alloca { .. } = function.op(inst) {
+                pointers[function.value_of(inst).index()] = Pointer::Slot;
                 found_any = true;
             }
         }
@@ -36,7 +34,7 @@ impl Variables {
         variables
     }
 
-    /// Whether the function stores to a promotable slot. Unoptimised code does so in its first
+    /// Whether the function stores to a variable. Unoptimised code does so in its first
     /// few blocks, and looking there first spares most optimised functions the full search.
     pub fn any(function: &Function) -> bool {
         let is_slot =
@@ -79,9 +77,7 @@ impl Variables {
                 let Some(value) = operand.value() else { continue };
                 let is_marker = || matches!(function.intrinsic(inst), Some(Intrinsic::Lifetime | Intrinsic::Assume));
                 match self.0[value.index()] {
-                    Pointer::Slot { allocated }
-                        if !is_marker() && !self.is_plain_access(function, inst, position, allocated) =>
-                    {
+                    Pointer::Slot if !is_marker() && !self.is_plain_access(function, inst, position, value) => {
                         self.0[value.index()] = Pointer::Other;
                     }
                     Pointer::View { slot } if !is_marker() => self.0[slot.index()] = Pointer::Other,
@@ -91,14 +87,19 @@ impl Variables {
         }
     }
 
-    fn is_plain_access(&self, function: &Function, inst: InstId, position: usize, allocated: TypeId) -> bool {
+    fn is_plain_access(&self, function: &Function, inst: InstId, position: usize, slot: ValueId) -> bool {
         let result = function.value_of(inst);
+        // Lowering gives a store the type of what it stores.
+        let is_whole = || {
+            let Some(alloca) = function.definition(slot) else { return false };
+            let (accessed, declared) = (function.type_of(result), function.held_type(slot));
+            let is_as_declared = std::ptr::eq(accessed, declared) && function.operands(alloca)[0] == Operand::Int(1);
+            let size = function.slot_bytes(alloca);
+            is_as_declared || (size.is_some() && accessed.stored_bytes == size)
+        };
         match function.op(inst) {
-            Op::Load { volatile, .. } => !volatile && function.value_types[result.index()] == allocated,
-            // Lowering gives a store the type of what it stores.
-            Op::Store { volatile, .. } => {
-                position == 1 && !volatile && function.value_types[result.index()] == allocated
-            }
+            Op::Load { volatile, .. } => !volatile && is_whole(),
+            Op::Store { volatile, .. } => position == 1 && !volatile && is_whole(),
             _ => {
                 matches!(self.0[result.index()], Pointer::View { .. })
                     || function.intrinsic(inst) == Some(Intrinsic::FakeUse)
@@ -107,7 +108,7 @@ impl Variables {
     }
 
     pub fn contains(&self, value: ValueId) -> bool {
-        matches!(self.0[value.index()], Pointer::Slot { .. })
+        matches!(self.0[value.index()], Pointer::Slot)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = ValueId> {

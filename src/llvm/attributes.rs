@@ -9,31 +9,40 @@ use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::raw;
-use crate::ir::{Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Intrinsic, Parameter, text_of_bytes};
+use crate::ir::{
+    Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Frontend, Intrinsic, Parameter, text_of_bytes,
+};
 
 /// LLVM's ids for the attributes that are read for every call or parameter.
 struct Kinds {
     no_return: u32,
     by_value: u32,
     result_address: u32,
+    defined: u32,
 }
 
 /// Every handle given to it belongs to the module that it was made for, which is still alive.
 pub(super) struct AttributeReader {
     kinds: Kinds,
     in_shared_library: bool,
+    is_big_endian: bool,
+    frontend: Frontend,
+    reads_arguments: bool,
     strings: FxHashMap<LLVMAttributeRef, Arc<str>>,
     callees: FxHashMap<LLVMValueRef, Arc<Callee>>,
     indirect: Arc<Callee>,
 }
 
 impl AttributeReader {
-    pub fn new(module: &inkwell::module::Module) -> Self {
-        let [no_return, by_value, result_address] =
-            ["noreturn", "byval", "sret"].map(Attribute::get_named_enum_kind_id);
+    pub fn new(module: &inkwell::module::Module, frontend: Frontend, reads_arguments: bool) -> Self {
+        let [no_return, by_value, result_address, defined] =
+            ["noreturn", "byval", "sret", "noundef"].map(Attribute::get_named_enum_kind_id);
         let has_flag = |key| raw::number_flag(module, key).is_some();
         Self {
-            kinds: Kinds { no_return, by_value, result_address },
+            kinds: Kinds { no_return, by_value, result_address, defined },
+            is_big_endian: module.get_data_layout().as_str().to_bytes().starts_with(b"E"),
+            frontend,
+            reads_arguments,
             in_shared_library: has_flag("PIC Level") && !has_flag("PIE Level"),
             strings: FxHashMap::default(),
             callees: FxHashMap::default(),
@@ -57,6 +66,12 @@ impl AttributeReader {
             optimize_none: flag(function, "optnone").is_some(),
             optimize_size: flag(function, "optsize").or_else(|| flag(function, "minsize")).is_some(),
             in_shared_library: self.in_shared_library,
+            is_big_endian: self.is_big_endian,
+            // SAFETY: the handle is a live function.
+            has_collector: unsafe { !LLVMGetGC(function).is_null() },
+            // SAFETY: as above; the result is number 0.
+            returns_defined: unsafe { !LLVMGetEnumAttributeAtIndex(function, 0, self.kinds.defined).is_null() },
+            frontend: self.frontend,
         }
     }
 
@@ -80,7 +95,11 @@ impl AttributeReader {
                 LLVMValueKind::LLVMInstructionValueKind | LLVMValueKind::LLVMArgumentValueKind => self.indirect.clone(),
                 _ => self.callees.entry(called).or_insert_with(|| Arc::new(describe_callee(called))).clone(),
             };
+            let marked = 0..if self.reads_arguments { LLVMGetNumArgOperands(call).min(64) } else { 0 };
+            let defined = marked
+                .filter(|position| !LLVMGetCallSiteEnumAttribute(call, position + 1, self.kinds.defined).is_null());
             Call {
+                defined_arguments: defined.fold(0, |bits, position| bits | 1 << position),
                 convention: Convention(LLVMGetInstructionCallConv(call)),
                 argument_count: LLVMGetNumArgOperands(call),
                 may_be_tail: LLVMGetInstructionOpcode(call) == LLVMOpcode::LLVMCall && LLVMIsTailCall(call) != 0,

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use inkwell::llvm_sys::prelude::LLVMModuleRef;
+use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target_machine::LLVMTargetMachineRef;
 use inkwell::module::Module;
 
@@ -56,6 +56,7 @@ entry_points! {
     fn irlive_recover_from_crashes();
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_demangle(symbol: *const c_char, length: usize, sink: Sink);
+    fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
     fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);
 }
 

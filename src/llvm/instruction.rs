@@ -72,10 +72,10 @@ impl Lowering {
                 #[cfg(any(feature = "llvm22", feature = "llvm23"))]
                 LLVMPtrToAddr => self.pointer_cast(handle, result),
                 #[cfg(not(feature = "llvm23"))]
-                LLVMBr => Op::Branch { first_share: self.first_share(handle) },
+                LLVMBr => Op::Branch { first_share: self.first_share(handle), is_switch: false },
                 #[cfg(feature = "llvm23")]
-                LLVMUncondBr | LLVMCondBr => Op::Branch { first_share: self.first_share(handle) },
-                LLVMSwitch => Op::Branch { first_share: None },
+                LLVMUncondBr | LLVMCondBr => Op::Branch { first_share: self.first_share(handle), is_switch: false },
+                LLVMSwitch => Op::Branch { first_share: None, is_switch: true },
                 LLVMAdd => Op::Add,
                 LLVMSub => Op::Sub,
                 LLVMMul => Op::Mul,
@@ -103,11 +103,15 @@ impl Lowering {
                 LLVMAddrSpaceCast => Op::AddressSpaceCast,
                 LLVMFPToUI | LLVMFPToSI | LLVMUIToFP | LLVMSIToFP | LLVMFPTrunc | LLVMFPExt => Op::FloatCast,
                 LLVMFreeze => Op::Freeze,
-                LLVMExtractValue => Op::ExtractValue { field: field() },
-                LLVMInsertValue => Op::InsertValue { field: field() },
+                LLVMExtractValue => Op::ExtractValue { field: field(), offset: self.field_offset(handle) },
+                LLVMInsertValue => Op::InsertValue { field: field(), offset: self.field_offset(handle) },
                 LLVMExtractElement => Op::ExtractElement,
                 LLVMInsertElement => Op::InsertElement,
-                LLVMShuffleVector => Op::Shuffle,
+                LLVMShuffleVector => {
+                    let mask = (0..LLVMGetNumMaskElements(handle)).map(|lane| LLVMGetMaskValue(handle, lane));
+                    self.function.shuffle_masks.push((InstId::new(self.function.insts.len()), mask.collect()));
+                    Op::Shuffle
+                }
                 LLVMRet => Op::Return,
                 LLVMResume => Op::Resume,
                 LLVMUnreachable => Op::Unreachable,
@@ -116,6 +120,27 @@ impl Lowering {
                 _ => Op::Other,
             }
         }
+    }
+
+    /// For an `extractvalue` or an `insertvalue`.
+    fn field_offset(&mut self, handle: LLVMValueRef) -> u32 {
+        let mut offset = 0u64;
+        // SAFETY: the verifier has checked that the indices fit the types that they step through.
+        unsafe {
+            let mut ty = LLVMTypeOf(LLVMGetOperand(handle, 0));
+            for &index in std::slice::from_raw_parts(LLVMGetIndices(handle), LLVMGetNumIndices(handle) as usize) {
+                if self.types.stride(ty).is_none() {
+                    break;
+                } else if LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMStructTypeKind {
+                    offset = offset.saturating_add(LLVMOffsetOfElement(self.types.layout, ty, index));
+                    ty = LLVMStructGetTypeAtIndex(ty, index);
+                } else {
+                    ty = LLVMGetElementType(ty);
+                    offset = offset.saturating_add(self.types.stride(ty).unwrap_or(0).saturating_mul(index.into()));
+                }
+            }
+        }
+        u32::try_from(offset).unwrap_or(u32::MAX)
     }
 
     fn first_share(&self, branch: LLVMValueRef) -> Option<u16> {

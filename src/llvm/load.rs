@@ -1,5 +1,7 @@
 //! From one unit's bytes to lowered modules.
 
+use std::sync::Arc;
+
 use inkwell::module::Module as LlvmModule;
 
 use super::codegen::Tracing;
@@ -7,9 +9,9 @@ use super::opened::{Image, Opened, Shard};
 use super::reader::{BUFFER_NAME, Parsed};
 use super::{bridge, lower, major_version, passes, raw, split, verify};
 use crate::error::Error;
-use crate::input::outline::Outline;
+use crate::input::outline::{self, Outline};
 use crate::input::{advice, bitcode, text};
-use crate::ir::{Lto, Module};
+use crate::ir::{Frontend, InputText, Lto, Module};
 use crate::options::{Detail, Options};
 
 pub(crate) enum Loaded<T> {
@@ -48,7 +50,7 @@ pub(crate) fn open<T>(
         Some(b'{') => Ok(Loaded::SavedReport(text)),
         Some(_) => {
             text.push(0);
-            Ok(Loaded::Modules(vec![visit(open_text(path, &text, options)?)?]))
+            Ok(Loaded::Modules(vec![visit(open_text(path, &Arc::new(text), options)?)?]))
         }
     }
 }
@@ -80,11 +82,11 @@ fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Op
                 let remedy = advice::bitcode_version(producer.as_deref(), major_version());
                 Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
             })?;
-            open_whole(path, parsed, image, options)?
+            open_whole(path, parsed, image, None, options)?
         }
     };
     // rustc marks nothing, but it puts bitcode into objects and libraries only for the linker's use.
-    if opened.module.is_rust && [".o", ".o)"].iter().any(|end| path.ends_with(end)) {
+    if opened.module.frontend == Frontend::Rustc && [".o", ".o)"].iter().any(|end| path.ends_with(end)) {
         opened.module.awaits_lto.get_or_insert(Lto::Thin);
     }
     let known = &mut opened.module.producer_llvm;
@@ -93,7 +95,7 @@ fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Op
 }
 
 /// `terminated` ends with a NUL that is not part of the text.
-fn open_text<'a>(path: &str, terminated: &'a [u8], options: &Options) -> Result<Opened<'a>, Error> {
+fn open_text<'a>(path: &str, terminated: &'a Arc<Vec<u8>>, options: &Options) -> Result<Opened<'a>, Error> {
     let text = &terminated[..terminated.len() - 1];
     let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(text));
     let mut opened = match split::load_text(path, text, &outline, options) {
@@ -101,14 +103,15 @@ fn open_text<'a>(path: &str, terminated: &'a [u8], options: &Options) -> Result<
         None => {
             let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
             let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message))?;
-            open_whole(path, parsed, Image::Text(text), options).map_err(|error| {
-                let start = outline.lines(text).into_iter().find(|(name, _)| Some(name) == error.function.as_ref());
-                Error { line: start.map(|(_, line)| line), ..error }
-            })?
+            open_whole(path, parsed, Image::Text(text), Some((text, &outline)), options)?
         }
     };
     if options.detail >= Detail::Full {
-        opened.module.definition_lines = outline.lines(text).into_iter().collect();
+        let definitions = outline.extents(text);
+        let names = outline.definitions.iter().map(|definition| outline::symbol(&text[definition.start..]));
+        opened.module.definition_lines =
+            names.zip(&definitions).filter_map(|(name, (line, _))| Some((name?, *line))).collect();
+        opened.module.input_text = Some(InputText { bytes: terminated.clone(), definitions });
     }
     Ok(opened)
 }
@@ -117,11 +120,17 @@ fn open_whole<'a>(
     path: &str,
     parsed: Parsed<'a>,
     mut image: Image<'a>,
+    text: Option<(&[u8], &Outline)>,
     options: &Options,
 ) -> Result<Opened<'a>, Error> {
     let module = &parsed.module;
-    let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module)?);
+    let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module, text)?);
+    let mut before_passes = Vec::new();
     if let Some(pipeline) = &options.passes {
+        if options.detail >= Detail::Full {
+            let options = Options { detail: Detail::Full, ..options.clone() };
+            before_passes = lower::lower(path, module, &selected(module, &options), &options).functions;
+        }
         warnings.extend(passes::run(module, pipeline, options).map_err(|message| Error::new(path, message))?);
         if let Some(errors) = parsed.take_errors() {
             return Err(Error::new(path, format!("the pipeline failed: {errors}")));
@@ -131,7 +140,7 @@ fn open_whole<'a>(
         }
     }
     let definitions = selected(module, options);
-    let lowered = Module { warnings, ..lower::lower(path, module, &definitions, options) };
+    let lowered = Module { warnings, before_passes, ..lower::lower(path, module, &definitions, options) };
     Ok(Opened::new(vec![(Shard { parsed, definitions }, lowered)], image))
 }
 
@@ -145,7 +154,7 @@ fn selected(module: &LlvmModule, options: &Options) -> Vec<raw::Definition> {
 pub(crate) fn lower_held(module: &LlvmModule, options: &Options) -> Result<Module, Error> {
     let path = module.get_name().to_string_lossy();
     if let Some(complaint) = verify::complaint(module) {
-        return Err(verify::explain(&path, module, &complaint));
+        return Err(verify::explain(&path, module, &complaint, None));
     } else if options.passes.is_none() && !options.measure {
         return Ok(lower::lower(&path, module, &selected(module, options), options));
     }

@@ -16,7 +16,7 @@ use super::types::Types;
 use super::{listing, source_names};
 use crate::input::advice;
 use crate::ir::{
-    Block, BlockId, Cfg, Function, Inst, Linkage, Lists, Lto, Module, Op, Operand, ValueId, text_of_bytes,
+    Block, BlockId, Cfg, Frontend, Function, Inst, Linkage, Lists, Lto, Module, Op, Operand, ValueId, text_of_bytes,
 };
 use crate::options::{Detail, Options};
 
@@ -29,9 +29,13 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
     // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
     let (layout, source) =
         unsafe { (LLVMGetModuleDataLayout(handle), raw::bytes(LLVMGetSourceFileName(handle, &mut length), length)) };
+    let compiler = compiler(module);
+    let is_from = |name: &str| memchr::memmem::find(&compiler, name.as_bytes()).is_some();
+    let known = [("rustc version", Frontend::Rustc), ("clang version", Frontend::Clang)];
+    let frontend = known.into_iter().find(|(name, _)| is_from(name)).map_or(Frontend::Other, |found| found.1);
     let mut lowering = Lowering {
         types: Types::new(layout),
-        attributes: AttributeReader::new(module),
+        attributes: AttributeReader::new(module, frontend, options.detail >= Detail::Full),
         locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
         source_names: options.wants_source_names().then(|| source_names::Finder::new(module)),
         numbering: Numbering::default(),
@@ -49,12 +53,11 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
             out_of_scope += 1;
         }
     }
-    let compiler = compiler(module);
     let mut lowered = Module {
         path: path.to_owned(),
         triple: module.get_triple().as_str().to_string_lossy().into_owned(),
         producer_llvm: advice::producer_llvm(&compiler),
-        is_rust: memchr::memmem::find(&compiler, b"rustc version").is_some(),
+        frontend,
         awaits_lto: awaited_lto(module),
         out_of_scope,
         host_triple: super::host_triple(),

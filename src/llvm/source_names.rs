@@ -9,6 +9,7 @@ pub(super) struct Binding {
     is_fragment: bool,
     inlining_depth: usize,
     library_function: Option<String>,
+    position: [u32; 2],
 }
 
 /// A value can stand for many variables. The one in the function's own file, and least inlined,
@@ -25,6 +26,7 @@ pub(super) fn choose(mut bindings: Vec<Binding>) -> Vec<(ValueId, SourceName)> {
             SourceName {
                 name: binding.name,
                 is_fragment: binding.is_fragment,
+                declared_at: Some(binding.position).filter(|position| position[0] > 0 && binding.inlining_depth == 1),
                 library_function: binding.library_function,
             },
         )
@@ -50,7 +52,7 @@ pub(super) use from_text::Finder;
 mod from_records {
     use inkwell::llvm_sys::LLVMDbgRecordKind;
     use inkwell::llvm_sys::core::*;
-    use inkwell::llvm_sys::debuginfo::{LLVMDILocationGetInlinedAt, LLVMDILocationGetScope, LLVMDIScopeGetFile};
+    use inkwell::llvm_sys::debuginfo::*;
     use inkwell::llvm_sys::prelude::*;
     use inkwell::module::Module;
     use rustc_hash::FxHashMap;
@@ -107,7 +109,9 @@ mod from_records {
                 let function_name =
                     || self.names.entry(own).or_insert_with(|| debug_info::function_name(context, own)).clone();
                 let library_function = (LLVMDIScopeGetFile(own) != LLVMDIScopeGetFile(outermost)).then(function_name);
-                Some(Binding { value, name, is_fragment, inlining_depth: scopes.len(), library_function })
+                let location = LLVMDbgRecordGetDebugLoc(record);
+                let position = [LLVMDILocationGetLine(location), LLVMDILocationGetColumn(location)];
+                Some(Binding { value, name, is_fragment, inlining_depth: scopes.len(), library_function, position })
             }
         }
     }
@@ -123,7 +127,7 @@ mod from_text {
     use regex::Regex;
 
     use super::{Binding, is_fragment};
-    use crate::input::outline::{Outline, unescape};
+    use crate::input::outline::{Outline, symbol, unescape};
     use crate::ir::{Function, text_of_bytes};
     use crate::llvm::lower::Numbering;
 
@@ -148,9 +152,11 @@ mod from_text {
                 .definitions
                 .iter()
                 .map(|definition| text[definition.body.clone().unwrap_or_default()].to_owned());
+            let names =
+                outline.definitions.iter().map(|found| symbol(&text.as_bytes()[found.start..]).unwrap_or_default());
             let nodes = text.lines().filter(|line| line.starts_with('!')).filter_map(|line| line.split_once(" = "));
             Self {
-                bodies: outline.lines(text.as_bytes()).into_iter().map(|(name, _)| name).zip(bodies).collect(),
+                bodies: names.zip(bodies).collect(),
                 nodes: nodes.map(|(id, node)| (id.to_owned(), node.to_owned())).collect(),
             }
         }
@@ -169,6 +175,8 @@ mod from_text {
                     is_fragment: is_fragment(expression)?,
                     inlining_depth: call_sites.count(),
                     library_function: None,
+                    position: ["line: ", "column: "]
+                        .map(|key| field(location, key, &[',']).and_then(|number| number.parse().ok()).unwrap_or(0)),
                 })
             };
             RECORD.captures_iter(body).filter_map(binding).collect()

@@ -61,9 +61,7 @@ impl Types {
 
     /// The distance between array elements of this type; `None` if it depends on `vscale`.
     pub fn stride(&mut self, handle: LLVMTypeRef) -> Option<u64> {
-        let is_fixed = !self.describe(handle, 0).parts.iter().any(|part| part.scalable);
-        // SAFETY: the type is alive, and LLVM is asked only for a fixed size.
-        unsafe { (is_fixed && LLVMTypeIsSized(handle) != 0).then(|| LLVMABISizeOfType(self.layout, handle)) }
+        self.describe(handle, 0).allocated_bytes
     }
 
     fn describe(&mut self, handle: LLVMTypeRef, depth: u32) -> Arc<Type> {
@@ -81,12 +79,28 @@ impl Types {
                 _ => (Vec::new(), false),
             };
             let mut parts = Vec::from_iter(self.part(handle));
+            let is_vector = matches!(LLVMGetTypeKind(handle), LLVMVectorTypeKind | LLVMScalableVectorTypeKind);
+            let scalar = if is_vector { LLVMGetElementType(handle) } else { handle };
+            let mut is_managed =
+                LLVMGetTypeKind(scalar) == LLVMPointerTypeKind && LLVMGetPointerAddressSpace(scalar) == 1;
             for (member, count) in members.into_iter().filter(|_| depth < DEEPEST) {
-                for part in &self.describe(member, depth + 1).parts {
+                let member = self.describe(member, depth + 1);
+                is_managed |= member.is_managed;
+                for part in &member.parts {
                     add_part(&mut parts, *part, u32::try_from(count).unwrap_or(u32::MAX));
                 }
             }
-            Arc::new(Type { text: spelling(handle), parts, is_aggregate })
+            // LLVM must be asked only for a fixed size.
+            let is_fixed = LLVMTypeIsSized(handle) != 0 && !parts.iter().any(|part| part.scalable);
+            Arc::new(Type {
+                text: spelling(handle),
+                parts,
+                is_aggregate,
+                is_struct: LLVMGetTypeKind(handle) == LLVMStructTypeKind,
+                stored_bytes: is_fixed.then(|| LLVMStoreSizeOfType(self.layout, handle)),
+                allocated_bytes: is_fixed.then(|| LLVMABISizeOfType(self.layout, handle)),
+                is_managed,
+            })
         };
         self.entries.insert(handle, Entry { ty: ty.clone(), interned: (0, TypeId::default()) });
         ty

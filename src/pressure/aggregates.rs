@@ -29,7 +29,8 @@ fn assembly(function: &Function, aggregate: Operand) -> Assembly {
     let mut assembly = Assembly { inserted: SmallVec::new(), base: aggregate.value() };
     for _ in 0..LONGEST_CHAIN {
         let Some(def) = assembly.base.and_then(|base| function.definition(base)) else { break };
-        let (Op::InsertValue { field: Some(field) }, &[rest, part]) = (function.op(def), function.operands(def)) else {
+        let (Op::InsertValue { field: Some(field), .. }, &[rest, part]) = (function.op(def), function.operands(def))
+        else {
             break;
         };
         if assembly.part(field).is_none() {

@@ -69,7 +69,7 @@ fn edge_odds(function: &Function, loops: &Loops) -> Lists<f32> {
         );
         if let [first, second] = &mut weights[..] {
             let share = match function.op(function.terminator(block)) {
-                Op::Branch { first_share: Some(share) } => Some(f32::from(share) / f32::from(u16::MAX)),
+                Op::Branch { first_share: Some(share), .. } => Some(f32::from(share) / f32::from(u16::MAX)),
                 Op::Branch { .. } if *first == 1.0 && *second == 1.0 => odds_of_test(function, block),
                 _ => None,
             };

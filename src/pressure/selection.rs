@@ -164,7 +164,8 @@ impl Selector<'_> {
             return;
         }
         for inst in function.reachable_instructions() {
-            let (Op::ExtractValue { field: Some(field) }, &[aggregate]) = (function.op(inst), function.operands(inst))
+            let (Op::ExtractValue { field: Some(field), .. }, &[aggregate]) =
+                (function.op(inst), function.operands(inst))
             else {
                 continue;
             };

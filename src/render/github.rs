@@ -1,6 +1,7 @@
 //! GitHub Actions workflow commands, which show as annotations on a pull request.
 
-use crate::check::{Diagnostic, Level, Verdict};
+use crate::check::{Diagnostic, Verdict};
+use crate::lints::Level;
 use crate::paths;
 use crate::printable::{printable, printable_lines};
 

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use super::json;
-use crate::check::{Diagnostic, Level, Verdict};
+use crate::check::{Diagnostic, Verdict};
+use crate::lints::Level;
 use crate::paths;
 
 pub(crate) fn code_quality(verdict: &Verdict) -> String {

@@ -15,6 +15,7 @@ pub(crate) mod json;
 mod markdown;
 mod measured;
 pub(crate) mod report;
+pub(crate) mod rules;
 pub(crate) mod sarif;
 pub(crate) mod show;
 mod table;

@@ -4,8 +4,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::json;
-use crate::check::{Diagnostic, Rule, Verdict};
+use crate::check::{Diagnostic, Related, Rule, Verdict};
 use crate::paths;
+use crate::report::Location;
 
 const ESCAPED_IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -30,15 +31,20 @@ pub(crate) fn log(verdict: &Verdict) -> String {
     }))
 }
 
-fn result(diagnostic: &Diagnostic) -> Value {
-    let uri = utf8_percent_encode(&paths::relative(&diagnostic.location.file), ESCAPED_IN_URI).to_string();
-    let (line, column) = (diagnostic.location.line.max(1), diagnostic.location.column.max(1));
+fn physical(location: &Location) -> Value {
+    let uri = utf8_percent_encode(&paths::relative(&location.file), ESCAPED_IN_URI).to_string();
+    let (line, column) = (location.line.max(1), location.column.max(1));
     let region = json!({ "startLine": line, "startColumn": column, "endLine": line, "endColumn": column + 1 });
-    let mut location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } });
+    json!({ "artifactLocation": { "uri": uri }, "region": region })
+}
+
+fn result(diagnostic: &Diagnostic) -> Value {
+    let mut location = json!({ "physicalLocation": physical(&diagnostic.location) });
     if let Some(symbol) = diagnostic.function {
         location["logicalLocations"] =
             json!([{ "name": diagnostic.display_name.unwrap_or(symbol), "decoratedName": symbol, "kind": "function" }]);
     }
+    let related = |related: &Related| json!({ "physicalLocation": physical(&related.location), "message": { "text": related.message } });
     // `[text](target)` in a message is a link.
     let text = diagnostic.message.replace("](", "\\](");
     json!({
@@ -47,6 +53,7 @@ fn result(diagnostic: &Diagnostic) -> Value {
         "level": diagnostic.level,
         "message": { "text": text },
         "locations": [location],
+        "relatedLocations": diagnostic.related.iter().map(related).collect::<Vec<_>>(),
         "partialFingerprints": { "primaryLocationLineHash": diagnostic.fingerprint },
     })
 }

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     BlockReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place, Report, Settings, Spill,
     SpillTraffic, Unmeasured, findings, fingerprint, measured,
 };
 use crate::error::Error;
+use crate::input::positions;
 use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::{Detail, Options};
@@ -65,9 +66,15 @@ impl Report {
     ) -> Result<(Self, Vec<T>), Error> {
         let _span = tracing::info_span!("analyse").entered();
         let target = Target::checked(module, options)?;
-        let analyse = |function| {
+        let originals: FxHashMap<_, _> =
+            module.before_passes.iter().map(|function| (&function.name, function)).collect();
+        let analyse = |function: &Function| {
+            let original = options.passes.as_ref().map(|_| originals.get(&function.name).copied());
             let analysis = Analysis::new(module, function, &target, options);
-            (FunctionReport::new(&analysis, options), view(&analysis))
+            let report = FunctionReport::new(&analysis, original, options);
+            let positions =
+                instruction_positions(module, original.unwrap_or(Some(function)), &report, original.is_none());
+            ((report, positions), view(&analysis))
         };
         let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
         let report = Self {
@@ -80,7 +87,30 @@ impl Report {
 }
 
 impl ModuleReport {
-    fn new(module: &Module, target: &Target, functions: Vec<FunctionReport>, options: &Options) -> Self {
+    fn new(
+        module: &Module,
+        target: &Target,
+        mut functions: Vec<(FunctionReport, Positions)>,
+        options: &Options,
+    ) -> Self {
+        let kept: FxHashSet<_> = module.functions.iter().map(|function| &function.name).collect();
+        let mut removed = Vec::new();
+        for function in module.before_passes.iter().filter(|function| !kept.contains(&function.name)) {
+            let findings = findings::of_frontend(function);
+            if !findings.is_empty() {
+                let report = FunctionReport {
+                    findings,
+                    ..FunctionReport::new(&Analysis::new(module, function, target, options), None, options)
+                };
+                let positions = instruction_positions(module, Some(function), &report, false);
+                removed.push((report, positions));
+            }
+        }
+        let positioned = functions.iter_mut().chain(&mut removed).filter(|(_, positions)| !positions.is_empty());
+        let instruction_positions =
+            positioned.map(|(function, positions)| (function.name.clone(), std::mem::take(positions))).collect();
+        let [functions, removed_functions] =
+            [functions, removed].map(|reports| reports.into_iter().map(|(report, _)| report).collect());
         let mut report = Self {
             path: module.path.clone(),
             triple: target.triple().to_owned(),
@@ -93,6 +123,8 @@ impl ModuleReport {
             producer_llvm: module.producer_llvm.filter(|_| options.measure),
             definition_lines: module.definition_lines.clone(),
             functions,
+            instruction_positions,
+            removed_functions,
             source_checksums: module.checksums.clone(),
             warnings: module.warnings.clone(),
         };
@@ -102,9 +134,11 @@ impl ModuleReport {
 
     /// Keeps only the lines and checksums that a diagnostic about these functions could need.
     pub(super) fn drop_unreferenced(&mut self) {
-        let names: FxHashSet<_> = self.functions.iter().map(|function| &function.name).collect();
+        let functions = || self.functions.iter().chain(&self.removed_functions);
+        let names: FxHashSet<_> = functions().map(|function| &function.name).collect();
+        self.instruction_positions.retain(|name, _| names.contains(name));
         self.definition_lines.retain(|name, _| names.contains(name));
-        let locations = self.functions.iter().flat_map(|function| {
+        let locations = functions().flat_map(|function| {
             let peaks = function
                 .max_live_at
                 .iter()
@@ -119,7 +153,7 @@ impl ModuleReport {
 }
 
 impl FunctionReport {
-    fn new(analysis: &Analysis, options: &Options) -> Self {
+    fn new(analysis: &Analysis, original: Option<Option<&Function>>, options: &Options) -> Self {
         let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);
         let (measurement, unmeasured) = (function.compiled.measurement(), Unmeasured::of(module, function));
@@ -148,7 +182,7 @@ impl FunctionReport {
         if options.detail >= Detail::Full {
             report.fingerprint = fingerprint::of(function);
             report.loops = loops(pressure, block_peaks);
-            report.findings = findings::all(function, &report);
+            report.findings = findings::all(function, original, &report);
         }
         report
     }
@@ -175,6 +209,38 @@ fn loop_traffic(loops: &Loops, measurement: &Measurement) -> Vec<SpillTraffic> {
     }
     loops.add_inner_to_outer(&mut traffic, SpillTraffic::plus);
     traffic
+}
+
+/// An instruction's number, line and column.
+type Positions = Vec<[u32; 3]>;
+
+/// `written` is the function as the text has it. Unless `is_unchanged`, only a frontend's faults refer to that.
+fn instruction_positions(
+    module: &Module,
+    written: Option<&Function>,
+    report: &FunctionReport,
+    is_unchanged: bool,
+) -> Positions {
+    let Some((text, function)) = module.input_text.as_ref().zip(written) else { return Vec::new() };
+    let places =
+        [&report.max_live_at, &report.pressure_at, &report.spills_at].into_iter().flatten().filter(|_| is_unchanged);
+    let mut wanted: Vec<_> =
+        places.filter(|place| place.location.is_none()).filter_map(|place| place.instruction).collect();
+    for finding in report.findings.iter().filter(|finding| is_unchanged || finding.id.rule().is_made_before_passes) {
+        if finding.location.is_none() {
+            wanted.extend(
+                finding.instruction.into_iter().chain(finding.related.as_ref().map(|related| related.instruction)),
+            );
+        }
+    }
+    wanted.sort_unstable();
+    wanted.dedup();
+    let extent = text.definitions.get(function.position as usize).filter(|_| !wanted.is_empty());
+    let all = extent
+        .and_then(|(line, range)| positions::of_instructions(&text.bytes[range.clone()], *line, function.insts.len()));
+    all.map_or(Vec::new(), |all| {
+        wanted.into_iter().map(|inst| [inst, all[inst as usize][0], all[inst as usize][1]]).collect()
+    })
 }
 
 fn may_have_copies(module: &Module, function: &Function) -> bool {
@@ -241,6 +307,7 @@ impl Place {
         Self {
             block: function.block_name(point.block),
             after: point.after.map(|inst| (inst.index() - first.index()) as u32),
+            instruction: Some(inst.index() as u32),
             loop_depth: loops.depth(point.block),
             inlined: function
                 .source_lines(inst)

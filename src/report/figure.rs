@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{FunctionReport, Location};
+use super::{FunctionReport, Place};
 use crate::target::Class;
 
 /// What kind of answer a figure is.
@@ -304,14 +304,13 @@ impl Figure {
         }
     }
 
-    /// Where in the source the figure arises.
-    pub fn location(self, function: &FunctionReport) -> Option<&Location> {
-        let place = match self.basis() {
-            Basis::Measured => &function.spills_at,
-            Basis::Estimated => &function.pressure_at,
-            Basis::Exact => &function.max_live_at,
-        };
-        place.as_ref()?.location.as_ref()
+    /// Where the figure arises.
+    pub fn place(self, function: &FunctionReport) -> Option<&Place> {
+        match self.basis() {
+            Basis::Measured => function.spills_at.as_ref(),
+            Basis::Estimated => function.pressure_at.as_ref(),
+            Basis::Exact => function.max_live_at.as_ref(),
+        }
     }
 }
 

@@ -1,38 +1,85 @@
 //! Puts findings into words.
 
-use super::{FindingReport, FunctionReport, Location, Spill};
-use crate::ir::{Function, Op};
-use crate::lints::{self, Finding, Lint};
+use super::{FindingReport, FunctionReport, Location, RelatedPlace, Spill};
+use crate::ir::{Function, InstId, Intrinsic, Op};
+use crate::lints::{self, Finding, Lint, Witnessed};
 use crate::pressure::Cause;
 use crate::symbol;
 
-pub(super) fn all(function: &Function, report: &FunctionReport) -> Vec<FindingReport> {
+/// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
+pub(super) fn all(
+    function: &Function,
+    original: Option<Option<&Function>>,
+    report: &FunctionReport,
+) -> Vec<FindingReport> {
     let spill = report.spill.as_ref().zip(report.pressure_at.as_ref()).map(|(spill, place)| FindingReport {
         id: Lint::SpillLikely,
         subject: String::new(),
-        message: format!("likely to spill: {}", spill_sentence(spill)),
+        message: Lint::SpillLikely.rule().message.replace("{}", &spill_sentence(spill)),
         block: place.block.clone(),
+        instruction: place.instruction,
         location: place.location.clone(),
+        related: None,
+        path: Vec::new(),
     });
-    lints::findings(function).into_iter().map(|finding| describe(function, finding)).chain(spill).collect()
+    let mut findings = original.flatten().map(of_frontend).unwrap_or_default();
+    findings.extend(made(function, |lint| original.is_none() || !lint.rule().is_made_before_passes));
+    findings.extend(spill);
+    findings
 }
 
-fn describe(function: &Function, Finding { instruction, lint, value }: Finding) -> FindingReport {
+pub(super) fn of_frontend(function: &Function) -> Vec<FindingReport> {
+    made(function, |lint| lint.rule().is_made_before_passes)
+}
+
+fn made(function: &Function, is_wanted: impl Fn(Lint) -> bool) -> Vec<FindingReport> {
+    let found = lints::witnessed_findings(function).into_iter().filter(|found| is_wanted(found.finding.lint));
+    found.map(|found| describe(function, found)).collect()
+}
+
+fn describe(function: &Function, Witnessed { finding, path }: Witnessed) -> FindingReport {
+    let Finding { instruction, lint, value, related } = finding;
     let block = function.block_name(function.block_of(instruction));
     let subject = value.map_or(block.clone(), |value| {
         function.source_name(value).map_or_else(|| function.value_name(value), str::to_owned)
     });
-    let message = match lint {
-        Lint::UninitRead => format!("`{subject}` is read, but no store reaches the read"),
-        Lint::MaybeUninitRead => format!("`{subject}` is read, but on some paths no store reaches the read"),
-        Lint::DeadStore => format!("what is stored to `{subject}` here is never read"),
-        Lint::UnneededValue if matches!(function.op(instruction), Op::Store { .. }) => {
-            format!("`{subject}` is kept up to date, but no return, branch or side effect depends on it")
-        }
-        Lint::UnneededValue => format!("no return, branch or side effect depends on `{subject}`"),
-        Lint::UnreachableBlock | Lint::SpillLikely => format!("no path from the entry reaches block `{subject}`"),
+    let related_place = |inst: InstId| {
+        let is_alloca = matches!(function.op(inst), Op::Alloca { .. });
+        let message = match lint {
+            Lint::UseAfterLifetime if is_alloca => "it is dead until its lifetime starts",
+            Lint::UninitRead | Lint::MaybeUninitRead if function.intrinsic(inst) == Some(Intrinsic::MemoryCopy) => {
+                "uninitialised bytes are copied into it here"
+            }
+            _ => lint.rule().related,
+        };
+        RelatedPlace { message: message.into(), instruction: inst.index() as u32, location: location(function, inst) }
     };
-    FindingReport { id: lint, subject, message, block, location: Location::of(function, instruction) }
+    FindingReport {
+        id: lint,
+        message: lint.rule().message.replace("{}", &subject),
+        subject,
+        block,
+        instruction: Some(instruction.index() as u32),
+        location: location(function, instruction),
+        related: related.map(related_place),
+        path: if path.len() > 1 {
+            path.into_iter().map(|block| function.block_name(block)).collect()
+        } else {
+            Vec::new()
+        },
+    }
+}
+
+/// An `alloca` has no line of its own, but its variable has.
+fn location(function: &Function, inst: InstId) -> Option<Location> {
+    let variable =
+        function.source_variable(function.value_of(inst)).filter(|_| matches!(function.op(inst), Op::Alloca { .. }));
+    match variable.and_then(|variable| variable.declared_at) {
+        Some([line, column]) => {
+            Location::of_definition(function).map(|definition| Location { line, column, ..definition })
+        }
+        None => Location::of(function, inst),
+    }
 }
 
 pub(crate) fn spill_sentence(Spill { class, cause, needed, available, callee }: &Spill) -> String {

@@ -105,6 +105,13 @@ pub struct ModuleReport {
     /// For a text input, the line of each function's `define`, by symbol.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub definition_lines: BTreeMap<String, u32>,
+    /// For a text input, by symbol: the number, line and column of each instruction that a place or
+    /// a finding refers to and that has no source line.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub instruction_positions: BTreeMap<String, Vec<[u32; 3]>>,
+    /// The functions that `--passes` removed, as they were before, if they had a frontend's faults.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub removed_functions: Vec<FunctionReport>,
     /// The hash that debug info records for each source file.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub source_checksums: BTreeMap<String, String>,
@@ -200,6 +207,9 @@ pub struct Place {
     pub block: String,
     /// The position in the block of the instruction just before the point; none at the top.
     pub after: Option<u32>,
+    /// The number in the function, from 0, of the instruction that stands for the point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instruction: Option<u32>,
     /// How many loops are around it.
     pub loop_depth: u32,
     /// The innermost line that is in the function's own file.
@@ -260,6 +270,28 @@ pub struct FindingReport {
     /// The block that it is in.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub block: String,
+    /// The number of its instruction in the function, from 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instruction: Option<u32>,
+    /// Its source line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// Its other end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub related: Option<RelatedPlace>,
+    /// The last blocks of one path from the other end, where it depends on the path.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub path: Vec<String>,
+}
+
+/// The other end of a finding, such as the `alloca` or the end of a lifetime.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct RelatedPlace {
+    /// What happens there.
+    pub message: String,
+    /// The number of its instruction in the function, from 0.
+    pub instruction: u32,
     /// Its source line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
@@ -295,6 +327,15 @@ impl Report {
     /// Every function, with its module.
     pub fn functions(&self) -> impl Iterator<Item = (&ModuleReport, &FunctionReport)> + Clone {
         self.modules.iter().flat_map(|module| module.functions.iter().map(move |function| (module, function)))
+    }
+}
+
+impl ModuleReport {
+    /// Where an instruction of a function stands in a text input.
+    pub(crate) fn position_of(&self, function: &FunctionReport, instruction: u32) -> Option<Location> {
+        let positions = self.instruction_positions.get(&function.name)?;
+        let [_, line, column] = positions[positions.binary_search_by_key(&instruction, |position| position[0]).ok()?];
+        Some(Location { file: self.path.clone(), line, column })
     }
 }
 

@@ -40,6 +40,9 @@ impl Report {
                 !options.is_in_scope(function.location.as_ref().map(|location| location.file.as_str()), &function.name)
             };
             module.out_of_scope += module.functions.extract_if(.., is_foreign).count() as u32;
+            module
+                .removed_functions
+                .retain(|function| options.filter.matches_instance(&function.name, &function.type_arguments));
             module.drop_unreferenced();
             for function in &mut module.functions {
                 if options.sets && function.blocks.is_none() {
@@ -73,8 +76,9 @@ impl Report {
             module.path = paths::relative(&module.path);
             (module.compiled_by, module.out_of_scope) = Default::default();
             module.source = module.source.as_deref().map(paths::relative);
-            (module.definition_lines, module.source_checksums, module.warnings) = Default::default();
-            module.functions.iter_mut().for_each(FunctionReport::forget_places);
+            (module.definition_lines, module.instruction_positions, module.source_checksums, module.warnings) =
+                Default::default();
+            module.functions.iter_mut().chain(&mut module.removed_functions).for_each(FunctionReport::forget_places);
             module.functions.sort_by_cached_key(|function| {
                 (symbol::stable_name(&function.name), function.fingerprint.clone(), function.name.clone())
             });
@@ -89,7 +93,8 @@ impl FunctionReport {
         (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
             Default::default();
         for finding in &mut self.findings {
-            (finding.message, finding.block, finding.location) = Default::default();
+            (finding.message, finding.block, finding.instruction, finding.location, finding.related, finding.path) =
+                Default::default();
         }
         self.findings.sort_by(|one, other| (one.id, &one.subject).cmp(&(other.id, &other.subject)));
     }

@@ -52,7 +52,7 @@ impl<'f> Describer<'f> {
 
     /// `n`, `part of slice`, `self (in next)`, or else the definition.
     pub fn label(&self, value: ValueId) -> String {
-        let Some(SourceName { name, is_fragment, library_function }) = self.variables.get(&value) else {
+        let Some(SourceName { name, is_fragment, library_function, .. }) = self.variables.get(&value) else {
             return self.definition(value);
         };
         let owner =

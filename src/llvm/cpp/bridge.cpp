@@ -1,6 +1,7 @@
 // One translation unit, because LLVM's headers take far longer to compile than this code does.
 
 #include "compile.cpp"
+#include "faults.cpp"
 #include "pipeline.cpp"
 #include "record.cpp"
 #include "recovery.cpp"

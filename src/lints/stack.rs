@@ -1,0 +1,293 @@
+//! Every stack slot's accesses, by byte range, up to where its address escapes.
+//!
+//! The bounds of a slot's accesses cut it into *cells*, and liveness is solved over those:
+//!
+//! ```text
+//! store i64 at 0    load i32 at 4    memset 16 bytes at 0        cells: 0..4, 4..8, 8..16
+//! ```
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use super::timeline::{Effect, Event, Timeline};
+use crate::ir::{Dominators, Function, InstId, Intrinsic, Lists, Op, Operand, Parameter, ValueId};
+
+/// The rest of a slot is one cell, which bounds the work for one access.
+const MOST_CELLS: usize = 256;
+/// The size of a slot whose size is not fixed.
+const BOUNDLESS: u64 = u64::MAX / 16;
+
+pub(super) struct Slot {
+    /// An `alloca`, or the `sret` parameter, which is tracked for what is left in it.
+    pub value: ValueId,
+    pub alloca: Option<InstId>,
+    pub bytes: u64,
+    pub cells: Range<usize>,
+    pub escapes: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Address {
+    pub slot: usize,
+    /// `None` where an index is not constant.
+    pub offset: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    Read,
+    /// From here on, other code may read or write the slot.
+    Escape,
+    Write,
+    Allocate,
+    LifetimeStart,
+    LifetimeEnd,
+}
+
+pub(super) struct Access {
+    pub inst: InstId,
+    pub slot: usize,
+    pub kind: Kind,
+    /// `None` for the whole slot, or some unknown part of it.
+    pub bytes: Option<Range<u64>>,
+}
+
+pub(super) struct Stack<'f> {
+    pub function: &'f Function,
+    pub slots: Vec<Slot>,
+    /// In layout order. An event's cause is an index into these.
+    pub accesses: Vec<Access>,
+    /// For each cell, its slot and its bytes.
+    pub cells: Vec<(usize, Range<u64>)>,
+    pub timeline: Timeline<'f>,
+    /// By value.
+    addresses: Vec<Option<Address>>,
+    dominators: OnceCell<Dominators>,
+    runs: OnceCell<Vec<bool>>,
+}
+
+impl<'f> Stack<'f> {
+    /// `None` for a function with no `alloca`.
+    pub fn of(function: &'f Function) -> Option<Self> {
+        let slot = |value, alloca, bytes| Slot { value, alloca, bytes, cells: 0..0, escapes: false };
+        let allocas = function.reachable_instructions().filter(|&inst| matches!(function.op(inst), Op::Alloca { .. }));
+        let size = |inst| function.slot_bytes(inst).unwrap_or(BOUNDLESS).min(BOUNDLESS);
+        let mut slots: Vec<_> = allocas.map(|inst| slot(function.value_of(inst), Some(inst), size(inst))).collect();
+        slots.first()?;
+        let result = function.parameters.iter().position(|parameter| *parameter == Parameter::ResultAddress);
+        slots.extend(result.map(|index| slot(ValueId::new(index), None, BOUNDLESS)));
+
+        let addresses = addresses(function, &slots);
+        let mut accesses = Vec::new();
+        function
+            .reachable_instructions()
+            .for_each(|inst| add_accesses(function, &slots, &addresses, inst, &mut accesses));
+        accesses.sort_by_key(|access| (access.inst, access.kind));
+        accesses
+            .iter()
+            .filter(|access| access.kind == Kind::Escape)
+            .for_each(|access| slots[access.slot].escapes = true);
+        let cells = cut_into_cells(&mut slots, &accesses);
+        let mut events = Vec::with_capacity(accesses.len());
+        for (cause, access) in (0..).zip(&accesses) {
+            for cell in overlapping(&cells, &slots[access.slot], access.bytes.clone()) {
+                let covers = access
+                    .bytes
+                    .as_ref()
+                    .is_some_and(|bytes| bytes.start <= cells[cell].1.start && cells[cell].1.end <= bytes.end);
+                let effect = match access.kind {
+                    Kind::Read => Effect::Read,
+                    Kind::Write if covers => Effect::Write,
+                    Kind::Write | Kind::Escape => Effect::Update,
+                    Kind::Allocate | Kind::LifetimeStart | Kind::LifetimeEnd => Effect::Undefine,
+                };
+                events.push((cell as u32, Event { inst: access.inst, effect, cause }));
+            }
+        }
+        let timeline = Timeline::new(function, cells.len(), &events);
+        Some(Self {
+            function,
+            slots,
+            accesses,
+            cells,
+            timeline,
+            addresses,
+            dominators: OnceCell::new(),
+            runs: OnceCell::new(),
+        })
+    }
+
+    pub fn address(&self, operand: Operand) -> Option<Address> {
+        self.addresses[operand.value()?.index()]
+    }
+
+    /// An instruction's first access of a kind, with its index.
+    pub fn access_at(&self, inst: InstId, kind: Kind) -> Option<(usize, &Access)> {
+        let index = self.accesses.partition_point(|access| (access.inst, access.kind) < (inst, kind));
+        self.accesses
+            .get(index)
+            .filter(|access| (access.inst, access.kind) == (inst, kind))
+            .map(|access| (index, access))
+    }
+
+    pub fn cells_in(&self, slot: usize, bytes: Option<Range<u64>>) -> Range<usize> {
+        overlapping(&self.cells, &self.slots[slot], bytes)
+    }
+
+    pub fn cells_of(&self, access: &Access) -> Range<usize> {
+        self.cells_in(access.slot, access.bytes.clone())
+    }
+
+    /// For a cell that a `memcpy` writes whole: the slot and the bytes that it is copied from.
+    pub fn copied_from(&self, cell: usize, write: Event) -> Option<(usize, Range<u64>)> {
+        if write.effect != Effect::Write || self.function.intrinsic(write.inst) != Some(Intrinsic::MemoryCopy) {
+            return None;
+        }
+        let (source, to) =
+            (self.access_at(write.inst, Kind::Read)?.1, self.accesses[write.cause as usize].bytes.as_ref()?);
+        let (from, bytes) = (source.bytes.as_ref()?, &self.cells[cell].1);
+        Some((source.slot, bytes.start - to.start + from.start..bytes.end - to.start + from.start))
+    }
+
+    pub fn dominators(&self) -> &Dominators {
+        self.dominators.get_or_init(|| Dominators::new(&self.function.cfg))
+    }
+
+    /// False behind a branch on a constant that goes the other way, as generic code has.
+    pub fn may_run(&self, inst: InstId) -> bool {
+        let function = self.function;
+        let find = || {
+            let (mut runs, mut pending) =
+                (vec![false; function.blocks.len()], Vec::from_iter(function.blocks().next()));
+            while let Some(block) = pending.pop() {
+                if std::mem::replace(&mut runs[block.index()], true) {
+                    continue;
+                }
+                let (last, successors) = (function.terminator(block), function.successors(block));
+                match (function.op(last), function.operands(last), successors) {
+                    (Op::Branch { is_switch: false, .. }, &[Operand::Int(condition)], &[yes, no]) => {
+                        pending.push(if condition == 0 { no } else { yes })
+                    }
+                    _ => pending.extend(successors),
+                }
+            }
+            runs
+        };
+        self.runs.get_or_init(find)[function.block_of(inst).index()]
+    }
+}
+
+/// Whether an instruction's result points into what its first operand does.
+pub(super) fn keeps_provenance(function: &Function, inst: InstId) -> bool {
+    let is_pointer = || {
+        function.type_of(function.value_of(inst)).integer_bits().is_some()
+            && function.type_of(function.value_of(inst)).has_pointer()
+    };
+    matches!(function.op(inst), Op::Gep { .. } | Op::NoopCast | Op::AddressSpaceCast) && is_pointer()
+}
+
+fn addresses(function: &Function, slots: &[Slot]) -> Vec<Option<Address>> {
+    let mut addresses = vec![None; function.value_count()];
+    for (slot, Slot { value, .. }) in slots.iter().enumerate() {
+        addresses[value.index()] = Some(Address { slot, offset: Some(0) });
+    }
+    let forward = function.cfg.postorder().iter().rev().flat_map(|&block| function.body(block));
+    for inst in forward.filter(|&inst| keeps_provenance(function, inst)) {
+        let Some(base) = function.operands(inst)[0].value().and_then(|base| addresses[base.index()]) else { continue };
+        let step = match (function.op(inst), function.operands(inst)) {
+            // An offset that is too large for the instruction's field is also left as zero.
+            (Op::Gep { offset, all_zero, .. }, [_]) if offset != 0 || all_zero => Some(i64::from(offset)),
+            (Op::Gep { .. }, _) => None,
+            _ => Some(0),
+        };
+        let offset = base.offset.zip(step).and_then(|(offset, step)| offset.checked_add(step));
+        addresses[function.value_of(inst).index()] = Some(Address { offset, ..base });
+    }
+    addresses
+}
+
+fn add_accesses(
+    function: &Function,
+    slots: &[Slot],
+    addresses: &[Option<Address>],
+    inst: InstId,
+    accesses: &mut Vec<Access>,
+) {
+    let address_of = |operand: Operand| addresses[operand.value()?.index()];
+    let result = function.value_of(inst);
+    let mut add = |inst, Address { slot, offset }, kind, length: Option<u64>| {
+        let start = offset.and_then(|offset| u64::try_from(offset).ok());
+        let bytes = start.zip(length).map(|(start, length)| start..start.saturating_add(length));
+        accesses.push(Access { inst, slot, kind, bytes: bytes.filter(|bytes| bytes.end <= slots[slot].bytes) });
+    };
+    match function.op(inst) {
+        Op::Alloca { .. } => {
+            addresses[result.index()].into_iter().for_each(|address| add(inst, address, Kind::Allocate, None))
+        }
+        Op::Phi { .. } => {
+            for (source, address) in
+                function.incoming(inst).filter_map(|(source, operand)| Some((source, address_of(operand)?)))
+            {
+                add(function.terminator(source), address, Kind::Escape, None);
+            }
+            return;
+        }
+        Op::Return if slots[slots.len() - 1].alloca.is_none() => {
+            add(inst, Address { slot: slots.len() - 1, offset: None }, Kind::Read, None)
+        }
+        _ => {}
+    }
+    let operands = function.operands(inst);
+    for (position, address) in
+        operands.iter().enumerate().filter_map(|(position, &operand)| Some((position, address_of(operand)?)))
+    {
+        let size = function.type_of(result).stored_bytes;
+        let length = || u64::try_from(function.integer(operands[2])?).ok();
+        let is_plain = || operands.get(3) == Some(&Operand::Int(0));
+        match (function.op(inst), function.intrinsic(inst), position) {
+            (Op::Load { volatile: false, atomic: false }, ..) => add(inst, address, Kind::Read, size),
+            (Op::Store { volatile: false, atomic: false }, _, 1) => add(inst, address, Kind::Write, size),
+            (_, Some(Intrinsic::MemoryCopy | Intrinsic::MemorySet), 0) if is_plain() => {
+                add(inst, address, Kind::Write, length())
+            }
+            (_, Some(Intrinsic::MemoryCopy), 1) if is_plain() => add(inst, address, Kind::Read, length()),
+            (_, Some(Intrinsic::Lifetime), _) if address.offset == Some(0) => {
+                let is_start = function.callee_name(inst).starts_with("llvm.lifetime.start");
+                add(inst, address, if is_start { Kind::LifetimeStart } else { Kind::LifetimeEnd }, None);
+            }
+            (Op::Compare(_), ..) | (_, Some(Intrinsic::Assume | Intrinsic::FakeUse), _) => {}
+            (.., 0) if keeps_provenance(function, inst) => {}
+            _ => add(inst, address, Kind::Escape, None),
+        }
+    }
+}
+
+fn cut_into_cells(slots: &mut [Slot], accesses: &[Access]) -> Vec<(usize, Range<u64>)> {
+    let bounded = accesses.iter().filter_map(|access| Some((access.slot as u32, access.bytes.as_ref()?)));
+    let bounds: Vec<_> = bounded.flat_map(|(slot, bytes)| [(slot, bytes.start), (slot, bytes.end)]).collect();
+    let bounds = Lists::grouped(slots.len(), &bounds);
+    let (mut cells, mut cuts) = (Vec::new(), Vec::new());
+    for (index, slot) in slots.iter_mut().enumerate() {
+        cuts.clear();
+        cuts.extend(bounds.get(index).iter().filter(|&&cut| 0 < cut && cut < slot.bytes).chain(&[0]));
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts.truncate(MOST_CELLS);
+        cuts.push(slot.bytes);
+        slot.cells = cells.len()..cells.len() + cuts.len() - 1;
+        cells.extend(cuts.windows(2).map(|pair| (index, pair[0]..pair[1])));
+    }
+    cells
+}
+
+fn overlapping(cells: &[(usize, Range<u64>)], slot: &Slot, bytes: Option<Range<u64>>) -> Range<usize> {
+    let (own, first) = (&cells[slot.cells.clone()], slot.cells.start);
+    match bytes {
+        None => slot.cells.clone(),
+        Some(bytes) if bytes.is_empty() => first..first,
+        Some(bytes) => {
+            first + own.partition_point(|cell| cell.1.end <= bytes.start)
+                ..first + own.partition_point(|cell| cell.1.start < bytes.end)
+        }
+    }
+}
