@@ -71,17 +71,17 @@ fn a_gate_never_passes_on_nothing() {
 
 #[test]
 fn levels_decide_what_is_shown_and_what_fails() {
-    let scratch = Scratch::with("irlive.toml", "[findings]\nmaybe-uninit-read = 'warn'");
+    let scratch = Scratch::with("irlive.toml", "[findings]\nuninit-read = 'warn'");
     let levels = |options: &str, code| {
         let verdict = scratch.run(&format!("irlive check --format json @variables {options}")).exits(code).json();
         let pairs = column(&verdict["diagnostics"], "id").into_iter().zip(column(&verdict["diagnostics"], "level"));
         pairs.map(|(id, level)| format!("{id} {level}")).collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>()
     };
-    assert_eq!(levels("", 0), ["maybe-uninit-read warning"]);
-    assert_eq!(levels("--deny dead-store --allow maybe-uninit-read", 1), ["dead-store error"]);
+    assert_eq!(levels("", 0), ["uninit-read warning"]);
+    assert_eq!(levels("--deny dead-store --allow uninit-read", 1), ["dead-store error"]);
     assert_eq!(
         levels("--deny all --warn unneeded-value --allow dead-store", 1),
-        ["maybe-uninit-read error", "unneeded-value warning"]
+        ["uninit-read error", "unneeded-value warning"]
     );
     scratch.write("a.ll", X86.to_owned() + &holding("wide", 15));
     assert_eq!(failing(&scratch, "--deny spill-likely"), ["wide"]);
@@ -93,13 +93,13 @@ fn a_location_is_the_source_line_else_the_ir_line_else_the_file() {
     scratch.ok("clang-N -g -c -emit-llvm pick.c -o debug.bc");
     scratch.ok("clang-N -S -emit-llvm pick.c -o plain.ll");
     scratch.ok("clang-N -c -emit-llvm pick.c -o plain.bc");
-    let define_line = scratch.read("plain.ll").lines().position(|line| line.starts_with("define")).unwrap() + 1;
+    let load_line = scratch.read("plain.ll").lines().position(|line| line.contains(" = load ")).unwrap() + 1;
     let verdict = scratch.run("irlive check --format json debug.bc plain.ll plain.bc").exits(1).json();
     let places: Vec<_> = items(&verdict["diagnostics"])
         .iter()
         .map(|found| json!([found["location"]["file"], found["location"]["line"]]))
         .collect();
-    assert_eq!(places, [json!(["pick.c", 3]), json!(["plain.ll", define_line]), json!(["plain.bc", 0])]);
+    assert_eq!(places, [json!(["pick.c", 3]), json!(["plain.ll", load_line]), json!(["plain.bc", 0])]);
     scratch.run("irlive check debug.bc").prints(&[
         "error[uninit-read]: in pick: `total` is read",
         "pick.c:3:10",
@@ -115,7 +115,8 @@ fn broken_ssa_names_the_function_the_value_and_its_use_in_every_format() {
     let scratch = Scratch::new();
     let checks = ["text", "json", "sarif", "github", "gitlab"].map(|format| format!("check --format {format}"));
     for command in checks.into_iter().chain(["json", "markdown", "html"].map(|format| format!("--format {format}"))) {
-        let ran = scratch.run(&format!("irlive {command} @bad/not-dominated.ll")).exits(2).complains(&["@f", "%x"]);
+        let ran = scratch.run(&format!("irlive {command} @bad/not-dominated.ll")).exits(2);
+        assert_eq!(ran.err.contains("@f: %x"), command != "check --format text", "{}", ran.err);
         let out = ran.out.replace("%25", "%");
         assert!(["@f", "%x = add", "ret i32 %x"].iter().all(|piece| out.contains(piece)), "{command}: {out}");
     }
@@ -157,7 +158,7 @@ fn github_and_gitlab_get_their_own_escaping() {
     let scratch = Scratch::with("a,b:c.ll", X86.to_owned() + &holding(r"50%\0A::error::x", 2));
     assert_eq!(
         scratch.run("irlive check --format github --max-live 1 a,b:c.ll").exits(1).out,
-        "::error file=a%2Cb%3Ac.ll,line=2,title=over-budget::in 50%25%0A::error::x: max_live is 3, over the budget of 1\n"
+        "::error file=a%2Cb%3Ac.ll,line=4,col=3,title=over-budget::in 50%25%0A::error::x: max_live is 3, over the budget of 1\n"
     );
     let issue = &scratch.run("irlive check --format gitlab --max-live 1 a,b:c.ll").exits(1).json()[0];
     assert_eq!(

@@ -44,5 +44,5 @@ fn a_held_module_is_verified_and_never_changed() {
 #[test]
 fn invalid_ir_with_a_debug_flag_is_an_error_and_no_abort() {
     let error = irlive::load_path(fixture("bad/not-dominated.ll"), &Options::default()).unwrap_err();
-    assert_eq!((error.function.as_deref(), error.line), (Some("f"), Some(2)));
+    assert_eq!((error.function.as_deref(), error.line), (Some("f"), Some(9)));
 }

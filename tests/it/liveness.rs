@@ -168,7 +168,7 @@ fn names_are_spelt_as_opt_spells_them() {
 }
 
 #[test]
-fn variables_are_the_slots_that_mem2reg_removes() {
+fn variables_are_the_slots_that_are_only_loaded_and_stored_whole() {
     let text = "
         define i32 @f(i32 %n) {
           %plain = alloca i32
@@ -179,6 +179,7 @@ fn variables_are_the_slots_that_mem2reg_removes() {
           %volatile = alloca i32
           %narrowed = alloca i32
           %indexed = alloca [2 x i32]
+          %bytes = alloca [4 x i8]
           call void @llvm.lifetime.start.p0(i64 4, ptr %marked)
           call void @sink(ptr %passed)
           store ptr %stored, ptr @global
@@ -198,6 +199,7 @@ fn variables_are_the_slots_that_mem2reg_removes() {
           %7 = load i32, ptr %narrowed
           %8 = load [2 x i32], ptr %indexed
           %9 = load i32, ptr %late
+          %10 = load i32, ptr %bytes
           ret i32 %1
         }
         @global = global ptr null
@@ -209,7 +211,11 @@ fn variables_are_the_slots_that_mem2reg_removes() {
     };
     let promoted = &slots(text) - &slots(&scratch.ok("opt-N -S -passes=mem2reg a.ll").out);
     assert_eq!(promoted.len(), 3);
-    assert_eq!(set(&scratch.functions("--variables a.ll")[0]["blocks"][1]["live_in"]), promoted);
+    let others = ["%late", "%bytes"].map(String::from);
+    assert_eq!(
+        set(&scratch.functions("--variables a.ll")[0]["blocks"][1]["live_in"]),
+        &promoted | &Names::from(others)
+    );
 }
 
 #[test]

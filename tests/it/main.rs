@@ -7,6 +7,7 @@ mod check;
 mod containment;
 mod diff;
 mod formats;
+mod frontend;
 mod graphs;
 mod html;
 mod inputs;

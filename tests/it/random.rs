@@ -22,7 +22,7 @@ fn terminator(targets: &[usize], condition: &str) -> String {
 }
 
 /// Whether every path from the entry to `below` passes `above`.
-fn dominates(edges: &[Vec<usize>], above: usize, below: usize) -> bool {
+pub fn dominates(edges: &[Vec<usize>], above: usize, below: usize) -> bool {
     let (mut seen, mut pending) = (BTreeSet::from([above]), vec![0]);
     while let Some(block) = pending.pop() {
         if seen.insert(block) {

@@ -28,7 +28,7 @@ pub struct Instruction {
 pub struct Block {
     pub name: String,
     pub instructions: Vec<Instruction>,
-    successors: Vec<String>,
+    pub successors: Vec<String>,
 }
 
 pub struct Reference {
