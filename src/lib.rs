@@ -64,6 +64,7 @@
 //! installs a handler for LLVM's fatal errors in place of any that you have. Both are process-wide.
 //! A fatal error then costs one function, and leaks the copy of the module that it happened in.
 
+mod blame;
 mod check;
 #[doc(hidden)]
 pub mod cli;

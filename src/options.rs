@@ -35,6 +35,8 @@ pub struct Options {
     /// Whose functions to keep.
     pub scope: Scope,
     pub(crate) origins: Origins,
+    /// Measure without the code generator's own hoisting out of loops.
+    pub(crate) stops_machine_hoisting: bool,
     /// A file that keeps measurements for the next run.
     pub(crate) cache: Option<OsString>,
     pub(crate) detail: Detail,
@@ -141,6 +143,15 @@ impl Filter {
     pub fn new(patterns: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, PatternError> {
         let compiled = patterns.into_iter().map(|pattern| Regex::new(pattern.as_ref()));
         compiled.collect::<Result<_, _>>().map(Self).map_err(|error| PatternError(error.to_string()))
+    }
+
+    /// Selects some symbols. One too long for a pattern is matched by its start.
+    pub(crate) fn exactly<'a>(symbols: impl IntoIterator<Item = &'a str>) -> Self {
+        let pattern = |symbol: &str| {
+            let start = &symbol[..symbol.floor_char_boundary(4096)];
+            format!("^{}{}", regex::escape(start), if start == symbol { "$" } else { "" })
+        };
+        Self::new(symbols.into_iter().map(pattern)).unwrap_or_default()
     }
 
     /// Whether the function with this symbol is selected.

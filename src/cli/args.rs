@@ -48,7 +48,9 @@ pub(super) enum Command {
     /// Print the IR with what is live beside each instruction [formats: text, ll, html]
     Show(ShowArgs),
     /// Say what the worst function, or those named, spills and why [formats: text, json]
-    Explain(Inputs),
+    Explain(ExplainArgs),
+    /// Name the optimisation that made the worst function, or those named, spill [formats: text, json, html]
+    Blame(Inputs),
     /// Fail on budgets, findings and regressions [formats: text, json, sarif, github, gitlab]
     Check(CheckArgs),
     /// Show what changed between two builds [formats: text, json, markdown]
@@ -203,6 +205,15 @@ pub(super) struct Inputs {
     /// Source files, IR, objects, archives or directories
     #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct ExplainArgs {
+    #[command(flatten)]
+    pub source: Inputs,
+    /// Give every value a row of its own, with its IR name
+    #[arg(long)]
+    pub all: bool,
 }
 
 #[derive(Args)]

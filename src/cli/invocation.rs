@@ -55,7 +55,8 @@ fn inputs(cli: &Cli) -> Vec<&PathBuf> {
         Some(Command::Check(args)) => args.inputs.iter().collect(),
         Some(Command::Show(args)) => args.source.inputs.iter().collect(),
         Some(Command::Graph(args)) => args.source.inputs.iter().collect(),
-        Some(Command::Explain(args) | Command::Facts(args)) => args.inputs.iter().collect(),
+        Some(Command::Explain(args)) => args.source.inputs.iter().collect(),
+        Some(Command::Blame(args) | Command::Facts(args)) => args.inputs.iter().collect(),
         Some(Command::Diff(args)) => args.old.iter().chain(&args.new).collect(),
         Some(Command::Rule { .. } | Command::Schema | Command::Completions { .. } | Command::Man) => Vec::new(),
     }

@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::args::GraphKind;
 use super::page::Room;
+use crate::blame::{self, Blame};
 use crate::error::Error;
 use crate::input::sources::{self, Sources};
-use crate::input::{Unit, cached};
+use crate::input::{Unit, advice, cached};
 use crate::ir::{Function, Module};
-use crate::llvm::{self, Loaded, Opened, Tracing};
+use crate::llvm::{self, Loaded, Opened, Replay, Tracing};
 use crate::options::{OptLevel, Options};
 use crate::render::text::Screen;
 use crate::render::{self, annotated_ir, html, json};
@@ -31,6 +32,7 @@ pub(super) enum Job {
     /// As text for the screen, or with none as JSON.
     Explain {
         only_worst: bool,
+        in_full: bool,
         screen: Option<Screen>,
     },
     /// The details of the worst functions.
@@ -39,6 +41,14 @@ pub(super) enum Job {
         kind: GraphKind,
     },
     Facts,
+    /// The report after the pipeline that `Blame` would watch.
+    Optimized {
+        pipeline: Option<String>,
+    },
+    /// With no pipeline, the build's own.
+    Blame {
+        pipeline: Option<String>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,6 +56,7 @@ pub(super) enum View {
     Text(String),
     Graph(Graph),
     Facts(Facts),
+    Blame(Box<Blame>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,7 +77,7 @@ impl worker::Job for Job {
 
     fn run(&self, unit: &Unit, asked: &Options) -> Result<Answer, Error> {
         let options = &options_for(unit, asked);
-        let loaded = llvm::open(&unit.name, final_ir(unit)?, options, |mut opened| {
+        let loaded = llvm::open(&unit.name, self.read(unit)?, options, |mut opened| {
             let mut warnings = Vec::new();
             match &unit.build {
                 Some(build) => {
@@ -80,7 +91,7 @@ impl worker::Job for Job {
                     )
                 })),
             }
-            let answer = self.run_on(&mut opened, options);
+            let answer = self.run_on(&mut opened, unit, options);
             options.release(opened.close(options));
             Ok((answer?, warnings))
         })?;
@@ -127,7 +138,11 @@ fn final_ir(unit: &Unit) -> Result<Vec<u8>, Error> {
 }
 
 impl Job {
-    fn run_on(&self, opened: &mut Opened, options: &Options) -> Result<ModuleAnswer, Error> {
+    fn read(&self, unit: &Unit) -> Result<Vec<u8>, Error> {
+        if matches!(self, Self::Optimized { .. } | Self::Blame { .. }) { unit.read() } else { final_ir(unit) }
+    }
+
+    fn run_on(&self, opened: &mut Opened, unit: &Unit, options: &Options) -> Result<ModuleAnswer, Error> {
         // Before any time is spent on measuring.
         Target::checked(&opened.module, options)?;
         let sources = Sources::default();
@@ -137,11 +152,11 @@ impl Job {
                 of_all(opened, options, |analysis| View::Text(show(analysis, trace, screen, options)))
             }
             Self::AnnotatedIr => annotated_module(opened, options),
-            Self::Explain { only_worst, screen } => {
+            Self::Explain { only_worst, in_full, screen } => {
                 let explain = |analysis: &Analysis| {
                     let explanation = Explanation::new(analysis);
                     View::Text(match screen {
-                        Some(screen) => render::explain::text(&explanation, &sources, screen),
+                        Some(screen) => render::explain::text(&explanation, &sources, screen, in_full),
                         None => json::pretty(&explanation),
                     })
                 };
@@ -154,13 +169,22 @@ impl Job {
             Self::Page => of_worst(opened, options, Room::for_instructions(), |analysis| {
                 View::Text(html::detail(&Annotation::new(analysis), &sources))
             }),
-            Self::Graph { kind } => with_names(&opened.module, options, |analysis| {
+            Self::Graph { kind } => of_all(opened, options, |analysis| {
                 let shape = match kind {
                     GraphKind::Cfg => Shape::control_flow(&analysis.liveness),
-                    GraphKind::Interference => Shape::interference(&analysis.liveness),
+                    GraphKind::Interference => Shape::interference(analysis),
                 };
                 View::Graph(Graph::new(analysis, shape))
             }),
+            Self::Optimized { ref pipeline } => {
+                Ok((optimized(opened, &pipeline_for(opened, unit, pipeline)?, options)?, Vec::new()))
+            }
+            Self::Blame { ref pipeline } => {
+                let blames = blame::blame(opened, &pipeline_for(opened, unit, pipeline)?, options)?;
+                let views =
+                    blames.into_iter().map(|blame| (blame.name.clone(), View::Blame(Box::new(blame)))).collect();
+                Ok((Report::with_views(&opened.module, options, |_| ())?.0, views))
+            }
             Self::Facts => of_all(opened, options, |analysis| View::Facts(Facts::new(&analysis.liveness))),
         }
     }
@@ -169,6 +193,27 @@ impl Job {
 fn report(opened: &mut Opened, options: &Options) -> Result<Report, Error> {
     opened.measure(|_| true, Tracing::Off, options);
     Ok(Report::with_views(&opened.module, options, |_| ())?.0)
+}
+
+/// The user's pipeline, else the one that the unit's compiler would run.
+fn pipeline_for(opened: &Opened, unit: &Unit, given: &Option<String>) -> Result<String, Error> {
+    match (given, &unit.build) {
+        (Some(given), _) => Ok(given.clone()),
+        (None, Some(build)) => Ok(build.whole_pipeline()),
+        (None, None) if blame::is_optimized(&opened.module) => Err(Error::new(&unit.name, advice::ALREADY_OPTIMIZED)),
+        (None, None) => Ok("default<O2>".into()),
+    }
+}
+
+/// Of the functions that the input has under the same name, so that they can be followed from its start.
+fn optimized(opened: &Opened, pipeline: &str, options: &Options) -> Result<Report, Error> {
+    let (path, watched) = (&opened.module.path, opened.module.functions.iter().map(Function::name).collect::<Vec<_>>());
+    let replay = Replay { pipeline, skipped: &[], watched: &watched, observer: None };
+    let bitcode = opened.replay(replay, options).map_err(|message| Error::new(path, message))?;
+    let mut modules = llvm::load(path, bitcode, options)?.into_modules(path)?;
+    let known: HashSet<_> = watched.into_iter().collect();
+    modules.iter_mut().for_each(|module| module.functions.retain(|function| known.contains(function.name())));
+    Report::new(&modules, options)
 }
 
 fn with_names(

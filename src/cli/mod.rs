@@ -1,6 +1,7 @@
 //! The `irlive` command. It is public only so that the binary can call it.
 
 mod args;
+mod blame;
 mod budgets;
 mod check;
 mod diff;
@@ -100,6 +101,7 @@ fn run(Cli { command, report, common }: Cli, building: &Building) -> Result<Outc
         Command::Report(args) => report::run(&args, session()?),
         Command::Show(args) => views::show(&args, session()?),
         Command::Explain(args) => views::explain(&args, session()?),
+        Command::Blame(args) => blame::run(&args, session()?),
         Command::Check(args) => check::run(&args, session()?),
         Command::Diff(args) => diff::run(&args, session()?),
         Command::Graph(args) => views::graph(&args, session()?),

@@ -13,7 +13,7 @@ use crate::report::Ranking;
 const BYTES_PER_INSTRUCTION: usize = 60;
 
 pub(super) fn run(units: &Units, session: &Session) -> Result<Outcome, Stopped> {
-    let Gathered { report, views, has_saved } = session.run(&Job::Page, units, Detail::Figures);
+    let Gathered { report, views, has_saved, .. } = session.run(&Job::Page, units, Detail::Figures);
     notes::on_report(&report, true);
     notes::errors(&report.errors);
     let mut details = HashMap::new();

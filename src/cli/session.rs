@@ -27,6 +27,8 @@ pub(super) struct Gathered {
     pub report: Report,
     /// Each with the position of its module in the report, and its function's symbol.
     pub views: Vec<(usize, String, View)>,
+    /// For each module of the report, the position of its unit.
+    pub unit_of_module: Vec<usize>,
     /// Some input was a saved report.
     pub has_saved: bool,
 }
@@ -144,8 +146,13 @@ impl<'a> Session<'a> {
         let only_saved = asked == Settings::default() && answers().all(|answer| answer.is_saved);
         let first = answers().next().filter(|_| only_saved).map(|answer| answer.report.settings.clone());
         let has_saved = answers().any(|answer| answer.is_saved);
-        let mut gathered = Gathered { report: Report::empty(first.unwrap_or(asked)), views: Vec::new(), has_saved };
-        for part in parts {
+        let mut gathered = Gathered {
+            report: Report::empty(first.unwrap_or(asked)),
+            views: Vec::new(),
+            unit_of_module: Vec::new(),
+            has_saved,
+        };
+        for (position, part) in parts.into_iter().enumerate() {
             match part {
                 Ok((unit, answer)) => {
                     for (module, views) in (gathered.report.modules.len()..).zip(answer.views) {
@@ -153,6 +160,7 @@ impl<'a> Session<'a> {
                     }
                     answer.warnings.iter().for_each(|warning| notes::warn(warning));
                     gathered.report.merge(&unit.name, answer.report);
+                    gathered.unit_of_module.resize(gathered.report.modules.len(), position);
                 }
                 Err(error) => gathered.report.errors.extend(error.flatten()),
             }

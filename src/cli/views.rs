@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use super::args::{Format, GraphArgs, Inputs, ShowArgs};
+use super::args::{ExplainArgs, Format, GraphArgs, Inputs, ShowArgs};
 use super::jobs::{Job, View};
 use super::session::{Gathered, Session};
 use super::{Outcome, Stopped, notes, output, page};
@@ -16,7 +16,7 @@ use crate::report::{Ranking, Report};
 const EDGES_PER_NODE: usize = 5;
 
 /// Prints the notes and errors. `about_pressure` is whether the command shows any.
-fn announce(session: &Session, report: &Report, about_pressure: bool) -> Result<(), Stopped> {
+pub(super) fn announce(session: &Session, report: &Report, about_pressure: bool) -> Result<(), Stopped> {
     notes::on_report(report, about_pressure);
     notes::errors(&report.errors);
     if report.errors.is_empty() && report.functions().next().is_none() {
@@ -26,25 +26,29 @@ fn announce(session: &Session, report: &Report, about_pressure: bool) -> Result<
 }
 
 /// Where nothing loaded, an earlier output file is worth more than an empty one.
-fn finish(session: &Session, report: &Report, text: &str) -> Result<Outcome, Stopped> {
+pub(super) fn finish(session: &Session, report: &Report, text: &str) -> Result<Outcome, Stopped> {
     if !report.modules.is_empty() {
         session.output.write(text)?;
     }
     Ok(Outcome::unless_any(&report.errors))
 }
 
-fn finish_as_json(session: &Session, report: &Report, functions: &[String]) -> Result<Outcome, Stopped> {
+pub(super) fn finish_as_json(session: &Session, report: &Report, functions: &[String]) -> Result<Outcome, Stopped> {
     session.output.write(&json::document(functions, &report.errors))?;
     Ok(Outcome::unless_any(&report.errors))
 }
 
 /// One for each function, whatever copies it has. A view of a whole module has no symbol.
-fn texts(report: &Report, mut views: Vec<(usize, String, View)>) -> Vec<String> {
+pub(super) fn distinct(report: &Report, mut views: Vec<(usize, String, View)>) -> impl Iterator<Item = View> {
     let distinct = report.distinct_functions().into_iter();
     let distinct: HashSet<_> =
         distinct.map(|(module, function)| (report.position_of(module), function.name.as_str())).collect();
     views.retain(|(module, symbol, _)| symbol.is_empty() || distinct.contains(&(*module, symbol)));
-    views.into_iter().filter_map(|(.., view)| if let View::Text(text) = view { Some(text) } else { None }).collect()
+    views.into_iter().map(|(.., view)| view)
+}
+
+fn texts(report: &Report, views: Vec<(usize, String, View)>) -> Vec<String> {
+    distinct(report, views).filter_map(|view| if let View::Text(text) = view { Some(text) } else { None }).collect()
 }
 
 pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Stopped> {
@@ -67,13 +71,17 @@ pub(super) fn show(args: &ShowArgs, mut session: Session) -> Result<Outcome, Sto
     finish(&session, &report, &texts(&report, views).join("\n"))
 }
 
-pub(super) fn explain(args: &Inputs, mut session: Session) -> Result<Outcome, Stopped> {
+pub(super) fn explain(args: &ExplainArgs, mut session: Session) -> Result<Outcome, Stopped> {
     let format = session.format("explain", &[Format::Text, Format::Json])?;
     let must_measure = session.options.measure;
-    let units = session.discover(&args.inputs)?;
+    let units = session.discover(&args.source.inputs)?;
     session.measure_by_default();
     let only_worst = session.options.filter.selects_all();
-    let job = Job::Explain { only_worst, screen: (format == Format::Text).then_some(session.output.screen) };
+    let job = Job::Explain {
+        only_worst,
+        in_full: args.all,
+        screen: (format == Format::Text).then_some(session.output.screen),
+    };
     let Gathered { mut report, mut views, .. } = session.run(&job, &units, Detail::Figures);
     if !must_measure {
         for Error { path, message, .. } in report.errors.extract_if(.., |error| error.is_from_codegen) {
@@ -101,7 +109,7 @@ pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, S
     let format = session.format("graph", &[Format::Dot, Format::Json, Format::Text])?;
     let units = session.discover(&args.source.inputs)?;
     session.options.measure = false;
-    let Gathered { report, views, .. } = session.run(&Job::Graph { kind: args.kind }, &units, Detail::Full);
+    let Gathered { report, views, .. } = session.run(&Job::Graph { kind: args.kind }, &units, Detail::Figures);
     announce(&session, &report, false)?;
     let (mut graphs, mut nodes, mut edges) = (Vec::new(), 0, 0);
     for (.., view) in views {

@@ -46,7 +46,10 @@ pub(super) fn awaited_lto(arguments: &[String]) -> Option<Lto> {
 }
 
 pub(super) fn user_flags(settings: &Settings) -> Vec<String> {
-    settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}")).chain(settings.flags.iter().cloned()).collect()
+    // A pipeline that irlive runs cannot inline from one codegen unit into another.
+    let whole = (settings.stage == Stage::Frontend).then(|| "-Ccodegen-units=1".to_owned());
+    let cpu = settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}"));
+    whole.into_iter().chain(cpu).chain(settings.flags.iter().cloned()).collect()
 }
 
 /// What `rustc -vV` says. Fails if that rustc's LLVM is too new to read.

@@ -8,6 +8,10 @@ use regex::bytes::Regex;
 
 const HOW_TO_GET_IR: &str = "Get IR with `clang -O2 -S -emit-llvm FILE.c` or `rustc -O --emit=llvm-ir FILE.rs`.";
 
+pub(crate) const ALREADY_OPTIMIZED: &str = "this IR is already optimised, and `blame` has to start before that. Give it the \
+    source file or the project, or IR from `clang -O2 -g -Xclang -disable-llvm-passes -S -emit-llvm` or \
+    `rustc -O -g -C no-prepopulate-passes --emit=llvm-ir`. With --passes, it watches those on the IR as it is.";
+
 pub(crate) fn unreadable(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file or directory; check the path".into(),

@@ -48,6 +48,18 @@ pub(crate) struct Build {
 }
 
 impl Build {
+    /// From the frontend's IR to the code generator's. For a build that does not optimise, what `-O2` would do.
+    pub fn whole_pipeline(&self) -> String {
+        let level = if self.level == '0' { '2' } else { self.level };
+        match self.awaits_lto {
+            None => format!("default<O{level}>"),
+            Some(lto) => {
+                let link = lto.pipeline(self.numeric_level());
+                format!("{}-pre-link<O{level}>,{link}", link.split('<').next().unwrap_or_default())
+            }
+        }
+    }
+
     /// The level of the code generator and the linker, which have none for size.
     pub fn numeric_level(&self) -> u8 {
         self.level.to_digit(10).map_or(2, |level| level.min(3) as u8)

@@ -52,13 +52,13 @@ fn starts_of_words(text: &[u8]) -> Vec<usize> {
     let words: Vec<_> = Words { text, at: 0 }.collect();
     let word = |index: usize| words.get(index).map_or(&[][..], |range| &text[range.clone()]);
     let (mut starts, mut depth) = (Vec::new(), 0usize);
-    for index in 1..words.len() {
+    for (index, range) in words.iter().enumerate().skip(1) {
         match word(index) {
             b"(" | b"[" | b"{" | b"<" => depth += 1,
             b"}" if depth == 1 && !starts.is_empty() => break,
             b")" | b"]" | b"}" | b">" => depth = depth.saturating_sub(1),
             _ if depth != 1 => {}
-            [b'%', ..] if word(index + 1) == b"=" => starts.push(words[index].start),
+            [b'%', ..] if word(index + 1) == b"=" => starts.push(range.start),
             // LLVM turns a call of these into a debug record, which is no instruction.
             name if name.starts_with(b"@llvm.dbg.") => _ = starts.pop(),
             opcode if is_opcode(opcode) && word(index + 1) != b":" => {
@@ -66,7 +66,7 @@ fn starts_of_words(text: &[u8]) -> Vec<usize> {
                     [&b"="[..], b"tail", b"musttail", b"notail", b"atomicrmw", b"volatile"].contains(&word(index - 1));
                 let is_flag = |next: &&[u8]| [&b"inbounds"[..], b"nuw", b"nsw", b"nusw", b"inrange"].contains(next);
                 let is_constant = (index + 1..).map(word).find(|next| !is_flag(next)) == Some(b"(");
-                starts.extend((!continues && !is_constant).then_some(words[index].start));
+                starts.extend((!continues && !is_constant).then_some(range.start));
             }
             _ => {}
         }

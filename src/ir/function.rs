@@ -7,8 +7,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, Call, CalleeKind, Cfg, Compiled, Constant, ConstantKind, Convention, DebugLocation, Inst, InstId,
-    Intrinsic, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
+    BlockId, Call, CalleeKind, Cfg, Compiled, Constant, ConstantKind, Convention, DebugLocation, DebugType, Inst,
+    InstId, Intrinsic, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
 use crate::symbol;
 
@@ -44,6 +44,8 @@ pub struct Function {
     pub(crate) location: Option<LocationId>,
     /// Sorted by value.
     pub(crate) source_names: Vec<(ValueId, SourceName)>,
+    /// What the source names' types refer to, shared by a module's functions.
+    pub(crate) debug_types: Arc<Vec<DebugType>>,
     /// By instruction; empty unless it was asked for.
     pub(crate) listing: Vec<Listed>,
     pub(crate) compiled: Compiled,
@@ -121,6 +123,8 @@ pub(crate) struct Attributes {
     pub in_shared_library: bool,
     pub is_big_endian: bool,
     pub has_collector: bool,
+    /// It has an attribute that the optimiser infers and frontends do not write.
+    pub has_inferred: bool,
     /// Its result is marked `noundef`.
     pub returns_defined: bool,
     pub frontend: Frontend,

@@ -35,6 +35,7 @@ id! {
 }
 id!(pub(crate) CallId);
 id!(pub(crate) ConstantId);
+id!(pub(crate) DebugTypeId);
 id!(pub(crate) LocationId);
 id!(pub(crate) LoopId);
 id!(pub(crate) TypeId);

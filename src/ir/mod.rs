@@ -27,13 +27,15 @@ pub(crate) use dominators::Dominators;
 pub use function::Function;
 pub(crate) use function::{Attributes, Block, FramePointer, Frontend, Linkage, Listed, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
-pub(crate) use ids::{CallId, ConstantId, LocationId, LoopId, TypeId};
+pub(crate) use ids::{CallId, ConstantId, DebugTypeId, LocationId, LoopId, TypeId};
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
-pub(crate) use source::{DebugLocation, SourceName};
+pub(crate) use source::{DebugField, DebugLocation, DebugShape, DebugType, SourceName};
 pub(crate) use types::{Part, Scalar, Type};
+
+use crate::origin::Origins;
 
 /// A kind of link-time optimisation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -93,6 +95,8 @@ pub struct Module {
     pub(crate) producer_llvm: Option<u32>,
     /// The kind of link-time optimisation that it still waits for.
     pub(crate) awaits_lto: Option<Lto>,
+    #[serde(skip)]
+    pub(crate) origins: Origins,
     /// How many functions the scope has left out.
     pub(crate) out_of_scope: u32,
     /// Why none of its functions could be measured.

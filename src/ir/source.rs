@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::function::inst_range;
-use super::{Function, InstId, LocationId};
+use super::{DebugTypeId, Function, InstId, LocationId};
 
 /// How far to look for a line, so that a long block with none is not searched for each instruction.
 const REACH: u32 = 32;
@@ -23,12 +23,42 @@ pub(crate) struct DebugLocation {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SourceName {
     pub name: String,
-    /// The value is one piece of the variable, such as a field.
-    pub is_fragment: bool,
+    /// If the value is one piece of the variable, such as a field: its offset and size in bits.
+    pub fragment: Option<[u64; 2]>,
+    /// Only the views read types.
+    pub ty: Option<DebugTypeId>,
+    pub is_inlined: bool,
     /// The variable's function, if that was inlined from another file.
     pub library_function: Option<String>,
     /// The line and column of its debug record, if those are in the function's own file.
     pub declared_at: Option<[u32; 2]>,
+}
+
+/// A type of the source language, without its typedefs and qualifiers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DebugType {
+    pub bytes: u64,
+    pub shape: DebugShape,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum DebugShape {
+    Scalar,
+    Pointer {
+        target: Option<DebugTypeId>,
+        is_reference: bool,
+    },
+    /// Of that element. Several dimensions count as one.
+    Array(DebugTypeId),
+    Record(Vec<DebugField>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DebugField {
+    /// Empty for a base class.
+    pub name: String,
+    pub offset: u64,
+    pub ty: DebugTypeId,
 }
 
 impl Function {
@@ -39,6 +69,10 @@ impl Function {
         let nearest = (!self.locations.is_empty()).then(|| self.nearest_line(inst)).flatten();
         std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
             .filter(|location| location.line != 0)
+    }
+
+    pub(crate) fn has_line(&self, inst: InstId) -> bool {
+        self.insts[inst.index()].location.is_some_and(|id| self.locations[id.index()].line != 0)
     }
 
     /// The innermost of [`source_lines`](Self::source_lines) that is in the function's own file:

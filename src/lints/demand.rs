@@ -85,7 +85,7 @@ fn shifted_down(bits: Bits, by: u64) -> Bits {
 fn place_of_cell(stack: &Stack, access: &Access, cell: usize) -> Range<u64> {
     let (function, bytes) = (stack.function, access.bytes.clone().unwrap_or_default());
     let cell = &stack.cells[cell].1;
-    let (start, end) = (cell.start.max(bytes.start), cell.end.min(bytes.end));
+    let [start, end] = [cell.start, cell.end].map(|byte| byte.clamp(bytes.start, bytes.end));
     if function.attributes.is_big_endian && function.type_of(function.value_of(access.inst)).integer_bits().is_some() {
         return 8 * (bytes.end - end)..8 * (bytes.end - start);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use inkwell::attributes::Attribute;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
-use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode, LLVMValueKind};
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode, LLVMUnnamedAddr, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::raw;
@@ -67,6 +67,9 @@ impl AttributeReader {
             optimize_size: flag(function, "optsize").or_else(|| flag(function, "minsize")).is_some(),
             in_shared_library: self.in_shared_library,
             is_big_endian: self.is_big_endian,
+            // SAFETY: the handle is a live function.
+            has_inferred: unsafe { LLVMGetUnnamedAddress(function) == LLVMUnnamedAddr::LLVMLocalUnnamedAddr }
+                || flag(function, "nosync").or_else(|| flag(function, "nofree")).is_some(),
             // SAFETY: the handle is a live function.
             has_collector: unsafe { !LLVMGetGC(function).is_null() },
             // SAFETY: as above; the result is number 0.

@@ -17,6 +17,26 @@ pub(super) struct Sink {
     receive: unsafe extern "C" fn(*mut c_void, *const c_char, usize),
 }
 
+#[repr(C)]
+pub(super) struct Choices {
+    pub trace: bool,
+    pub hoists: bool,
+}
+
+/// Called with the state, the index of a watched function, a pass, the function, and its serial numbers.
+pub(super) type Observer = unsafe extern "C" fn(*mut c_void, usize, *const c_char, LLVMValueRef, *const u64, usize);
+
+#[repr(C)]
+pub(super) struct ReplayRequest {
+    pub pipeline: *const c_char,
+    pub skipped: *const c_char,
+    pub watched: *const *const c_char,
+    pub watched_count: usize,
+    pub vectorizes_straight_lines: bool,
+    pub state: *mut c_void,
+    pub observe: Option<Observer>,
+}
+
 /// Gathers all that `call` sends to its sink.
 pub(super) fn collect(call: impl FnOnce(Sink)) -> Vec<Vec<u8>> {
     unsafe extern "C" fn receive(state: *mut c_void, start: *const c_char, length: usize) {
@@ -30,13 +50,14 @@ pub(super) fn collect(call: impl FnOnce(Sink)) -> Vec<Vec<u8>> {
 
 /// Where the C++ is not built, each function does nothing and returns its type's default.
 macro_rules! entry_points {
-    ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+    ($($(#[$condition:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
         #[cfg(not(feature = "no-link"))]
         unsafe extern "C" {
-            $(pub(super) fn $name($($argument: $type),*) $(-> $result)?;)*
+            $($(#[$condition])* pub(super) fn $name($($argument: $type),*) $(-> $result)?;)*
         }
         $(
             #[cfg(feature = "no-link")]
+            $(#[$condition])*
             pub(super) unsafe fn $name($(_: $type),*) $(-> $result)? {
                 Default::default()
             }
@@ -50,13 +71,17 @@ entry_points! {
         machine: LLVMTargetMachineRef,
         positions: *const u32,
         count: usize,
-        trace: bool,
+        choices: Choices,
         sink: Sink
     );
     fn irlive_recover_from_crashes();
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_demangle(symbol: *const c_char, length: usize, sink: Sink);
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
+    fn irlive_replay(module: LLVMModuleRef, machine: LLVMTargetMachineRef, request: *const ReplayRequest, sink: Sink);
+    fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);
+    #[cfg(not(any(feature = "llvm22", feature = "llvm23", feature = "no-link")))]
+    fn irlive_debug_records(instruction: LLVMValueRef, sink: Sink);
     fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);
 }
 

@@ -173,14 +173,21 @@ pub(super) fn function_name(context: LLVMContextRef, mut scope: LLVMMetadataRef)
 
 /// # Safety
 /// `node` is a metadata node of `context`.
-unsafe fn operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> Option<LLVMValueRef> {
+pub(super) unsafe fn operands(context: LLVMContextRef, node: LLVMMetadataRef) -> Vec<LLVMValueRef> {
     // SAFETY: the caller's promise; the vector has room for every operand.
     unsafe {
         let node = LLVMMetadataAsValue(context, node);
         let mut operands = vec![ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
         LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
-        operands.get(position).copied().filter(|operand| !operand.is_null())
+        operands
     }
+}
+
+/// # Safety
+/// `node` is a metadata node of `context`.
+unsafe fn operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> Option<LLVMValueRef> {
+    // SAFETY: the caller's promise.
+    unsafe { operands(context, node) }.get(position).copied().filter(|operand| !operand.is_null())
 }
 
 /// # Safety

@@ -10,33 +10,13 @@ use inkwell::llvm_sys::core::LLVMPrintValueToString;
 use inkwell::module::Module as LlvmModule;
 use regex::Regex;
 
+use super::bridge;
 use super::raw::{self, Definition};
-use crate::ir::{Listed, Module};
-
-/// Printing a function numbers all of its module's metadata, so past a few the module is cheaper.
-const MOST_PRINTED_ALONE: usize = 3;
+use crate::ir::{Function, Listed, Module};
 
 /// Keeps the whole module's text too.
 pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule) {
-    module.text = Some(attach_from_whole(module, source));
-}
-
-/// Strips `source` first, since most of a module's text is debug info that no listing shows.
-pub(super) fn attach_without_debug_info(module: &mut Module, source: &LlvmModule, definitions: &[Definition]) {
     let _span = tracing::info_span!("print").entered();
-    source.strip_debug_info();
-    if definitions.len() > MOST_PRINTED_ALONE {
-        attach_from_whole(module, source);
-        return;
-    }
-    for (function, definition) in module.functions.iter_mut().zip(definitions) {
-        // SAFETY: the handle is a function of the borrowed module.
-        let text = unsafe { raw::take_message(LLVMPrintValueToString(definition.handle)) };
-        function.listing = bodies(&text).pop().unwrap_or_default();
-    }
-}
-
-fn attach_from_whole(module: &mut Module, source: &LlvmModule) -> String {
     let text = source.print_to_string().to_string_lossy().into_owned();
     let mut wanted = module.functions.iter_mut().peekable();
     for (printed, body) in raw::definitions(source).iter().zip(bodies(&text)) {
@@ -44,7 +24,27 @@ fn attach_from_whole(module: &mut Module, source: &LlvmModule) -> String {
             function.listing = body;
         }
     }
-    text
+    module.text = Some(text);
+}
+
+/// Each of the functions is among the definitions, which are in order.
+pub(super) fn attach(functions: &mut [Function], definitions: &[Definition]) {
+    let _span = tracing::info_span!("print").entered();
+    let handle = |function: &Function| {
+        definitions[definitions.partition_point(|found| found.position < function.position)].handle
+    };
+    let handles: Vec<_> = functions.iter().map(handle).collect();
+    // SAFETY: the handles are functions of one live module, and their count is right.
+    let texts =
+        bridge::collect(|sink| unsafe { bridge::irlive_print_functions(handles.as_ptr(), handles.len(), sink) });
+    for (index, function) in functions.iter_mut().enumerate() {
+        let text = match texts.get(index) {
+            Some(text) => String::from_utf8_lossy(text),
+            // SAFETY: as above.
+            None => unsafe { raw::take_message(LLVMPrintValueToString(handles[index])) }.into(),
+        };
+        function.listing = bodies(&text).pop().unwrap_or_default();
+    }
 }
 
 /// The instructions of each definition in text that LLVM printed.

@@ -1,5 +1,7 @@
 //! Copies verified functions out of LLVM into [`Function`]s.
 
+use std::sync::Arc;
+
 use super::handle_map::HandleMap;
 use inkwell::llvm_sys::LLVMTypeKind;
 use inkwell::llvm_sys::core::*;
@@ -37,7 +39,9 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         types: Types::new(layout),
         attributes: AttributeReader::new(module, frontend, options.detail >= Detail::Full),
         locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
-        source_names: options.wants_source_names().then(|| source_names::Finder::new(module)),
+        source_names: options
+            .wants_source_names()
+            .then(|| source_names::Finder::new(module, options.detail >= Detail::Listing)),
         numbering: Numbering::default(),
         constants: HandleMap::default(),
         function: Function::default(),
@@ -60,12 +64,15 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         frontend,
         awaits_lto: awaited_lto(module),
         out_of_scope,
+        origins: options.origins.clone(),
         host_triple: super::host_triple(),
         source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
         functions,
         ..Module::default()
     };
     lowered.checksums = lowering.locations.checksums;
+    let debug_types = Arc::new(lowering.source_names.map(source_names::Finder::finish).unwrap_or_default());
+    lowered.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
     drop(span);
     if options.detail == Detail::ModuleText {
         listing::attach_with_text(&mut lowered, module);

@@ -26,6 +26,7 @@ pub(super) struct MachineSpec {
     /// An override has made the functions' own CPUs and features meaningless.
     forgets_attributes: bool,
     has_chosen_cpu: bool,
+    pub hoists: bool,
 }
 
 impl MachineSpec {
@@ -56,6 +57,7 @@ impl MachineSpec {
             code_model,
             level: options.opt_level.unwrap_or_default(),
             forgets_attributes,
+            hoists: !options.stops_machine_hoisting,
             has_chosen_cpu: options.cpu.is_some(),
             triple,
         }

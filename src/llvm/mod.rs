@@ -8,6 +8,8 @@ mod attributes;
 mod bridge;
 mod codegen;
 mod debug_info;
+#[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
+mod debug_types;
 pub(crate) mod demangler;
 mod handle_map;
 mod instruction;
@@ -19,6 +21,7 @@ mod opened;
 mod passes;
 mod raw;
 mod reader;
+mod replay;
 mod source_names;
 mod split;
 mod types;
@@ -30,6 +33,7 @@ pub(crate) use bridge::recover_from_crashes;
 pub(crate) use codegen::Tracing;
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
+pub(crate) use replay::{Replay, Snapshot};
 
 /// The version of LLVM that this build links.
 pub const LLVM_VERSION: &str = env!("IRLIVE_LLVM_VERSION");

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
+use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
 
 use super::codegen::{self, Cache, Tracing};
 use super::machine::MachineSpec;
 use super::raw::Definition;
 use super::reader::Parsed;
+use super::replay::Replay;
 use super::{listing, lower};
 use crate::ir::{Function, Module};
 use crate::options::{Detail, Options};
@@ -16,6 +18,27 @@ use crate::options::{Detail, Options};
 pub(super) enum Image<'a> {
     Text(&'a [u8]),
     Bitcode(Cow<'a, [u8]>),
+}
+
+#[derive(PartialEq)]
+pub(super) enum Bodies {
+    Now,
+    OnDemand,
+}
+
+impl Image<'_> {
+    pub fn parse(&self, machine: Option<&TargetMachine>, bodies: Bodies) -> Result<Parsed<'_>, String> {
+        match self {
+            Self::Bitcode(bytes) if bodies == Bodies::Now => Parsed::bitcode(bytes),
+            Self::Bitcode(bytes) => Parsed::lazily(bytes),
+            Self::Text(text) => {
+                // Text may leave alignments to the layout, and the layout to the target.
+                let layout = machine.map(|machine| machine.get_target_data().get_data_layout());
+                let layout = layout.as_ref().map_or(&[][..], |layout| layout.as_str().to_bytes());
+                Parsed::text(&[b"target datalayout = \"", layout, b"\"\n", text, b"\0"].concat())
+            }
+        }
+    }
 }
 
 /// One context's copy of the module, with the verified definitions that are its share.
@@ -61,7 +84,7 @@ impl<'a> Opened<'a> {
         }
     }
 
-    /// Gives the functions that `wanted` picks their text and all their source names. Call it once.
+    /// Gives the functions that `wanted` picks their text and all their source names.
     pub fn add_listings(&mut self, wanted: impl Fn(&Function) -> bool, options: &Options) {
         let functions = self.module.functions.iter();
         let positions: Vec<_> =
@@ -74,7 +97,7 @@ impl<'a> Opened<'a> {
                 return Vec::new();
             }
             let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, options);
-            listing::attach_without_debug_info(&mut lowered, &shard.parsed.module, &definitions);
+            listing::attach(&mut lowered.functions, &definitions);
             lowered.functions
         };
         let listed: Vec<_> = self.shards.par_iter_mut().flat_map_iter(list).collect();
@@ -83,6 +106,11 @@ impl<'a> Opened<'a> {
             let known = &mut self.module.functions[index];
             *known = Function { compiled: std::mem::take(&mut known.compiled), ..function };
         }
+    }
+
+    /// Runs a pipeline on a fresh copy, and returns the result as bitcode.
+    pub fn replay(&self, replay: Replay, options: &Options) -> Result<Vec<u8>, String> {
+        replay.run(&self.image, &MachineSpec::of(&self.shards[0].parsed.module, options))
     }
 
     /// For a module that was loaded whole.

@@ -26,8 +26,7 @@ pub(super) fn run(module: &Module, pipeline: &str, options: &Options) -> Result<
     }
     allow_optimization(module);
     let tuning = PassBuilderOptions::create();
-    // As clang and opt do at these levels; the C API leaves it off.
-    tuning.set_loop_slp_vectorization(["<O2>", "<O3>", "<Os>"].iter().any(|level| pipeline.contains(level)));
+    tuning.set_loop_slp_vectorization(vectorizes_straight_lines(pipeline));
     let machine_handle = machine.as_ref().map_or(ptr::null_mut(), TargetMachine::as_mut_ptr);
     // SAFETY: every handle is alive, the machine may be null, and the message is freed once.
     unsafe {
@@ -46,7 +45,12 @@ pub(super) fn run(module: &Module, pipeline: &str, options: &Options) -> Result<
         .then(|| format!("this build has no code generator for {}, so the passes ran with generic costs", spec.triple)))
 }
 
-fn allow_optimization(module: &Module) {
+/// As clang and opt do at these levels; LLVM leaves it off.
+pub(super) fn vectorizes_straight_lines(pipeline: &str) -> bool {
+    ["<O2>", "<O3>", "<Os>"].iter().any(|level| pipeline.contains(level))
+}
+
+pub(super) fn allow_optimization(module: &Module) {
     let [optnone, noinline] = ["optnone", "noinline"].map(Attribute::get_named_enum_kind_id);
     for function in module.get_functions() {
         // clang -O0 adds both; a `noinline` on its own is the programmer's.

@@ -38,6 +38,11 @@ impl<'f> Pressure<'f> {
         self.scan.peaks.iter().chain(&self.scan.calls).flatten().copied()
     }
 
+    /// The call that is furthest over, or nearest to, what it preserves.
+    pub(crate) fn busiest_call(&self) -> Option<Demand> {
+        self.scan.calls.iter().flatten().rev().max_by_key(|demand| demand.surplus()).copied()
+    }
+
     /// For each loop, its peak and the most that it holds across a call.
     pub(crate) fn loop_figures(&self) -> Vec<(Registers, Registers)> {
         let [peaks, across] =
@@ -96,7 +101,11 @@ impl<'f> Pressure<'f> {
                         self.steps[step.index()].call.and_then(|call| self.limits.preserved_by(&self.machine, call));
                     let is_short =
                         |bank: &Bank| preserved.is_some_and(|preserved| cursor.total()[*bank] > preserved[*bank]);
-                    if let Some((bank, preserved)) = Bank::ALL.into_iter().find(is_short).zip(preserved) {
+                    // The call that the verdict blames shows the class that it blames, short or not.
+                    let is_here = |demand: &Demand| demand.stop == stop;
+                    let marked = self.spill.or_else(|| self.busiest_call()).filter(is_here).map(|demand| demand.bank);
+                    let short = self.spill.map(|demand| demand.bank).into_iter().chain(Bank::ALL).find(is_short);
+                    if let Some((bank, preserved)) = marked.or(short).zip(preserved) {
                         figures[self.instruction(block, step).index()].overfull_call =
                             Some((self.class_of(bank), cursor.total()[bank], preserved[bank]));
                     }
@@ -124,6 +133,6 @@ impl<'f> Pressure<'f> {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Held {
     pub after: Registers,
-    /// For a call that preserves too few: the class, how many are held, and how many it preserves.
+    /// For a call that preserves too few, or the busiest one: the class, how many are held, and how many it preserves.
     pub overfull_call: Option<(Class, u32, u32)>,
 }

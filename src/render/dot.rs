@@ -39,7 +39,7 @@ fn interference(out: &mut String, prefix: &str, nodes: &[Node], [edges, moves]: 
     let ids = ids(prefix, nodes.iter().map(|node| &node.name));
     for node in nodes {
         let register = format!("r{}", node.color);
-        let text = label(node.variable.iter().chain([&node.name, &register]).map(String::as_str));
+        let text = label(node.label.iter().chain([&node.name, &register]).map(String::as_str));
         let hue = f64::from(node.color) / colors as f64;
         _ = writeln!(out, "    {} [label={text}, style=filled, fillcolor=\"{hue:.3} 0.3 1.0\"];", ids[&node.name]);
     }

@@ -1,17 +1,23 @@
 //! An explanation as text, with the cause on the first screen.
 
+use std::collections::HashSet;
+
 use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
 use crate::input::sources::Sources;
-use crate::report::Location;
-use crate::view::{Explanation, Frame, Group, HeldValue, Site, SpillSite, SpilledSlot};
+use crate::report::{Location, SpillTraffic};
+use crate::symbol;
+use crate::view::{Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label};
 
-const LONGEST_DESCRIPTION: usize = 72;
+const LONGEST_DESCRIPTION: usize = 52;
+const MOST_SPILLED_ROWS: usize = 6;
+const MOST_ROWS_IN_A_GROUP: usize = 6;
 /// From this width on, each value has its inlined lines too.
 const ROOMY_SCREEN: usize = 140;
 
-pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen) -> String {
+/// Unless `in_full`, values of one origin share a row, and long tables are cut to fit a screen.
+pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen, in_full: bool) -> String {
     let spills = explanation.measured.map(|measured| measured.has_spills());
     let verdict = match (explanation.class, spills, explanation.spill_likely) {
         (_, Some(true), _) => (BAD, format!(" spills on {}", explanation.triple)),
@@ -27,58 +33,100 @@ pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen)
     let mut out = screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
-        out = out + &spilled(&explanation.spilled, screen) + "\n";
+        out = out + &spilled(&explanation.spilled, screen, in_full) + "\n";
     }
     let basis = if explanation.class.is_some() { "Estimated" } else { "Exact" };
     out += &screen.wrap(BOLD, &format!("{basis}: {}.", explanation.summary), 0);
     out = out + "\n" + &place(explanation, sources, screen);
-    let notes =
-        explanation.advice.iter().cloned().chain(explanation.also.iter().map(|other| format!("Also, {other}.")));
+    let notes = explanation
+        .advice
+        .iter()
+        .cloned()
+        .chain(explanation.busiest_call.iter().map(call_note))
+        .chain(explanation.also.iter().map(|other| format!("Also, {other}.")));
     let notes: String = notes.map(|note| screen.wrap(PLAIN, &format!("- {note}"), 2)).collect();
     if !notes.is_empty() {
         out = out + "\n" + &notes;
     }
-    out + &values(explanation, screen)
+    out + &values(explanation, screen, in_full)
 }
 
-fn spilled(slots: &[SpilledSlot], screen: Screen) -> String {
-    if slots.is_empty() {
+fn call_note(call: &HeldCall) -> String {
+    let groups = fold(&call.labels, |label| label, |_| ());
+    let mut labels: Vec<_> = groups
+        .iter()
+        .take(MOST_ROWS_IN_A_GROUP)
+        .map(|group| folded_label(group.iter().map(|label| label.as_str())))
+        .collect();
+    labels.extend((groups.len() > labels.len()).then(|| "…".to_owned()));
+    format!(
+        "At {}, {}: {}.",
+        where_is(call.place.location.as_ref(), &call.place.block),
+        call.summary,
+        labels.join(", ")
+    )
+}
+
+pub(super) fn where_is(location: Option<&Location>, block: &str) -> String {
+    location.map_or_else(|| text::cut_start(block, 24).into_owned(), Location::short)
+}
+
+/// The label of a row, with a count if it stands for several values.
+pub(super) fn counted<'a>(labels: impl ExactSizeIterator<Item = &'a str>) -> String {
+    let times = if labels.len() > 1 { format!(" ×{}", labels.len()) } else { String::new() };
+    text::cut_end(&folded_label(labels), LONGEST_DESCRIPTION).into_owned() + &times
+}
+
+/// The first of some places, and how many others there are.
+pub(super) fn places(places: impl Iterator<Item = String>) -> String {
+    let mut seen = HashSet::new();
+    match &places.filter(|place| seen.insert(place.clone())).collect::<Vec<_>>()[..] {
+        [] => "-".into(),
+        [only] => only.clone(),
+        [first, rest @ ..] => format!("{first} +{}", rest.len()),
+    }
+}
+
+fn left_out(count: usize, screen: Screen) -> String {
+    if count == 0 {
+        String::new()
+    } else {
+        screen.line(&[(DIM, &format!("  and {count} more; --all lists every one"))])
+    }
+}
+
+fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
+    let loop_of = |slot: &SpilledSlot| {
+        slot.sites[0]
+            .enclosing_loop
+            .as_ref()
+            .map_or("-".into(), |found| where_is(found.location.as_ref(), &found.header))
+    };
+    let mut rows = fold(slots, |slot| &slot.label, |slot| (loop_of(slot), in_full.then_some(std::ptr::from_ref(slot))));
+    let traffic =
+        |row: &Vec<&SpilledSlot>| row.iter().map(|slot| slot.traffic).fold(SpillTraffic::default(), SpillTraffic::plus);
+    rows.sort_by(|one, other| traffic(other).cost.total_cmp(&traffic(one).cost));
+    let hidden = rows.split_off(if in_full { rows.len() } else { rows.len().min(MOST_SPILLED_ROWS) });
+    if rows.is_empty() {
         return String::new();
     }
-    let places = |slot: &SpilledSlot, is_spill: bool| {
-        let mut places: Vec<String> = Vec::new();
-        for site in slot.sites.iter().filter(|site| site.is_spill() == is_spill) {
-            let place =
-                site.location.as_ref().map_or_else(|| text::cut_start(&site.block, 24).into_owned(), Location::short);
-            if !places.contains(&place) {
-                places.push(place);
-            }
-        }
-        match &places[..] {
-            [] => "-".into(),
-            [only] => only.clone(),
-            [first, rest @ ..] => format!("{first} +{}", rest.len()),
-        }
-    };
-    let enclosing = |site: &SpillSite| match &site.enclosing_loop {
-        Some(found) => {
-            found.location.as_ref().map_or_else(|| text::cut_start(&found.header, 24).into_owned(), Location::short)
-        }
-        None => "-".into(),
+    let sites = |row: &Vec<&SpilledSlot>, is_spill: bool| {
+        let sites = row.iter().flat_map(|slot| &slot.sites).filter(|site| site.is_spill() == is_spill);
+        places(sites.map(|site| where_is(site.location.as_ref(), &site.block)))
     };
     let mut table = Table::default();
     table.column(
         "spilled value",
         Kind::Name,
-        slots.iter().map(|slot| (NAME, text::cut_end(&slot.label, LONGEST_DESCRIPTION).into_owned())),
+        rows.iter().map(|row| (NAME, counted(row.iter().map(|slot| slot.label.as_str())))),
     );
-    table.column("cost", Kind::Number, slots.iter().map(|slot| (PLAIN, text::figure(slot.traffic.cost))));
-    table.column("spills", Kind::Extra, slots.iter().map(|slot| (PLAIN, slot.traffic.spills.to_string())));
-    table.column("reloads", Kind::Extra, slots.iter().map(|slot| (PLAIN, slot.traffic.reloads.to_string())));
-    table.column("stored at", Kind::Path, slots.iter().map(|slot| (PLAIN, places(slot, true))));
-    table.column("reloaded at", Kind::Path, slots.iter().map(|slot| (PLAIN, places(slot, false))));
-    table.column("in loop", Kind::Path, slots.iter().map(|slot| (PLAIN, enclosing(&slot.sites[0]))));
-    format!("\n{}", table.lines(screen, 2).concat())
+    table.column("cost", Kind::Number, rows.iter().map(|row| (PLAIN, text::figure(traffic(row).cost))));
+    table.column("spills", Kind::Extra, rows.iter().map(|row| (PLAIN, traffic(row).spills.to_string())));
+    table.column("reloads", Kind::Extra, rows.iter().map(|row| (PLAIN, traffic(row).reloads.to_string())));
+    table.column("stored at", Kind::Path, rows.iter().map(|row| (PLAIN, sites(row, true))));
+    table.column("reloaded at", Kind::Path, rows.iter().map(|row| (PLAIN, sites(row, false))));
+    table.column("in loop", Kind::Path, rows.iter().map(|row| (PLAIN, loop_of(row[0]))));
+    format!("\n{}{}", table.lines(screen, 2).concat(), left_out(hidden.iter().map(Vec::len).sum(), screen))
 }
 
 fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String {
@@ -98,64 +146,78 @@ fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String
     let shown = frames
         .iter()
         .enumerate()
-        .filter(|&(index, _)| frames.len() <= 4 || [Some(0), own, Some(frames.len() - 1)].contains(&Some(index)));
+        .filter(|&(index, _)| frames.len() <= 3 || [Some(0), own, Some(frames.len() - 1)].contains(&Some(index)));
     let mut previous = 0;
-    for (index, Frame { function, location }) in shown {
+    for (index, Frame { function, library, location }) in shown {
         let origin = match index - std::mem::replace(&mut previous, index) {
             0 => String::new(),
-            1 => format!("  inlined from {function}"),
-            levels => format!("  inlined, {levels} calls down, from {function}"),
+            1 => format!("  inlined from {}", symbol::short_name(function)),
+            levels => format!("  inlined, {levels} calls down, from {}", symbol::short_name(function)),
         };
-        out += &screen.line(&[(BOLD, &format!("  {}", location.short())), (DIM, &origin)]);
+        out += &screen.line(&[(BOLD, &format!("  {}", location.short_in(library.as_deref()))), (DIM, &origin)]);
         let line = sources.line(module.dated_input(), &module.checksums, &location.file, location.line);
         out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
     }
     out
 }
 
-fn values(explanation: &Explanation, screen: Screen) -> String {
-    let values = || explanation.values.iter();
-    let label = |value: &HeldValue| {
-        (
-            if value.variable.is_some() { NAME } else { PLAIN },
-            text::cut_end(&value.label, LONGEST_DESCRIPTION).into_owned(),
-        )
+fn notes_on(value: &HeldValue) -> String {
+    let notes = [(value.broadcast, "broadcast"), (value.invariant, "invariant"), (value.cheap, "cheap to recompute")];
+    notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect::<Vec<_>>().join(", ")
+}
+
+fn values(explanation: &Explanation, screen: Screen, in_full: bool) -> String {
+    let key = |value: &HeldValue| {
+        (value.group, value.ty.clone(), notes_on(value), in_full.then_some(std::ptr::from_ref(value)))
     };
+    let mut rows = fold(&explanation.values, |value| &value.label, key);
+    let registers = |row: &Vec<&HeldValue>| row.iter().map(|value| value.registers).sum::<u32>();
+    rows.sort_by_key(|row| (row[0].group, std::cmp::Reverse(registers(row))));
+    // One group has the room of two.
+    let groups = || rows.chunk_by(|one, other| one[0].group == other[0].group);
+    let most = if in_full { usize::MAX } else { 2 * MOST_ROWS_IN_A_GROUP / groups().count().max(1) };
+    let shown = || groups().flat_map(|group| group.iter().take(most));
     let is_roomy = screen.width.is_none_or(|width| width >= ROOMY_SCREEN);
     let at = |site: &Site| match (&site.location, &site.inlined) {
-        (Some(own), Some(inlined)) if is_roomy => format!("{} > {}", own.short(), inlined.short()),
-        (Some(own), _) => own.short(),
-        (None, _) => text::cut_start(&site.block, 24).into_owned(),
+        (Some(own), Some(inlined)) if is_roomy && in_full => format!("{} > {}", own.short(), inlined.short()),
+        (own, _) => where_is(own.as_ref(), &site.block),
     };
     let mut table = Table::default();
-    table.column("value", Kind::Name, values().map(label));
-    table.column("type", Kind::Word, values().map(|value| (PLAIN, value.ty.clone())));
-    table.column("regs", Kind::Number, values().map(|value| (PLAIN, value.registers.to_string())));
-    table.column("IR", Kind::Extra, values().map(|value| (DIM, text::cut_end(&value.name, 12).into_owned())));
-    table.column("defined", Kind::Path, values().map(|value| (PLAIN, at(&value.defined))));
+    table.column("value", Kind::Name, shown().map(|row| (NAME, counted(row.iter().map(|value| value.label.as_str())))));
+    table.column("type", Kind::Word, shown().map(|row| (PLAIN, row[0].ty.clone())));
+    table.column("regs", Kind::Number, shown().map(|row| (PLAIN, registers(row).to_string())));
+    if in_full {
+        table.column("IR", Kind::Extra, shown().map(|row| (DIM, text::cut_end(&row[0].name, 12).into_owned())));
+    }
+    table.column("defined", Kind::Path, shown().map(|row| (PLAIN, places(row.iter().map(|value| at(&value.defined))))));
     table.column(
         "next use",
         Kind::Path,
-        values().map(|value| (PLAIN, value.next_use.as_ref().map_or("none".into(), at))),
+        shown().map(|row| (PLAIN, places(row.iter().filter_map(|value| value.next_use.as_ref()).map(at)))),
     );
+    table.column("", Kind::Word, shown().map(|row| (DIM, notes_on(row[0]))));
 
     let lines = table.lines(screen, 2);
-    let (mut out, mut current) = (String::new(), None);
-    for (value, line) in values().zip(&lines[1..]) {
-        if current.replace(value.group) != Some(value.group) {
-            let title = match (value.group, value.across_call) {
-                (Group::UsedInLoop, true) => "Held across this call, and used in this loop",
-                (Group::UsedInLoop, false) => "Used in this loop",
-                (Group::PassingThrough, true) => "Held across this call, and only passing through this loop",
-                (Group::PassingThrough, false) => "Only passing through this loop",
-                (Group::AcrossCall, _) => "Held across this call",
-                (Group::LiveHere, _) => "Live here",
-            };
-            let unit = if explanation.class.is_some() { "register" } else { "variable" };
-            let total = count(explanation.registers_in(value.group) as usize, unit);
-            out = out + "\n" + &screen.wrap(BOLD, &format!("{title}: {total}"), 0) + &lines[0];
-        }
-        out += line;
+    let (mut out, mut rest) = (String::new(), lines[1..].iter());
+    for group in groups() {
+        let value = group[0][0];
+        let title = match (value.group, value.across_call) {
+            (Group::UsedInLoop, true) => "Held across this call, and used in this loop",
+            (Group::UsedInLoop, false) => "Used in this loop",
+            (Group::PassingThrough, true) => "Held across this call, and only passing through this loop",
+            (Group::PassingThrough, false) => "Only passing through this loop",
+            (Group::AcrossCall, _) => "Held across this call",
+            (Group::LiveHere, _) => "Live here",
+        };
+        let unit = if explanation.class.is_some() { "register" } else { "variable" };
+        let total = count(explanation.registers_in(value.group) as usize, unit);
+        let is_first = out.is_empty();
+        out = out
+            + if is_first { "\n" } else { "" }
+            + &screen.wrap(BOLD, &format!("{title}: {total}"), 0)
+            + if is_first { &lines[0] } else { "" };
+        out.extend(rest.by_ref().take(group.len().min(most)).map(String::as_str));
+        out += &left_out(group.iter().skip(most).map(Vec::len).sum(), screen);
     }
     out
 }

@@ -8,7 +8,7 @@ pub(crate) fn text(graph: &Graph, screen: Screen) -> String {
         Shape::Interference { nodes, sharing, .. } => {
             let mut lines: Vec<_> = (0..sharing.len()).map(|color| format!("  r{color}:")).collect();
             for node in nodes {
-                lines[node.color as usize] += &format!(" {}", with_source_name(&node.name, node.variable.as_ref()));
+                lines[node.color as usize] += &format!(" {}", with_source_name(&node.name, node.label.as_ref()));
             }
             (count(sharing.len(), "register"), lines)
         }

@@ -1,6 +1,7 @@
 //! Output formats, one to a file. Each keeps users' text as text in its own syntax.
 
 pub(crate) mod annotated_ir;
+pub(crate) mod blame;
 pub(crate) mod csv;
 pub(crate) mod diagnostics;
 pub(crate) mod diff;

@@ -7,6 +7,7 @@ use super::table::{self, Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::liveness::Mode;
 use crate::paths;
+use crate::pressure::{Cause, ClassPressure};
 use crate::report::{Basis, BlockReport, Figure, FunctionReport, Names, Ranking, Report, Row};
 use crate::target::{Class, TripleSource};
 
@@ -116,6 +117,23 @@ fn legend(ranking: &Ranking) -> String {
     sentences.join(" ")
 }
 
+/// Why a spill is likely, where no figure shows it.
+fn hidden_cause(function: &FunctionReport) -> &'static str {
+    let is_over = |figures: &ClassPressure| {
+        figures.limit.is_some_and(|limit| figures.peak > limit)
+            || figures.preserved.is_some_and(|preserved| figures.across_call > preserved)
+    };
+    match function.spill.as_ref().map(|spill| spill.cause) {
+        _ if function.pressure.values().any(is_over) => "",
+        Some(Cause::Crowded) => "constants",
+        Some(Cause::CrowdedAcrossCalls) => "several calls",
+        Some(Cause::WideAcrossCall) => "wide vectors",
+        Some(Cause::ColdCall) => "a rare call",
+        Some(Cause::TailCallTarget) => "a tail call",
+        Some(Cause::Peak | Cause::Call) | None => "",
+    }
+}
+
 fn measured_cell(value: f64) -> Cell {
     (if value == 0.0 { DIM } else { PLAIN }, text::figure(value))
 }
@@ -137,6 +155,9 @@ fn functions(ranking: &Ranking) -> Table {
                 if function.spill_likely { (BAD, "yes".into()) } else { (DIM, "no".into()) }
             };
             table.column("spill", Kind::Word, rows().map(verdict));
+            if rows().any(|function| !hidden_cause(function).is_empty()) {
+                table.column("because of", Kind::Word, rows().map(|function| (PLAIN, hidden_cause(function).into())));
+            }
         }
         let is_superseded = figure.basis() == Basis::Estimated && !shows_verdict(ranking);
         let kind = if figure.is_essential() && !is_superseded { Kind::Number } else { Kind::Extra };

@@ -153,6 +153,8 @@ impl Listing<'_> {
                 .overfull_call
                 .map(|(class, held, preserved)| (TIGHT, format!("  ; {held}/{preserved} {class} across"))),
         );
+        let source_name = function.result(inst).and_then(|value| view.describer.source_name(value));
+        notes.extend(source_name.map(|name| (NAME, format!("  ; = {}", text::cut_end(&name, LONGEST_SLOT_LABEL)))));
         let traffic = view.traffic_at(inst, |slot| text::cut_end(&slot.label, LONGEST_SLOT_LABEL).into_owned());
         notes.extend((!traffic.is_empty()).then(|| (BAD, format!("  ; {traffic}"))));
         let dies: Vec<_> = row.dies.iter().map(|&value| function.value_name(value)).collect();

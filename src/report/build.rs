@@ -255,7 +255,7 @@ fn may_have_copies(module: &Module, function: &Function) -> bool {
     function.linkage == Linkage::Merged || (is_local && (symbol::is_rust(&function.name) || is_from_header()))
 }
 
-fn is_unoptimized(function: &Function) -> bool {
+pub(crate) fn is_unoptimized(function: &Function) -> bool {
     function.attributes.optimize_none || Variables::any(function)
 }
 

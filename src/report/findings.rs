@@ -88,8 +88,14 @@ pub(crate) fn spill_sentence(Spill { class, cause, needed, available, callee }: 
         callee.as_ref().map_or("a call".to_owned(), |callee| format!("the call to {}", symbol::short_name(callee)));
     match cause {
         Cause::Peak => format!("{held} needed at once, and there are {available}"),
-        Cause::Call => format!("{held} held across {call}, which preserves {available}"),
-        Cause::WideAcrossCall => format!("{held} held across {call}, which preserves {available} at their full width"),
+        Cause::Call if *available == 0 => format!("{held} held across {call}, and no {class} register survives a call"),
+        Cause::WideAcrossCall if *available == 0 => {
+            format!("{held} held across {call}, and a call keeps only the low part of a {class} register")
+        }
+        Cause::Call => format!("{held} held across {call}, and {available} survive a call"),
+        Cause::WideAcrossCall => {
+            format!("{held} held across {call}, and {available} survive a call at their full width")
+        }
         Cause::Crowded => {
             format!("{held} needed at once, and constants kept in registers take the rest of the {available}")
         }

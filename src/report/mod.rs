@@ -13,7 +13,7 @@ mod saved;
 
 use std::collections::BTreeMap;
 
-pub(crate) use build::Analysis;
+pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
@@ -27,6 +27,7 @@ use crate::ir::Lto;
 use crate::lints::Lint;
 use crate::liveness::Mode;
 use crate::options::{OptLevel, Options};
+use crate::origin::Origins;
 use crate::pressure::{Cause, ClassPressure};
 use crate::target::{Class, TripleSource};
 
@@ -370,9 +371,14 @@ impl FunctionReport {
 }
 
 impl Location {
-    /// `file:line`, without the file's folders.
+    /// `file:line`, without the file's folders but with its library.
     pub(crate) fn short(&self) -> String {
-        format!("{}:{}", crate::paths::file_name(&self.file), self.line)
+        self.short_in(Origins::default().library_of(&self.file).as_deref())
+    }
+
+    pub(crate) fn short_in(&self, library: Option<&str>) -> String {
+        let library = library.map(|library| format!(" ({library})")).unwrap_or_default();
+        format!("{}:{}{library}", crate::paths::file_name(&self.file), self.line)
     }
 }
 

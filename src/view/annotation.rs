@@ -23,6 +23,7 @@ pub(crate) struct Annotation<'f> {
     pub peak: (Point, Vec<ValueId>),
     pub measured: Option<Measured>,
     pub spilled: Vec<SpilledSlot>,
+    pub describer: Describer<'f>,
 }
 
 #[derive(Clone, Default)]
@@ -63,7 +64,8 @@ impl<'f> Annotation<'f> {
         }
         let figures = pressure.classes();
         let classes = pressure.banks().map(|(bank, class)| (bank, class, figures[&class])).collect();
-        let spilled = spilled::slots(analysis, &Describer::new(pressure)).unwrap_or_default();
+        let describer = Describer::new(pressure);
+        let spilled = spilled::slots(analysis, &describer).unwrap_or_default();
         for (index, slot) in spilled.iter().enumerate() {
             for site in &slot.sites {
                 let row = &mut rows[site.inst.index()];
@@ -89,6 +91,7 @@ impl<'f> Annotation<'f> {
             peak,
             measured: function.compiled.measurement().map(Measured::new),
             spilled,
+            describer,
         }
     }
 

@@ -1,13 +1,16 @@
 //! Says what a value is, in the source's own names where debug info has them.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use crate::ir::{Function, InstId, Op, Operand, SourceName, ValueId};
+use super::paths::{Object, Offset, Paths};
+use crate::ir::{Function, InstId, Op, Operand, Parameter, SourceName, ValueId};
 use crate::pressure::Pressure;
+use crate::symbol;
 
 /// Flags and attributes that say nothing about what is live. A quoted name matches first, and stays.
 static NOISE: LazyLock<Regex> = LazyLock::new(|| {
@@ -24,11 +27,59 @@ pub(crate) fn without_noise(instruction: &str) -> Cow<'_, str> {
     }
 }
 
-pub(super) struct Describer<'f> {
+/// How many operations deep an expression is spelt out.
+const DEEPEST: usize = 4;
+/// The longest chain of casts or of address steps that is looked through.
+const LONGEST_CHAIN: usize = 8;
+const LONGEST_EXPRESSION: usize = 48;
+const OPERATORS: [(&str, &str); 13] = [
+    ("add fadd", "+"),
+    ("sub fsub", "-"),
+    ("mul fmul", "*"),
+    ("udiv sdiv fdiv", "/"),
+    ("urem srem frem", "%"),
+    ("shl", "<<"),
+    ("lshr ashr", ">>"),
+    ("eq oeq ueq", "=="),
+    ("ne one une", "!="),
+    ("ult slt olt", "<"),
+    ("ule sle ole", "<="),
+    ("ugt sgt ogt", ">"),
+    ("uge sge oge", ">="),
+];
+
+/// A value in the source's terms.
+#[derive(Clone)]
+struct Phrase {
+    object: Object,
+    /// It needs brackets to be an operand.
+    is_compound: bool,
+}
+
+impl Phrase {
+    fn simple(text: String) -> Self {
+        Self { object: Object { text, ty: None }, is_compound: false }
+    }
+
+    fn compound(text: String) -> Self {
+        Self { is_compound: true, ..Self::simple(text) }
+    }
+
+    fn of(object: Object) -> Self {
+        Self { is_compound: object.text.starts_with(['*', '&']), object }
+    }
+
+    fn bracketed(self) -> Object {
+        if self.is_compound { Object { text: format!("({})", self.object.text), ..self.object } } else { self.object }
+    }
+}
+
+pub(crate) struct Describer<'f> {
     function: &'f Function,
+    paths: Paths<'f>,
     variables: HashMap<ValueId, &'f SourceName>,
     /// The same, by IR name.
-    renamed: HashMap<String, String>,
+    renamed: OnceCell<HashMap<String, String>>,
 }
 
 impl<'f> Describer<'f> {
@@ -41,69 +92,282 @@ impl<'f> Describer<'f> {
                 variables.entry(if share { pressure.holder(*value) } else { *value }).or_insert(variable);
             }
         }
-        let renamed =
-            variables.iter().map(|(&value, variable)| (function.value_name(value), variable.name.clone())).collect();
-        Self { function, variables, renamed }
+        Self { function, paths: Paths::new(function), variables, renamed: OnceCell::new() }
     }
 
     pub fn variable(&self, value: ValueId) -> Option<&str> {
         self.variables.get(&value).map(|variable| variable.name.as_str())
     }
 
-    /// `n`, `part of slice`, `self (in next)`, or else the definition.
+    /// `n`, `q.b0`, `k[2]` or `a * b`, and as a last resort the definition.
     pub fn label(&self, value: ValueId) -> String {
-        let Some(SourceName { name, is_fragment, library_function, .. }) = self.variables.get(&value) else {
-            return self.definition(value);
-        };
-        let owner =
-            library_function.as_ref().and_then(|owner| owner.split('<').next()).map(|owner| format!(" (in {owner})"));
-        format!("{}{name}{}", if *is_fragment { "part of " } else { "" }, owner.unwrap_or_default())
+        let fits = |text: &String| text.chars().count() <= LONGEST_EXPRESSION;
+        let mut attempts = (1..=DEEPEST).rev().filter_map(|depth| Some(self.phrase(value, depth)?.object.text));
+        attempts
+            .find(fits)
+            .or_else(|| Some(self.phrase(value, 1)?.object.text))
+            .unwrap_or_else(|| self.definition(value))
+    }
+
+    /// The label, if the source has a name for the value or for where it was loaded from.
+    pub fn source_name(&self, value: ValueId) -> Option<String> {
+        let value = self.broadcast_of(value).unwrap_or(value);
+        let is_loaded =
+            self.function.definition(value).is_some_and(|inst| matches!(self.function.op(inst), Op::Load { .. }));
+        let is_named = self.variables.contains_key(&value) || (is_loaded && !self.variables.is_empty());
+        is_named.then(|| self.label(value)).filter(|label| !label.starts_with("load from"))
+    }
+
+    /// The scalar that fills every lane of a vector.
+    pub fn broadcast_of(&self, value: ValueId) -> Option<ValueId> {
+        let function = self.function;
+        let shuffle = function.definition(value).filter(|&inst| function.op(inst) == Op::Shuffle)?;
+        let insert = function.definition(function.operands(shuffle)[0].value()?)?;
+        match (function.op(insert), function.operands(insert)) {
+            (Op::InsertElement, &[_, scalar, Operand::Int(0)])
+                if function.shuffle_mask(shuffle).iter().all(|&lane| lane <= 0) =>
+            {
+                scalar.value()
+            }
+            _ => None,
+        }
     }
 
     /// The right-hand side of a value's definition.
     pub fn definition(&self, value: ValueId) -> String {
-        let Some(inst) = self.function.definition(value) else { return format!("argument {}", value.index() + 1) };
-        let text = match (self.function.op(inst), self.function.operands(inst)) {
-            (Op::Load { .. }, &[Operand::Value(address)]) => Some(format!("load from {}", self.address(address))),
-            (Op::Gep { .. }, _) => {
-                Some(format!("address {}", self.gep(inst).unwrap_or_else(|| self.instruction(inst))))
-            }
-            _ => None,
-        };
-        text.unwrap_or_else(|| self.instruction(inst))
+        self.function
+            .definition(value)
+            .map_or_else(|| format!("argument {}", value.index() + 1), |inst| self.instruction(inst))
     }
 
     /// Without its result, and with source names for its operands.
     pub fn instruction(&self, inst: InstId) -> String {
-        let text = self.function.text(inst);
-        let result = self.function.result(inst).map(|result| format!("{} = ", self.function.value_name(result)));
-        let text = without_noise(result.and_then(|result| text.strip_prefix(&result)).unwrap_or(text));
+        let by_ir_name = |(&value, variable): (&ValueId, &&SourceName)| {
+            (self.function.value_name(value), self.of_variable(variable).object.text)
+        };
+        let renamed = self.renamed.get_or_init(|| self.variables.iter().map(by_ir_name).collect());
+        let text = self.right_hand_side(inst);
         LOCAL_NAME
-            .replace_all(&text, |name: &Captures| {
-                self.renamed.get(&name[0]).map_or(&name[0], String::as_str).to_owned()
-            })
+            .replace_all(&text, |name: &Captures| renamed.get(&name[0]).map_or(&name[0], String::as_str).to_owned())
             .into_owned()
     }
 
-    pub fn name(&self, value: ValueId) -> String {
-        self.variable(value).map_or_else(|| self.function.value_name(value), str::to_owned)
+    fn right_hand_side(&self, inst: InstId) -> Cow<'f, str> {
+        let text = self.function.text(inst);
+        let result = self.function.result(inst).map(|result| format!("{} = ", self.function.value_name(result)));
+        without_noise(result.and_then(|result| text.strip_prefix(&result)).unwrap_or(text))
     }
 
-    fn address(&self, pointer: ValueId) -> String {
-        let unnamed = self.function.definition(pointer).filter(|_| self.variable(pointer).is_none());
-        unnamed.and_then(|inst| self.gep(inst)).unwrap_or_else(|| self.name(pointer))
+    fn of_variable(&self, variable: &SourceName) -> Phrase {
+        let whole = Object { text: variable.name.clone(), ty: variable.ty };
+        let Some([offset, size]) = variable.fragment else { return Phrase::of(whole) };
+        let part = self.paths.part(&whole, Offset { bytes: (offset / 8) as i64, index: None }, size / 8);
+        part.map_or_else(|| Phrase::compound(format!("part of {}", variable.name)), Phrase::of)
     }
 
-    /// `base[index]+offset`, with the offset in bytes.
-    fn gep(&self, inst: InstId) -> Option<String> {
-        let (Op::Gep { offset, .. }, [Operand::Value(base), indices @ ..]) =
-            (self.function.op(inst), self.function.operands(inst))
-        else {
-            return None;
+    /// `None` if there is nothing better than its IR.
+    fn phrase(&self, value: ValueId, depth: usize) -> Option<Phrase> {
+        let variable = self.variables.get(&value);
+        if let Some(own) = variable.filter(|variable| !variable.is_inlined) {
+            return Some(self.of_variable(own));
+        }
+        let computed =
+            self.function.definition(value).filter(|_| depth > 0).and_then(|inst| self.computed(inst, depth - 1));
+        let Some(inlined) = variable else { return computed };
+        // A helper's parameter says less than where its argument came from.
+        let is_clear =
+            |phrase: &Phrase| !phrase.object.text.contains(['%', '…']) && !phrase.object.text.starts_with("load from");
+        let is_telling =
+            |phrase: &Phrase| is_clear(phrase) && (inlined.library_function.is_some() || phrase.object.ty.is_some());
+        computed.filter(is_telling).or_else(|| {
+            let phrase = self.of_variable(inlined);
+            let owner = inlined
+                .library_function
+                .as_ref()
+                .and_then(|owner| owner.split('<').next())
+                .filter(|_| depth == DEEPEST);
+            Some(owner.map_or(phrase.clone(), |owner| Phrase::compound(format!("{} (in {owner})", phrase.object.text))))
+        })
+    }
+
+    fn operand(&self, inst: InstId, position: usize, depth: usize) -> Phrase {
+        match self.function.operands(inst)[position] {
+            Operand::Value(value) => self.phrase(value, depth).unwrap_or_else(|| {
+                let is_cut_off = depth == 0 && self.function.definition(value).is_some() && !self.variables.is_empty();
+                Phrase::simple(if is_cut_off { "…".into() } else { self.function.value_name(value) })
+            }),
+            operand => Phrase::simple(
+                self.function
+                    .integer(operand)
+                    .map_or_else(|| self.constant(inst, position), |number| number.to_string()),
+            ),
+        }
+    }
+
+    /// A global or a float, from the instruction's text.
+    fn constant(&self, inst: InstId, position: usize) -> String {
+        static CONSTANT: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r#"@"?([-\w$.]+)|(-?\d\.\d+e[-+]\d+)|(zeroinitializer)"#).expect("the pattern is valid")
+        });
+        let operands = self.function.operands(inst);
+        let is_only = operands
+            .iter()
+            .enumerate()
+            .all(|(other, operand)| other == position || !matches!(operand, Operand::Constant(_)));
+        match CONSTANT.captures(self.function.text(inst)).filter(|_| is_only) {
+            Some(found) if let Some(global) = found.get(1) => symbol::short_name(&symbol::demangle(global.as_str())),
+            Some(found) => found
+                .get(2)
+                .map_or(Ok(0.0), |number| number.as_str().parse::<f64>())
+                .map_or("a constant".into(), |number| number.to_string()),
+            None => "const".into(),
+        }
+    }
+
+    fn computed(&self, inst: InstId, depth: usize) -> Option<Phrase> {
+        let (function, operands) = (self.function, self.function.operands(inst));
+        let value = function.value_of(inst);
+        let operand = |position| self.operand(inst, position, depth).bracketed().text;
+        let binary = |operator: &str| Some(Phrase::compound(format!("{} {operator} {}", operand(0), operand(1))));
+        let is_boolean = function.type_of(value).integer_bits() == Some(1);
+        match (function.op(inst), operands) {
+            (Op::Load { .. }, _) => Some(self.loaded(inst, depth)),
+            (Op::Gep { .. }, [Operand::Value(_), ..]) => Some(self.address_of(value, depth)),
+            (Op::Alloca { .. }, _) => Some(Phrase::simple(function.value_name(value))),
+            (Op::Shuffle, _) => self.phrase(self.broadcast_of(value)?, depth + 1),
+            (
+                Op::Truncate
+                | Op::ZeroExtend
+                | Op::SignExtend
+                | Op::NoopCast
+                | Op::AddressSpaceCast
+                | Op::FloatCast
+                | Op::Freeze,
+                &[Operand::Value(source)],
+            ) => {
+                let is_cast_too = function.definition(source).is_some_and(|def| function.operands(def).len() == 1);
+                self.phrase(source, depth + usize::from(!is_cast_too))
+            }
+            (Op::Select, [_, Operand::Int(-1), _]) if is_boolean => {
+                Some(Phrase::compound(format!("{} || {}", operand(0), operand(2))))
+            }
+            (Op::Select, [_, _, Operand::Int(0)]) if is_boolean => binary("&&"),
+            (Op::Select, _) => Some(Phrase::compound(format!("{} ? {} : {}", operand(0), operand(1), operand(2)))),
+            (Op::Add, &[_, Operand::Int(number @ ..0)]) => {
+                Some(Phrase::compound(format!("{} - {}", operand(0), number.unsigned_abs())))
+            }
+            (Op::And, _) => binary("&"),
+            (Op::Or, _) => binary(if function.text(inst).contains(" or disjoint ") { "+" } else { "|" }),
+            (Op::Xor, _) => binary("^"),
+            (Op::ExtractValue { field: Some(field), .. }, _) => Some(Phrase::simple(format!("{}.{field}", operand(0)))),
+            (Op::ExtractElement, _) => Some(Phrase::simple(format!("{}[{}]", operand(0), operand(1)))),
+            (Op::Phi { .. }, _) => self.merged(inst),
+            (Op::Call(_), _) => self.called(inst, depth),
+            (_, [_, _]) => {
+                let text = self.right_hand_side(inst);
+                let is_among =
+                    |words: &str| text.split(' ').take(10).any(|word| words.split(' ').any(|known| known == word));
+                binary(OPERATORS.iter().find(|(words, _)| is_among(words))?.1)
+            }
+            _ => None,
+        }
+    }
+
+    /// A phi with no variable of its own goes by the one variable that it merges.
+    fn merged(&self, phi: InstId) -> Option<Phrase> {
+        let incoming = self
+            .function
+            .incoming(phi)
+            .take(LONGEST_CHAIN)
+            .filter_map(|(_, operand)| self.variables.get(&operand.value()?));
+        let mut names =
+            incoming.filter(|variable| variable.library_function.is_none()).map(|variable| self.of_variable(variable));
+        let first = names.next()?;
+        names.all(|other| other.object.text == first.object.text).then_some(first)
+    }
+
+    fn called(&self, inst: InstId, depth: usize) -> Option<Phrase> {
+        let call = self.function.call(inst).filter(|call| !call.callee.name.is_empty())?;
+        let arguments = || (0..call.argument_count as usize).map(|position| self.operand(inst, position, depth));
+        Some(match call.callee.name.strip_prefix("llvm.").map(|name| name.split('.').next().unwrap_or(name)) {
+            Some("fmuladd")
+                if let [a, b, c] = &arguments().map(|phrase| phrase.bracketed().text).collect::<Vec<_>>()[..] =>
+            {
+                Phrase::compound(format!("{a} * {b} + {c}"))
+            }
+            Some(name) if call.argument_count <= 3 && name.len() > 3 => Phrase::simple(format!(
+                "{name}({})",
+                arguments().map(|phrase| phrase.object.text).collect::<Vec<_>>().join(", ")
+            )),
+            Some(_) => Phrase::simple(format!("{}(…)", &call.callee.name["llvm.".len()..])),
+            None => Phrase::simple(format!("{}(…)", symbol::short_name(&symbol::demangle(&call.callee.name)))),
+        })
+    }
+
+    /// The pointer that an address starts from, and how far from that it is.
+    fn base_and_offset(&self, address: ValueId, depth: usize) -> (ValueId, Offset) {
+        let function = self.function;
+        let (mut base, mut offset) = (address, Offset::default());
+        for _ in 0..LONGEST_CHAIN {
+            let is_named = self.variables.get(&base).is_some_and(|variable| !variable.is_inlined);
+            let Some(inst) = function.definition(base).filter(|_| !is_named) else { break };
+            match (function.op(inst), function.operands(inst)) {
+                (Op::Gep { offset: bytes, .. }, &[Operand::Value(from)]) => {
+                    (base, offset.bytes) = (from, offset.bytes + i64::from(bytes))
+                }
+                (Op::Gep { offset: bytes, stride, .. }, &[Operand::Value(from), _]) if offset.index.is_none() => {
+                    let index = self.operand(inst, 1, depth);
+                    let index = if stride == 1 || offset.bytes == 0 { index.object } else { index.bracketed() };
+                    (base, offset) = (
+                        from,
+                        Offset { bytes: offset.bytes + i64::from(bytes), index: Some((index.text, stride.into())) },
+                    );
+                }
+                _ => break,
+            }
+        }
+        (base, offset)
+    }
+
+    /// What is at an address, if the types say; and else the address as `base[index]+bytes`.
+    fn at(&self, address: ValueId, size: u64, depth: usize) -> Result<Object, String> {
+        let (base, offset) = self.base_and_offset(address, depth);
+        let start = self.phrase(base, depth).map(Phrase::bracketed);
+        let start = start.unwrap_or_else(|| Object { text: self.function.value_name(base), ty: None });
+        let is_slot = match self.function.definition(base) {
+            Some(inst) => matches!(self.function.op(inst), Op::Alloca { .. }),
+            None => self.function.parameters[base.index()] == Parameter::InFrame,
         };
-        let indices: Option<String> =
-            indices.iter().map(|index| Some(format!("[{}]", self.name(index.value()?)))).collect();
-        let offset = if offset == 0 { String::new() } else { format!("{offset:+}") };
-        Some(format!("{}{}{offset}", self.name(*base), indices?))
+        let found = if is_slot {
+            self.paths.part(&start, offset.clone(), size)
+        } else {
+            self.paths.pointee(&start, offset.clone(), size)
+        };
+        found.ok_or_else(|| {
+            let index = offset.index.map(|(index, _)| format!("[{index}]")).unwrap_or_default();
+            format!(
+                "{}{index}{}",
+                start.text,
+                if offset.bytes == 0 { String::new() } else { format!("{:+}", offset.bytes) }
+            )
+        })
+    }
+
+    fn loaded(&self, load: InstId, depth: usize) -> Phrase {
+        let size = self.function.type_of(self.function.value_of(load)).stored_bytes.unwrap_or(0);
+        let found = match self.function.operands(load)[0] {
+            Operand::Value(address) => self.at(address, size, depth),
+            _ => Err(self.constant(load, 0)),
+        };
+        found.map_or_else(|address| Phrase::compound(format!("load from {address}")), Phrase::of)
+    }
+
+    fn address_of(&self, gep: ValueId, depth: usize) -> Phrase {
+        // What it will be read as is not known, so this takes the widest scalar that fits.
+        let found = [8, 4, 1].into_iter().map(|size| self.at(gep, size, depth)).reduce(Result::or);
+        match found.unwrap_or(Err(String::new())) {
+            Ok(object) => Phrase::compound(format!("&{}", object.text)),
+            Err(address) => Phrase::compound(format!("address {address}")),
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! Why the peak is what it is: the place, the shortage, and each value held there.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
-use crate::ir::{InstId, LoopId, Module, ValueId};
+use crate::ir::{InstId, LoopId, Module, Op, ValueId};
 use crate::liveness::{Liveness, Mode, Point};
 use crate::pressure::{Cause, Demand, Pressure};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
@@ -42,20 +44,31 @@ pub(crate) struct Explanation<'m> {
     #[serde(rename = "loop")]
     pub enclosing_loop: Option<Place>,
     pub values: Vec<HeldValue>,
+    /// The call that holds the most, if the place itself is at none.
+    pub busiest_call: Option<HeldCall>,
     /// The function's other shortages.
     pub also: Vec<String>,
     pub advice: Vec<String>,
 }
 
 #[derive(Serialize)]
+pub(crate) struct HeldCall {
+    pub summary: String,
+    pub place: Place,
+    pub labels: Vec<String>,
+}
+
+#[derive(Serialize)]
 pub(crate) struct Frame {
     pub function: String,
+    /// The crate or library that the line is in, unless it is the user's own.
+    pub library: Option<String>,
     #[serde(flatten)]
     pub location: Location,
 }
 
 /// How a person would act on a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Group {
     UsedInLoop,
@@ -77,6 +90,12 @@ pub(crate) struct HeldValue {
     pub registers: u32,
     pub group: Group,
     pub across_call: bool,
+    /// The loop uses it and does not change it.
+    pub invariant: bool,
+    /// One simple instruction makes it from what is held here anyway.
+    pub cheap: bool,
+    /// It is the value of its label, in every lane.
+    pub broadcast: bool,
     pub defined: Site,
     pub next_use: Option<Site>,
 }
@@ -109,12 +128,20 @@ impl<'m> Explanation<'m> {
         let enclosing_loop = pressure.loops.innermost(point.block);
         let spill = demand.map(|demand| Spill::new(pressure, &demand));
         let callee = spill.as_ref().and_then(|spill| spill.callee.clone());
-        let held_value = |holding| HeldValue::new(pressure, &describer, holding, enclosing_loop, callee.is_some());
+        let held: HashSet<_> = holdings.iter().map(|holding: &Holding| holding.0).collect();
+        let held_value = |holding: Holding| HeldValue {
+            cheap: demand.is_some() && is_cheap(pressure, &describer, holding.0, &held),
+            ..HeldValue::new(pressure, &describer, holding, enclosing_loop, callee.is_some())
+        };
         let mut values: Vec<_> = holdings.into_iter().map(held_value).collect();
         values.sort_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
         let mut frames: Vec<_> = function
             .source_lines(point.instruction(function))
-            .map(|line| Frame { function: line.function.to_string(), location: Location::new(line) })
+            .map(|line| Frame {
+                function: line.function.to_string(),
+                library: module.origins.library_of(&line.file),
+                location: Location::new(line),
+            })
             .collect();
         frames.reverse();
         let loop_start = |id| Point { block: pressure.loops.get(id).header, after: None };
@@ -140,11 +167,14 @@ impl<'m> Explanation<'m> {
             callee,
             enclosing_loop: enclosing_loop.map(|id| Place::new(function, &pressure.loops, loop_start(id))),
             values,
+            busiest_call: demand
+                .filter(|demand| pressure.call_of(demand).is_none())
+                .and_then(|_| busiest_call(pressure, &describer)),
             also: demand.map_or(Vec::new(), |demand| other_shortages(pressure, &demand)),
             advice: Vec::new(),
         };
         if let Some(demand) = demand.filter(|_| pressure.spill_likely()) {
-            let loser = demand.loser.map(|value| describer.name(value));
+            let loser = demand.loser.map(|value| describer.label(value));
             explanation.advice = explanation.advice(demand.cause, loser);
         }
         explanation
@@ -157,13 +187,14 @@ impl<'m> Explanation<'m> {
     fn advice(&self, cause: Cause, loser: Option<String>) -> Vec<String> {
         let (used, passing) = (self.registers_in(Group::UsedInLoop), self.registers_in(Group::PassingThrough));
         let available = self.available.unwrap_or_default();
-        let mut advice = Vec::from_iter(
-            loser.map(|name| format!("`{name}` is the least used for its length, so it is the likely one to spill.")),
-        );
+        let mut advice =
+            Vec::from_iter(loser.map(|name| {
+                format!("`{name}` is held for long and used little, so LLVM is likely to spill it first.")
+            }));
         if self.enclosing_loop.is_some() && self.excess > 0 {
             advice.push(match used.checked_sub(available) {
                 None | Some(0) => format!("The {used} that this loop uses fit, so the {passing} passing through can be spilled outside it, cheaply."),
-                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than the call preserves. Those are reloaded each time the call runs."),
+                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than survive the call. Those are reloaded each time the call runs."),
                 Some(over) => format!(
                     "The loop itself uses {over} more than there are, so it spills inside. Split it, or unroll it less."),
             });
@@ -179,6 +210,39 @@ impl<'m> Explanation<'m> {
         }
         advice
     }
+}
+
+fn is_cheap(pressure: &Pressure, describer: &Describer, value: ValueId, held: &HashSet<ValueId>) -> bool {
+    let function = pressure.function();
+    let is_held = |value| held.contains(&pressure.holder(value));
+    let is_simple = |&inst: &InstId| {
+        use Op::{Add, And, Compare, Gep, Or, ShiftLeft, ShiftRight, SignExtend, Sub, Truncate, Xor, ZeroExtend};
+        matches!(
+            function.op(inst),
+            Add | Sub
+                | And
+                | Or
+                | Xor
+                | ShiftLeft
+                | ShiftRight
+                | Gep { .. }
+                | Truncate
+                | ZeroExtend
+                | SignExtend
+                | Compare(_)
+        )
+    };
+    describer.broadcast_of(value).is_some_and(is_held)
+        || function.definition(value).filter(is_simple).is_some_and(|inst| function.inputs(inst).all(is_held))
+}
+
+fn busiest_call(pressure: &Pressure, describer: &Describer) -> Option<HeldCall> {
+    let demand = pressure.busiest_call()?;
+    Some(HeldCall {
+        summary: spill_sentence(&Spill::new(pressure, &demand)),
+        place: Place::new(pressure.function(), &pressure.loops, pressure.point(&demand)),
+        labels: pressure.held(&demand).into_iter().map(|(value, _)| describer.label(value)).collect(),
+    })
 }
 
 fn variables_at(liveness: &Liveness, point: Point) -> Vec<Holding> {
@@ -203,8 +267,11 @@ fn summary(pressure: &Pressure, spill: Option<&Spill>, demand: Option<Demand>, m
 }
 
 fn other_shortages(pressure: &Pressure, main: &Demand) -> Vec<String> {
-    let others =
-        pressure.demands().filter(|other| other.excess() > 0 && (other.bank, other.cause) != (main.bank, main.cause));
+    let shown_call = pressure.busiest_call().filter(|_| pressure.call_of(main).is_none());
+    let is_shown = |other: &Demand| {
+        [main].into_iter().chain(&shown_call).any(|shown| (other.bank, other.cause) == (shown.bank, shown.cause))
+    };
+    let others = pressure.demands().filter(|other| other.excess() > 0 && !is_shown(other));
     let describe = |other: Demand| {
         let place = Place::new(pressure.function(), &pressure.loops, pressure.point(&other));
         let at = place.location.map_or(place.block, |location| location.short());
@@ -253,6 +320,11 @@ impl HeldValue {
             registers,
             group,
             across_call,
+            invariant: group == Group::UsedInLoop
+                && !definition.iter().any(is_in_loop)
+                && !matches!(definition.map(|inst| function.op(inst)), Some(Op::Alloca { .. })),
+            cheap: false,
+            broadcast: describer.broadcast_of(value).is_some(),
             defined,
             next_use: next_use.map(|&inst| site(inst, describer.instruction(inst))),
         }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Describer;
 use crate::interference::Interference;
 use crate::liveness::{Liveness, Mode};
 use crate::report::{Analysis, BlockReport};
@@ -38,6 +39,8 @@ pub(crate) enum Shape {
 pub(crate) struct Node {
     pub name: String,
     pub variable: Option<String>,
+    /// What the source calls it, down to the field or the element.
+    pub label: Option<String>,
     pub color: u32,
 }
 
@@ -70,13 +73,15 @@ impl Graph {
 }
 
 impl Shape {
-    pub fn interference(liveness: &Liveness) -> Self {
+    pub fn interference(Analysis { liveness, pressure, .. }: &Analysis) -> Self {
+        let describer = Describer::new(pressure);
         let (function, graph) = (liveness.function(), Interference::new(liveness));
         let name = |value| function.value_name(value);
         let pairs = |pairs: &[_]| pairs.iter().map(|&(one, other)| [name(one), name(other)]).collect();
         let node = |&value| Node {
             name: name(value),
             variable: function.source_name(value).map(str::to_owned),
+            label: describer.source_name(value),
             color: graph.color(value).unwrap_or_default(),
         };
         Self::Interference {

@@ -45,7 +45,9 @@ fn a_new_function_answers_to_budgets_only() {
 fn a_known_finding_stays_quiet_when_values_are_renumbered() {
     let reading = |first: usize, count: usize| {
         let padding: String = (1..first).map(|number| format!("%{number} = alloca i8\n")).collect();
-        let reads: String = (0..count).map(|index| format!("%v{index} = load i32, ptr %{first}\n")).collect();
+        let reads: String = (0..count)
+            .map(|index| format!("%v{index} = load i32, ptr %{first}\nstore i32 %v{index}, ptr null\n"))
+            .collect();
         format!("define void @f() {{\n{padding}%{first} = alloca i32\n{reads}ret void\n}}")
     };
     let scratch = with_baseline(&reading(1, 1));

@@ -163,7 +163,7 @@ fn github_and_gitlab_get_their_own_escaping() {
     let issue = &scratch.run("irlive check --format gitlab --max-live 1 a,b:c.ll").exits(1).json()[0];
     assert_eq!(
         json!([issue["check_name"], issue["severity"], issue["location"]]),
-        json!(["over-budget", "major", { "path": "a,b:c.ll", "lines": { "begin": 2 } }])
+        json!(["over-budget", "major", { "path": "a,b:c.ll", "lines": { "begin": 4 } }])
     );
     assert_eq!(scratch.ok("irlive check --format gitlab a,b:c.ll").json(), json!([]));
 }

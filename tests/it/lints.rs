@@ -75,14 +75,14 @@ fn a_phi_cycle_that_feeds_only_itself_is_live_but_not_needed() {
 #[test]
 fn reads_and_stores_agree_with_a_search_of_all_paths() {
     let mut kinds_met = BTreeSet::new();
+    let [loads, slots] =
+        [r"(%v\S+) = load .*", r"(%x\d) = alloca i32"].map(|pattern| regex::Regex::new(pattern).unwrap());
     for seed in 0..300 {
         let text = random::function_with_variables(seed).replace("lifetime.end.p0(i64 4", "lifetime.start.p0(i64 4");
         let reference = Reference::parse(&text, true);
         // Every load gets a use, and every slot is alive from the start.
-        let used = regex::Regex::new(r"(%v\S+) = load .*").unwrap().replace_all(&text, "$0 store i32 $1, ptr null");
-        let alive = regex::Regex::new(r"(%x\d) = alloca i32")
-            .unwrap()
-            .replace_all(&used, "$0 call void @llvm.lifetime.start.p0(i64 4, ptr $1)");
+        let used = loads.replace_all(&text, "$0 store i32 $1, ptr null");
+        let alive = slots.replace_all(&used, "$0 call void @llvm.lifetime.start.p0(i64 4, ptr $1)");
         let reachable = (0..reference.blocks.len()).filter(|&block| reference.is_reachable(block));
         let all: Vec<_> = reachable
             .flat_map(|block| {

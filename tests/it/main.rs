@@ -2,6 +2,7 @@
 
 mod architecture;
 mod baselines;
+mod blame;
 mod cargo;
 mod check;
 mod containment;
@@ -16,6 +17,7 @@ mod lints;
 mod liveness;
 mod llc;
 mod measure;
+mod names;
 mod pressure;
 mod random;
 mod reference;

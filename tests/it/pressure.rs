@@ -217,7 +217,7 @@ fn passes_work_on_optnone_functions() {
     };
     assert_eq!(peaks("--passes mem2reg plain.ll"), peaks("promoted.bc"));
     assert_ne!(peaks("plain.ll"), peaks("promoted.bc"));
-    assert_eq!(scratch.ok("irlive plain.ll free.ll").err.matches("--passes mem2reg").count(), 1);
+    assert_eq!(scratch.ok("irlive plain.ll free.ll").err.matches("--passes sroa").count(), 1);
     assert_eq!(scratch.ok("irlive --passes sroa plain.ll").err + &scratch.ok("irlive promoted.bc").err, "");
 }
 

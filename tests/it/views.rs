@@ -83,7 +83,7 @@ fn explain_takes_the_worst_function_and_groups_its_values() {
     let scratch = compiled_kernels();
     scratch.ok("irlive explain --no-measure kernels.ll").prints(&[
         "follow is likely to spill",
-        "the call to report, which preserves 6",
+        "the call to report, and 6 survive a call",
         "loop depth 1",
         "| report(step, a);",
         "only passing through",

@@ -9,8 +9,7 @@ use std::sync::Once;
 use serde::Deserialize;
 
 use super::machine::MachineSpec;
-use super::opened::Image;
-use super::reader::Parsed;
+use super::opened::{Bodies, Image};
 use super::{LLVM_VERSION, bridge, raw};
 use crate::ir::{Compiled, Function};
 pub(super) use cache::Cache;
@@ -148,19 +147,15 @@ impl Compiler<'_> {
         let missing = || format!("this build of LLVM {LLVM_VERSION} has no back end for {}", self.spec.triple);
         let machine = self.spec.create().ok_or_else(missing)?;
         self.spec.check_cpu(&machine)?;
-        let parsed = match self.image {
-            Image::Bitcode(bytes) => Parsed::lazily(bytes)?,
-            Image::Text(text) => {
-                // Text may leave alignments to the layout, and the layout to the target.
-                let layout = machine.get_target_data().get_data_layout();
-                Parsed::text(&[b"target datalayout = \"", layout.as_str().to_bytes(), b"\"\n", text, b"\0"].concat())?
-            }
-        };
+        let parsed = self.image.parse(Some(&machine), Bodies::OnDemand)?;
         self.spec.retarget(&parsed.module, &machine);
-        let (module, trace) = (parsed.module.as_mut_ptr(), self.tracing == Tracing::On);
+        let (module, choices) = (
+            parsed.module.as_mut_ptr(),
+            bridge::Choices { trace: self.tracing == Tracing::On, hoists: self.spec.hoists },
+        );
         // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
         let messages = bridge::collect(|sink| unsafe {
-            bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), trace, sink);
+            bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), choices, sink);
         });
         for message in messages {
             match serde_json::from_slice(&message).expect("the bridge sends events") {

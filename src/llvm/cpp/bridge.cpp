@@ -5,5 +5,6 @@
 #include "pipeline.cpp"
 #include "record.cpp"
 #include "recovery.cpp"
+#include "replay.cpp"
 #include "support.cpp"
 #include "tracer.cpp"

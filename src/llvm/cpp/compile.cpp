@@ -69,8 +69,9 @@ DenseSet<const Function *> withCallees(const Module &module, SmallVector<const F
 
 class Compilation : public Observer {
 public:
-  Compilation(Module &module, TargetMachine &machine, bool trace, Sink sink)
-      : module(module), machine(machine), isGpu(machine.getTargetTriple().isAMDGCN()), trace(trace), sink(sink) {}
+  Compilation(Module &module, TargetMachine &machine, Choices choices, Sink sink)
+      : module(module), machine(machine), isGpu(machine.getTargetTriple().isAMDGCN()), choices(choices),
+        sink(sink) {}
 
   // Returns whether the target allocates registers.
   bool run(ArrayRef<uint32_t> positions);
@@ -92,7 +93,8 @@ private:
 
   Module &module;
   TargetMachine &machine;
-  bool isGpu, trace;
+  bool isGpu;
+  Choices choices;
   Sink sink;
   std::map<unsigned, Record> records;
   DenseMap<const Function *, GlobalValue::LinkageTypes> stubs;
@@ -132,7 +134,7 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
     mayFailLate |= hasInlineAssembly(function);
   }
 
-  Pipeline pipeline(*this, trace, mayFailLate, isGpu);
+  Pipeline pipeline(*this, choices, mayFailLate, isGpu);
   addPasses(pipeline);
   if (!pipeline.allocatesRegisters)
     return false;
@@ -140,7 +142,7 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
     dropOtherBodies(module);
   orFail(module.materializeAll());
   for (uint32_t position : positions)
-    records.try_emplace(position, *definitions[position], trace);
+    records.try_emplace(position, *definitions[position], choices.trace);
   machine.getObjFileLowering()->getModuleMetadata(module);
   pipeline.run(module);
   return true;
@@ -255,8 +257,8 @@ void Compilation::diagnose(const DiagnosticInfo &diagnostic) {
 // `positions` count the module's definitions. Sends a `codegen::Event` for each function as it is
 // done, and one more if the target allocates nothing or LLVM gave up.
 extern "C" void irlive_compile(LLVMModuleRef module, LLVMTargetMachineRef machine, const uint32_t *positions,
-                               size_t count, bool trace, Sink sink) {
-  auto *compilation = new Compilation(*unwrap(module), *reinterpret_cast<TargetMachine *>(machine), trace, sink);
+                               size_t count, Choices choices, Sink sink) {
+  auto *compilation = new Compilation(*unwrap(module), *reinterpret_cast<TargetMachine *>(machine), choices, sink);
   std::optional<std::string> failure = recover([&] {
     if (!compilation->run({positions, count}))
       sink.sendJson("no_allocator");

@@ -72,8 +72,9 @@ bool isFrameLayout(StringRef name) { return name == "prologepilog" || name == "p
 
 } // namespace
 
-Pipeline::Pipeline(Observer &observer, bool trace, bool runsToTheEnd, bool isGpu)
-    : needsEveryBody(isGpu), observer(observer), trace(trace), runsToTheEnd(runsToTheEnd || isGpu) {
+Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu)
+    : needsEveryBody(isGpu), observer(observer), trace(choices.trace), hoists(choices.hoists),
+      runsToTheEnd(runsToTheEnd || isGpu) {
   if (!isGpu)
     addOnModule([&observer](Module &module) { observer.dropOtherBodies(module); });
 }
@@ -81,7 +82,10 @@ Pipeline::Pipeline(Observer &observer, bool trace, bool runsToTheEnd, bool isGpu
 void Pipeline::add(Pass *pass) {
   if (pass->getAsImmutablePass())
     return PassManager::add(pass);
-  if (hasLaidOutFrame && !runsToTheEnd && pass->getPassName() != "Free MachineFunction")
+  const PassInfo *info = PassRegistry::getPassRegistry()->getPassInfo(pass->getPassID());
+  StringRef name = info ? info->getPassArgument() : "";
+  bool isNeedless = hasLaidOutFrame && !runsToTheEnd && pass->getPassName() != "Free MachineFunction";
+  if (isNeedless || (!hoists && name == "early-machinelicm"))
     return delete pass;
 
   bool isFunctionPass = pass->getPassKind() != PT_Module && pass->getPassKind() != PT_CallGraphSCC;
@@ -91,8 +95,6 @@ void Pipeline::add(Pass *pass) {
     addOnFunction([this](Function &function) { observer.leave(function); });
   isAmongFunctionPasses = isFunctionPass;
 
-  const PassInfo *info = PassRegistry::getPassRegistry()->getPassInfo(pass->getPassID());
-  StringRef name = info ? info->getPassArgument() : "";
   addBefore(name);
   PassManager::add(pass);
   addAfter(name);

@@ -9,6 +9,13 @@
 
 namespace irlive {
 
+// The same as `bridge::Choices`.
+struct Choices {
+  bool trace;
+  // Whether machine instructions may be moved out of loops before allocation.
+  bool hoists;
+};
+
 // What the pipeline tells, and asks of, the compilation that it runs for.
 class Observer {
 public:
@@ -26,7 +33,7 @@ public:
 class Pipeline : public llvm::legacy::PassManager {
 public:
   // Nothing after frame layout changes a figure, so that part runs only with `runsToTheEnd`.
-  Pipeline(Observer &observer, bool trace, bool runsToTheEnd, bool isGpu);
+  Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu);
 
   void add(llvm::Pass *pass) override;
   // After the target has added its passes.
@@ -46,7 +53,7 @@ private:
   void addOnMachine(llvm::AnalysisID required, OnMachine action);
 
   Observer &observer;
-  bool trace, runsToTheEnd;
+  bool trace, hoists, runsToTheEnd;
   bool isAmongFunctionPasses = false, hasLaidOutFrame = false;
 };
 

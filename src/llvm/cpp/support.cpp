@@ -4,7 +4,9 @@
 #include "llvm-c/TargetMachine.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Module.h"
+#include "llvm/IR/ModuleSlotTracker.h"
 #include "llvm/MC/MCSubtargetInfo.h"
 #include "llvm/Target/TargetMachine.h"
 
@@ -32,5 +34,30 @@ extern "C" void irlive_demangle(const char *symbol, size_t length, Sink sink) {
   if (char *name = itaniumDemangle({symbol, length})) {
     sink.send(name);
     std::free(name);
+  }
+}
+
+// The C API's printer numbers the metadata of the whole module anew for each function.
+extern "C" void irlive_print_functions(const LLVMValueRef *functions, size_t count, Sink sink) {
+  if (count == 0)
+    return;
+  ModuleSlotTracker slots(unwrap<Function>(functions[0])->getParent(), false);
+  for (LLVMValueRef function : ArrayRef(functions, count)) {
+    std::string text;
+    raw_string_ostream stream(text);
+    unwrap(function)->print(stream, slots);
+    sink.send(text);
+  }
+}
+
+extern "C" void irlive_debug_records(LLVMValueRef instruction, Sink sink) {
+  struct Record {
+    LLVMValueRef value;
+    LLVMMetadataRef variable, expression, location;
+  };
+  for (DbgVariableRecord &found : filterDbgVars(unwrap<Instruction>(instruction)->getDbgRecordRange())) {
+    Value *value = found.getNumVariableLocationOps() == 1 ? found.getVariableLocationOp(0) : nullptr;
+    Record record{wrap(value), wrap(found.getVariable()), wrap(found.getExpression()), wrap(found.getDebugLoc().get())};
+    sink.send({reinterpret_cast<const char *>(&record), sizeof record});
   }
 }

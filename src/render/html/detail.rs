@@ -26,7 +26,7 @@ struct Slot {
 }
 
 #[derive(Serialize)]
-struct Detail<'a> {
+struct Detail {
     verdict: String,
     /// Empty if the function was not measured, as are `spilled` and `traffic`.
     measured: String,
@@ -51,7 +51,8 @@ struct Detail<'a> {
     /// By value: pairs of a first and a last instruction. A value that dies at the next
     /// instruction is left out, since the page can tell that from the text.
     ranges: Vec<(String, Vec<u32>)>,
-    variables: Vec<(String, &'a str)>,
+    /// What the source calls a value, and for each that is held at the peak some label.
+    variables: Vec<(String, String)>,
 }
 
 /// As JSON that is safe inside a `<script>`.
@@ -68,6 +69,14 @@ pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
         value: slot.sites[0].values.first().or(slot.values.first()).cloned(),
         at: slot.sites[0].inst.index(),
         cost: figure(slot.traffic.cost),
+    };
+    let label = |value| {
+        let label = if held.binary_search(&value).is_ok() {
+            Some(view.describer.label(value))
+        } else {
+            view.describer.source_name(value)
+        };
+        label.map(|label| (name(value), printable(&cut_end(&label, LONGEST_LABEL)).into_owned()))
     };
     let range = |(index, segments): (usize, &crate::liveness::Segments)| {
         let bounds: Vec<u32> = segments.0.iter().flat_map(|&(start, end)| [start / 2, (end - 1) / 2]).collect();
@@ -107,11 +116,7 @@ pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
             .collect(),
         calls: view.rows.iter().enumerate().filter_map(overfull).collect(),
         ranges: view.segments.iter().enumerate().filter_map(range).collect(),
-        variables: function
-            .source_names
-            .iter()
-            .map(|(value, variable)| (name(*value), variable.name.as_str()))
-            .collect(),
+        variables: function.values().filter_map(label).collect(),
     })
 }
 

@@ -1,5 +1,6 @@
 //! One self-contained page. The data is JSON, which `page.js` turns into elements.
 
+pub(crate) mod blame;
 mod detail;
 
 use std::collections::HashMap;

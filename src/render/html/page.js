@@ -346,6 +346,8 @@ class FunctionView {
     });
     row.append(element("span", "counts", `${figures}${String(live[at]).padStart(4)} live`), element("span", "code", ...pieces));
     const notes = [this.traffic.get(at), this.calls.get(at), at === peak ? "◀ peak" : ""].filter(Boolean);
+    const [before, result] = text[at].split(VALUE_NAME);
+    if (before === "" && this.variables.has(result)) row.append(element("span", "name", this.variables.get(result) ?? ""));
     if (notes.length > 0) row.append(element("span", "bad", notes.join(" · ")));
     const fullness = Math.max(0, ...classes.map(([name, counts]) => counts[at] / (this.limitOf(name) ?? this.highest)));
     const over = `rgb(var(--over) / ${0.1 + 0.22 * Math.min(1, Math.max(0, ...classes.map(([, counts]) => counts[at])) / this.highest)})`;
