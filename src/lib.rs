@@ -103,7 +103,7 @@ pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
 pub use options::{Filter, OptLevel, Options, PatternError, Scope};
-pub use pressure::{Cause, ClassPressure, Pressure};
+pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
     BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,
     RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,

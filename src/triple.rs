@@ -27,6 +27,13 @@ impl<'a> Triple<'a> {
         self.0.split('-').any(|part| prefixes.iter().any(|prefix| part.starts_with(prefix)))
     }
 
+    /// LLVM's `Triple::hasDefaultEmulatedTLS`.
+    pub fn emulates_thread_locals(self) -> bool {
+        let android = self.0.split('-').find_map(|part| part.strip_prefix("android"));
+        let is_old = |rest: &str| rest.trim_start_matches("eabi").parse().unwrap_or(0) < 29;
+        android.is_some_and(is_old) || self.mentions(&["openbsd", "cygwin", "cygnus", "ohos", "liteos"])
+    }
+
     pub fn is_gpu(self) -> bool {
         matches!(self.architecture(), "amdgcn" | "nvptx" | "nvptx64")
     }

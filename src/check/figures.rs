@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Limits, Problem, Rule, Site, Tolerance};
-use crate::lints::Level;
-use crate::report::{Basis, Figure, FunctionReport};
+use crate::lints::{Level, Lint};
+use crate::report::{Basis, Figure, FunctionReport, ModuleReport};
+use crate::target::Target;
 
 pub(super) fn problems<'a>(
     function: &'a FunctionReport,
@@ -54,6 +55,27 @@ pub(super) fn problems<'a>(
         });
     }
     problems
+}
+
+/// `spill-likely` cannot be judged on a target that has no table, unless it was measured.
+pub(super) fn unknown_spills<'a>(
+    module: &ModuleReport,
+    function: &FunctionReport,
+    limits: &Limits,
+) -> Option<Problem<'a>> {
+    let level = limits.level(Lint::SpillLikely);
+    let is_unknown = level != Level::Allow && function.measured.is_none() && !Target::is_known(&module.triple);
+    is_unknown.then(|| Problem {
+        id: Rule::NotMeasured,
+        level,
+        message: format!(
+            "spill-likely cannot be judged: irlive knows no registers of {}; add --measure",
+            module.triple
+        ),
+        subject: Lint::SpillLikely.id().into(),
+        site: Site::default(),
+        finding: None,
+    })
 }
 
 fn missing(figure: Figure, function: &FunctionReport) -> String {

@@ -5,7 +5,7 @@ mod figures;
 mod policy;
 mod rule;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hasher;
 
 pub(crate) use policy::{Limits, Policy, Tolerance};
@@ -77,6 +77,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     };
     report.errors.iter().for_each(|error| gate.add_error(error));
     let mut reach = figures::Reach::default();
+    let mut unknown_targets = HashSet::new();
     let mut is_rule_used = vec![false; policy.rules.len()];
     let mut limits_for = |function: &FunctionReport| {
         let mut limits = policy.limits.clone();
@@ -95,6 +96,11 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         }
         reach.note(function, &limits);
         gate.check_findings(module, function, old, &limits);
+        if let Some(problem) = figures::unknown_spills(module, function, &limits)
+            && unknown_targets.insert((&module.triple, problem.level == Level::Deny))
+        {
+            gate.add(module, function, problem);
+        }
     }
     let once_removed =
         baseline.iter().flat_map(|baseline| &baseline.modules).flat_map(|module| &module.removed_functions);
@@ -139,7 +145,10 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         format_version: FORMAT_VERSION,
         passed,
         functions_checked,
-        is_incomplete: gate.diagnostics.iter().any(|diagnostic| diagnostic.id == Rule::NotMeasured),
+        is_incomplete: gate
+            .diagnostics
+            .iter()
+            .any(|diagnostic| diagnostic.id == Rule::NotMeasured && diagnostic.level == Level::Deny),
         diagnostics: gate.diagnostics,
         warnings,
         errors: &report.errors,

@@ -146,7 +146,7 @@ pub(super) struct Common {
     /// When to colour text; `auto` honours NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
-    /// Log the time of each phase to standard error
+    /// Log the time of each phase to standard error; -vv adds the register model's view of each function
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
     /// Refuse an input that is larger

@@ -113,7 +113,7 @@ impl<'a> Session<'a> {
                     cpu: self.options.cpu.clone(),
                     stage: self.stage,
                     jobs: self.pool.jobs,
-                    hides_progress: self.pool.verbose,
+                    hides_progress: self.pool.verbosity > 0,
                     llvm_major: llvm::major_version(),
                     host_cpu: llvm::host_cpu(),
                 };

@@ -58,13 +58,13 @@ impl From<Error> for Stopped {
 pub fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     if arguments.first().is_some_and(|first| first == worker::WORKER_ARGUMENT) {
-        start_logging(arguments.len() > 1);
+        start_logging(arguments.len() - 1);
         worker::serve::<jobs::Job>();
     } else if let Some(status) = rustc_wrapper::run_if_called(&arguments) {
         return status;
     }
     let (cli, building) = invocation::parse(&arguments);
-    start_logging(cli.common.verbose > 0);
+    start_logging(cli.common.verbose.into());
     match run(cli, &building) {
         Ok(Outcome::Passed) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),
@@ -76,9 +76,13 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn start_logging(verbose: bool) {
-    if verbose {
-        let logger = tracing_subscriber::fmt().with_writer(std::io::stderr).with_span_events(FmtSpan::CLOSE);
+fn start_logging(verbosity: usize) {
+    if verbosity > 0 {
+        let level = if verbosity > 1 { tracing::Level::DEBUG } else { tracing::Level::INFO };
+        let logger = tracing_subscriber::fmt()
+            .with_max_level(level)
+            .with_writer(std::io::stderr)
+            .with_span_events(FmtSpan::CLOSE);
         logger.with_target(false).with_level(false).with_timer(()).log_internal_errors(false).init();
     }
 }

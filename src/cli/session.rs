@@ -66,7 +66,7 @@ impl<'a> Session<'a> {
         let jobs =
             common.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_JOBS));
         let limits = Limits { time: common.timeout, memory: common.max_memory.map(|size| size.as_u64()) };
-        let pool = Pool { jobs, limits, verbose: common.verbose > 0 };
+        let pool = Pool { jobs, limits, verbosity: common.verbose };
         let session = Self {
             common,
             building,

@@ -14,6 +14,10 @@ pub(crate) struct Call {
     pub no_return: bool,
     /// A bit for each of the first 64 arguments that is marked `noundef`. Only findings need it.
     pub defined_arguments: u64,
+    /// For `memcpy` and its kin, the least alignment of their pointers.
+    pub alignment: u32,
+    /// It takes the address of a thread-local whose model is initial-exec or local-exec.
+    pub has_static_thread_local: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -23,6 +27,9 @@ pub(crate) struct Callee {
     pub kind: CalleeKind,
     /// It writes no memory, always returns and never unwinds.
     pub is_pure: bool,
+    pub reads_memory: bool,
+    /// It is inline assembly that names or clobbers particular registers.
+    pub pins_registers: bool,
     pub no_return: bool,
     pub is_cold: bool,
 }
@@ -50,12 +57,21 @@ impl Convention {
     pub const PRESERVE_ALL: Self = Self(15);
     pub const SWIFT_TAIL: Self = Self(20);
     pub const PRESERVE_NONE: Self = Self(21);
+    pub const SWIFT: Self = Self(16);
+    pub const TAIL: Self = Self(18);
+    pub const ARM_AAPCS: Self = Self(67);
+    pub const ARM_AAPCS_VFP: Self = Self(68);
     pub const X86_64_SYSV: Self = Self(78);
     pub const WIN64: Self = Self(79);
     pub const X86_REGCALL: Self = Self(92);
     pub const AARCH64_VECTOR: Self = Self(97);
     pub const AARCH64_SVE: Self = Self(98);
     pub const RISCV_VECTOR: Self = Self(110);
+
+    /// Whether it preserves what the C convention does, on any target.
+    pub fn is_like_c(self) -> bool {
+        [Self::C, Self::FAST, Self::COLD, Self::SWIFT, Self::TAIL, Self::ARM_AAPCS, Self::ARM_AAPCS_VFP].contains(&self)
+    }
 }
 
 /// Intrinsics, grouped by what the code generator makes of them.
@@ -75,10 +91,26 @@ pub(crate) enum Intrinsic {
     MemorySet,
     /// Always a call, mostly into libm.
     Library,
+    /// Float arithmetic, which is a call wherever `fadd` is.
+    FloatArithmetic,
+    /// To, from or between floats.
+    Conversion,
+    /// `powi`
+    IntegerPower,
+    /// `minnum` and `maxnum`.
+    FloatBound,
     /// `floor` and its kin: a call unless the target has an instruction.
     Rounding,
+    /// `nearbyint`, which must raise no exception.
+    QuietRounding,
     /// `lround` and `llround`.
     RoundToInteger,
+    /// `lrint` and `llrint`.
+    RoundToIntegerByMode,
+    /// `ctlz`
+    LeadingZeros,
+    /// It spills by rules of its own, for a stack map.
+    StackMap,
     FusedMultiplyAdd,
     ThreadLocalAddress,
     /// Arithmetic that also yields an overflow flag.
@@ -105,10 +137,20 @@ impl Intrinsic {
             "memcpy" | "memmove" => Self::MemoryCopy,
             "memset" => Self::MemorySet,
             "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sinh" | "cosh" | "tanh" | "sincos"
-            | "modf" | "pow" | "powi" | "exp" | "exp2" | "exp10" | "log" | "log2" | "log10" | "ldexp" | "frexp"
-            | "frem" | "objc" | "patchpoint" | "deoptimize" => Self::Library,
-            "gc" if rest.starts_with("statepoint") => Self::Library,
-            "floor" | "ceil" | "trunc" | "rint" | "nearbyint" | "round" | "roundeven" => Self::Rounding,
+            | "modf" | "pow" | "exp" | "exp2" | "exp10" | "log" | "log2" | "log10" | "ldexp" | "frexp" | "frem"
+            | "objc" => Self::Library,
+            "patchpoint" | "deoptimize" => Self::StackMap,
+            "gc" if rest.starts_with("statepoint") => Self::StackMap,
+            "fmuladd" | "sqrt" | "fadd" | "fsub" | "fmul" | "fdiv" | "fcmp" | "fcmps" | "minimum" | "maximum" => {
+                Self::FloatArithmetic
+            }
+            "fptosi" | "fptoui" | "sitofp" | "uitofp" | "fpext" | "fptrunc" => Self::Conversion,
+            "powi" => Self::IntegerPower,
+            "minnum" | "maxnum" => Self::FloatBound,
+            "nearbyint" => Self::QuietRounding,
+            "lrint" | "llrint" => Self::RoundToIntegerByMode,
+            "ctlz" => Self::LeadingZeros,
+            "floor" | "ceil" | "trunc" | "rint" | "round" | "roundeven" => Self::Rounding,
             "lround" | "llround" => Self::RoundToInteger,
             "fma" => Self::FusedMultiplyAdd,
             "threadlocal" => Self::ThreadLocalAddress,

@@ -117,8 +117,14 @@ pub(crate) struct Attributes {
     pub convention: Convention,
     pub min_legal_vector_width: Option<u32>,
     pub prefer_vector_width: Option<u32>,
+    /// The module's `target-abi`.
+    pub abi: Arc<str>,
+    /// The least `vscale` that it runs with; zero if it does not say.
+    pub least_vscale: u32,
+    pub gpu: GpuBounds,
     pub optimize_none: bool,
     pub optimize_size: bool,
+    pub is_position_independent: bool,
     /// The module is position-independent but no executable, which makes TLS access a call.
     pub in_shared_library: bool,
     pub is_big_endian: bool,
@@ -128,6 +134,14 @@ pub(crate) struct Attributes {
     /// Its result is marked `noundef`.
     pub returns_defined: bool,
     pub frontend: Frontend,
+}
+
+/// What an amdgcn function says of how it is launched.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct GpuBounds {
+    pub largest_work_group: Option<u32>,
+    pub least_waves: Option<u32>,
+    pub most_vgprs: Option<u32>,
 }
 
 /// An instruction as LLVM prints it, on one line and without its metadata.
@@ -342,6 +356,25 @@ impl Function {
             Operand::Int(number) => Some(number.into()),
             Operand::Constant(id) if let ConstantKind::Int(number) = self.constants[id.index()].kind => Some(number),
             _ => None,
+        }
+    }
+
+    /// A constant of any width that fits 64 bits. Only the narrow ones can be negative.
+    pub(crate) fn number(&self, operand: Operand) -> Option<i128> {
+        match operand {
+            Operand::Constant(id) if let ConstantKind::Wide(number) = self.constants[id.index()].kind => {
+                Some(number.into())
+            }
+            _ => self.integer(operand).map(i128::from),
+        }
+    }
+
+    /// `None` for a small integer, and for what is no value at all.
+    pub(crate) fn operand_type(&self, operand: Operand) -> Option<&Type> {
+        match operand {
+            Operand::Value(value) => Some(self.type_of(value)),
+            Operand::Constant(id) => Some(&self.types[self.constants[id.index()].ty.index()]),
+            Operand::Int(_) | Operand::Nothing => None,
         }
     }
 

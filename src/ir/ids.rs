@@ -39,3 +39,4 @@ id!(pub(crate) DebugTypeId);
 id!(pub(crate) LocationId);
 id!(pub(crate) LoopId);
 id!(pub(crate) TypeId);
+pub(crate) use id;

@@ -41,7 +41,9 @@ pub(crate) enum Op {
     Sub,
     Mul,
     /// Integer division or remainder.
-    Divide,
+    Divide {
+        is_signed: bool,
+    },
     ShiftLeft,
     ShiftRight,
     And,
@@ -131,6 +133,8 @@ pub(crate) struct Constant {
 pub(crate) enum ConstantKind {
     /// An integer of up to 64 bits that does not fit [`Operand::Int`].
     Int(i64),
+    /// A wider integer that has no bit set above the 64th.
+    Wide(u64),
     /// The address of a global, or of a place in one.
     Address,
     /// A float, vector or aggregate with no bit set.

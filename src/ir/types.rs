@@ -51,6 +51,11 @@ impl Type {
         self.parts.iter().any(|part| part.scalar == Scalar::Pointer)
     }
 
+    /// It is `bfloat`, or a vector of them.
+    pub fn is_brain_float(&self) -> bool {
+        self.text.contains("bfloat")
+    }
+
     pub fn is_vector(&self) -> bool {
         self.single().is_some_and(|part| part.lanes > 0)
     }

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::raw;
 use crate::ir::{
-    Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Frontend, Intrinsic, Parameter, text_of_bytes,
+    Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Frontend, GpuBounds, Intrinsic, Parameter,
+    text_of_bytes,
 };
 
 /// LLVM's ids for the attributes that are read for every call or parameter.
@@ -19,12 +20,15 @@ struct Kinds {
     by_value: u32,
     result_address: u32,
     defined: u32,
+    alignment: u32,
 }
 
 /// Every handle given to it belongs to the module that it was made for, which is still alive.
 pub(super) struct AttributeReader {
     kinds: Kinds,
+    is_position_independent: bool,
     in_shared_library: bool,
+    abi: Arc<str>,
     is_big_endian: bool,
     frontend: Frontend,
     reads_arguments: bool,
@@ -35,11 +39,13 @@ pub(super) struct AttributeReader {
 
 impl AttributeReader {
     pub fn new(module: &inkwell::module::Module, frontend: Frontend, reads_arguments: bool) -> Self {
-        let [no_return, by_value, result_address, defined] =
-            ["noreturn", "byval", "sret", "noundef"].map(Attribute::get_named_enum_kind_id);
+        let [no_return, by_value, result_address, defined, alignment] =
+            ["noreturn", "byval", "sret", "noundef", "align"].map(Attribute::get_named_enum_kind_id);
         let has_flag = |key| raw::number_flag(module, key).is_some();
         Self {
-            kinds: Kinds { no_return, by_value, result_address, defined },
+            kinds: Kinds { no_return, by_value, result_address, defined, alignment },
+            is_position_independent: has_flag("PIC Level"),
+            abi: raw::text_flag(module, "target-abi").into(),
             is_big_endian: module.get_data_layout().as_str().to_bytes().starts_with(b"E"),
             frontend,
             reads_arguments,
@@ -63,6 +69,14 @@ impl AttributeReader {
             convention: Convention(unsafe { LLVMGetFunctionCallConv(function) }),
             min_legal_vector_width: self.string(function, "min-legal-vector-width").parse().ok(),
             prefer_vector_width: self.string(function, "prefer-vector-width").parse().ok(),
+            abi: self.abi.clone(),
+            least_vscale: flag(function, "vscale_range").map_or(0, |range| (range >> 32) as u32),
+            gpu: GpuBounds {
+                largest_work_group: self.listed_number(function, "amdgpu-flat-work-group-size", 1),
+                least_waves: self.listed_number(function, "amdgpu-waves-per-eu", 0),
+                most_vgprs: self.listed_number(function, "amdgpu-num-vgpr", 0),
+            },
+            is_position_independent: self.is_position_independent,
             optimize_none: flag(function, "optnone").is_some(),
             optimize_size: flag(function, "optsize").or_else(|| flag(function, "minsize")).is_some(),
             in_shared_library: self.in_shared_library,
@@ -95,13 +109,25 @@ impl AttributeReader {
         unsafe {
             let called = LLVMGetCalledValue(call);
             let callee = match LLVMGetValueKind(called) {
-                LLVMValueKind::LLVMInstructionValueKind | LLVMValueKind::LLVMArgumentValueKind => self.indirect.clone(),
+                LLVMValueKind::LLVMArgumentValueKind => self.indirect.clone(),
+                LLVMValueKind::LLVMInstructionValueKind if LLVMIsAConstant(called).is_null() => self.indirect.clone(),
                 _ => self.callees.entry(called).or_insert_with(|| Arc::new(describe_callee(called))).clone(),
             };
             let marked = 0..if self.reads_arguments { LLVMGetNumArgOperands(call).min(64) } else { 0 };
             let defined = marked
                 .filter(|position| !LLVMGetCallSiteEnumAttribute(call, position + 1, self.kinds.defined).is_null());
+            let alignment_of = |position: u32| {
+                let attribute = LLVMGetCallSiteEnumAttribute(call, position + 1, self.kinds.alignment);
+                if attribute.is_null() { 1 } else { LLVMGetEnumAttributeValue(attribute).min(u32::MAX.into()) as u32 }
+            };
             Call {
+                alignment: match callee.kind {
+                    CalleeKind::Intrinsic(Intrinsic::MemoryCopy) => alignment_of(0).min(alignment_of(1)),
+                    CalleeKind::Intrinsic(Intrinsic::MemorySet) => alignment_of(0),
+                    _ => 1,
+                },
+                has_static_thread_local: callee.kind == CalleeKind::Intrinsic(Intrinsic::ThreadLocalAddress)
+                    && is_static_thread_local(LLVMGetOperand(call, 0)),
                 defined_arguments: defined.fold(0, |bits, position| bits | 1 << position),
                 convention: Convention(LLVMGetInstructionCallConv(call)),
                 argument_count: LLVMGetNumArgOperands(call),
@@ -111,6 +137,11 @@ impl AttributeReader {
                 callee,
             }
         }
+    }
+
+    /// One of the numbers in an attribute such as `"1,256"`.
+    fn listed_number(&mut self, function: LLVMValueRef, key: &str, position: usize) -> Option<u32> {
+        self.string(function, key).split(',').nth(position)?.trim().parse().ok()
     }
 
     fn string(&mut self, function: LLVMValueRef, key: &str) -> Arc<str> {
@@ -132,21 +163,52 @@ fn flag(function: LLVMValueRef, name: &str) -> Option<u64> {
     }
 }
 
-fn describe_callee(called: LLVMValueRef) -> Callee {
+fn is_static_thread_local(global: LLVMValueRef) -> bool {
+    use inkwell::llvm_sys::LLVMThreadLocalMode::{LLVMInitialExecTLSModel, LLVMLocalExecTLSModel};
+    // SAFETY: the handle is a live value, and is checked to be a variable.
+    unsafe {
+        !LLVMIsAGlobalVariable(global).is_null()
+            && matches!(LLVMGetThreadLocalMode(global), LLVMInitialExecTLSModel | LLVMLocalExecTLSModel)
+    }
+}
+
+fn pins_registers(assembly: LLVMValueRef) -> bool {
+    /// What clang lists for every statement, or that takes no register.
+    const HARMLESS: [&str; 6] = ["{memory}", "{cc}", "{dirflag}", "{fpsr}", "{flags}", "{@cc"];
+    let mut length = 0;
+    // SAFETY: the handle is inline assembly, and LLVM gives the length of what it returns.
+    let constraints =
+        text_of_bytes(unsafe { raw::bytes(LLVMGetInlineAsmConstraintString(assembly, &mut length), length) });
+    constraints
+        .split(',')
+        .any(|constraint| constraint.contains('{') && !HARMLESS.iter().any(|name| constraint.contains(name)))
+}
+
+fn describe_callee(mut called: LLVMValueRef) -> Callee {
+    // SAFETY: the handle is a live value. A constant that the C API calls an instruction wraps one global.
+    unsafe {
+        if LLVMGetValueKind(called) == LLVMValueKind::LLVMInstructionValueKind {
+            called = LLVMGetOperand(called, 0);
+        }
+    }
     /// `memory` has two bits for each kind of location, and the upper one means "writes".
     const WRITES: u64 = 0xAAAA_AAAA;
     // SAFETY: the handle is a live constant or inline assembly.
     let (kind, name) = unsafe { (LLVMGetValueKind(called), text_of_bytes(raw::name(called))) };
     match kind {
-        LLVMValueKind::LLVMInlineAsmValueKind => Callee { kind: CalleeKind::Assembly, ..Callee::default() },
+        LLVMValueKind::LLVMInlineAsmValueKind => {
+            Callee { kind: CalleeKind::Assembly, pins_registers: pins_registers(called), ..Callee::default() }
+        }
         LLVMValueKind::LLVMFunctionValueKind => Callee {
             kind: name
                 .strip_prefix("llvm.")
                 .map_or(CalleeKind::Function, |rest| CalleeKind::Intrinsic(Intrinsic::classify(rest))),
             is_pure: flag(called, "memory").is_some_and(|effects| effects & WRITES == 0)
                 && flag(called, "willreturn").and(flag(called, "nounwind")).is_some(),
+            reads_memory: flag(called, "memory") != Some(0),
             no_return: flag(called, "noreturn").is_some(),
             is_cold: flag(called, "cold").is_some(),
+            pins_registers: false,
             name,
         },
         _ => Callee { kind: CalleeKind::Function, name, ..Callee::default() },

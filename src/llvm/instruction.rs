@@ -79,7 +79,8 @@ impl Lowering {
                 LLVMAdd => Op::Add,
                 LLVMSub => Op::Sub,
                 LLVMMul => Op::Mul,
-                LLVMUDiv | LLVMSDiv | LLVMURem | LLVMSRem => Op::Divide,
+                LLVMUDiv | LLVMURem => Op::Divide { is_signed: false },
+                LLVMSDiv | LLVMSRem => Op::Divide { is_signed: true },
                 LLVMShl => Op::ShiftLeft,
                 LLVMLShr | LLVMAShr => Op::ShiftRight,
                 LLVMAnd => Op::And,
@@ -233,9 +234,11 @@ impl Lowering {
         // SAFETY: the handle is a live operand, and each accessor is called for its own kind.
         unsafe {
             let kind = match LLVMGetValueKind(value) {
-                LLVMArgumentValueKind | LLVMInstructionValueKind => {
-                    return Operand::Value(self.numbering.values[&value]);
-                }
+                // The C API calls an instruction whatever it has no kind for, such as `no_cfi @f`.
+                LLVMArgumentValueKind | LLVMInstructionValueKind => match self.numbering.values.get(&value) {
+                    Some(&id) => return Operand::Value(id),
+                    None => ConstantKind::Address,
+                },
                 LLVMConstantPointerNullValueKind => return Operand::Int(0),
                 LLVMConstantIntValueKind if LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMTypeKind::LLVMIntegerTypeKind => {
                     if LLVMGetIntTypeWidth(LLVMTypeOf(value)) > 64 {
@@ -252,6 +255,7 @@ impl Lowering {
                 | LLVMGlobalAliasValueKind
                 | LLVMGlobalIFuncValueKind
                 | LLVMBlockAddressValueKind
+                | LLVMConstantPtrAuthValueKind
                 | LLVMConstantExprValueKind => ConstantKind::Address,
                 LLVMConstantIntValueKind
                 | LLVMConstantFPValueKind
@@ -270,10 +274,19 @@ impl Lowering {
         }
     }
 
-    /// The C API cannot read more than 64 bits.
+    /// The C API cannot read more than 64 bits, but equal constants are one object.
     fn wide_integer(&mut self, value: LLVMValueRef) -> Operand {
-        // SAFETY: the handle is a constant.
-        if unsafe { LLVMIsNull(value) } != 0 { Operand::Int(0) } else { self.constant(value, ConstantKind::Data) }
+        // SAFETY: the handle is an integer constant of more than 64 bits, whose truncation folds.
+        let (low, fits) = unsafe {
+            let ty = LLVMTypeOf(value);
+            let low = LLVMConstIntGetZExtValue(LLVMConstTrunc(value, LLVMInt64TypeInContext(LLVMGetTypeContext(ty))));
+            (low, LLVMConstInt(ty, low, 0) == value)
+        };
+        match (low, fits) {
+            (0, true) => Operand::Int(0),
+            (_, true) => self.constant(value, ConstantKind::Wide(low)),
+            (_, false) => self.constant(value, ConstantKind::Data),
+        }
     }
 
     fn constant(&mut self, value: LLVMValueRef, kind: ConstantKind) -> Operand {

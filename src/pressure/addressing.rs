@@ -31,7 +31,7 @@ impl Selector<'_> {
             let next_offset = offset + i64::from(step);
             // An offset too large for an instruction is split from a base that its neighbours share.
             let is_legal = match machine.addressing {
-                Addressing::Complex => true,
+                Addressing::Scaled => true,
                 Addressing::Indexed => next_index.is_none() || next_offset == 0,
                 Addressing::Offset => next_index.is_none(),
             };
@@ -54,7 +54,7 @@ impl Selector<'_> {
     fn can_scale(&self, stride: u32, access: InstId) -> bool {
         let function = self.context.function;
         match self.context.machine.addressing {
-            Addressing::Complex => matches!(stride, 1 | 2 | 4 | 8),
+            Addressing::Scaled => matches!(stride, 1 | 2 | 4 | 8),
             _ => stride == 1 || u64::from(stride) * 8 == function.type_of(function.value_of(access)).bits(),
         }
     }

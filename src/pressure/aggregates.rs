@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::ir::{Function, Intrinsic, Op, Operand, ValueId};
 
-/// A longer chain of insertions is kept whole, which bounds the walks along it.
+/// A longer chain of insertions is kept whole, which only bounds the walks along it.
 const LONGEST_CHAIN: usize = 16;
 
 /// For each aggregate that is taken apart: its fields, each with the first value that extracts it.

@@ -7,24 +7,49 @@
 use rustc_hash::FxHashMap;
 
 use super::context::Context;
-use super::program::{Builder, Step};
+use super::program::{Builder, Step, StepId, Steps};
 use super::selection::{Fate, Selection};
 use super::survey::address_position;
-use crate::ir::{BlockId, ConstantKind, InstId, Lists, Op, Operand, ValueId};
+use crate::ir::{BlockId, ConstantKind, Function, InstId, Lists, Op, Operand, ValueId, id};
 use crate::liveness::UseDef;
-use crate::target::{Addressing, Bank, Registers};
+use crate::target::{Bank, Registers};
+use serde::{Deserialize, Serialize};
 
-/// How many earlier copies of a constant, and how many enclosing loops, are looked at.
+/// How many earlier copies of a constant, and how many enclosing loops, are looked at. It only bounds the work.
 const REACH: usize = 8;
 
-/// A program with its constants. Their ids follow those of the function's values.
+id! {
+/// One copy of a constant that is made in a register.
+pub(super) CopyId
+}
+
+/// What an id of a table with constants stands for.
+pub(super) enum Tracked {
+    Value(ValueId),
+    Constant,
+}
+
+/// Liveness knows one kind of id, so the copies are numbered after the function's values.
+impl Tracked {
+    pub fn of(id: ValueId, function: &Function) -> Self {
+        if id.index() < function.value_count() { Self::Value(id) } else { Self::Constant }
+    }
+}
+
+impl CopyId {
+    pub fn tracked(self, function: &Function) -> ValueId {
+        ValueId::new(function.value_count() + self.index())
+    }
+}
+
+/// A program with its constants.
 pub(super) struct WithConstants {
     pub table: UseDef,
-    pub steps: Vec<Step>,
-    /// Of the constants only. One that can be made again is soft.
+    pub steps: Steps,
+    /// By copy. One that can be made again is soft.
     pub costs: Vec<Registers>,
     /// Each phi with a constant that is copied into it.
-    pub phi_copies: Vec<(ValueId, ValueId)>,
+    pub phi_copies: Vec<(ValueId, CopyId)>,
 }
 
 /// How an instruction needs a constant.
@@ -49,7 +74,7 @@ struct Materializer<'a> {
     selection: &'a Selection,
     table: &'a UseDef,
     /// The places where each constant has been made.
-    made: FxHashMap<Key, Vec<(BlockId, ValueId)>>,
+    made: FxHashMap<Key, Vec<(BlockId, CopyId)>>,
     costs: Vec<Registers>,
     /// By the step that they come before.
     defs: Vec<(u32, ValueId)>,
@@ -57,10 +82,10 @@ struct Materializer<'a> {
     uses: Vec<(u32, ValueId)>,
 }
 
-pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseDef, steps: &[Step]) -> WithConstants {
+pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseDef, steps: &Steps) -> WithConstants {
     let function = context.function;
     let mut on_edges = Vec::new();
-    for phi in table.blocks.iter().flat_map(|block| block.phis()).map(|step| steps[step.index()].inst) {
+    for phi in table.blocks.iter().flat_map(|block| block.phis()).map(StepId::of_row).map(|step| steps[step].inst) {
         if function.type_of(function.value_of(phi)).integer_bits().is_some() {
             let fixed = function
                 .incoming(phi)
@@ -81,30 +106,28 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
     };
     let (mut builder, mut phi_copies) = (Builder::new(steps.len() * 2), Vec::new());
     for block in context.forward() {
-        for step in table.blocks[block.index()].body() {
-            materializer.visit(block, step, steps[step.index()]);
+        for step in table.blocks[block.index()].body().map(StepId::of_row) {
+            materializer.visit(block, step, steps[step]);
         }
         for (phi, operand) in on_edges.get(block.index()).iter().filter_map(|&(phi, operand)| Some((phi, operand?))) {
-            let value =
+            let copy =
                 materializer.obtain(Key { operand, is_page: false }, block, materializer.last_step(block), Need::Edge);
-            builder.use_on_edge(block, value);
-            phi_copies.push((function.value_of(phi), value));
+            builder.use_on_edge(block, copy.tracked(function));
+            phi_copies.push((function.value_of(phi), copy));
         }
     }
 
     let [defs, uses] = [&materializer.defs, &materializer.uses].map(|pairs| Lists::grouped(steps.len(), pairs));
     for (block, range) in function.blocks().zip(&table.blocks) {
-        range.phis().for_each(|step| builder.push(steps[step.index()], [], table.defs(step).iter().copied()));
+        range.phis().for_each(|row| builder.push(steps[StepId::of_row(row)], [], table.defs(row).iter().copied()));
         builder.end_phis();
-        for step in range.body() {
-            let facts = steps[step.index()];
-            defs.get(step.index())
-                .iter()
-                .for_each(|&value| builder.push(Step { call: None, ..facts }, [], Some(value)));
+        for row in range.body() {
+            let facts = steps[StepId::of_row(row)];
+            defs.get(row.index()).iter().for_each(|&value| builder.push(Step { call: None, ..facts }, [], Some(value)));
             builder.push(
                 facts,
-                table.uses(step).iter().chain(uses.get(step.index())).copied(),
-                table.defs(step).iter().copied(),
+                table.uses(row).iter().chain(uses.get(row.index())).copied(),
+                table.defs(row).iter().copied(),
             );
         }
         table.edge_uses(block).iter().for_each(|&value| builder.use_on_edge(block, value));
@@ -115,11 +138,11 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
 }
 
 impl Materializer<'_> {
-    fn last_step(&self, block: BlockId) -> InstId {
-        InstId::new(self.table.blocks[block.index()].end as usize - 1)
+    fn last_step(&self, block: BlockId) -> StepId {
+        StepId::new(self.table.blocks[block.index()].end as usize - 1)
     }
 
-    fn visit(&mut self, block: BlockId, step: InstId, Step { inst, call }: Step) {
+    fn visit(&mut self, block: BlockId, step: StepId, Step { inst, call, .. }: Step) {
         let (function, selection) = (self.context.function, self.selection);
         let need = if call.is_some() || function.op(inst) == Op::Return { Need::Argument } else { Need::Operand };
         for &value in selection.reads(inst).iter().filter(|&&value| selection.fate(value) == Fate::Remade) {
@@ -137,9 +160,9 @@ impl Materializer<'_> {
         }
     }
 
-    fn visit_operands(&mut self, inst: InstId, block: BlockId, step: InstId, need: Need) {
+    fn visit_operands(&mut self, inst: InstId, block: BlockId, step: StepId, need: Need) {
         let function = self.context.function;
-        let is_complex = self.context.machine.addressing == Addressing::Complex;
+        let idioms = &self.context.machine.idioms;
         let op = function.op(inst);
         let count = function.call(inst).map_or(usize::MAX, |call| call.argument_count as usize);
         for (position, &operand) in function.operands(inst).iter().enumerate().take(count) {
@@ -147,12 +170,13 @@ impl Materializer<'_> {
             let needs_register = match operand {
                 Operand::Int(number) => need == Need::Argument || !self.fits_in_instruction(op, position, number),
                 Operand::Constant(id) => match function.constants[id.index()].kind {
-                    ConstantKind::Int(number) => is_complex || !is_bit_mask(op, number),
-                    ConstantKind::Address => !is_address || !is_complex,
+                    ConstantKind::Int(number) => !idioms.encodes_bit_masks || !is_bit_mask(op, number),
+                    ConstantKind::Wide(_) => !matches!((op, position), (Op::ShiftLeft | Op::ShiftRight | Op::And, 1)),
+                    ConstantKind::Address => !is_address || !idioms.has_absolute_addresses,
                     ConstantKind::Zero => false,
-                    // x86 reads these from memory, and a shift holds its count.
+                    // These can be read from memory, and a shift holds its count.
                     _ => {
-                        !is_complex
+                        !idioms.has_memory_operands
                             && need == Need::Operand
                             && !matches!((op, position), (Op::ShiftLeft | Op::ShiftRight, 1))
                     }
@@ -166,29 +190,29 @@ impl Materializer<'_> {
     }
 
     fn fits_in_instruction(&self, op: Op, position: usize, number: i32) -> bool {
-        let machine = self.context.machine;
-        let is_small = number.unsigned_abs() <= machine.largest_immediate;
+        let idioms = &self.context.machine.idioms;
+        let is_small = number.unsigned_abs() <= idioms.largest_immediate;
         match (op, position) {
             (Op::Call(_) | Op::InsertElement | Op::ExtractElement, _) => true,
-            _ if number == 0 && machine.addressing != Addressing::Complex => true,
-            (Op::Sub | Op::ShiftLeft | Op::ShiftRight, 0) | (Op::Divide, 1) => false,
-            (Op::Select, _) => machine.addressing == Addressing::Indexed && number.unsigned_abs() == 1,
-            _ if machine.addressing == Addressing::Complex => true,
+            _ if number == 0 && idioms.has_zero_register => true,
+            (Op::Sub | Op::ShiftLeft | Op::ShiftRight, 0) | (Op::Divide { .. }, 1) => false,
+            (Op::Select, _) => idioms.has_conditional_increment && number.unsigned_abs() == 1,
+            _ if idioms.has_immediates_everywhere => true,
             (Op::Store { .. }, _) => false,
             (Op::Mul, _) => number.count_ones() <= 2,
-            (Op::Compare(_), _) => machine.has_flags && is_small,
-            (Op::And | Op::Or | Op::Xor, _) if machine.has_flags => is_bit_mask(op, number.into()),
+            (Op::Compare(_), _) => idioms.compares_with_immediates && is_small,
+            (Op::And | Op::Or | Op::Xor, _) if idioms.encodes_bit_masks => is_bit_mask(op, number.into()),
             _ => is_small,
         }
     }
 
     /// Whether making it costs no more than a move, so that it is made again in place of a copy.
     fn is_cheap(&self, key: Key) -> bool {
-        let is_complex = self.context.machine.addressing == Addressing::Complex;
+        let are_cheap = self.context.machine.idioms.makes_constants_cheaply;
         match key.operand {
-            Operand::Value(_) => !is_complex,
+            Operand::Value(_) => are_cheap,
             Operand::Constant(id) => {
-                !is_complex
+                are_cheap
                     && matches!(
                         self.context.function.constants[id.index()].kind,
                         ConstantKind::Int(_) | ConstantKind::Simple
@@ -214,16 +238,16 @@ impl Materializer<'_> {
         }
     }
 
-    fn read(&mut self, key: Key, block: BlockId, step: InstId, need: Need) {
-        let value = self.obtain(key, block, step, need);
+    fn read(&mut self, key: Key, block: BlockId, step: StepId, need: Need) {
+        let copy = self.obtain(key, block, step, need);
         if need != Need::Argument || !self.is_cheap(key) {
-            self.uses.push((step.index() as u32, value));
+            self.uses.push((step.index() as u32, copy.tracked(self.context.function)));
         }
     }
 
     /// Finds a copy of the constant that `MachineCSE` would reuse here, or makes one where
     /// `MachineLICM` would leave it.
-    fn obtain(&mut self, key: Key, block: BlockId, step: InstId, need: Need) -> ValueId {
+    fn obtain(&mut self, key: Key, block: BlockId, step: StepId, need: Need) -> CopyId {
         let context = self.context;
         let is_cheap = self.is_cheap(key);
         let outermost = context.loops.around(block).take(REACH).last().filter(|_| need != Need::Edge || !is_cheap);
@@ -231,19 +255,19 @@ impl Materializer<'_> {
             Some(preheader) => (preheader, self.last_step(preheader)),
             None => (block, step),
         };
-        let is_reusable = |&&(place, _): &&(BlockId, ValueId)| {
+        let is_reusable = |&&(place, _): &&(BlockId, CopyId)| {
             let is_near = !is_cheap || context.function.cfg.predecessors(home).contains(&place);
             place == home || (need != Need::Argument && is_near && context.dominators().dominates(place, home))
         };
         let made = self.made.entry(key).or_default();
-        if let Some(&(_, value)) = made.iter().rev().take(REACH).find(is_reusable) {
-            return value;
+        if let Some(&(_, copy)) = made.iter().rev().take(REACH).find(is_reusable) {
+            return copy;
         }
-        let value = ValueId::new(self.table.id_count + self.costs.len());
-        made.push((home, value));
+        let copy = CopyId::new(self.costs.len());
+        made.push((home, copy));
         self.costs.push(self.cost(key));
-        self.defs.push((before.index() as u32, value));
-        value
+        self.defs.push((before.index() as u32, copy.tracked(context.function)));
+        copy
     }
 }
 

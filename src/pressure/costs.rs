@@ -2,7 +2,7 @@
 
 use super::selection::{Fate, Selector};
 use crate::ir::{Convention, InstId, Intrinsic, Op, Operand, Parameter};
-use crate::target::{Bank, Registers};
+use crate::target::{Addressing, Bank, Registers};
 
 impl Selector<'_> {
     pub(super) fn place_arguments(&mut self) {
@@ -33,6 +33,10 @@ impl Selector<'_> {
         let (result, costs) = (function.value_of(inst), &mut self.out.costs);
         match (function.op(inst), function.operands(inst)) {
             (Op::Gep { .. }, [Operand::Value(_)]) => costs[result.index()] = costs[result.index()].softened(),
+// A stride that an instruction cannot scale is multiplied before the loop, and so is no stack argument.
+(Op::Gep { stride: 2.., .. }, &[_, Operand::Value(index)]) if self.context.machine.addressing != Addressing::Scaled && self.context.loops.depth(function.block_of(inst)) > 0 => {
+costs[index.index()] = costs[index.index()].firm();
+}
             // Without predicate registers, a vector of conditions is as wide as what was compared.
             (Op::Compare(_), [Operand::Value(left), _]) if costs[result.index()][Bank::Float] > 0 => {
                 costs[result.index()] = costs[left.index()].firm();
@@ -47,7 +51,7 @@ impl Selector<'_> {
             // NEON moves lanes in whole registers. What goes in or out is coalesced into one, and
             // is then wider than a call preserves.
             (Op::InsertElement | Op::ExtractElement | Op::Shuffle, _)
-                if self.context.machine.preserved_float_bits < 128 =>
+                if self.context.machine.idioms.moves_lanes_in_whole_registers =>
             {
                 for value in function.inputs(inst).chain([result]) {
                     let holder = self.out.resolve(value);

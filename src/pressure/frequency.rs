@@ -8,9 +8,11 @@ use crate::ir::{BlockId, Function, Lists, LoopId, Loops, Op, Operand, Predicate,
 const LOOP_EXIT: f32 = 1.0 / 31.0;
 /// A test for null, zero or a negative number fails 20 times in 32.
 const UNLIKELY_TEST: f32 = 12.0 / 32.0;
+/// The weight of a block with a `cold` call, against any other.
 const COLD_CALL: f32 = 1.0 / 16.0;
 /// Unwinding, and paths that end in `unreachable`.
 const EXCEPTIONAL: f32 = 1.0 / (1 << 20) as f32;
+/// `InfiniteLoopScale` in LLVM's `BlockFrequencyInfoImpl`.
 const ENDLESS_LOOP_TRIPS: f32 = 4096.0;
 /// Deeper loops are taken to run once, which keeps the work linear.
 const DEEPEST: u32 = 12;

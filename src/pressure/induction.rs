@@ -83,7 +83,7 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
                 {
                     let stride = i64::from(stride).wrapping_mul(factor);
                     // Other targets prefer a pointer, which a load can step for nothing.
-                    let scales = context.machine.addressing == Addressing::Complex && matches!(stride, 1 | 2 | 4 | 8);
+                    let scales = context.machine.addressing == Addressing::Scaled && matches!(stride, 1 | 2 | 4 | 8);
                     if !scales || survey.usages[result.index()] != Usage::Address {
                         let first = *pointers.entry((base, index, stride)).or_insert(inst);
                         let pointer =

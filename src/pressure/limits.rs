@@ -1,7 +1,7 @@
 //! The registers that one function may use, once its frame has taken its own.
 
 use super::context::Context;
-use super::program::Step;
+use super::program::Steps;
 use super::selection::{Fate, Selection};
 use crate::ir::{Convention, FramePointer, Op};
 use crate::target::{Bank, Machine, Registers};
@@ -16,7 +16,7 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    pub fn new(context: &Context, selection: &Selection, steps: &[Step]) -> Self {
+    pub fn new(context: &Context, selection: &Selection, steps: &Steps) -> Self {
         let (function, machine) = (context.function, context.machine);
         let (mut is_dynamic, mut is_realigned, mut has_funclets) = (false, false, false);
         for inst in function.all_instructions() {
@@ -31,7 +31,7 @@ impl Limits {
         }
         let asks_for_one = match function.attributes.frame_pointer {
             FramePointer::Always => true,
-            FramePointer::NonLeaf => steps.iter().any(|step| step.call.is_some()),
+            FramePointer::NonLeaf => steps.iter().any(|(_, step)| step.call.is_some()),
             FramePointer::None => false,
         };
         let has_frame_pointer =
@@ -41,7 +41,11 @@ impl Limits {
             None => 0,
         };
         let mut counts = machine.files.map(|file| file?.count);
-        counts[Bank::Integer as usize] = counts[Bank::Integer as usize].map(|count| count - taken_by_frame);
+        counts[Bank::Integer as usize] =
+            counts[Bank::Integer as usize].map(|count| count.saturating_sub(taken_by_frame));
+        if let Some(count) = machine.narrow_vector_count.filter(|_| has_only_narrow_vectors(context)) {
+            counts[Bank::Float as usize] = Some(count);
+        }
         let mut limits = Self { counts, preserved: None, taken_by_frame };
         limits.preserved = limits.preserved_by(machine, Convention::C);
         limits
@@ -58,8 +62,14 @@ impl Limits {
         for bank in Bank::ALL {
             registers[bank] = preserved.counts[bank as usize].min(self.of(bank).unwrap_or(0));
         }
-        registers[Bank::Integer] = preserved.counts[Bank::Integer as usize].saturating_sub(self.taken_by_frame);
+        registers[Bank::Integer] =
+            preserved.counts[Bank::Integer as usize].saturating_sub(self.taken_by_frame + machine.reserved);
         registers.wide = if preserved.whole_vectors { registers[Bank::Float] } else { 0 };
         Some(registers)
     }
+}
+
+fn has_only_narrow_vectors(Context { function, machine, .. }: &Context) -> bool {
+    let widest = function.types.iter().filter(|ty| ty.is_vector()).map(|ty| ty.bits()).max();
+    widest.is_some_and(|bits| bits < machine.vector_bits.into())
 }

@@ -13,9 +13,11 @@ mod calls;
 mod constants;
 mod context;
 mod costs;
+mod dump;
 mod folding;
 mod frequency;
 mod induction;
+mod library_calls;
 mod limits;
 mod program;
 mod queries;
@@ -25,22 +27,27 @@ mod schedule;
 mod selection;
 mod survey;
 mod trial;
+mod verdict;
+mod wide;
 
 use std::collections::BTreeMap;
 
 use context::Context;
 use limits::Limits;
-use program::Step;
+use program::{StepId, Steps};
 pub(crate) use queries::Held;
 use schemars::JsonSchema;
 use selection::Fate;
 use serde::{Deserialize, Serialize};
+use verdict::Doubt;
+pub use verdict::SpillVerdict;
 
 use crate::ir::{BlockId, Function, InstId, Loops, ValueId};
 use crate::liveness::{Liveness, Point, Solver, Stop};
 use crate::target::{Bank, Class, Machine, Registers, Target};
 
 /// The trial's work can grow faster than the function, so larger ones are judged by counts alone.
+/// It only bounds the work.
 const MOST_STEPS_TRIED: usize = 20_000;
 
 /// The figures of one register class in one function.
@@ -119,13 +126,15 @@ pub struct Pressure<'f> {
     pub(crate) loops: Loops,
     /// Over `steps`, not over the function's instructions.
     liveness: Liveness<'f>,
-    steps: Vec<Step>,
+    steps: Steps,
     /// By value.
     costs: Vec<Registers>,
     /// By value.
     fates: Vec<Fate>,
     scan: scan::Scan,
     spill: Option<Demand>,
+    has_table: bool,
+    doubt: Option<Doubt>,
 }
 
 impl<'f> Pressure<'f> {
@@ -138,17 +147,19 @@ impl<'f> Pressure<'f> {
         let (table, steps) = program::lay_out(&context, &selection);
         let limits = Limits::new(&context, &selection, &steps);
         let liveness = Liveness::of_table(function, table, Solver::default());
-        let scan = scan::scan(&context, &liveness, &steps, &selection.costs, &limits);
+        let scan = scan::scan(&context, &liveness, &steps, &selection, &limits);
 
         let overflow = scan.peaks.iter().chain(&scan.calls).flatten().copied().filter(|demand| demand.excess() > 0);
         let overflow = overflow.rev().max_by_key(|demand| (demand.excess(), demand.depth));
         let is_settled = scan.is_certain_to_spill
             || limits.preserved.is_none()
-            || scan.has_unusual_calls
             || steps.len() > MOST_STEPS_TRIED
             || !is_close(&context, &scan);
         let loser = (!is_settled).then(|| trial::allocate(&context, &selection, &liveness.table, &steps, &limits));
+        let doubt = verdict::doubt(&context, &steps, &scan);
         let mut pressure = Self {
+            has_table: target.has_table(),
+            doubt,
             machine,
             limits,
             loops,
@@ -162,10 +173,13 @@ impl<'f> Pressure<'f> {
         if let Some(loser) = loser {
             pressure.spill = loser.map(|loser| overflow.unwrap_or_else(|| pressure.demand_of(&loser)));
         }
+        if tracing::enabled!(tracing::Level::DEBUG) {
+            pressure.dump();
+        }
         pressure
     }
 
-    /// The verdict.
+    /// The best guess. [`verdict`](Self::verdict) says how sure it is.
     pub fn spill_likely(&self) -> bool {
         self.spill.is_some()
     }
@@ -193,14 +207,14 @@ impl<'f> Pressure<'f> {
     }
 
     fn demand_of(&self, loser: &trial::Loser) -> Demand {
-        let step = InstId::new(self.steps.iter().position(|step| step.inst == loser.inst).unwrap_or_default());
+        let step = self.steps.iter().find(|(_, step)| step.inst == loser.inst).map_or(StepId::default(), |(id, _)| id);
         let blocks = &self.liveness.table.blocks;
         let block = BlockId::new(blocks.partition_point(|block| block.end as usize <= step.index()));
-        let stop = match self.steps[step.index()].call {
-            Some(_) => Stop::Across(step),
+        let stop = match self.steps[step].call {
+            Some(_) => Stop::Across(step.row()),
             None => Stop::At(Point {
                 block,
-                after: Some(step).filter(|_| step.index() >= blocks[block.index()].phi_end as usize),
+                after: Some(step.row()).filter(|_| step.index() >= blocks[block.index()].phi_end as usize),
             }),
         };
         let available = match loser.cause {
@@ -224,6 +238,7 @@ impl<'f> Pressure<'f> {
 
 /// Whether a trial could reach another verdict than the counts do. Far from the limits only
 /// constants hoisted out of a loop, or a target's dislike of saving registers, can.
+/// The margins were fitted on the corpus.
 fn is_close(context: &Context, scan: &scan::Scan) -> bool {
     let half_full = |demand: &Demand| demand.available.is_some_and(|available| 2 * demand.needed >= available);
     let nearly_full = |demand: &Demand| demand.available.is_some_and(|available| demand.needed + 2 >= available);

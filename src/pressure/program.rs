@@ -4,8 +4,9 @@ use super::context::Context;
 use super::induction::Rewrite;
 use super::schedule::Scheduler;
 use super::selection::{Fate, Selection};
-use crate::ir::{Block, BlockId, Convention, Function, InstId, Lists, ValueId};
+use crate::ir::{Block, BlockId, Convention, Function, InstId, Lists, ValueId, id};
 use crate::liveness::UseDef;
+use serde::{Deserialize, Serialize};
 
 /// What is known of one instruction of the table.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,50 @@ pub(super) struct Step {
     /// The IR instruction that it stands for, which may have been hoisted from another block.
     pub inst: InstId,
     pub call: Option<Convention>,
+    /// Integer registers that it needs for itself, beyond its results.
+    pub scratch: u32,
+}
+
+id! {
+/// One of the model's steps, which are not the function's instructions.
+pub(super) StepId
+}
+
+/// Liveness numbers the rows of any table as instructions.
+impl StepId {
+    pub fn of_row(row: InstId) -> Self {
+        Self::new(row.index())
+    }
+
+    pub fn row(self) -> InstId {
+        InstId::new(self.index())
+    }
+
+    /// The step at a position of a live range.
+    pub fn at(position: usize) -> Self {
+        Self::new(position / 2)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Steps(Vec<Step>);
+
+impl Steps {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (StepId, Step)> {
+        self.0.iter().enumerate().map(|(index, &step)| (StepId::new(index), step))
+    }
+}
+
+impl std::ops::Index<StepId> for Steps {
+    type Output = Step;
+
+    fn index(&self, id: StepId) -> &Step {
+        &self.0[id.index()]
+    }
 }
 
 /// By value: how often surviving instructions read it. Effects survive, and all that they need.
@@ -41,7 +86,7 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
     counts
 }
 
-pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<Step>) {
+pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Steps) {
     let function = context.function;
     let read_counts = read_counts(function, selection);
     let survives = |inst: &InstId| {
@@ -76,7 +121,7 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<
         if function.is_reachable(block) {
             for phi in function.phis(block).filter(survives) {
                 phi_sources(function, selection, phi).for_each(|(source, value)| builder.use_on_edge(source, value));
-                builder.push(Step { inst: phi, call: None }, [], results(phi));
+                builder.push(Step { inst: phi, call: None, scratch: 0 }, [], results(phi));
             }
             builder.end_phis();
             body.clear();
@@ -85,7 +130,15 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Vec<
             scheduler.reorder(block, &mut body);
             for inst in body.iter().chain(hoisted.get(block.index())).copied().chain(terminator) {
                 let reads = selection.reads(inst).iter().copied().filter(|&value| selection.is_held(value));
-                builder.push(Step { inst, call: selection.calls[inst.index()] }, reads, results(inst));
+                builder.push(
+                    Step {
+                        inst,
+                        call: selection.calls[inst.index()],
+                        scratch: selection.partial_products(function, inst),
+                    },
+                    reads,
+                    results(inst),
+                );
             }
         }
         builder.end_block();
@@ -154,11 +207,11 @@ impl Builder {
         self.open = Block { start: end, phi_end: end, end };
     }
 
-    pub fn finish(self, id_count: usize) -> (UseDef, Vec<Step>) {
+    pub fn finish(self, id_count: usize) -> (UseDef, Steps) {
         let edge_uses = Lists::grouped(self.blocks.len(), &self.edge_uses);
         (
             UseDef { id_count, blocks: self.blocks, uses: self.uses, defs: self.defs, edge_uses, markers: Vec::new() },
-            self.steps,
+            Steps(self.steps),
         )
     }
 }

@@ -1,5 +1,6 @@
 //! What reports and views ask of a finished estimate, in terms of the IR.
 
+use super::program::StepId;
 use super::{Cause, Demand, Pressure};
 use crate::ir::{BlockId, Function, InstId, ValueId};
 use crate::liveness::{Cursor, Point, Stop};
@@ -52,7 +53,7 @@ impl<'f> Pressure<'f> {
 
     /// The IR instruction of a step, or the terminator for one that was hoisted into `block`.
     fn instruction(&self, block: BlockId, step: InstId) -> InstId {
-        let (function, inst) = (self.function(), self.steps[step.index()].inst);
+        let (function, inst) = (self.function(), self.steps[StepId::of_row(step)].inst);
         if function.block_of(inst) == block { inst } else { function.terminator(block) }
     }
 
@@ -92,13 +93,16 @@ impl<'f> Pressure<'f> {
             cursor.replay(block, |stop, cursor| match stop {
                 Stop::At(Point { after: Some(step), .. }) => {
                     let inst = self.instruction(block, step).index();
-                    figures[inst].after = figures[inst].after.max(cursor.total());
+                    let mut held = cursor.total();
+                    held[Bank::Integer] += self.steps[StepId::of_row(step)].scratch;
+                    figures[inst].after = figures[inst].after.max(held);
                     has_code[inst] = true;
                 }
                 Stop::At(_) => current = cursor.total(),
                 Stop::Across(step) => {
-                    let preserved =
-                        self.steps[step.index()].call.and_then(|call| self.limits.preserved_by(&self.machine, call));
+                    let preserved = self.steps[StepId::of_row(step)]
+                        .call
+                        .and_then(|call| self.limits.preserved_by(&self.machine, call));
                     let is_short =
                         |bank: &Bank| preserved.is_some_and(|preserved| cursor.total()[*bank] > preserved[*bank]);
                     // The call that the verdict blames shows the class that it blames, short or not.

@@ -14,6 +14,7 @@ pub(super) struct Range {
 impl Range {
     /// LLVM's spill weight: traffic over length, padded so that short ranges do not win by length alone.
     pub fn weight(&self) -> f32 {
+        /// As in LLVM's `normalizeSpillWeight`.
         const PADDING: u32 = 25;
         let steps = self.segments.0.iter().map(|(start, end)| end - start).sum::<u32>() / 2;
         self.traffic / (steps + PADDING) as f32

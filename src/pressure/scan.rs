@@ -2,10 +2,11 @@
 
 use super::context::Context;
 use super::limits::Limits;
-use super::program::Step;
+use super::program::{StepId, Steps};
+use super::selection::Selection;
 use super::{Cause, Demand};
 use crate::ir::{BlockId, Convention};
-use crate::liveness::{Cursor, Liveness, Stop};
+use crate::liveness::{Cursor, Liveness, Point, Stop};
 use crate::target::{Bank, Registers};
 
 #[derive(Debug, Default)]
@@ -20,33 +21,35 @@ pub(super) struct Scan {
     pub calls: [Option<Demand>; 4],
     /// Somewhere there are too few registers, even if all that can be made again is.
     pub is_certain_to_spill: bool,
-    /// Some call does not preserve what an ordinary one does.
-    pub has_unusual_calls: bool,
 }
 
 pub(super) fn scan(
     context: &Context,
     liveness: &Liveness,
-    steps: &[Step],
-    costs: &[Registers],
+    steps: &Steps,
+    selection: &Selection,
     limits: &Limits,
 ) -> Scan {
     let (function, loops) = (context.function, context.loops);
     let mut scan = Scan::default();
-    let mut cursor = Cursor::weighted(liveness, costs);
+    let mut cursor = Cursor::weighted(liveness, &selection.costs);
+    let with_scratch = |point: Point, mut held: Registers| {
+        held[Bank::Integer] += point.after.map_or(0, |row| steps[StepId::of_row(row)].scratch);
+        held
+    };
     for block in function.blocks() {
         let (mut peak, mut across) = (Registers::default(), Registers::default());
         cursor.replay(block, |stop, cursor| match stop {
-            Stop::At(_) => peak = peak.max(cursor.total()),
+            Stop::At(point) => peak = peak.max(with_scratch(point, cursor.total())),
             Stop::Across(step) => {
-                if let Some(convention) = steps[step.index()].call {
+                if let Some(convention) = steps[StepId::of_row(step)].call {
                     across = across.max(cursor.total());
                     let preserved = if convention == Convention::C {
                         limits.preserved
                     } else {
                         limits.preserved_by(context.machine, convention)
                     };
-                    scan.has_unusual_calls |= preserved != limits.preserved;
+
                     scan.note_call(cursor.total(), preserved, block, stop, loops.depth(block));
                 }
             }
@@ -66,7 +69,9 @@ pub(super) fn scan(
         };
         let available = limits.of(bank);
         cursor.replay(block, |stop, cursor| {
-            if matches!(stop, Stop::At(_)) && cursor.total()[bank] == needed {
+            if let Stop::At(point) = stop
+                && with_scratch(point, cursor.total())[bank] == needed
+            {
                 scan.peaks[bank as usize] = Some(Demand {
                     bank,
                     cause: Cause::Peak,
@@ -77,7 +82,8 @@ pub(super) fn scan(
                     depth: loops.depth(block),
                     loser: None,
                 });
-                scan.is_certain_to_spill |= available.is_some_and(|limit| cursor.total().without_soft()[bank] > limit);
+                scan.is_certain_to_spill |=
+                    available.is_some_and(|limit| with_scratch(point, cursor.total()).without_soft()[bank] > limit);
             }
         });
     }

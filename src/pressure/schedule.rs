@@ -6,7 +6,7 @@
 //!
 //! As written, the loads are all held at once. So instructions keep their order, except that one
 //! which frees as many registers as it takes runs as soon as it can. Nothing crosses a call, and
-//! memory accesses pass one another only if both are plain loads.
+//! memory accesses pass one another only if both just read.
 
 use super::context::Context;
 use super::selection::{Fate, Selection};
@@ -14,7 +14,7 @@ use crate::ir::{BlockId, InstId, Op, ValueId};
 use crate::target::{Bank, Registers};
 
 const NONE: u32 = u32::MAX;
-/// A run this short has too few values for their order to matter.
+/// A run this short has too few values for their order to matter: no target has fewer registers.
 const SHORTEST_RUN: usize = 6;
 
 #[derive(Clone, Copy, Default)]
@@ -101,7 +101,9 @@ impl<'a> Scheduler<'a> {
                     self.wait(node, load);
                 }
                 last_write = node;
-            } else if matches!(function.op(inst), Op::Load { .. }) {
+            } else if matches!(function.op(inst), Op::Load { .. })
+                || function.call(inst).is_some_and(|call| call.callee.reads_memory)
+            {
                 self.wait(node, last_write);
                 self.loads.push(node);
             }

@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::aggregates::{Extraction, Fields};
-use super::calls;
 use super::context::Context;
 use super::induction::{self, Rewrite};
 use super::survey::{Survey, Usage, address_position};
+use super::{calls, wide};
 use crate::ir::{BlockId, Convention, Function, InstId, Intrinsic, Op, Operand, Parameter, TypeId, ValueId};
-use crate::target::{Addressing, Bank, Registers};
+use crate::target::{Bank, Registers};
 
-/// What reads more than this is not repeated but kept in a register, which bounds the copying.
+/// What reads more than this is not repeated but kept in a register. It only bounds the work.
 const MOST_REPEATED_READS: usize = 8;
 
 /// What becomes of a value.
@@ -88,6 +88,15 @@ impl Selection {
         self.fields.parts(function, holder).into_iter().map(|part| self.resolve(part)).collect()
     }
 
+    /// The registers that a product of wide integers needs besides its result, while its operands are still held.
+    pub fn partial_products(&self, function: &Function, inst: InstId) -> u32 {
+        let words = |value: ValueId| self.costs[value.index()][Bank::Integer];
+        if function.op(inst) != Op::Mul || words(function.value_of(inst)) < 2 {
+            return 0;
+        }
+        function.inputs(inst).map(|value| words(self.resolve(value)).saturating_sub(1)).sum::<u32>() + 1
+    }
+
     /// Whether the operand is known without reading any register.
     pub fn is_fixed(&self, operand: Operand) -> bool {
         operand.value().is_none_or(|value| self.fate(self.resolve(value)) == Fate::Remade)
@@ -105,6 +114,8 @@ pub(super) struct Selector<'a> {
     pub last_call: InstId,
     /// By value: the last address or index computation that read it.
     pub last_reader: Vec<Option<InstId>>,
+/// The loads since the latest effect, by base, offset and type.
+pub loads: FxHashMap<((ValueId, i32), TypeId), InstId>,
     /// A landing pad's `{ ptr, i32 }`, of which only the pointer lives on to a `resume`.
     exception_type: Option<TypeId>,
 }
@@ -139,8 +150,10 @@ pub(super) fn select(context: &Context) -> Selection {
         last_effect: InstId::default(),
         last_call: InstId::default(),
         last_reader: vec![None; function.value_count()],
-        exception_type,
-    };
+loads: FxHashMap::default(), exception_type };
+    for (cost, words) in selector.out.costs.iter_mut().zip(wide::words_in_use(context).unwrap_or_default()) {
+        cost[Bank::Integer] = words.unwrap_or(cost[Bank::Integer]);
+    }
     selector.place_arguments();
     selector.take_aggregates_apart();
     for block in context.forward() {
@@ -151,6 +164,7 @@ pub(super) fn select(context: &Context) -> Selection {
         }
         selector.last_effect = function.first_instruction(block);
         selector.last_call = selector.last_effect;
+selector.forget_loads();
         function.body(block).for_each(|inst| selector.select(inst));
     }
     selector.out
@@ -213,6 +227,7 @@ impl Selector<'_> {
         }
         if fate == Fate::Held && function.has_effect(inst) {
             self.last_effect = inst;
+self.forget_loads();
             self.out.roots[inst.index()] = true;
         }
         if self.out.calls[inst.index()].is_some() {
@@ -253,14 +268,18 @@ impl Selector<'_> {
             Op::Gep { .. }
                 if operands.len() == 1
                     && self.out.is_fixed(operands[0])
-                    && (machine.addressing == Addressing::Complex || source().is_none()) =>
+                    && (machine.idioms.has_load_address || source().is_none()) =>
             {
                 Fate::Remade
             }
             Op::Gep { offset, .. } if self.is_added_at_each_call(inst, offset) => Fate::Repeated,
             Op::Truncate if bits(result).is_some() && costs_the_same() => alias(operands[0]),
+            // The words above are zero, and need no register.
+            Op::ZeroExtend if bits(result) > Some(machine.word_bits) && costs_the_same() => alias(operands[0]),
             // A 32-bit operation has already cleared the upper half.
-            Op::ZeroExtend if machine.has_flags && costs_the_same() && source().and_then(bits) == Some(32) => {
+            Op::ZeroExtend
+                if machine.idioms.clears_upper_half && costs_the_same() && source().and_then(bits) == Some(32) =>
+            {
                 let computed_here = source_inst().is_some_and(|def| {
                     function.block_of(def) == function.block_of(inst)
                         && !matches!(function.op(def), Op::Phi { .. } | Op::Call(_) | Op::Truncate)
@@ -295,9 +314,9 @@ impl Selector<'_> {
     /// LLVM's sink-and-fold, which the targets without `lea` have.
     fn is_added_at_each_call(&self, gep: InstId, offset: i32) -> bool {
         let (function, machine) = (self.context.function, self.context.machine);
-        machine.addressing != Addressing::Complex
+        !machine.idioms.has_load_address
             && function.operands(gep).len() == 1
-            && offset.unsigned_abs() <= machine.largest_immediate
+            && offset.unsigned_abs() <= machine.idioms.largest_immediate
             && self.survey.usages[function.value_of(gep).index()] <= Usage::Argument
     }
 

@@ -5,15 +5,15 @@
 //! the target moves values between them. A loser that can be made again (a *soft* one) costs
 //! nothing; any other loser is spilled.
 
-use super::constants::{self, WithConstants};
+use super::constants::{self, Tracked, WithConstants};
 use super::context::Context;
-use super::program::{self, Step};
+use super::program::{self, StepId, Steps};
 use super::ranges::{self, Range};
 use super::selection::Selection;
 use super::{Cause, Limits, calls, frequency};
-use crate::ir::{InstId, ValueId};
+use crate::ir::{Convention, Function, InstId, ValueId};
 use crate::liveness::{Liveness, Solver, UseDef};
-use crate::target::{Addressing, Bank, Registers};
+use crate::target::{Bank, Registers};
 
 /// The first value that found no register.
 pub(super) struct Loser {
@@ -31,12 +31,13 @@ struct Candidate<'a> {
     cost: Registers,
     weight: f32,
     /// The steps of the calls that it lives across.
-    calls: Vec<usize>,
+    calls: Vec<StepId>,
 }
 
 struct Trial<'a> {
     context: &'a Context<'a>,
-    steps: &'a [Step],
+    steps: &'a Steps,
+    limits: &'a Limits,
     frequency: &'a [f32],
     /// Heaviest first.
     candidates: Vec<Candidate<'a>>,
@@ -46,7 +47,7 @@ pub(super) fn allocate(
     context: &Context,
     selection: &Selection,
     table: &UseDef,
-    steps: &[Step],
+    steps: &Steps,
     limits: &Limits,
 ) -> Option<Loser> {
     let function = context.function;
@@ -57,8 +58,8 @@ pub(super) fn allocate(
     let mut ranges = ranges::ranges(&liveness, &frequency);
     firm_up_offsets(context, selection, &liveness, &ranges, &mut costs);
 
-    let calls: Vec<usize> = (0..steps.len()).filter(|&step| steps[step].call.is_some()).collect();
-    for phi in liveness.table.blocks.iter().flat_map(|block| block.phis()).map(|step| steps[step.index()].inst) {
+    let calls: Vec<_> = steps.iter().filter(|(_, step)| step.call.is_some()).map(|(id, _)| id).collect();
+    for phi in liveness.table.blocks.iter().flat_map(|block| block.phis()).map(|row| steps[StepId::of_row(row)].inst) {
         for (_, source) in program::phi_sources(function, selection, phi) {
             // An offset is computed afresh into the phi, and keeps its own range.
             if !costs[source.index()].is_soft() || function.definition(source).is_none() {
@@ -67,12 +68,12 @@ pub(super) fn allocate(
         }
     }
     for (phi, constant) in phi_copies {
-        ranges::coalesce(&mut ranges, phi, constant);
+        ranges::coalesce(&mut ranges, phi, constant.tracked(function));
     }
 
     let present = ranges.iter().zip(costs).enumerate().filter(|(_, (range, _))| !range.segments.0.is_empty());
     let candidate = |(index, (range, cost)): (usize, (_, Registers))| Candidate {
-        value: (index < function.value_count()).then(|| ValueId::new(index)),
+        value: value_of(ValueId::new(index), function),
         range,
         cost,
         // LLVM halves the weight of what it can make again.
@@ -80,7 +81,7 @@ pub(super) fn allocate(
         calls: calls_crossed(range, &calls),
     };
     let mut trial =
-        Trial { context, steps: &steps, frequency: &frequency, candidates: present.map(candidate).collect() };
+        Trial { context, steps: &steps, limits, frequency: &frequency, candidates: present.map(candidate).collect() };
     trial.candidates.sort_by(|one, other| other.weight.total_cmp(&one.weight));
     let crowded_out = [Bank::Integer, Bank::Float].into_iter().find_map(|bank| {
         let around_calls = || trial.assign(bank, limits.preserved?[bank], Cause::CrowdedAcrossCalls);
@@ -100,7 +101,7 @@ fn firm_up_offsets(
     costs: &mut [Registers],
 ) {
     let (function, table) = (context.function, &liveness.table);
-    let definition = |value: ValueId| function.definition(value).filter(|_| value.index() < function.value_count());
+    let definition = |value: ValueId| function.definition(value_of(value, function)?);
     for (block, steps) in function.blocks().zip(&table.blocks) {
         let on_edges = steps
             .body()
@@ -119,10 +120,18 @@ fn firm_up_offsets(
     }
 }
 
-fn calls_crossed(range: &Range, calls: &[usize]) -> Vec<usize> {
+/// `None` for a constant.
+fn value_of(id: ValueId, function: &Function) -> Option<ValueId> {
+    match Tracked::of(id, function) {
+        Tracked::Value(value) => Some(value),
+        Tracked::Constant => None,
+    }
+}
+
+fn calls_crossed(range: &Range, calls: &[StepId]) -> Vec<StepId> {
     let within = |&(start, end): &(u32, u32)| {
-        let first = calls.partition_point(|&call| 2 * call < start as usize);
-        calls[first..].iter().copied().take_while(move |&call| 2 * call + 2 <= end as usize)
+        let first = calls.partition_point(|&call| 2 * call.index() < start as usize);
+        calls[first..].iter().copied().take_while(move |&call| 2 * call.index() + 2 <= end as usize)
     };
     range.segments.0.iter().flat_map(within).collect()
 }
@@ -132,19 +141,39 @@ impl Trial<'_> {
         self.candidates.iter().filter(move |candidate| candidate.cost[bank] > 0)
     }
 
+    /// What the call at a step preserves, if that is not what an ordinary call does.
+    fn unusual_call(&self, step: StepId) -> Option<Registers> {
+        let convention = self.steps[step].call.filter(|&convention| convention != Convention::C)?;
+        self.limits
+            .preserved_by(self.context.machine, convention)
+            .filter(|&preserved| Some(preserved) != self.limits.preserved)
+    }
+
     fn assign(&self, bank: Bank, available: u32, cause: Cause) -> Option<Loser> {
         let around_calls = cause == Cause::CrowdedAcrossCalls;
         let mut taken = vec![0; 2 * self.steps.len()];
         let only_at_calls = around_calls && self.context.machine.moves_between_calls;
-        let must_fit = |at: usize| !only_at_calls || self.steps[at / 2].call.is_some();
-        for candidate in self.of_bank(bank).filter(|candidate| !around_calls || !candidate.calls.is_empty()) {
-            let cost = candidate.cost[bank];
-            let too_wide = candidate.calls.first().filter(|_| around_calls && candidate.cost.wide > 0);
-            let full = || candidate.range.segments.positions().find(|&at| taken[at] + cost > available && must_fit(at));
-            match too_wide.map(|call| 2 * call).or_else(full) {
+        let room_at = |at: usize| match self.steps[StepId::at(at)].call {
+            _ if !around_calls => available,
+            None if only_at_calls => u32::MAX,
+            _ => self.unusual_call(StepId::at(at)).map_or(available, |preserved| preserved[bank]),
+        };
+        // What crosses only calls that preserve more has other registers to choose from.
+        let competes = |&call: &StepId| {
+            self.unusual_call(call)
+                .is_none_or(|preserved| preserved[bank] <= available && (bank != Bank::Float || preserved.wide == 0))
+        };
+        for candidate in self.of_bank(bank) {
+            let (cost, first_call) = (candidate.cost[bank], candidate.calls.iter().copied().find(competes));
+            if around_calls && first_call.is_none() {
+                continue;
+            }
+            let too_wide = first_call.filter(|_| around_calls && candidate.cost.wide > 0);
+            let is_full = |&at: &usize| taken[at] + cost > room_at(at);
+            match too_wide.or_else(|| candidate.range.segments.positions().find(is_full).map(StepId::at)) {
                 None => candidate.range.segments.positions().for_each(|at| taken[at] += cost),
                 Some(_) if candidate.cost.is_soft() => {}
-                Some(at) => return Some(Loser { bank, cause, inst: self.steps[at / 2].inst, value: candidate.value }),
+                Some(step) => return Some(Loser { bank, cause, inst: self.steps[step].inst, value: candidate.value }),
             }
         }
         None
@@ -152,14 +181,13 @@ impl Trial<'_> {
 
     /// The preserved registers are restored before a tail call jumps, so its target cannot be in one.
     fn tail_call_targets(&self, selection: &Selection) -> Option<Loser> {
-        // x86 copies the target out first.
-        if self.context.machine.addressing == Addressing::Complex {
+        if self.context.machine.idioms.copies_tail_call_target {
             return None;
         }
         let targets = self
             .steps
             .iter()
-            .filter_map(|step| calls::tail_call_target(self.context.function, self.context.machine, step.inst));
+            .filter_map(|(_, step)| calls::tail_call_target(self.context.function, self.context.machine, step.inst));
         targets.map(|target| Some(selection.resolve(target))).find_map(|value| {
             let held =
                 self.candidates.iter().find(|candidate| candidate.value == value && !candidate.cost.is_soft())?;
@@ -197,8 +225,8 @@ impl Trial<'_> {
             .copied()
             .filter(|&call| !is_cold(self.steps[call].inst))
         {
-            held[call] += 1;
-            already_saved = already_saved.max(held[call]);
+            held[call.index()] += 1;
+            already_saved = already_saved.max(held[call.index()]);
         }
         for candidate in self.of_bank(bank).filter(|candidate| !candidate.cost.is_soft()) {
             let born_cold = candidate.value.and_then(|value| function.definition(value)).is_some_and(is_cold);
@@ -207,8 +235,8 @@ impl Trial<'_> {
                 .iter()
                 .filter(|&&call| !born_cold && is_cold_for(self.steps[call].inst, copies(candidate)))
             {
-                held[call] += 1;
-                if held[call] > already_saved {
+                held[call.index()] += 1;
+                if held[call.index()] > already_saved {
                     return Some(Loser {
                         bank,
                         cause: Cause::ColdCall,

@@ -1,5 +1,6 @@
 //! The report as CSV: a row for each function or, with sets, for each block.
 
+use crate::pressure::SpillVerdict;
 use crate::printable::printable;
 use crate::report::{Basis, Figure, FunctionReport, Ranking};
 
@@ -19,6 +20,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
         keys(&estimated),
         words(&["peak_block", "peak_loop_depth", "peak_file", "peak_line"]),
         words(if with_sets { &["block", "reachable", "live_in", "live_out"] } else { &[] }),
+        words(&["verdict"]),
         keys(&measured),
     ]
     .concat();
@@ -40,7 +42,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
             location.map(|location| location.file.clone()).unwrap_or_default(),
             number(location.map(|location| location.line)),
         ]);
-        let last = cells(&measured, function);
+        let last = [words(&[function.verdict.map_or("", SpillVerdict::name)]), cells(&measured, function)].concat();
         match &function.blocks {
             None => records.push([record, last].concat()),
             Some(blocks) => records.extend(blocks.iter().map(|block| {

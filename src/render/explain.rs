@@ -6,6 +6,7 @@ use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
 use crate::input::sources::Sources;
+use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
 use crate::view::{Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label};
@@ -23,6 +24,12 @@ pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen,
         (_, Some(true), _) => (BAD, format!(" spills on {}", explanation.triple)),
         (_, Some(false), _) => (GOOD, format!(" does not spill on {}", explanation.triple)),
         (None, ..) => (PLAIN, String::new()),
+        _ if explanation.verdict == SpillVerdict::Unknown => {
+            (PLAIN, format!(" has no estimate of spills on {}; measure it", explanation.triple))
+        }
+        _ if explanation.verdict == SpillVerdict::Close => {
+            (text::TIGHT, format!(" is too close to call on {}; measure it", explanation.triple))
+        }
         (.., true) => (BAD, format!(" is likely to spill on {}", explanation.triple)),
         (.., false) => (GOOD, format!(" is not likely to spill on {}", explanation.triple)),
     };

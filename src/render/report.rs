@@ -7,7 +7,7 @@ use super::table::{self, Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::liveness::Mode;
 use crate::paths;
-use crate::pressure::{Cause, ClassPressure};
+use crate::pressure::{Cause, ClassPressure, SpillVerdict};
 use crate::report::{Basis, BlockReport, Figure, FunctionReport, Names, Ranking, Report, Row};
 use crate::target::{Class, TripleSource};
 
@@ -79,6 +79,12 @@ fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
         functions.peek().is_some().then(|| functions.filter(|function| function.spills()).count())
     };
     let spilling = match (spilling(true), spilling(false)) {
+        (None, _)
+            if !distinct.is_empty()
+                && distinct.iter().all(|(_, function)| function.verdict == Some(SpillVerdict::Unknown)) =>
+        {
+            "spills unknown".into()
+        }
         (None, likely) => format!("{} likely to spill", likely.unwrap_or(0)),
         (Some(measured), None | Some(0)) => format!("{measured} with spills"),
         (Some(measured), Some(likely)) => format!("{measured} with spills and {likely} more likely to have them"),
@@ -113,6 +119,12 @@ fn legend(ranking: &Ranking) -> String {
     )];
     if ranking.functions().any(|function| function.measured().is_some_and(|measured| measured.dynamic_frame)) {
         sentences.push("A stack with + grows at run time.".into());
+    }
+    let is_close =
+        |function: &&FunctionReport| function.measured.is_none() && function.verdict == Some(SpillVerdict::Close);
+    let close = ranking.report.distinct_functions().into_iter().map(|(_, function)| function).filter(is_close).count();
+    if close > 0 {
+        sentences.push(format!("Too close to call: {}. Add --measure to be sure.", count(close, "function")));
     }
     sentences.join(" ")
 }
@@ -152,7 +164,13 @@ fn functions(ranking: &Ranking) -> Table {
     for figure in Figure::columns_for(rows()) {
         if figure.basis() != Basis::Measured && std::mem::take(&mut needs_verdict) {
             let verdict = |function: &FunctionReport| {
-                if function.spill_likely { (BAD, "yes".into()) } else { (DIM, "no".into()) }
+                let verdict = function.verdict_or_guess();
+                let style = match verdict {
+                    SpillVerdict::Yes => BAD,
+                    SpillVerdict::Close => text::TIGHT,
+                    _ => DIM,
+                };
+                (style, verdict.name().into())
             };
             table.column("spill", Kind::Word, rows().map(verdict));
             if rows().any(|function| !hidden_cause(function).is_empty()) {

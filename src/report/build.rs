@@ -165,6 +165,7 @@ impl FunctionReport {
             max_live: peak.count,
             pressure: pressure.classes(),
             spill_likely: pressure.spill_likely(),
+            verdict: Some(pressure.verdict()),
             spill: pressure.spill().map(|demand| Spill::new(pressure, &demand)),
             measured: (measurement.is_some() || unmeasured.is_some()).then(|| measurement.map(Measured::new)),
             unmeasured,

@@ -3,7 +3,7 @@
 use super::{FindingReport, FunctionReport, Location, RelatedPlace, Spill};
 use crate::ir::{Function, InstId, Intrinsic, Op};
 use crate::lints::{self, Finding, Lint, Witnessed};
-use crate::pressure::Cause;
+use crate::pressure::{Cause, SpillVerdict};
 use crate::symbol;
 
 /// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
@@ -12,10 +12,16 @@ pub(super) fn all(
     original: Option<Option<&Function>>,
     report: &FunctionReport,
 ) -> Vec<FindingReport> {
-    let spill = report.spill.as_ref().zip(report.pressure_at.as_ref()).map(|(spill, place)| FindingReport {
+    // With no estimate to go by, a measurement stands in.
+    let measured =
+        report.measured().filter(|measured| report.verdict == Some(SpillVerdict::Unknown) && measured.has_spills());
+    let reason =
+        report.spill.as_ref().map(spill_sentence).or(measured.map(|_| "LLVM's code generator spills here".into()));
+    let place = report.spills_at.as_ref().filter(|_| measured.is_some()).or(report.pressure_at.as_ref());
+    let spill = reason.zip(place).map(|(reason, place)| FindingReport {
         id: Lint::SpillLikely,
         subject: String::new(),
-        message: Lint::SpillLikely.rule().message.replace("{}", &spill_sentence(spill)),
+        message: Lint::SpillLikely.rule().message.replace("{}", &reason),
         block: place.block.clone(),
         instruction: place.instruction,
         location: place.location.clone(),

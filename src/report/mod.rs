@@ -28,7 +28,7 @@ use crate::lints::Lint;
 use crate::liveness::Mode;
 use crate::options::{OptLevel, Options};
 use crate::origin::Origins;
-use crate::pressure::{Cause, ClassPressure};
+use crate::pressure::{Cause, ClassPressure, SpillVerdict};
 use crate::target::{Class, TripleSource};
 
 /// The `format_version` that this build writes, and the newest that it reads.
@@ -141,7 +141,10 @@ pub struct FunctionReport {
     pub pressure: BTreeMap<Class, ClassPressure>,
     /// Whether the register allocator will probably spill.
     pub spill_likely: bool,
-    /// Why it will.
+    /// How sure that is. Reports from before this field lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<SpillVerdict>,
+    /// Why a spill is likely.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spill: Option<Spill>,
     /// What LLVM's code generator did. Absent if that was not asked, and null if it gave no figures.
@@ -362,6 +365,11 @@ impl FunctionReport {
     /// By measurement if there is one, and else by the estimate.
     pub(crate) fn spills(&self) -> bool {
         self.measured().map_or(self.spill_likely, Measured::has_spills)
+    }
+
+    /// For a report that has no verdict, its guess.
+    pub(crate) fn verdict_or_guess(&self) -> SpillVerdict {
+        self.verdict.unwrap_or(if self.spill_likely { SpillVerdict::Yes } else { SpillVerdict::No })
     }
 
     /// The one place that a table gives.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-/// Each feature that we read, with the one that it implies.
+/// Each feature that we read, with those that it implies. They stand after what they imply.
 const KNOWN: &[(&str, &str)] = &[
     ("soft-float", ""),
     ("sse", ""),
@@ -15,53 +15,83 @@ const KNOWN: &[(&str, &str)] = &[
     ("avx", "sse4.2"),
     ("avx2", "avx"),
     ("fma", "avx"),
-    ("avx512f", "avx2"),
+    ("f16c", "avx"),
+    ("avx512f", "avx2 fma f16c"),
     ("avx512vl", "avx512f"),
     ("avx512dq", "avx512f"),
     ("avx512bw", "avx512f"),
-    ("avx10.1", "avx512bw"),
+    ("avx512bf16", "avx512bw"),
+    ("avx512fp16", "avx512bw"),
+    ("avx10.1", "avx512vl avx512bf16 avx512fp16"),
     ("avx10.2", "avx10.1"),
     ("prefer-256-bit", ""),
     ("egpr", ""),
-    ("fp-armv8", ""),
-    ("neon", ""),
-    ("sve", "neon"),
-    ("sve2", "sve"),
-    ("reserve-x18", ""),
-    ("outline-atomics", ""),
-    ("lse", ""),
+    ("cx16", ""),
     ("thumb-mode", ""),
     ("thumb2", ""),
     ("hwdiv", ""),
+    ("hwdiv-arm", ""),
+    ("strict-align", ""),
+    ("d32", ""),
+    ("fp16", ""),
     ("vfp2sp", ""),
     ("vfp2", "vfp2sp"),
-    ("vfp3", "vfp2"),
     ("vfp3d16", "vfp2"),
-    ("vfp4sp", "vfp2sp"),
-    ("vfp4d16sp", "vfp4sp"),
-    ("d32", ""),
+    ("vfp3", "vfp2 d32"),
+    ("vfp4d16sp", "vfp2sp fp16"),
+    ("vfp4sp", "vfp4d16sp d32"),
+    ("vfp4d16", "vfp4d16sp vfp2"),
+    ("vfp4", "vfp4d16 d32"),
+    ("fp-armv8d16sp", "vfp4d16sp"),
+    ("fp-armv8d16", "fp-armv8d16sp vfp2"),
+    ("fp-armv8", "fp-armv8d16 d32"),
+    ("neon", ""),
     ("mve", ""),
-    ("reserve-r9", ""),
+    ("sve", "neon"),
+    ("sve2", "sve"),
+    ("outline-atomics", ""),
+    ("lse", ""),
     ("e", ""),
-    ("m", ""),
+    ("zmmul", ""),
+    ("m", "zmmul"),
+    ("a", ""),
     ("f", ""),
     ("d", "f"),
+    ("zfhmin", "f"),
+    ("zfh", "zfhmin"),
+    ("zfa", "f"),
+    ("zfbfmin", "f"),
+    ("unaligned-scalar-mem", ""),
     ("zve32x", ""),
     ("zve32f", "zve32x"),
     ("zve64x", "zve32x"),
     ("zvl128b", ""),
     ("zvl256b", "zvl128b"),
     ("zvl512b", "zvl256b"),
-    ("v", "zve64x"),
+    ("v", "zve64x d"),
     ("wavefrontsize32", ""),
+    ("wavefrontsize64", ""),
+    ("cumode", ""),
+    ("gfx90a-insts", ""),
+    ("gfx10-insts", ""),
+    ("gfx10-3-insts", ""),
+    ("1_5x-vgprs", ""),
 ];
 
-static POSITIONS: LazyLock<HashMap<&str, usize>> =
-    LazyLock::new(|| KNOWN.iter().enumerate().map(|(position, feature)| (feature.0, position)).collect());
+/// By name: its own bit, and that with the bits of all that it implies.
+static BITS: LazyLock<HashMap<&str, (u128, u128)>> = LazyLock::new(|| {
+    let mut bits: HashMap<&str, (u128, u128)> = HashMap::new();
+    for (position, (name, implied)) in KNOWN.iter().enumerate() {
+        let own = 1 << position;
+        let all = implied.split_whitespace().fold(own, |all, implied| all | bits[implied].1);
+        bits.insert(name, (own, all));
+    }
+    bits
+});
 
 /// One bit for each entry of [`KNOWN`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Features(u64);
+pub(super) struct Features(u128);
 
 impl Features {
     /// `None` if LLVM has no such CPU in that family.
@@ -86,23 +116,18 @@ impl Features {
         for change in changes.split(',') {
             if let Some(name) = change.strip_prefix('+') {
                 self.0 |= with_implied(name);
-            } else if let Some(removed) = change.strip_prefix('-').and_then(|name| POSITIONS.get(name)) {
-                for (position, (name, _)) in KNOWN.iter().enumerate() {
-                    if with_implied(name) >> removed & 1 != 0 {
-                        self.0 &= !(1 << position);
-                    }
-                }
+            } else if let Some((removed, _)) = change.strip_prefix('-').and_then(|name| BITS.get(name)) {
+                BITS.values().filter(|(_, all)| all & removed != 0).for_each(|(own, _)| self.0 &= !own);
             }
         }
         self
     }
 
     pub fn has(self, name: &str) -> bool {
-        self.0 >> POSITIONS[name] & 1 != 0
+        self.0 & BITS[name].0 != 0
     }
 }
 
-fn with_implied(name: &str) -> u64 {
-    let chain = std::iter::successors(POSITIONS.get(name), |&&position| POSITIONS.get(KNOWN[position].1));
-    chain.fold(0, |bits, position| bits | 1 << position)
+fn with_implied(name: &str) -> u128 {
+    BITS.get(name).map_or(0, |bits| bits.1)
 }

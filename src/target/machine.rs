@@ -1,5 +1,6 @@
 //! The facts about one CPU and ABI that the register model reads, and what a type costs there.
 
+use super::operations::Operations;
 use super::{Bank, Class, Registers};
 use crate::ir::{Convention, Part, Scalar, Type};
 
@@ -26,12 +27,53 @@ pub(crate) struct Preserved {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Addressing {
-    /// `base + index * scale + offset`, and arithmetic can take an operand from memory.
-    Complex,
+    /// `base + index * scale + offset`.
+    Scaled,
     /// `base + offset`, or `base + index` with the index scaled by the size of the access.
     Indexed,
     /// `base + offset`.
     Offset,
+}
+
+/// What instruction selection can do on a machine.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Idioms {
+    /// The largest constant that fits in an add or a compare.
+    pub largest_immediate: u32,
+    /// Stores, products and logic take such a constant too.
+    pub has_immediates_everywhere: bool,
+    pub compares_with_immediates: bool,
+    /// Logic takes a run of set bits as a constant, and no other number.
+    pub encodes_bit_masks: bool,
+    pub has_zero_register: bool,
+    /// A select makes 1 or -1 from the zero register.
+    pub has_conditional_increment: bool,
+    /// Arithmetic can take an operand from memory.
+    pub has_memory_operands: bool,
+    /// A load or a store can hold a global's address.
+    pub has_absolute_addresses: bool,
+    /// One instruction makes the address of any place in the frame, as `lea` does.
+    pub has_load_address: bool,
+    /// LLVM counts making a wide constant or a frame address as no dearer than a move.
+    pub makes_constants_cheaply: bool,
+    /// An operation on 32 bits clears the rest of its register.
+    pub clears_upper_half: bool,
+    /// Lanes go in and out of whole registers, whatever the vector's width.
+    pub moves_lanes_in_whole_registers: bool,
+    /// A tail call's target is copied out before the preserved registers are restored.
+    pub copies_tail_call_target: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BlindSpot {
+    /// Two floats fit in one of the registers that are counted.
+    PairedFloats,
+    /// Values can wait in registers that most instructions cannot reach.
+    HighRegisters,
+    /// Position-independent code holds the address of its globals in a register.
+    GlobalsRegister,
+    /// Uniform values have registers of their own.
+    UniformValues,
 }
 
 #[derive(Clone, Debug)]
@@ -41,51 +83,50 @@ pub(crate) struct Machine {
     pub word_bits: u32,
     /// The widest float that the float bank holds; wider ones go to `x87` or the integer bank.
     pub float_bits: u32,
-    /// The widest float with instructions of its own; arithmetic on wider ones is a call.
-    pub float_arithmetic_bits: u32,
+
     /// The unit that the float bank is counted in, where a wide value takes several.
     pub float_unit_bits: Option<u32>,
     /// The widest vector in one register; zero where vectors are split into scalars.
     pub vector_bits: u32,
     pub vector_bank: Bank,
+    /// How many registers a vector below the full width can reach, where that is not all of them.
+    pub narrow_vector_count: Option<u32>,
+    /// Where 256 bits are preferred, wider vectors are split.
+    pub may_prefer_narrow_vectors: bool,
+    /// Fixed vectors grow with the least `vscale` that a function declares.
+    pub sizes_vectors_by_vscale: bool,
+    /// A fixed vector of conditions goes in a predicate register.
+    pub masks_fixed_vectors: bool,
     /// What one register holds of a scalable vector, for each `vscale`.
     pub scalable_bits: u32,
     /// Every type is packed into the integer bank, as on a GPU, and a boolean costs this many predicates.
     pub packed: Option<u32>,
     /// `None` where no number is fixed.
     pub preserved: Option<Preserved>,
+    /// How many of the preserved integer registers the user or the platform has taken.
+    pub reserved: u32,
     /// The low bits of a float register that an ordinary call preserves.
     pub preserved_float_bits: u32,
     pub conventions: &'static [(Convention, Preserved)],
+    /// The convention that LLVM gives to any call with a scalable argument or result.
+    pub scalable_convention: Option<Convention>,
     pub addressing: Addressing,
-    /// The largest constant that fits in an add or a compare.
-    pub largest_immediate: u32,
+    pub idioms: Idioms,
+    pub operations: Operations,
+    /// What the model is known to get wrong on this machine.
+    pub blind_spot: Option<BlindSpot>,
+
     /// How often, against the entry, code must run for its values to be worth the first use of a
     /// preserved register. Below that the allocator spills around the call.
     pub first_preserved_cost: f32,
     /// The allocator readily moves a value out of its preserved register between two calls, so
     /// values compete for those only at the calls themselves.
     pub moves_between_calls: bool,
-    /// An atomic update calls a helper that picks its instructions at run time.
-    pub atomics_need_call: bool,
-    /// A compare sets flags, which are never kept across blocks.
-    pub has_flags: bool,
-    /// The widest division that is an instruction.
-    pub divide_bits: u32,
-    pub has_rounding: bool,
-    pub has_round_to_integer: bool,
-    pub has_fused_multiply_add: bool,
-    /// How many of the widest stores a `memcpy` and a `memset` may expand to before they are calls.
-    pub inline_stores: (u32, u32),
-    /// Whether `memcpy`, libm and the like are ever called.
-    pub has_library_calls: bool,
     /// The ABI keeps the frame pointer's register for it, whatever a function asks.
     pub always_has_frame_pointer: bool,
     pub stack_alignment: u32,
     /// A function returns the address of its `sret` result, and so holds it to the end.
     pub returns_result_address: bool,
-    /// In a shared library, reaching a thread-local is an ordinary call.
-    pub thread_locals_need_call: bool,
 }
 
 impl Machine {
@@ -93,6 +134,23 @@ impl Machine {
         self.files[bank as usize]
     }
 
+    pub(super) fn set_count(&mut self, bank: Bank, change: impl FnOnce(u32) -> u32) {
+        if let Some(file) = &mut self.files[bank as usize] {
+            file.count = file.count.map(change);
+        }
+    }
+
+    /// Takes integer registers away from the allocator.
+    pub(super) fn reserve(&mut self, count: u32, of_which_preserved: u32) {
+        self.set_count(Bank::Integer, |all| all.saturating_sub(count));
+        self.reserved = of_which_preserved;
+    }
+
+    pub fn knows(&self, convention: Convention) -> bool {
+        convention.is_like_c() || self.conventions.iter().any(|entry| entry.0 == convention)
+    }
+
+    /// Before any register is reserved.
     pub fn preserved_by(&self, convention: Convention) -> Option<Preserved> {
         self.conventions.iter().find(|entry| entry.0 == convention).map(|entry| entry.1).or(self.preserved)
     }
@@ -132,8 +190,8 @@ impl Machine {
                 false => (self.vector_bank, (lanes * lane_bits).div_ceil(self.scalable_bits.into()), u64::MAX),
             };
         }
-        // SVE's predicates serve scalable vectors only.
-        if is_boolean && has_predicates && self.addressing == Addressing::Complex {
+
+        if is_boolean && has_predicates && self.masks_fixed_vectors {
             return (Bank::Predicate, lanes.div_ceil(64), 0);
         }
         if self.vector_bits == 0 || lane_bits > 64 {

@@ -1,14 +1,17 @@
 //! Targets, each a table of facts.
 
 mod features;
+mod gpu;
 mod machine;
+mod operations;
 mod registers;
 mod tables;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use features::Features;
-pub(crate) use machine::{Addressing, Machine};
+pub(crate) use machine::{Addressing, BlindSpot, Machine};
+pub(crate) use operations::ThreadLocals;
 pub use registers::Class;
 pub(crate) use registers::{Bank, Registers};
 use rustc_hash::FxHashMap;
@@ -35,7 +38,8 @@ pub enum TripleSource {
     Option,
 }
 
-type CpuAndFeatures = (Arc<str>, Arc<str>);
+/// A CPU, a list of features and an ABI.
+type Choice = [Arc<str>; 3];
 
 /// The target that a module's pressure is estimated for.
 pub struct Target {
@@ -45,7 +49,8 @@ pub struct Target {
     cpu: Option<String>,
     /// False where an override has made the functions' own CPUs and features meaningless.
     reads_attributes: bool,
-    machines: Mutex<FxHashMap<CpuAndFeatures, (Machine, Features)>>,
+    is_own_architecture: bool,
+    machines: Mutex<FxHashMap<Choice, (Machine, Features)>>,
 }
 
 impl std::fmt::Debug for Target {
@@ -69,7 +74,15 @@ impl Target {
         let architecture = architecture_of(&triple);
         let same_architecture = module.triple.is_empty() || std::ptr::eq(architecture, architecture_of(&module.triple));
         let reads_attributes = same_architecture && options.cpu.is_none();
-        Self { triple, source, architecture, cpu: options.cpu.clone(), reads_attributes, machines: Mutex::default() }
+        Self {
+            triple,
+            source,
+            architecture,
+            cpu: options.cpu.clone(),
+            reads_attributes,
+            is_own_architecture: same_architecture,
+            machines: Mutex::default(),
+        }
     }
 
     /// The triple in use.
@@ -86,6 +99,10 @@ impl Target {
         tables::architecture(Triple(triple).architecture()).is_some()
     }
 
+    pub(crate) fn has_table(&self) -> bool {
+        !std::ptr::eq(self.architecture, &tables::UNKNOWN)
+    }
+
     /// Refuses a CPU override that would otherwise be silently ignored.
     pub(crate) fn checked(module: &Module, options: &Options) -> Result<Self, Error> {
         let target = Self::new(module, options);
@@ -98,49 +115,72 @@ impl Target {
     }
 
     pub(crate) fn machine(&self, attributes: &Attributes) -> Machine {
+        let abi = if self.is_own_architecture { attributes.abi.clone() } else { Arc::default() };
         let key = match self.reads_attributes {
-            true => (attributes.cpu.clone(), attributes.features.clone()),
-            false => (self.cpu.as_deref().unwrap_or_default().into(), Arc::default()),
+            true => [attributes.cpu.clone(), attributes.features.clone(), abi],
+            false => [self.cpu.as_deref().unwrap_or_default().into(), Arc::default(), abi],
         };
-        let mut machines = self.machines.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut machine, features) =
-            machines.entry(key).or_insert_with_key(|(cpu, changes)| self.build(cpu, changes)).clone();
-        // Where 256 bits are preferred and nothing in the source needs more, LLVM splits wider vectors.
-        let prefers_narrow = attributes.prefer_vector_width.map_or(features.has("prefer-256-bit"), |bits| bits < 512);
-        if machine.addressing == Addressing::Complex
-            && prefers_narrow
-            && attributes.min_legal_vector_width.is_some_and(|bits| bits <= 256)
+        let (mut machine, features) = {
+            let mut machines = self.machines.lock().unwrap_or_else(PoisonError::into_inner);
+            machines.entry(key).or_insert_with_key(|choice| self.build(choice)).clone()
+        };
+        if machine.may_prefer_narrow_vectors
+            && attributes.prefer_vector_width.map_or(features.has("prefer-256-bit"), |bits| bits < 512)
         {
-            machine.vector_bits = machine.vector_bits.min(256);
+            let memory = &mut machine.operations.memory;
+            memory.widest_store_bytes = memory.widest_store_bytes.min(32);
+            // Unless something in the source needs more.
+            if attributes.min_legal_vector_width.is_some_and(|bits| bits <= 256) {
+                machine.vector_bits = machine.vector_bits.min(256);
+            }
+        }
+        if machine.sizes_vectors_by_vscale {
+            machine.vector_bits =
+                machine.vector_bits.max(machine.scalable_bits.saturating_mul(attributes.least_vscale));
+        }
+        if std::ptr::eq(self.architecture, &tables::AMDGCN) {
+            machine.packed = Some(gpu::wave_lanes(features) / 32);
+            machine.set_count(Bank::Integer, |_| gpu::vgpr_budget(features, attributes.gpu));
         }
         machine
     }
 
-    fn build(&self, cpu: &str, changes: &str) -> (Machine, Features) {
+    fn build(&self, [cpu, changes, abi]: &Choice) -> (Machine, Features) {
         let architecture = self.architecture;
         let mut features = architecture.family.and_then(|family| Features::of_cpu(family, cpu)).unwrap_or_default();
         for &(when, names) in architecture.implied {
-            if self.holds(when, features) {
+            if self.holds(when, features, abi) {
                 features = features.union(Features::of_names(names));
             }
         }
         features = features.with_changes(changes);
         let mut machine = architecture.base.clone();
         for &(when, amend) in architecture.rows {
-            if self.holds(when, features) {
+            if self.holds(when, features, abi) {
                 amend(&mut machine);
             }
         }
+
+        let reservable = &architecture.reservable;
+        let by_platform =
+            reservable.taken.iter().filter(|(when, _)| self.holds(*when, features, abi)).map(|taken| taken.1);
+        let bit_of =
+            |change: &str| 1u32.checked_shl(change.strip_prefix('+')?.strip_prefix(reservable.prefix)?.parse().ok()?);
+        let reserved = by_platform.chain(changes.split(',').filter_map(bit_of)).fold(0, |all, bits| all | bits);
+        machine
+            .reserve((reserved & reservable.allocatable).count_ones(), (reserved & reservable.preserved).count_ones());
         (machine, features)
     }
 
-    fn holds(&self, when: When, features: Features) -> bool {
+    fn holds(&self, when: When, features: Features, abi: &str) -> bool {
         match when {
             When::Always => true,
             When::Has(name) => features.has(name),
             When::Lacks(name) => !features.has(name),
             When::Triple(prefixes) => Triple(&self.triple).mentions(prefixes),
-            When::All(conditions) => conditions.iter().all(|&condition| self.holds(condition, features)),
+            When::Abi(names) => names.contains(&abi),
+            When::EmulatesThreadLocals => Triple(&self.triple).emulates_thread_locals(),
+            When::All(conditions) => conditions.iter().all(|&condition| self.holds(condition, features, abi)),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
 use crate::ir::{InstId, LoopId, Module, Op, ValueId};
 use crate::liveness::{Liveness, Mode, Point};
-use crate::pressure::{Cause, Demand, Pressure};
+use crate::pressure::{Cause, Demand, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::symbol;
 use crate::target::Class;
@@ -28,6 +28,7 @@ pub(crate) struct Explanation<'m> {
     /// One for each spill slot; empty if the function was not measured.
     pub spilled: Vec<SpilledSlot>,
     pub spill_likely: bool,
+    pub verdict: SpillVerdict,
     pub cause: Option<Cause>,
     pub summary: String,
     /// `None` under `--variables`, where variables are counted and not registers.
@@ -156,6 +157,7 @@ impl<'m> Explanation<'m> {
             measured: function.compiled.measurement().map(Measured::new),
             spilled: spilled::slots(analysis, &describer).unwrap_or_default(),
             spill_likely: pressure.spill_likely(),
+            verdict: pressure.verdict(),
             cause: pressure.cause(),
             summary: summary(pressure, spill.as_ref(), demand, peak.count),
             class: spill.map(|spill| spill.class),

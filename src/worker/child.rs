@@ -32,9 +32,9 @@ pub(super) struct Worker<J: Job> {
 }
 
 impl<J: Job> Worker<J> {
-    pub fn start(verbose: bool) -> io::Result<Self> {
+    pub fn start(verbosity: u8) -> io::Result<Self> {
         let mut command = Command::new(std::env::current_exe()?);
-        command.arg(WORKER_ARGUMENT).args(verbose.then_some("-v")).env("RUST_BACKTRACE", "0");
+        command.arg(WORKER_ARGUMENT).args(std::iter::repeat_n("-v", verbosity.into())).env("RUST_BACKTRACE", "0");
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let (Some(requests), Some(mut output), Some(log)) =
             (process.stdin.take(), process.stdout.take(), process.stderr.take())
@@ -51,7 +51,12 @@ impl<J: Job> Worker<J> {
                 }
             }
         });
-        Ok(Self { process, requests, replies, last_words: Some(std::thread::spawn(move || follow_log(log, verbose))) })
+        Ok(Self {
+            process,
+            requests,
+            replies,
+            last_words: Some(std::thread::spawn(move || follow_log(log, verbosity > 0))),
+        })
     }
 
     pub fn ask(&mut self, request: &Request<J>, timeout: Duration) -> Result<Reply<J>, Death> {
@@ -93,7 +98,7 @@ fn follow_log(log: impl Read, verbose: bool) -> String {
         let text = String::from_utf8_lossy(&line);
         let text = text.trim();
         if verbose {
-            to_stderr(text);
+            to_stderr(String::from_utf8_lossy(&line).trim_end());
         }
         if text.contains("overflowed its stack") {
             last_words = "its stack overflowed, so something is nested too deeply".into();

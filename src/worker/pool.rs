@@ -33,7 +33,7 @@ impl Limits {
 pub(crate) struct Pool {
     pub jobs: usize,
     pub limits: Limits,
-    pub verbose: bool,
+    pub verbosity: u8,
 }
 
 /// The units that have not started, largest last, and the threads that are free.
@@ -88,7 +88,7 @@ impl Pool {
         Progress::during(
             if options.measure { "measuring" } else { "analysing" },
             units.len(),
-            self.verbose,
+            self.verbosity > 0,
             |progress| {
                 std::thread::scope(|scope| {
                     (1..self.jobs.min(units.len())).for_each(|_| _ = scope.spawn(|| supervise(progress)));
@@ -106,7 +106,7 @@ impl Pool {
         let fail = |message: String| Err(Error::new(&name, message));
         loop {
             let was_used = slot.is_some();
-            let mut worker = match slot.take().map_or_else(|| Worker::start(self.verbose), Ok) {
+            let mut worker = match slot.take().map_or_else(|| Worker::start(self.verbosity), Ok) {
                 Ok(worker) => worker,
                 Err(error) => return fail(format!("cannot start a worker process: {error}")),
             };

@@ -18,8 +18,8 @@ fn code_of(blame: &Value) -> &str {
 
 /// The code once for each name, with that name for `x`.
 fn for_each(names: &str, code: &str) -> String {
-let placeholder = regex::Regex::new(r"\bx\b").unwrap();
-names.split(' ').map(|name| placeholder.replace_all(code, name)).collect()
+    let placeholder = regex::Regex::new(r"\bx\b").unwrap();
+    names.split(' ').map(|name| placeholder.replace_all(code, name)).collect()
 }
 
 /// Puts code in place of the rest of the line that is marked for it.

@@ -13,6 +13,7 @@ mod graphs;
 mod html;
 mod inputs;
 mod library;
+mod library_calls;
 mod lints;
 mod liveness;
 mod llc;

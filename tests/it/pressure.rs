@@ -1,11 +1,11 @@
 //! The rules of the register model, and the options that choose its target.
 
-use irlive::{Cause, Class, FunctionReport, Options};
+use irlive::{Class, FunctionReport, Options};
+use serde_json::Value;
+use std::collections::BTreeSet;
 
-use crate::support::{Scratch, X86, functions, holding, items};
-use crate::targets::llc_spills;
-
-const AARCH64: &str = "target triple = \"aarch64-unknown-linux-gnu\"\n";
+use crate::support::{Scratch, X86, column, files_in, functions, holding, items};
+use crate::targets::spilling_in_llc;
 
 fn estimate(text: &str) -> FunctionReport {
     let report = irlive::analyze_bytes("test.ll", text.as_bytes(), &Options::default());
@@ -15,14 +15,6 @@ fn estimate(text: &str) -> FunctionReport {
 /// `pattern` with `#` as each number below `count`, one to a line.
 fn each(count: usize, pattern: &str) -> String {
     (0..count).map(|index| pattern.replace('#', &index.to_string()) + "\n").collect()
-}
-
-/// The integer registers held across the one call in `body`, which has `%p` and `%n`.
-fn across(body: &str) -> u32 {
-    let declarations = "declare void @g()\ndeclare void @take(ptr)\ndeclare void @stop() noreturn\n";
-    estimate(&format!("{X86}{declarations}define void @f(ptr %p, i64 %n) {{\n{body}\nret void\n}}")).pressure
-        [&Class::Gpr]
-        .across_call
 }
 
 #[test]
@@ -51,113 +43,85 @@ fn a_value_costs_what_its_type_needs() {
 }
 
 #[test]
-fn what_never_holds_a_register_costs_none() {
-    assert_eq!(across("%slot = alloca i64\ncall void @g()\ncall void @take(ptr %slot)"), 0);
-    let fields =
-        each(9, "%f# = getelementptr i64, ptr %p, i64 1#") + "call void @g()\n" + &each(9, "store i64 0, ptr %f#");
-    assert_eq!(across(&fields), 1);
-    assert_eq!(
-        across(
-            "%c = icmp eq ptr %p, null\ncall void @g()\nbr i1 %c, label %x, label %y\nx: store i8 0, ptr %p\nbr label %y\ny:"
-        ),
-        1
-    );
-    assert_eq!(across("%m = mul i64 %n, 3\n%c = icmp ne i64 %m, 0\ncall void @g()\ncall void @llvm.assume(i1 %c)"), 0);
-    assert_eq!(across("%bits = ptrtoint ptr %p to i64\ncall void @g()\nstore i64 %bits, ptr %p"), 1);
-    assert_eq!(across("%m = mul i64 %n, 3\ncall void @g()\nstore i64 %m, ptr %p"), 2);
+fn each_function_meets_the_expectation_beside_it() {
+    let scratch = Scratch::new();
+    let (mut wrong, mut causes) = (Vec::new(), BTreeSet::new());
+    for path in files_in("pressure") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let (functions, spilling) = (scratch.functions(&path), spilling_in_llc(&text));
+        let expectations: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("; expect: ")).collect();
+        assert_eq!(expectations.len(), functions.len(), "{path}");
+        for (function, expectation) in functions.iter().zip(expectations) {
+            let name = function["name"].as_str().unwrap();
+            causes.extend(function["spill"]["cause"].as_str().map(str::to_owned));
+            let with_llc = format!("{expectation} spill_likely={}", spilling.contains(name));
+            for (key, expected) in with_llc.split(' ').map(|pair| pair.split_once('=').unwrap()) {
+                let found = match key.split_once('.') {
+                    Some((class, figure)) => &function["pressure"][class][figure],
+                    None if key == "cause" => &function["spill"][key],
+                    None => &function[key],
+                };
+                if found.to_string().trim_matches('"') != expected.replace("none", "null") {
+                    wrong.push(format!("{path}: {name}: {key} is {found}, not {expected}"));
+                }
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+    let schema = scratch.ok("irlive schema").json();
+    assert_eq!(causes, column(&schema["$defs"]["Cause"]["oneOf"], "const").into_iter().map(str::to_owned).collect());
 }
 
 #[test]
-fn only_real_calls_that_return_take_preserved_registers() {
-    let around = |call: &str| across(&format!("{call}\nstore i64 %n, ptr %p"));
-    for (call, held) in [
-        ("%r = call i64 @llvm.ctpop.i64(i64 %n)\nstore i64 %r, ptr %p", 0),
-        ("call void @llvm.memcpy.p0.p0.i64(ptr %p, ptr null, i64 32, i1 false)", 0),
-        ("call void @llvm.memcpy.p0.p0.i64(ptr %p, ptr null, i64 4096, i1 false)", 2),
-        ("call void @llvm.memcpy.p0.p0.i64(ptr %p, ptr null, i64 %n, i1 false)", 2),
-        ("%x = load double, ptr %p\n%r = call double @llvm.sin.f64(double %x)\nstore double %r, ptr %p", 2),
-        ("%x = load double, ptr %p\n%r = frem double %x, 3.0\nstore double %r, ptr %p", 2),
-        ("%x = load i128, ptr %p\n%r = udiv i128 1, %x\nstore i128 %r, ptr %p", 2),
-        ("call void asm sideeffect \"\", \"\"()", 0),
-        ("call void @stop()", 0),
-    ] {
-        assert_eq!(around(call), held, "{call}");
+#[cfg_attr(not(feature = "llvm22"), ignore = "the cases are written for LLVM 22")]
+fn compiled_cases_come_out_as_in_llc() {
+    let (scratch, mut wrong) = (Scratch::new(), Vec::new());
+    for path in files_in("estimate") {
+        let source = std::fs::read_to_string(&path).unwrap();
+        let text = match source.lines().next().unwrap().strip_prefix("// ") {
+            Some(line) if line.starts_with("rustc") => scratch.ok(&format!("{line} {path} -o -")).out,
+            Some(line) => {
+                scratch
+                    .ok(&format!(
+                        "{} -ffreestanding -fbuiltin -S -emit-llvm {path} -o -",
+                        line.replace("clang", "clang-N --target=x86_64-linux-gnu")
+                    ))
+                    .out
+            }
+            None => source,
+        };
+        scratch.write("a.ll", &text);
+        let spilling = spilling_in_llc(&text);
+        let is_wrong =
+            |function: &&Value| function["spill_likely"] != spilling.contains(function["name"].as_str().unwrap());
+        wrong.extend(
+            scratch
+                .functions("a.ll")
+                .iter()
+                .filter(is_wrong)
+                .map(|function| format!("{path}: {} {}", function["name"], function["pressure"])),
+        );
     }
-    assert_eq!(across("tail call void @take(ptr %p)"), 0);
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
 #[test]
-fn close_calls_come_out_as_in_llc() {
-    let in_loop = |count| {
-        let slots: Vec<_> = (0..count).map(|index| format!("ptr %s{index}")).collect();
-        let allocas = each(count, "%s# = alloca i64");
-        format!(
-            "{X86}declare i1 @g(...)\ndefine i64 @f(i64 %idle, ptr %busy) {{\n{allocas}br label %loop
-             loop: %more = call i1 (...) @g(ptr %busy, {})\nbr i1 %more, label %loop, label %exit\nexit: ret i64 %idle\n}}",
-            slots.join(", ")
-        )
-    };
-    let on_stack = format!(
-        "{X86}declare void @g()\ndefine void @f({} i1 %last) {{\ncall void @g()\n{}ret void\n}}",
-        each(9, "ptr %a#,"),
-        each(9, "store volatile i8 0, ptr %a#")
-    );
-    let offsets = format!(
-        "{X86}declare void @g(ptr, ptr)\ndefine void @f(ptr %p) {{\n{}{}ret void\n}}",
-        each(9, "%f# = getelementptr i64, ptr %p, i64 1#\ncall void @g(ptr %f#, ptr %p)"),
-        each(9, "call void @g(ptr %f#, ptr %p)")
-    );
-    let rare_call = |weight: u32| {
-        format!(
-            "{AARCH64}declare void @g()\ndefine i64 @f(i1 %c, i64 %x) {{\nbr i1 %c, label %rare, label %exit, !prof !0
-             rare: call void @g()\nbr label %exit\nexit: %y = mul i64 %x, %x\nret i64 %y\n}}\n!0 = !{{!\"branch_weights\", i32 1, i32 {weight}}}"
-        )
-    };
-    let summed = format!(
-        "{X86}define i64 @f(ptr %p) {{\n{}%t0 = load i64, ptr %p\n{}ret i64 %t20\n}}",
-        each(20, "%f# = getelementptr i64, ptr %p, i64 1#\n%v# = load i64, ptr %f#"),
-        (0..20).map(|index| format!("%t{} = mul i64 %t{index}, %v{index}\n", index + 1)).collect::<String>()
-    );
-    let pair = |used: &str| {
-        format!(
-            "{X86}declare {{ i64, i64 }} @pair()\ndeclare void @g()\ndefine void @f() {{\n{}call void @g()\n{}ret void\n}}",
-            each(
-                5,
-                "%p# = call { i64, i64 } @pair()\n%a# = extractvalue { i64, i64 } %p#, 0\n%b# = extractvalue { i64, i64 } %p#, 1"
-            ),
-            each(5, used)
-        )
-    };
-    let neon_across_call =
-        |ty: &str| format!("{AARCH64}declare void @g()\ndefine {ty} @f({ty} %v) {{\ncall void @g()\nret {ty} %v\n}}");
-    let jump = format!(
-        "{AARCH64}declare void @g()\ndefine void @f(ptr %to) {{\ncall void @g()\ntail call void %to()\nret void\n}}"
-    );
-    let atomic = |features: &str| {
-        format!(
-            "{AARCH64}define void @f(ptr %p, <4 x i32> %v) \"target-features\"=\"{features}\" {{
-             %old = atomicrmw add ptr %p, i32 1 seq_cst\nstore volatile <4 x i32> %v, ptr %p\nret void\n}}"
-        )
-    };
-    for (text, cause) in [
-        (atomic("+outline-atomics"), Some(Cause::WideAcrossCall)),
-        (atomic("+outline-atomics,+lse"), None),
-        (pair("store volatile i64 %a#, ptr null"), None),
-        (pair("store volatile i64 %a#, ptr null\nstore volatile i64 %b#, ptr null"), Some(Cause::Call)),
-        (neon_across_call("<2 x i32>"), None),
-        (neon_across_call("<4 x i32>"), Some(Cause::WideAcrossCall)),
-        (jump, Some(Cause::TailCallTarget)),
-        (in_loop(4), None),
-        (in_loop(5), Some(Cause::CrowdedAcrossCalls)),
-        (on_stack, None),
-        (offsets, None),
-        (rare_call(3), None),
-        (rare_call(50_000), Some(Cause::ColdCall)),
-        (summed, None),
-    ] {
-        assert_eq!(llc_spills(&text), cause.is_some(), "llc:\n{text}");
-        assert_eq!(estimate(&text).spill.map(|spill| spill.cause), cause, "{text}");
-    }
+fn a_target_with_no_table_has_no_verdict_and_cannot_pass_a_gate_on_one() {
+    let scratch =
+        Scratch::with("a.ll", "target triple = \"powerpc64le-unknown-linux-gnu\"\n".to_owned() + &holding("f", 40));
+    assert_eq!(scratch.functions("a.ll")[0]["verdict"], "unknown");
+    scratch.ok("irlive a.ll").prints(&["unknown"]);
+    scratch.run("irlive check --deny spill-likely a.ll").exits(2).prints(&["--measure"]);
+    scratch.run("irlive check --deny spill-likely --measure a.ll").exits(1);
+    scratch.ok("irlive check a.ll");
+}
+
+#[test]
+fn a_close_call_comes_with_a_hint_to_measure() {
+    let scratch = Scratch::with("a.ll", X86.to_owned() + &holding("f", 14));
+    scratch.ok("irlive a.ll").prints(&["close", "--measure"]);
+    scratch.ok("irlive -vv a.ll").complains(&["model of f: Close", "gpr=15 vec=0 | %v13 <- Load(%p)"]);
+    assert!(!scratch.ok("irlive -v a.ll").err.contains("model of"));
 }
 
 #[test]
@@ -195,6 +159,7 @@ fn overrides_change_the_estimate_and_never_the_sets() {
     assert_eq!((&own["blocks"], &own["max_live"]), (&arm["blocks"], &21.into()));
     assert_eq!(run("--cpu skylake-avx512")["pressure"]["mask"]["limit"], 8);
     scratch.run("irlive a.ll --cpu skylack").exits(2).complains(&["a.ll", "skylack", "not a CPU"]);
+    scratch.run("irlive a.ll --target amdgcn-amd-amdhsa --cpu gfx9000").exits(2).complains(&["gfx9000", "not a CPU"]);
     scratch.ok("irlive a.ll --target m68k").complains(&["no limit"]);
     scratch.ok("irlive a.ll --target amdgcn-amd-amdhsa").prints(&["vgpr"]).complains(&["divergent"]);
 }
@@ -229,6 +194,7 @@ fn passes_use_the_modules_target() {
     );
     scratch.ok("clang-N --target=x86_64-linux -mavx2 -S -emit-llvm add.c");
     scratch.ok("irlive show --passes default<O2> add.ll").prints(&["<8 x float>"]);
+    scratch.ok("irlive show --passes default<O2> --target amd64-linux add.ll").prints(&["<8 x float>"]);
 }
 
 #[test]

@@ -19,12 +19,18 @@ pub fn fixture(name: &str) -> String {
     format!("{}/llvm-fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The paths in a folder of fixtures, sorted.
+pub fn files_in(folder: &str) -> Vec<String> {
+    let mut paths: Vec<_> =
+        fs::read_dir(fixture(folder)).unwrap().map(|entry| entry.unwrap().path().display().to_string()).collect();
+    paths.sort();
+    paths
+}
+
 /// Every valid fixture that the linked LLVM can parse. rustc writes LLVM 22.
 pub fn all_fixtures() -> Vec<String> {
-    let files = ["ssa", "variables", "compiled"].into_iter().flat_map(|folder| fs::read_dir(fixture(folder)).unwrap());
-    let mut paths: Vec<_> = files.map(|entry| entry.unwrap().path().display().to_string()).collect();
+    let mut paths = ["compiled", "ssa", "variables"].map(files_in).concat();
     paths.retain(|path| path.ends_with(".ll") && (llvm_major() >= 22 || !path.contains("checksum")));
-    paths.sort();
     paths
 }
 

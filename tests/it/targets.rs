@@ -1,5 +1,7 @@
 //! The register tables, against the point where `llc` starts to spill.
 
+use std::collections::BTreeSet;
+
 use irlive::{Class, ClassPressure, Options};
 
 use crate::support::{Scratch, finish, llvm_major};
@@ -18,13 +20,22 @@ fn holding(triple: &str, attributes: &str, ty: &str, constraint: &str, count: u3
     )
 }
 
-pub fn llc_spills(text: &str) -> bool {
-    let abi = if text.contains("+d") { "-target-abi=lp64d" } else { "" };
+/// The symbols of the functions that `llc` spills in.
+pub fn spilling_in_llc(text: &str) -> BTreeSet<String> {
     let scratch = Scratch::new();
-    let ran =
-        finish(&mut scratch.command(&format!("llc-22 -O2 {abi} -pass-remarks-missed=regalloc -o -")), text.as_bytes())
-            .exits(0);
-    ran.err.contains(" spills ")
+    let model = if text.contains("PIC Level") { "pic" } else { "static" };
+    let line =
+        format!("llc-22 -O2 -relocation-model={model} -pass-remarks-filter=regalloc -pass-remarks-output=remarks -o -");
+    finish(&mut scratch.command(&line), text.as_bytes()).exits(0);
+    let remarks = scratch.read("remarks");
+    let spilling = remarks.split("--- !").filter(|remark| remark.contains("Spills:"));
+    spilling
+        .filter_map(|remark| Some(remark.lines().find_map(|line| line.strip_prefix("Function:"))?.trim().to_owned()))
+        .collect()
+}
+
+pub fn llc_spills(text: &str) -> bool {
+    !spilling_in_llc(text).is_empty()
 }
 
 fn estimate(text: &str, class: Class) -> (ClassPressure, bool) {
@@ -76,6 +87,13 @@ fn limits_and_preserved_counts_are_where_llc_starts_to_spill() {
         ("aarch64-linux-gnu", r#""target-cpu"="neoverse-v1""#, Mask, "<vscale x 16 x i1>", "@3Upa"),
         ("arm64-apple-macosx", "", Gpr, "i64", "r"),
         ("aarch64-pc-windows-msvc", "", Gpr, "i64", "r"),
+        ("arm64ec-pc-windows-msvc", "", Gpr, "i64", "r"),
+        ("arm64ec-pc-windows-msvc", "", Vec, "double", "w"),
+        ("aarch64-linux-gnu", r#""target-features"="+reserve-x9,+reserve-x18,+reserve-x20""#, Gpr, "i64", "r"),
+        ("arm64-apple-macosx", r#""target-features"="+reserve-x18""#, Gpr, "i64", "r"),
+        ("riscv64-linux-gnu", r#""target-features"="+reserve-x5,+reserve-x9""#, Gpr, "i64", "r"),
+        ("armv7-linux-gnueabihf", r#""target-features"="+reserve-r9""#, Gpr, "i32", "r"),
+        ("thumbv7em-none-eabihf", r#""target-cpu"="cortex-m4""#, Vec, "double", "w"),
         ("riscv64-linux-gnu", "", Gpr, "i64", "r"),
         ("riscv64-linux-gnu", frame, Gpr, "i64", "r"),
         ("riscv64-linux-gnu", r#""target-features"="+d""#, Vec, "double", "f"),
@@ -124,5 +142,81 @@ fn a_call_preserves_only_the_low_part_of_a_vector() {
     ] {
         let text = holding(triple, attributes, ty, constraint, 1, Some("ccc"));
         assert!(llc_spills(&text) && estimate(&text, Class::Vec).1, "{triple}");
+    }
+}
+
+/// Loads and stores, where inline assembly would choose the register class itself.
+fn copying(header: &str, attributes: &str, ty: &str, count: u32, between: &str) -> String {
+    let loads: String = (0..count).map(|index| format!("%v{index} = load volatile {ty}, ptr %p\n")).collect();
+    let stores: String = (0..count).map(|index| format!("store volatile {ty} %v{index}, ptr %p\n")).collect();
+    format!(
+        "{header}\ndeclare void @g(...)\ndefine void @f(ptr %p) nounwind {attributes} {{\n{loads}{between}\n{stores}ret void\n}}\n"
+    )
+}
+
+#[test]
+fn widths_and_abis_set_how_many_values_fit() {
+    let triple = |triple: &str| format!("target triple = \"{triple}\"");
+    let riscv = |abi: &str| {
+        triple("riscv64-linux-gnu")
+            + &format!("\n!llvm.module.flags = !{{!0}}\n!0 = !{{i32 1, !\"target-abi\", !\"{abi}\"}}")
+    };
+    let (x86, aarch64, call) = (triple("x86_64-linux-gnu"), triple("aarch64-linux-gnu"), "call void @g()");
+    for (header, features, more, ty, between, room) in [
+        (&x86, "+avx512f", "", "<8 x float>", "", 16),
+        (&x86, "+avx512f", "", "<16 x float>", "", 32),
+        (&x86, "+avx512vl", "", "<8 x float>", "", 32),
+        (&aarch64, "+sve", "", "<16 x float>", "", 8),
+        (&aarch64, "+sve", "vscale_range(4,4)", "<16 x float>", "", 32),
+        (&aarch64, "+sve", "", "<vscale x 4 x i32>", "call void @g(<vscale x 4 x i32> %v0)", 16),
+        (&riscv("lp64d"), "+d", "", "double", call, 12),
+        (&riscv("lp64f"), "+d", "", "double", call, 0),
+        (&riscv("lp64f"), "+d", "", "float", call, 12),
+        (&riscv("lp64"), "+d", "", "float", call, 0),
+    ] {
+        for count in [room, room + 1] {
+            let text = copying(header, &format!("{more} \"target-features\"=\"{features}\""), ty, count, between);
+            assert_eq!((llc_spills(&text), estimate(&text, Class::Vec).1), (count > room, count > room), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_kernels_budget_is_the_most_that_llc_gives_it() {
+    let scratch = Scratch::new();
+    let bounds = [
+        "",
+        r#""amdgpu-flat-work-group-size"="1,256""#,
+        r#""amdgpu-flat-work-group-size"="1,640""#,
+        r#""amdgpu-flat-work-group-size"="1,64" "amdgpu-waves-per-eu"="8""#,
+    ];
+    for cpu in ["gfx900", "gfx1010", "gfx1030", "gfx1100", "gfx942"] {
+        let (made, taken): (String, String) = (0..300)
+            .map(|index| {
+                (
+                    format!("%v{index} = call i32 asm sideeffect \"\", \"=v\"()\n"),
+                    format!("call void asm sideeffect \"\", \"v\"(i32 %v{index})\n"),
+                )
+            })
+            .unzip();
+        let kernel = |(index, bounds)| {
+            format!(
+                "define amdgpu_kernel void @k{index}() \"target-cpu\"=\"{cpu}\" \"amdgpu-agpr-alloc\"=\"0\" {bounds} {{\n{made}{taken}ret void\n}}\n"
+            )
+        };
+        scratch.write(
+            "a.ll",
+            "target triple = \"amdgcn-amd-amdhsa\"\n".to_owned()
+                + &bounds.iter().enumerate().map(kernel).collect::<String>(),
+        );
+        let assembly = scratch.ok(&format!("llc-22 -mcpu={cpu} a.ll -o -")).out;
+        let used: Vec<u64> =
+            assembly.lines().filter_map(|line| line.strip_prefix("; NumVgprs: ")?.parse().ok()).collect();
+        let limits: Vec<_> = scratch
+            .functions("a.ll")
+            .iter()
+            .map(|kernel| kernel["pressure"]["vgpr"]["limit"].as_u64().unwrap())
+            .collect();
+        assert_eq!(limits, used, "{cpu}");
     }
 }

@@ -39,6 +39,7 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
             "measured": function.measured().is_some(),
             "size": function.instructions,
             "spill": function.spills(),
+        "verdict": function.verdict_or_guess().name(),
             "pressure": function.pressure,
         }));
     }

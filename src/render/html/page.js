@@ -6,7 +6,7 @@
 /**
  * @typedef {{peak: number, limit: number | null, across_call: number, preserved: number | null}} Figures
  * @typedef {[value: number, limit: number | null, text: string]} Reading
- * @typedef {{name: string, short: string, display: string, module: number, size: number, spill: boolean, measured: boolean,
+ * @typedef {{name: string, short: string, display: string, module: number, size: number, spill: boolean, verdict: string, measured: boolean,
  *   figures: (Reading | null)[], pressure: Record<string, Figures>}} Summary
  * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string}[],
  *   functions: Summary[], errors: string[], leftOut: string}} Index
@@ -63,7 +63,7 @@ class FunctionTable {
         title: "spill",
         basis: index.functions.some((summary) => summary.measured) ? "measured" : "estimated",
         key: (summary) => -(rank.get(summary) ?? 0),
-        cell: (summary) => element("td", summary.spill ? "bad" : "", summary.spill ? "yes" : "no"),
+        cell: (summary) => element("td", summary.spill ? "bad" : "", summary.measured ? (summary.spill ? "yes" : "no") : summary.verdict),
       },
       ...FunctionTable.figureColumns(),
     ];
