@@ -85,6 +85,7 @@ mod printable;
 mod progress;
 mod render;
 mod report;
+mod repository;
 mod symbol;
 mod target;
 mod triple;

@@ -34,6 +34,8 @@ pub struct Options {
     pub opt_level: Option<OptLevel>,
     /// Whose functions to keep.
     pub scope: Scope,
+    /// It sets an option of the whole process, so only a worker does it.
+    pub(crate) allows_incomplete_ir: bool,
     pub(crate) origins: Origins,
     /// Measure without the code generator's own hoisting out of loops.
     pub(crate) stops_machine_hoisting: bool,

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Limits, Problem, Rule, Site, Tolerance};
+use crate::diff::spills_of;
 use crate::lints::{Level, Lint};
-use crate::report::{Basis, Figure, FunctionReport, ModuleReport};
+use crate::report::{Basis, Figure, FunctionReport, Measured, ModuleReport, spill_sentence};
 use crate::target::Target;
 
 pub(super) fn problems<'a>(
@@ -22,13 +23,16 @@ pub(super) fn problems<'a>(
             subject: figure.to_string(),
             site: figure.place(function).map(Site::of_place).unwrap_or_default(),
             finding: None,
+            excess: 0,
         };
         let budget = limits.budgets.get(&figure).copied();
         let Some(now) = figure.whole(function) else {
             problems.extend(budget.map(|_| problem(Rule::NotMeasured, missing(figure, function))));
             continue;
         };
-        let before = old.and_then(|old| figure.whole(old));
+        let is_reestimated =
+            figure.basis() == Basis::Estimated && old.is_some_and(|old| is_same_code_in_older_model(old, function));
+        let before = if is_reestimated { Some(now) } else { old.and_then(|old| figure.whole(old)) };
         let got_worse = before.filter(|&before| tolerance.is_exceeded(before, figure.worsening(before, now)));
         let breaks = |budget: u64, value: u64| figure.worsening(budget, value) > 0;
         // What was over budget already passes until it gets worse.
@@ -36,25 +40,63 @@ pub(super) fn problems<'a>(
         if let Some(budget) = budget.filter(|&budget| breaks(budget, now) && is_new(budget)) {
             let history = before.map_or(String::new(), |before| format!("; it was {before} in the baseline"));
             let side = if figure.more_is_better() { "under the minimum" } else { "over the budget" };
-            problems.push(problem(Rule::OverBudget, format!("{figure} is {now}, {side} of {budget}{history}")));
+            let message = format!("{figure} is {now}, {side} of {budget}{history}");
+            problems.push(Problem { excess: figure.worsening(budget, now), ..problem(Rule::OverBudget, message) });
         } else if let Some(before) = got_worse {
-            let verb = if figure.more_is_better() { "fell" } else { "rose" };
-            worsened.push((figure, format!("{figure} {verb} from {before} to {now}")));
+            worsened.push((figure, [before, now]));
         }
     }
-    if let Some(&(first, _)) = worsened.first() {
-        let message = worsened.into_iter().map(|(_, sentence)| sentence).collect::<Vec<_>>().join(", ");
-        let site = first.place(function).map(Site::of_place).unwrap_or_default();
-        problems.push(Problem {
-            id: Rule::Regression,
-            level: Level::Deny,
-            message,
-            subject: String::new(),
-            site,
-            finding: None,
-        });
-    }
+    let starts_to_spill = old.is_some_and(|old| {
+        let is_measured = old.measured().is_some() && function.measured().is_some();
+        spills_of(old, function) == [false, true] && (is_measured || !is_same_code_in_older_model(old, function))
+    });
+    problems.extend(regression(function, worsened, starts_to_spill));
     problems
+}
+
+/// A baseline with no verdicts had a model that has since been corrected, which is no fault of the code.
+fn is_same_code_in_older_model(old: &FunctionReport, new: &FunctionReport) -> bool {
+    old.verdict.is_none() && new.verdict.is_some() && !old.fingerprint.is_empty() && old.fingerprint == new.fingerprint
+}
+
+/// Leads with what matters most, and points there.
+fn regression(
+    function: &FunctionReport,
+    mut worsened: Vec<(Figure, [u64; 2])>,
+    starts_to_spill: bool,
+) -> Option<Problem<'_>> {
+    let step = |&(figure, [before, now]): &(Figure, [u64; 2])| figure.worsening(before, now);
+    let excess = worsened.iter().map(step).max().unwrap_or(0);
+    let (message, place) = if starts_to_spill {
+        let lead = if function.measured().is_some_and(Measured::has_spills) {
+            "now spills"
+        } else {
+            "now spills, by the estimate"
+        };
+        let reason = function.spill.as_ref().map(|spill| format!(": {}", spill_sentence(spill))).unwrap_or_default();
+        let cause = function.pressure_at.as_ref().filter(|_| function.spill.is_some());
+        (format!("{lead}{reason}"), cause.or(function.spills_at.as_ref()))
+    } else {
+        // What a measurement shows, then what is held across a call, where registers are fewest.
+        worsened.sort_by_key(|entry| {
+            (entry.0.basis() as u8, entry.0.basis() == Basis::Estimated && !entry.0.is_across_calls())
+        });
+        let first = worsened.first()?;
+        let exact = worsened[1..].iter().find(|(figure, _)| figure.basis() == Basis::Exact);
+        let sentences = [first].into_iter().chain(exact).map(|(figure, [before, now])| {
+            format!("{figure} {} from {before} to {now}", if figure.more_is_better() { "fell" } else { "rose" })
+        });
+        (sentences.collect::<Vec<_>>().join(", and "), first.0.place(function))
+    };
+    Some(Problem {
+        id: Rule::Regression,
+        level: Level::Deny,
+        message,
+        subject: String::new(),
+        site: place.map(Site::of_place).unwrap_or_default(),
+        finding: None,
+        excess: if starts_to_spill { i64::MAX } else { excess },
+    })
 }
 
 /// `spill-likely` cannot be judged on a target that has no table, unless it was measured.
@@ -75,6 +117,7 @@ pub(super) fn unknown_spills<'a>(
         subject: Lint::SpillLikely.id().into(),
         site: Site::default(),
         finding: None,
+        excess: 0,
     })
 }
 
@@ -128,6 +171,7 @@ impl Reach {
             subject: figure.to_string(),
             site: Site::default(),
             finding: None,
+            excess: 0,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod config;
 mod figures;
+mod hosted;
 mod policy;
 mod rule;
 
@@ -12,7 +13,7 @@ pub(crate) use policy::{Limits, Policy, Tolerance};
 pub(crate) use rule::Rule;
 use serde::Serialize;
 
-use crate::diff::{is_measured_on_one_side, match_functions};
+use crate::diff::{cpu_difference, is_measured_on_one_side, match_functions};
 use crate::error::Error;
 use crate::lints::{Level, Lint};
 use crate::report::{CopyKey, FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Place, Report};
@@ -24,6 +25,9 @@ pub(crate) struct Verdict<'a> {
     /// No diagnostic is an error.
     pub passed: bool,
     pub functions_checked: usize,
+    /// How many of them the baseline does not know, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub not_in_baseline: Option<usize>,
     /// Each of `errors` is among them too.
     pub diagnostics: Vec<Diagnostic<'a>>,
     /// About the check's own settings.
@@ -55,6 +59,11 @@ pub(crate) struct Diagnostic<'a> {
     pub fingerprint: String,
     #[serde(skip)]
     pub module: Option<&'a ModuleReport>,
+    #[serde(skip)]
+    report: Option<&'a FunctionReport>,
+    /// How far past its bound a figure is.
+    #[serde(skip)]
+    excess: i64,
 }
 
 #[derive(Serialize)]
@@ -66,8 +75,10 @@ pub(crate) struct Related {
 pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&Report>) -> Verdict<'a> {
     let functions_checked = report.functions().count();
     let mut past: Vec<Option<&FunctionReport>> = vec![None; functions_checked];
+    let mut other_cpus = HashMap::new();
     for (old, new) in baseline.iter().flat_map(|baseline| match_functions(baseline, report).pairs) {
         past[new.position] = Some(old.function);
+        other_cpus.extend(cpu_difference(old, new).map(|difference| (new.position, difference)));
     }
     let mut gate = Gate {
         diagnostics: Vec::new(),
@@ -89,9 +100,12 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         }
         limits
     };
-    for ((module, function), &old) in report.functions().zip(&past) {
+    for (position, ((module, function), &old)) in report.functions().zip(&past).enumerate() {
         let limits = limits_for(function);
-        for problem in figures::problems(function, old, &limits, policy.tolerance) {
+        for mut problem in figures::problems(function, old, &limits, policy.tolerance) {
+            if let Some(difference) = other_cpus.get(&position).filter(|_| problem.id == Rule::Regression) {
+                problem.message += &format!("; the baseline was made for {difference}");
+            }
             gate.add(module, function, problem);
         }
         reach.note(function, &limits);
@@ -137,6 +151,9 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
             one_sided.len()
         ));
     }
+    if let Some((_, difference)) = other_cpus.iter().min() {
+        warnings.push(format!("the baseline was made for {difference}, so figures can differ for that reason alone; build for the same CPU, or run with --update-baseline"));
+    }
     if baseline.is_some() && past.iter().all(Option::is_none) {
         warnings.push("no function is in the baseline, so nothing was compared with it".into());
     }
@@ -145,6 +162,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         format_version: FORMAT_VERSION,
         passed,
         functions_checked,
+        not_in_baseline: baseline.map(|_| past.iter().filter(|old| old.is_none()).count()),
         is_incomplete: gate
             .diagnostics
             .iter()
@@ -173,6 +191,7 @@ struct Problem<'a> {
     subject: String,
     site: Site<'a>,
     finding: Option<&'a FindingReport>,
+    excess: i64,
 }
 
 /// A source line, or else an instruction of the function.
@@ -218,6 +237,7 @@ impl<'a> Gate<'a> {
                     subject: subject.to_owned(),
                     site: Site { location: finding.location.as_ref(), instruction: finding.instruction },
                     finding: Some(finding),
+                    excess: 0,
                 },
             );
         }
@@ -269,6 +289,8 @@ impl<'a> Gate<'a> {
             location: location.or(function.location.clone()).unwrap_or_else(in_input),
             fingerprint,
             module: Some(module),
+            report: Some(function),
+            excess: problem.excess,
         });
     }
 
@@ -293,6 +315,8 @@ impl<'a> Gate<'a> {
             path_blocks: &[],
             fingerprint,
             module: None,
+            report: None,
+            excess: 0,
         });
     }
 

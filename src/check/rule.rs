@@ -48,7 +48,7 @@ impl Rule {
             Self::Finding(lint) => lint.rule().help,
             Self::OverBudget => "`irlive explain` lists the values that are held there.",
             Self::Regression => {
-                "`irlive explain` lists the values that are held there. To accept the rise, run with --update-baseline."
+                "`irlive diff` has every figure, and `irlive explain` the values. To accept the rise, run with --update-baseline."
             }
             Self::InvalidInput => "Mend the input as the message says.",
             Self::NotMeasured => {

@@ -143,6 +143,9 @@ pub(super) struct Common {
     /// Estimate and measure for this CPU, or `native`, in place of each function's CPU and features
     #[arg(long, global = true)]
     pub cpu: Option<String>,
+    /// Load functions that were printed without their module, as `opt -allow-incomplete-ir` does
+    #[arg(long, global = true)]
+    pub allow_incomplete_ir: bool,
     /// When to colour text; `auto` honours NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,

@@ -52,6 +52,12 @@ pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Sto
 
     let verdict = check::check(&report, &policy, baseline.as_ref());
     verdict.warnings.iter().for_each(|warning| notes::warn(warning));
+    if format == Format::Sarif && verdict.diagnostics.len() > sarif::MOST_RESULTS {
+        notes::warn(&format!(
+            "SARIF has only the worst {} results, which is all that GitHub shows; --format json has every one",
+            sarif::MOST_RESULTS
+        ));
+    }
     // Text has every error among its diagnostics. There, standard error adds only that an input is missing altogether.
     match format == Format::Text && session.output.path.is_none() {
         true => notes::errors(
@@ -86,6 +92,15 @@ fn policy(args: &CheckArgs, config: Option<&Path>) -> Result<Policy, Error> {
     };
     let levels: BTreeMap<_, _> =
         Lint::ALL.into_iter().filter_map(|lint| Some((lint, level_of(lint.id()).or(level_of("all"))?))).collect();
+    for lint in
+        Lint::ALL.into_iter().filter(|&lint| policy.limits.level(lint) == Level::Deny && level_of(lint.id()).is_none())
+    {
+        if level_of("all") == Some(Level::Warn) {
+            notes::note(&format!(
+                "--warn all lowers {lint} from an error to a warning, so it fails no check; add --deny {lint} to keep it"
+            ));
+        }
+    }
     policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels });
     policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
     policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
@@ -96,6 +111,12 @@ fn read_baseline(path: &Path) -> Result<Report, Error> {
     let name = path.display().to_string();
     let missing = |cause| Error::new(&name, format!("{cause}. To create the baseline, add --update-baseline."));
     let baseline = Report::from_json(&name, text::read_to_string(path).map_err(missing)?.as_bytes())?;
+    baseline
+        .modules
+        .iter()
+        .flat_map(|module| &module.warnings)
+        .filter(|warning| warning.starts_with(&name))
+        .for_each(|warning| notes::warn(warning));
     if !baseline.errors.is_empty() {
         notes::warn(&format!(
             "{name}: the baseline lacks {}, whose functions count as new",

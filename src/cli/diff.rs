@@ -29,13 +29,13 @@ pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stop
         }
         return if errors.is_empty() { Err(Stopped(session.nothing_found(&new))) } else { Ok(Outcome::BadInput) };
     }
-    if let Some(reason) = incompatibility(&old, &new) {
+    let mut diff = Diff::new(&old, &new);
+    if let Some(reason) = incompatibility(&old, &new).or(diff.cpu_difference.clone()) {
         notes::warn(&format!(
             "{} was made with {reason}, so the figures differ for that reason too",
             old_origin.name()
         ));
     }
-    let mut diff = Diff::new(&old, &new);
     session.output.write(&match format {
         Format::Json => {
             diff.changes.truncate(args.rows.top.unwrap_or(usize::MAX));

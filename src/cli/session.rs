@@ -61,6 +61,7 @@ impl<'a> Session<'a> {
             opt_level: common.opt_level,
             scope: common.scope.unwrap_or_default(),
             split: common.split,
+            allows_incomplete_ir: common.allow_incomplete_ir,
             ..Options::default()
         };
         let jobs =

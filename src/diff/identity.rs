@@ -1,6 +1,6 @@
 //! Pairs the functions of two builds.
 //!
-//! Only functions with one stable name can pair. Among namesakes (generic instances, `static`
+//! Functions pair under their stable name, and what is left over by its name without the signature. Among namesakes (generic instances, `static`
 //! functions, copies of an inline function) the strongest evidence goes first, so that one that
 //! got worse is compared with its own past and not with a namesake's.
 
@@ -66,7 +66,7 @@ struct Candidate<'a> {
 }
 
 pub(crate) fn match_functions<'a>(old: &'a Report, new: &'a Report) -> Matching<'a> {
-    let mut namesakes: BTreeMap<String, [Vec<Candidate>; 2]> = BTreeMap::new();
+    let mut namesakes: BTreeMap<(String, bool), [Vec<Candidate>; 2]> = BTreeMap::new();
     for (side, report) in [old, new].into_iter().enumerate() {
         let shared_folder = shared_folder_length(report);
         for (position, (module, function)) in report.functions().enumerate() {
@@ -80,12 +80,20 @@ pub(crate) fn match_functions<'a>(old: &'a Report, new: &'a Report) -> Matching<
                 Some(function.fingerprint.clone()).filter(|body| !body.is_empty()),
             ];
             let candidate = Candidate { entry: Entry { module, function, position }, clues };
-            namesakes.entry(symbol::stable_name(&function.name)).or_default()[side].push(candidate);
+            let name = numbered_name(function)
+                .map_or_else(|| (symbol::stable_name(&function.name), false), |name| (name, true));
+            namesakes.entry(name).or_default()[side].push(candidate);
         }
     }
     let mut matching = Matching::default();
-    namesakes.into_values().for_each(|[old, new]| matching.add_namesakes(old, new));
+    namesakes.into_iter().for_each(|((_, is_numbered), [old, new])| matching.add_namesakes(old, new, is_numbered));
+    matching.pair_changed_signatures(|entry| paths::file_name(&entry.module.path));
+    matching.pair_changed_signatures(|_| "");
     matching
+}
+
+fn numbered_name(function: &FunctionReport) -> Option<String> {
+    symbol::without_numbers(&symbol::without_build_suffixes(&function.display_name))
 }
 
 fn shared_folder_length(report: &Report) -> usize {
@@ -95,7 +103,53 @@ fn shared_folder_length(report: &Report) -> usize {
 }
 
 impl<'a> Matching<'a> {
-    fn add_namesakes(&mut self, mut old: Vec<Candidate<'a>>, mut new: Vec<Candidate<'a>>) {
+    /// Pairs what went with what appeared, where one name in one place has just one of each.
+    fn pair_changed_signatures(&mut self, place: impl Fn(&Entry<'a>) -> &'a str) {
+        if self.went.is_empty() || self.appeared.is_empty() {
+            return;
+        }
+        let mut by_name: BTreeMap<_, [Vec<Entry>; 2]> = BTreeMap::new();
+        for (side, entries) in [&mut self.went, &mut self.appeared].into_iter().enumerate() {
+            for entry in entries.drain(..) {
+                let name = numbered_name(entry.function)
+                    .unwrap_or_else(|| symbol::without_build_suffixes(&entry.function.display_name).into_owned());
+                by_name.entry((symbol::without_signature(&name), place(&entry))).or_default()[side].push(entry);
+            }
+        }
+        for [went, appeared] in by_name.into_values() {
+            if let (&[old], &[new]) = (&went[..], &appeared[..]) {
+                self.pairs.push((old, new));
+            } else {
+                self.went.extend(went);
+                self.appeared.extend(appeared);
+            }
+        }
+    }
+
+    /// Pairs, in order, the candidates that agree in all of some clues.
+    fn pair_by(&mut self, clues: &[Clue], old: &mut Vec<Candidate<'a>>, new: &mut Vec<Candidate<'a>>) {
+        if old.is_empty() || new.is_empty() {
+            return;
+        }
+        let key = |candidate: &Candidate| {
+            clues.iter().map(|&clue| candidate.clues[clue as usize].clone()).collect::<Option<Vec<_>>>()
+        };
+        let mut waiting: BTreeMap<_, VecDeque<_>> = BTreeMap::new();
+        for (index, candidate) in old.iter().enumerate() {
+            key(candidate).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
+        }
+        let mut is_paired = vec![false; old.len()];
+        new.retain(|candidate| {
+            let Some(index) = key(candidate).and_then(|key| waiting.get_mut(&key)?.pop_front()) else { return true };
+            is_paired[index] = true;
+            self.pairs.push((old[index].entry, candidate.entry));
+            false
+        });
+        let mut is_paired = is_paired.into_iter();
+        old.retain(|_| is_paired.next() != Some(true));
+    }
+
+    fn add_namesakes(&mut self, mut old: Vec<Candidate<'a>>, mut new: Vec<Candidate<'a>>, is_numbered: bool) {
         // Where evidence leaves several on each side, they pair from the highest down.
         for side in [&mut old, &mut new] {
             side.sort_by_key(|candidate| std::cmp::Reverse(candidate.entry.function.max_live));
@@ -106,28 +160,20 @@ impl<'a> Matching<'a> {
                 .collect()
         };
         let (old_bodies, new_bodies) = (by_body(&old), by_body(&new));
-        for clues in EVIDENCE {
-            if old.is_empty() || new.is_empty() {
-                break;
+        let keeps_numbers = !is_numbered || old.len() == new.len();
+        if is_numbered {
+            // Unchanged code is the same closure, whatever number it now has.
+            for clues in [&[Symbol, PathInBuild, Body][..], &[PathInBuild, Body], &[Body]] {
+                self.pair_by(clues, &mut old, &mut new);
             }
-            let key = |candidate: &Candidate| {
-                clues.iter().map(|&clue| candidate.clues[clue as usize].clone()).collect::<Option<Vec<_>>>()
-            };
-            let mut waiting: BTreeMap<_, VecDeque<_>> = BTreeMap::new();
-            for (index, candidate) in old.iter().enumerate() {
-                key(candidate).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
+            for side in [&mut old, &mut new].into_iter().filter(|_| keeps_numbers) {
+                side.sort_by_key(|candidate| {
+                    (candidate.entry.function.display_name.len(), &candidate.entry.function.display_name)
+                });
             }
-            let mut is_paired = vec![false; old.len()];
-            new.retain(|candidate| {
-                let Some(index) = key(candidate).and_then(|key| waiting.get_mut(&key)?.pop_front()) else {
-                    return true;
-                };
-                is_paired[index] = true;
-                self.pairs.push((old[index].entry, candidate.entry));
-                false
-            });
-            let mut is_paired = is_paired.into_iter();
-            old.retain(|_| is_paired.next() != Some(true));
+        }
+        for clues in EVIDENCE.into_iter().filter(|clues| keeps_numbers || !matches!(clues.first(), Some(Symbol))) {
+            self.pair_by(clues, &mut old, &mut new);
         }
         // One copy more or less of the same code, as when codegen units are cut differently, is no change.
         let twin = |candidate: &Candidate, bodies: &BTreeMap<String, Entry<'a>>| {

@@ -2,7 +2,7 @@
 
 mod identity;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 pub(crate) use identity::{Entry, Matching, match_functions};
 use serde::Serialize;
@@ -21,6 +21,9 @@ pub(crate) struct Diff<'a> {
     pub unchanged: usize,
     /// How many pairs were compared by the estimate alone, because only one side was measured.
     pub measured_on_one_side: usize,
+    /// How the CPU of the old side differs, if it does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cpu_difference: Option<String>,
     pub errors: Vec<&'a Error>,
 }
 
@@ -82,6 +85,7 @@ impl<'a> Diff<'a> {
                 .iter()
                 .filter(|(old, new)| is_measured_on_one_side(old.function, new.function))
                 .count(),
+            cpu_difference: pairs.iter().find_map(|&(old, new)| cpu_difference(old, new)),
             errors: old.errors.iter().chain(&new.errors).collect(),
         }
     }
@@ -143,6 +147,28 @@ fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(
         _ if rise > 0 => Some((Status::Rose, rise)),
         _ => (fall < 0).then_some((Status::Fell, fall)),
     }
+}
+
+/// How the CPU differs that two builds of a function were compiled for; `None` if it does not.
+pub(crate) fn cpu_difference(old: Entry, new: Entry) -> Option<String> {
+    // A report with no verdict is also from before modules had their CPU, but its classes may tell.
+    if old.function.verdict.is_none() || new.function.verdict.is_none() {
+        let classes = |entry: Entry| {
+            entry.function.pressure.keys().copied().filter(|&class| class != Class::X87).collect::<Vec<_>>()
+        };
+        return (classes(old) != classes(new)).then(|| "another CPU, which has other register classes".into());
+    }
+    let [before, after] = [old, new].map(|entry| entry.module.cpu.as_deref().unwrap_or("the default"));
+    if before != after {
+        return Some(format!("another CPU ({before}, against {after})"));
+    } else if old.module.cpu_features == new.module.cpu_features {
+        return None;
+    }
+    let [before, after] = [old, new].map(|entry| {
+        entry.module.cpu_features.split(',').filter(|feature| feature.starts_with('+')).collect::<BTreeSet<_>>()
+    });
+    let differing: Vec<_> = before.symmetric_difference(&after).take(3).map(|feature| &feature[1..]).collect();
+    (!differing.is_empty()).then(|| format!("other CPU features, such as {}", differing.join(", ")))
 }
 
 /// Why the figures of two reports cannot be compared; `None` if they can.

@@ -163,6 +163,11 @@ fn compile(
         || kept.iter().any(|flag| ["-xhip", "-xcuda"].contains(&&*flag.concat()));
     let mut ours = vec!["-w", "-c", "-emit-llvm", "-fno-crash-diagnostics"];
     ours.extend(is_offloaded.then_some("--cuda-device-only"));
+    let processors = kept
+        .iter()
+        .filter(|flag| flag.concat().starts_with("--offload-arch"))
+        .map(|flag| flag.concat().split(',').count());
+    ours.extend((is_offloaded && processors.sum::<usize>() > 1).then_some("--gpu-bundle-output"));
     if driver.settings.stage == Stage::Frontend {
         ours.extend(["-Xclang", "-disable-llvm-passes"]);
     }

@@ -20,6 +20,12 @@ pub(crate) fn unreadable(error: &io::Error) -> String {
     }
 }
 
+/// For a parse error that a function printed without its module would give.
+pub(crate) fn if_incomplete(cause: &str) -> Option<String> {
+    let is_missing = ["value '@", "metadata"].iter().any(|what| cause.starts_with(&format!("use of undefined {what}")));
+    is_missing.then(|| "If this is a function printed without its module, add --allow-incomplete-ir.".into())
+}
+
 pub(crate) fn empty() -> String {
     format!("the file is empty; the step that writes it may have failed. {HOW_TO_GET_IR}")
 }

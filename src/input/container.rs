@@ -6,19 +6,25 @@ use std::path::Path;
 use object::read::archive::ArchiveFile;
 use object::{FileKind, Object, ObjectSection, ReadCache, ReadRef};
 
-use super::{advice, bitcode};
+use super::{advice, bitcode, offload};
 
 /// `-ffat-lto-objects`; `-fembed-bitcode` and rustc; the same on Mach-O.
 const BITCODE_SECTIONS: [&str; 3] = [".llvm.lto", ".llvmbc", "__bitcode"];
 
+/// The new offload driver's, and HIP's finished device code.
+const OFFLOAD_SECTIONS: [&str; 2] = [".llvm.offloading", ".hip_fatbin"];
+
+/// IR with what it is for, which is nothing for the file's own.
+pub(super) type Part = (Option<String>, Range<u64>);
+
 pub(super) enum Contents {
-    /// Text or bitcode, if it is IR at all.
-    Ir(Range<u64>),
+    /// Text or bitcode, if it is IR at all. There are several where device code is bundled.
+    Ir(Vec<Part>),
     Archive(Vec<(String, Member)>),
 }
 
 pub(super) enum Member {
-    Bitcode(Range<u64>),
+    Bitcode(Vec<Part>),
     /// An object with machine code only.
     Native,
     /// A thin archive's member, whose name is its path.
@@ -31,12 +37,16 @@ pub(super) fn open<'d>(data: impl ReadRef<'d>) -> Result<Contents, String> {
     if is_archive(data) {
         return members(data).map(Contents::Archive).map_err(|error| format!("a damaged archive: {error}"));
     }
+    let found = |parts: Vec<Part>, what| {
+        if parts.is_empty() { Err(advice::without_bitcode(what)) } else { Ok(Contents::Ir(parts)) }
+    };
     match FileKind::parse(data) {
-        Err(_) => Ok(Contents::Ir(0..size)),
+        _ if is_bundle(data) => found(bundled(data, 0..size)?, "an offload bundle"),
+        Err(_) => Ok(Contents::Ir(vec![(None, 0..size)])),
         Ok(FileKind::MachOFat32 | FileKind::MachOFat64) => {
             Err("a universal binary; take one architecture out of it with `lipo -thin`".into())
         }
-        Ok(_) => embedded_bitcode(data)?.map(Contents::Ir).ok_or_else(|| advice::without_bitcode("an object file")),
+        Ok(_) => found(embedded_bitcode(data)?, "an object file"),
     }
 }
 
@@ -63,14 +73,12 @@ fn members<'d>(data: impl ReadRef<'d>) -> object::Result<Vec<(String, Member)>> 
             Member::Elsewhere
         } else if !window.is_whole() {
             Member::Damaged("the archive ends inside this member; build it again".into())
-        } else if starts_with_bitcode(window) {
-            Member::Bitcode(start..start + size)
-        } else if FileKind::parse(window).is_err() {
-            Member::Native
         } else {
-            match embedded_bitcode(window) {
-                Ok(Some(range)) => Member::Bitcode(start + range.start..start + range.end),
-                Ok(None) => Member::Native,
+            match ir_of_member(window) {
+                Ok(parts) if parts.is_empty() => Member::Native,
+                Ok(parts) => Member::Bitcode(
+                    parts.into_iter().map(|(label, range)| (label, start + range.start..start + range.end)).collect(),
+                ),
                 Err(message) => Member::Damaged(message),
             }
         };
@@ -79,22 +87,68 @@ fn members<'d>(data: impl ReadRef<'d>) -> object::Result<Vec<(String, Member)>> 
     Ok(members)
 }
 
-fn embedded_bitcode<'d>(data: impl ReadRef<'d>) -> Result<Option<Range<u64>>, String> {
+fn ir_of_member<'d>(data: impl ReadRef<'d>) -> Result<Vec<Part>, String> {
+    let whole = 0..data.len().unwrap_or(0);
+    if starts_with_bitcode(data) {
+        Ok(vec![(None, whole)])
+    } else if is_bundle(data) {
+        bundled(data, whole)
+    } else if FileKind::parse(data).is_ok() {
+        embedded_bitcode(data)
+    } else {
+        Ok(Vec::new())
+    }
+}
+
+/// Whether a thin archive's member is what an ordinary archive would leave out.
+pub(super) fn is_native_file(path: &Path) -> bool {
+    path.is_file()
+        && std::fs::File::open(path)
+            .is_ok_and(|file| ir_of_member(&ReadCache::new(file)).is_ok_and(|parts| parts.is_empty()))
+}
+
+fn embedded_bitcode<'d>(data: impl ReadRef<'d>) -> Result<Vec<Part>, String> {
     let object = object::File::parse(data).map_err(|error| format!("a damaged object file: {error}"))?;
-    for name in BITCODE_SECTIONS {
-        let Some((start, size)) = object.section_by_name(name).and_then(|section| section.file_range()) else {
+    let (mut own, mut devices) = ([const { None }; BITCODE_SECTIONS.len()], Vec::new());
+    for section in object.sections() {
+        let (Ok(name), Some((start, size))) = (section.name(), section.file_range()) else { continue };
+        let (rank, id) =
+            (BITCODE_SECTIONS.iter().position(|known| name == *known), name.strip_prefix(offload::BUNDLE_MAGIC));
+        if rank.is_none() && id.is_none() && !OFFLOAD_SECTIONS.contains(&name) {
             continue;
-        };
+        }
         let window = Window { data, start, size };
         if !window.is_whole() {
             return Err(format!("a damaged object file: its {name} section runs past its end"));
         }
-        // `-fembed-bitcode=marker` leaves the section empty.
-        if starts_with_bitcode(window) {
-            return Ok(Some(start..start + size));
+        // `-fembed-bitcode=marker` leaves its section empty.
+        match (rank, id) {
+            (Some(rank), _) if starts_with_bitcode(window) => own[rank] = Some((None, start..start + size)),
+            (_, Some(id)) if starts_with_bitcode(window) => {
+                devices.push((Some(offload::label(id)), start..start + size))
+            }
+            (None, None) if is_bundle(window) => devices.extend(bundled(data, start..start + size)?),
+            _ => {}
         }
     }
-    Ok(None)
+    Ok(own.into_iter().flatten().take(1).chain(devices).collect())
+}
+
+fn is_bundle<'d>(data: impl ReadRef<'d>) -> bool {
+    data.read_bytes_at(0, offload::HEAD_BYTES).is_ok_and(offload::is_bundle)
+}
+
+/// The images of a bundle that are IR.
+fn bundled<'d>(data: impl ReadRef<'d>, place: Range<u64>) -> Result<Vec<Part>, String> {
+    let bytes = data
+        .read_bytes_at(place.start, place.end - place.start)
+        .map_err(|()| "its offload bundle cannot be read".to_owned())?;
+    let images = offload::images(bytes)?
+        .into_iter()
+        .filter(|(_, range)| offload::is_text(bytes) || bitcode::is_bitcode(&bytes[range.clone()]));
+    Ok(images
+        .map(|(label, range)| (Some(label), place.start + range.start as u64..place.start + range.end as u64))
+        .collect())
 }
 
 fn starts_with_bitcode<'d>(data: impl ReadRef<'d>) -> bool {

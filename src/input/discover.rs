@@ -10,7 +10,7 @@ use bytesize::ByteSize;
 use object::{ReadCache, ReadRef};
 use walkdir::WalkDir;
 
-use super::container::{self, Contents, Member};
+use super::container::{self, Contents, Member, Part};
 use super::{Source, Unit, advice, bitcode, cached};
 use crate::error::Error;
 
@@ -122,7 +122,7 @@ impl Discovery {
     ) {
         let members = match container::open(data) {
             Err(message) => return self.refuse(name, message),
-            Ok(Contents::Ir(range)) => return self.add_unit(name.to_owned(), range, &source),
+            Ok(Contents::Ir(parts)) => return self.add_parts(name, parts, &source),
             Ok(Contents::Archive(members)) => members,
         };
         let before = self.units.len();
@@ -130,13 +130,16 @@ impl Discovery {
         for (member, contents) in members {
             let full_name = format!("{name}({member})");
             match contents {
-                Member::Bitcode(range) => self.add_unit(full_name, range, &source),
+                Member::Bitcode(parts) => self.add_parts(&full_name, parts, &source),
                 Member::Native => without_bitcode.push(member),
                 Member::Damaged(message) => self.refuse(&full_name, message),
                 Member::Elsewhere => {
                     let member_path = path.with_file_name(&member);
                     if container::is_archive_file(&member_path) {
                         self.refuse(&full_name, "a thin archive inside a thin archive; name it as an input".into());
+                    } else if container::is_native_file(&member_path) {
+                        self.files.push(member_path);
+                        without_bitcode.push(member);
                     } else {
                         self.add_file(full_name, &member_path);
                     }
@@ -151,11 +154,14 @@ impl Discovery {
         }
     }
 
-    fn add_unit(&mut self, name: String, range: Range<u64>, source: &impl Fn(Range<u64>) -> Source) {
-        if range.end - range.start > self.size_limit {
-            self.refuse(&name, self.too_large());
-        } else {
-            self.units.push(Ok(Unit { name, source: source(range), build: None }));
+    fn add_parts(&mut self, file: &str, parts: Vec<Part>, source: &impl Fn(Range<u64>) -> Source) {
+        for (label, range) in parts {
+            let name = label.map_or_else(|| file.to_owned(), |label| format!("{file}({label})"));
+            if range.end - range.start > self.size_limit {
+                self.refuse(&name, self.too_large());
+            } else {
+                self.units.push(Ok(Unit { name, source: source(range), build: None }));
+            }
         }
     }
 

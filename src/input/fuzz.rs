@@ -69,20 +69,22 @@ fn damaged_containers_are_opened_without_a_panic_and_point_inside_the_file() {
     let folder = tempfile::tempdir().unwrap();
     let build = "echo 'int f(void) { return 1; }' >f.c && clang-19 -c -emit-llvm f.c && cat f.bc f.bc >two.bc &&
         clang-19 -c -emit-llvm --target=arm64-apple-macos f.c -o wrapped.bc &&
-        clang-19 -c -fembed-bitcode --target=x86_64-linux-gnu f.c && ar rcS f.a f.o f.bc";
+        clang-19 -c -fembed-bitcode --target=x86_64-linux-gnu f.c && ar rcS f.a f.o f.bc &&
+        clang-19 -c -fopenmp --offload-arch=gfx90a -nogpulib -nogpuinc f.c -o offload.o";
     assert!(Command::new("sh").args(["-c", build]).current_dir(&folder).status().unwrap().success());
-    let seeds = ["f.bc", "two.bc", "wrapped.bc", "f.o", "f.a"].map(|name| fs::read(folder.path().join(name)).unwrap());
+    let seeds = ["f.bc", "two.bc", "wrapped.bc", "f.o", "f.a", "offload.o"]
+        .map(|name| fs::read(folder.path().join(name)).unwrap());
     let tokens: [&[u8]; 5] = [&[0; 4], &[0xFF; 4], &[0xFF; 8], b"BC\xC0\xDE", b"\xDE\xC0\x17\x0B"];
     with_damaged_copies(&seeds, &tokens, |bytes, _| {
-        let ranges = match container::open(bytes) {
-            Ok(Contents::Ir(range)) => vec![range],
+        let parts = match container::open(bytes) {
+            Ok(Contents::Ir(parts)) => parts,
             Ok(Contents::Archive(members)) => members
                 .into_iter()
-                .filter_map(|(_, member)| if let Member::Bitcode(range) = member { Some(range) } else { None })
+                .flat_map(|(_, member)| if let Member::Bitcode(parts) = member { parts } else { vec![] })
                 .collect(),
             Err(_) => vec![],
         };
-        for range in ranges {
+        for (_, range) in parts {
             assert!(range.start <= range.end && range.end <= bytes.len() as u64, "{range:?} of {}", bytes.len());
             let part = &bytes[range.start as usize..range.end as usize];
             bitcode::producer(part);

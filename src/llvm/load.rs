@@ -6,11 +6,11 @@ use inkwell::module::Module as LlvmModule;
 
 use super::codegen::Tracing;
 use super::opened::{Image, Opened, Shard};
-use super::reader::{BUFFER_NAME, Parsed};
+use super::reader::{self, BUFFER_NAME, Parsed};
 use super::{bridge, lower, major_version, passes, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::{self, Outline};
-use crate::input::{advice, bitcode, text};
+use crate::input::{advice, bitcode, offload, text};
 use crate::ir::{Frontend, InputText, Lto, Module};
 use crate::options::{Detail, Options};
 
@@ -39,9 +39,14 @@ pub(crate) fn open<T>(
     visit: impl Fn(Opened) -> Result<T, Error>,
 ) -> Result<Loaded<T>, Error> {
     let refuse = |message| Error::new(path, message);
-    if bitcode::is_bitcode(&bytes) {
-        let modules = bitcode::modules(&bytes).map_err(refuse)?;
-        let visited = modules.iter().map(|module| visit(open_bitcode(path, module, options)?));
+    // A compiler that was asked for several GPUs writes a bundle.
+    let images = match offload::is_bundle(&bytes) {
+        true => offload::images(&bytes).map_err(refuse)?.into_iter().map(|(_, range)| &bytes[range]).collect(),
+        false => Vec::from_iter(bitcode::is_bitcode(&bytes).then_some(&bytes[..])),
+    };
+    if !images.is_empty() {
+        let modules = images.into_iter().map(bitcode::modules).collect::<Result<Vec<_>, _>>().map_err(refuse)?;
+        let visited = modules.iter().flatten().map(|module| visit(open_bitcode(path, module, options)?));
         return visited.collect::<Result<_, _>>().map(Loaded::Modules);
     }
     let mut text = text::decode(bytes).map_err(refuse)?;
@@ -97,12 +102,15 @@ fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Op
 /// `terminated` ends with a NUL that is not part of the text.
 fn open_text<'a>(path: &str, terminated: &'a Arc<Vec<u8>>, options: &Options) -> Result<Opened<'a>, Error> {
     let text = &terminated[..terminated.len() - 1];
+    if options.allows_incomplete_ir {
+        reader::allow_incomplete_ir();
+    }
     let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(text));
     let mut opened = match split::load_text(path, text, &outline, options) {
         Some(parts) => Opened::new(parts, Image::Text(text)),
         None => {
             let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
-            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message))?;
+            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, options))?;
             open_whole(path, parsed, Image::Text(text), Some((text, &outline)), options)?
         }
     };
@@ -164,7 +172,7 @@ pub(crate) fn lower_held(module: &LlvmModule, options: &Options) -> Result<Modul
 }
 
 /// LLVM's message starts `<input>:LINE:COLUMN: error: CAUSE`, and goes on with the uncut line.
-fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str) -> Error {
+fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, options: &Options) -> Error {
     if let Some(kind) = advice::other_kind_of_file(path, text) {
         return Error::new(path, kind);
     }
@@ -181,7 +189,8 @@ fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str) -> Err
         None => format!("parse error: {cause}"),
     };
     let excerpt = line.map(|line| advice::excerpt(text, line, column));
-    for more in excerpt.into_iter().chain(advice::text_version(text, major_version())) {
+    let if_incomplete = advice::if_incomplete(&cause).filter(|_| !options.allows_incomplete_ir);
+    for more in excerpt.into_iter().chain(if_incomplete).chain(advice::text_version(text, major_version())) {
         message = message + "\n" + &more;
     }
     Error { line, function, ..Error::new(path, message) }

@@ -59,9 +59,14 @@ pub(crate) struct Opened<'a> {
 impl<'a> Opened<'a> {
     /// Each shard comes with its own functions, lowered. There is at least one.
     pub(super) fn new(parts: Vec<(Shard<'a>, Module)>, image: Image<'a>) -> Self {
-        let (shards, modules): (_, Vec<_>) = parts.into_iter().unzip();
+        let (shards, modules): (Vec<Shard>, Vec<_>) = parts.into_iter().unzip();
         let mut module = modules.into_iter().reduce(merge).unwrap_or_default();
         module.functions.sort_by_cached_key(|function| function.position);
+        if shards.iter().any(|shard| shard.parsed.has_lost_debug_info) {
+            module.warnings.push(
+                "ignoring its debug info, as LLVM does: the module has no valid \"Debug Info Version\" flag".into(),
+            );
+        }
         Self { module, shards, image }
     }
 

@@ -9,6 +9,7 @@ use inkwell::context::Context;
 use inkwell::llvm_sys::LLVMDiagnosticSeverity;
 use inkwell::llvm_sys::bit_reader::{LLVMGetBitcodeModuleInContext2, LLVMParseBitcodeInContext2};
 use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::debuginfo::{LLVMDebugMetadataVersion, LLVMGetModuleDebugMetadataVersion};
 use inkwell::llvm_sys::prelude::*;
 use inkwell::module::Module;
 
@@ -23,6 +24,8 @@ type Errors = RefCell<Vec<String>>;
 pub(super) struct Parsed<'a> {
     // Declared first so that it is dropped before its context.
     pub module: Module<'a>,
+    /// It had debug info without the version flag that makes it count.
+    pub has_lost_debug_info: bool,
     reader: Reader,
 }
 
@@ -62,7 +65,21 @@ impl Reader {
     }
 }
 
+/// From here on, the parser declares what text uses and does not define.
+pub(super) fn allow_incomplete_ir() {
+    static ALLOW: Once = Once::new();
+    drop(Reader::new());
+    ALLOW.call_once(|| raw::set_option(c"-allow-incomplete-ir"));
+}
+
 impl<'a> Parsed<'a> {
+    /// As `opt` does, it drops debug info of no known version unseen: even the verifier can crash on that.
+    fn new(module: Module<'a>, reader: Reader) -> Self {
+        // SAFETY: the module is alive.
+        let is_known = unsafe { LLVMGetModuleDebugMetadataVersion(module.as_mut_ptr()) == LLVMDebugMetadataVersion() };
+        Self { has_lost_debug_info: !is_known && module.strip_debug_info(), module, reader }
+    }
+
     /// The errors that LLVM has reported since the last call, if any.
     pub fn take_errors(&self) -> Option<String> {
         self.reader.take_errors()
@@ -95,7 +112,7 @@ impl<'a> Parsed<'a> {
                 LLVMDisposeMemoryBuffer(buffer);
                 failed
             };
-            if failed == 0 { Ok(Self { module: Module::new(module), reader }) } else { Err(raw::take_message(message)) }
+            if failed == 0 { Ok(Self::new(Module::new(module), reader)) } else { Err(raw::take_message(message)) }
         }
     }
 
@@ -108,7 +125,7 @@ impl<'a> Parsed<'a> {
             let failed = LLVMParseBitcodeInContext2(reader.context.raw(), buffer, &mut module);
             LLVMDisposeMemoryBuffer(buffer);
             if failed == 0 {
-                Ok(Self { module: Module::new(module), reader })
+                Ok(Self::new(Module::new(module), reader))
             } else {
                 Err(reader.take_errors().unwrap_or_default())
             }
@@ -123,7 +140,7 @@ impl<'a> Parsed<'a> {
         unsafe {
             let failed = LLVMGetBitcodeModuleInContext2(reader.context.raw(), borrow(bitcode), &mut module);
             if failed == 0 {
-                Ok(Self { module: Module::new(module), reader })
+                Ok(Self::new(Module::new(module), reader))
             } else {
                 Err(reader.take_errors().unwrap_or_default())
             }

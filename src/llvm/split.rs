@@ -31,6 +31,8 @@ fn shard_count(size: usize, least_per_shard: usize, options: &Options) -> Option
     let threads = rayon::current_num_threads().min(MOST_SHARDS);
     match options.split {
         _ if options.passes.is_some() || options.detail == Detail::ModuleText => None,
+        // What is declared would depend on which bodies a shard has.
+        _ if options.allows_incomplete_ir => None,
         Split::Never => None,
         Split::Always => Some(threads.max(2)),
         Split::Auto => Some(threads.min(size / least_per_shard)).filter(|&count| count > 0),

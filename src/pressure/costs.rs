@@ -33,10 +33,13 @@ impl Selector<'_> {
         let (result, costs) = (function.value_of(inst), &mut self.out.costs);
         match (function.op(inst), function.operands(inst)) {
             (Op::Gep { .. }, [Operand::Value(_)]) => costs[result.index()] = costs[result.index()].softened(),
-// A stride that an instruction cannot scale is multiplied before the loop, and so is no stack argument.
-(Op::Gep { stride: 2.., .. }, &[_, Operand::Value(index)]) if self.context.machine.addressing != Addressing::Scaled && self.context.loops.depth(function.block_of(inst)) > 0 => {
-costs[index.index()] = costs[index.index()].firm();
-}
+            // A stride that an instruction cannot scale is multiplied before the loop, and so is no stack argument.
+            (Op::Gep { stride: 2.., .. }, &[_, Operand::Value(index)])
+                if self.context.machine.addressing != Addressing::Scaled
+                    && self.context.loops.depth(function.block_of(inst)) > 0 =>
+            {
+                costs[index.index()] = costs[index.index()].firm();
+            }
             // Without predicate registers, a vector of conditions is as wide as what was compared.
             (Op::Compare(_), [Operand::Value(left), _]) if costs[result.index()][Bank::Float] > 0 => {
                 costs[result.index()] = costs[left.index()].firm();

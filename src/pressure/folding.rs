@@ -8,10 +8,10 @@ impl Selector<'_> {
     /// such, one after the other, so it is enough to look at the last that read the same value.
     pub(super) fn earlier_twin(&mut self, inst: InstId) -> Option<ValueId> {
         let function = self.context.function;
-let (op, operands) = (function.op(inst), function.operands(inst));
-if op == (Op::Load { volatile: false, atomic: false }) {
-return self.earlier_load(inst);
-} else if !matches!(
+        let (op, operands) = (function.op(inst), function.operands(inst));
+        if op == (Op::Load { volatile: false, atomic: false }) {
+            return self.earlier_load(inst);
+        } else if !matches!(
             (op, operands),
             (Op::Gep { .. }, [_, _, ..]) | (Op::ZeroExtend | Op::SignExtend | Op::ShiftLeft | Op::Mul, _)
         ) {
@@ -33,26 +33,26 @@ return self.earlier_load(inst);
         twin.map(|twin| self.out.resolve(function.value_of(twin)))
     }
 
-/// A load from the same place, with nothing between that could write there. Late unrolling leaves these.
-fn earlier_load(&mut self, load: InstId) -> Option<ValueId> {
-let function = self.context.function;
-let (address, result) = (function.operands(load)[0].value()?, function.value_of(load));
-let place = match function.definition(address).map(|def| (function.op(def), function.operands(def))) {
-Some((Op::Gep { offset, stride: 1.., .. }, &[Operand::Value(base)])) => (base, offset),
-_ => (address, 0),
-};
-let first = function.value_of(*self.loads.entry((place, function.value_types[result.index()])).or_insert(load));
-if first == result {
-return None;
-}
-self.survey.use_counts[first.index()] += self.survey.use_counts[result.index()];
-Some(first)
-}
+    /// A load from the same place, with nothing between that could write there. Late unrolling leaves these.
+    fn earlier_load(&mut self, load: InstId) -> Option<ValueId> {
+        let function = self.context.function;
+        let (address, result) = (function.operands(load)[0].value()?, function.value_of(load));
+        let place = match function.definition(address).map(|def| (function.op(def), function.operands(def))) {
+            Some((Op::Gep { offset, stride: 1.., .. }, &[Operand::Value(base)])) => (base, offset),
+            _ => (address, 0),
+        };
+        let first = function.value_of(*self.loads.entry((place, function.value_types[result.index()])).or_insert(load));
+        if first == result {
+            return None;
+        }
+        self.survey.use_counts[first.index()] += self.survey.use_counts[result.index()];
+        Some(first)
+    }
 
-/// Clearing takes time in proportion to capacity, which one long block must not set for all.
-pub(super) fn forget_loads(&mut self) {
-if self.loads.capacity() > 64 { self.loads = Default::default() } else { self.loads.clear() }
-}
+    /// Clearing takes time in proportion to capacity, which one long block must not set for all.
+    pub(super) fn forget_loads(&mut self) {
+        if self.loads.capacity() > 64 { self.loads = Default::default() } else { self.loads.clear() }
+    }
 
     /// The definition of an operand that `user` takes straight from memory or from a vector's lane.
     pub(super) fn folded_operand(&self, value: ValueId, user: InstId) -> Option<InstId> {

@@ -114,8 +114,8 @@ pub(super) struct Selector<'a> {
     pub last_call: InstId,
     /// By value: the last address or index computation that read it.
     pub last_reader: Vec<Option<InstId>>,
-/// The loads since the latest effect, by base, offset and type.
-pub loads: FxHashMap<((ValueId, i32), TypeId), InstId>,
+    /// The loads since the latest effect, by base, offset and type.
+    pub loads: FxHashMap<((ValueId, i32), TypeId), InstId>,
     /// A landing pad's `{ ptr, i32 }`, of which only the pointer lives on to a `resume`.
     exception_type: Option<TypeId>,
 }
@@ -150,7 +150,9 @@ pub(super) fn select(context: &Context) -> Selection {
         last_effect: InstId::default(),
         last_call: InstId::default(),
         last_reader: vec![None; function.value_count()],
-loads: FxHashMap::default(), exception_type };
+        loads: FxHashMap::default(),
+        exception_type,
+    };
     for (cost, words) in selector.out.costs.iter_mut().zip(wide::words_in_use(context).unwrap_or_default()) {
         cost[Bank::Integer] = words.unwrap_or(cost[Bank::Integer]);
     }
@@ -164,7 +166,7 @@ loads: FxHashMap::default(), exception_type };
         }
         selector.last_effect = function.first_instruction(block);
         selector.last_call = selector.last_effect;
-selector.forget_loads();
+        selector.forget_loads();
         function.body(block).for_each(|inst| selector.select(inst));
     }
     selector.out
@@ -227,7 +229,7 @@ impl Selector<'_> {
         }
         if fate == Fate::Held && function.has_effect(inst) {
             self.last_effect = inst;
-self.forget_loads();
+            self.forget_loads();
             self.out.roots[inst.index()] = true;
         }
         if self.out.calls[inst.index()].is_some() {

@@ -22,7 +22,16 @@ pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
     let (style, outcome) = if verdict.passed { (GOOD, "passed") } else { (BAD, "failed") };
     let (checked, warnings) =
         (count(verdict.functions_checked, "function"), count(verdict.diagnostics.len() - errors, "warning"));
-    out += &screen.wrap(style, &format!("{outcome}: {checked} checked, {}, {warnings}", count(errors, "error")), 0);
+    let unknown = verdict
+        .not_in_baseline
+        .filter(|&count| count > 0)
+        .map(|count| format!(" ({count} not in the baseline)"))
+        .unwrap_or_default();
+    out += &screen.wrap(
+        style,
+        &format!("{outcome}: {checked} checked{unknown}, {}, {warnings}", count(errors, "error")),
+        0,
+    );
     out
 }
 

@@ -16,7 +16,7 @@ use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::{Detail, Options};
 use crate::pressure::{Demand, Pressure};
 use crate::target::{Registers, Target};
-use crate::{paths, symbol};
+use crate::{paths, repository, symbol};
 
 /// What every view of a function starts from, solved once.
 pub(crate) struct Analysis<'f> {
@@ -111,7 +111,10 @@ impl ModuleReport {
             positioned.map(|(function, positions)| (function.name.clone(), std::mem::take(positions))).collect();
         let [functions, removed_functions] =
             [functions, removed].map(|reports| reports.into_iter().map(|(report, _)| report).collect());
+        let (cpu, features) = options.cpu.as_deref().map(|cpu| (cpu, "")).or(usual_cpu(module)).unwrap_or_default();
         let mut report = Self {
+            cpu: Some(cpu.to_owned()).filter(|cpu| !cpu.is_empty()),
+            cpu_features: features.to_owned(),
             path: module.path.clone(),
             triple: target.triple().to_owned(),
             triple_source: target.source(),
@@ -144,6 +147,7 @@ impl ModuleReport {
                 .iter()
                 .chain(&function.pressure_at)
                 .chain(&function.spills_at)
+                .chain(&function.call_at)
                 .map(|place| &place.location);
             peaks.chain(function.findings.iter().map(|finding| &finding.location)).chain([&function.location])
         });
@@ -172,6 +176,8 @@ impl FunctionReport {
             spills_at: measurement.and_then(|measurement| costliest_place(analysis, measurement)),
             max_live_at: Some(place(peak.point)),
             pressure_at: pressure.focus().map(|demand| place(pressure.point(&demand))),
+            call_at: None,
+            own_location: None,
             location: Location::of_definition(function),
             instructions: function.insts.len() as u32,
             unoptimized: is_unoptimized(function),
@@ -182,6 +188,9 @@ impl FunctionReport {
         };
         if options.detail >= Detail::Full {
             report.fingerprint = fingerprint::of(function);
+            report.call_at = pressure.busiest_call().map(|demand| place(pressure.point(&demand)));
+            report.own_location =
+                own_location(function, pressure.focus().map_or(peak.point, |demand| pressure.point(&demand)));
             report.loops = loops(pressure, block_peaks);
             report.findings = findings::all(function, original, &report);
         }
@@ -198,6 +207,29 @@ fn costliest_place(Analysis { function, pressure, .. }: &Analysis, measurement: 
     let (block, _) = costs.into_iter().rev().max_by(|one, other| one.1.total_cmp(&other.1))?;
     let peak = pressure.focus().map(|demand| pressure.point(&demand)).filter(|point| point.block == block);
     Some(Place::new(function, &pressure.loops, peak.unwrap_or(Point { block, after: None })))
+}
+
+/// The frame inside the repository that is nearest to a point, where the function itself is outside.
+fn own_location(function: &Function, point: Point) -> Option<Location> {
+    function.file().filter(|file| !repository::holds(file))?;
+    let mut is_held = FxHashMap::default();
+    let mut own_frame = |inst: InstId| {
+        function
+            .source_lines(inst)
+            .find(|frame| *is_held.entry(frame.file.as_ptr()).or_insert_with(|| repository::holds(&frame.file)))
+    };
+    let distance = |inst: InstId| inst.index().abs_diff(point.instruction(function).index());
+    let frames = function.all_instructions().filter_map(|inst| Some((distance(inst), own_frame(inst)?)));
+    frames.min_by_key(|(distance, _)| *distance).map(|(_, frame)| Location::new(frame))
+}
+
+/// The CPU and the features that most functions have.
+fn usual_cpu(module: &Module) -> Option<(&str, &str)> {
+    let mut counts: BTreeMap<_, usize> = BTreeMap::new();
+    for function in &module.functions {
+        *counts.entry((&*function.attributes.cpu, &*function.attributes.features)).or_default() += 1;
+    }
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(choice, _)| choice)
 }
 
 /// By loop, inner loops included.
@@ -223,8 +255,10 @@ fn instruction_positions(
     is_unchanged: bool,
 ) -> Positions {
     let Some((text, function)) = module.input_text.as_ref().zip(written) else { return Vec::new() };
-    let places =
-        [&report.max_live_at, &report.pressure_at, &report.spills_at].into_iter().flatten().filter(|_| is_unchanged);
+    let places = [&report.max_live_at, &report.pressure_at, &report.spills_at, &report.call_at]
+        .into_iter()
+        .flatten()
+        .filter(|_| is_unchanged);
     let mut wanted: Vec<_> =
         places.filter(|place| place.location.is_none()).filter_map(|place| place.instruction).collect();
     for finding in report.findings.iter().filter(|finding| is_unchanged || finding.id.rule().is_made_before_passes) {

@@ -304,10 +304,15 @@ impl Figure {
         }
     }
 
+    pub fn is_across_calls(self) -> bool {
+        self.declaration().title.ends_with("@call")
+    }
+
     /// Where the figure arises.
     pub fn place(self, function: &FunctionReport) -> Option<&Place> {
         match self.basis() {
             Basis::Measured => function.spills_at.as_ref(),
+            Basis::Estimated if self.is_across_calls() => function.call_at.as_ref().or(function.pressure_at.as_ref()),
             Basis::Estimated => function.pressure_at.as_ref(),
             Basis::Exact => function.max_live_at.as_ref(),
         }

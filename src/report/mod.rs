@@ -7,6 +7,7 @@ mod copies;
 mod figure;
 mod findings;
 mod fingerprint;
+mod later;
 mod measured;
 mod ranking;
 mod saved;
@@ -82,6 +83,12 @@ pub struct ModuleReport {
     /// Where that triple came from.
     #[serde(default)]
     pub triple_source: TripleSource,
+    /// The CPU that most of its functions are compiled for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cpu: Option<String>,
+    /// The features that those functions add to the CPU or take from it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub cpu_features: String,
     /// The module's `source_filename`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
@@ -163,6 +170,12 @@ pub struct FunctionReport {
     /// The place of the spill or, with none, the peak of the fullest class.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pressure_at: Option<Place>,
+    /// The call that is furthest over, or nearest to, what it preserves, if anything is held across one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub call_at: Option<Place>,
+    /// For a function that is defined outside the repository, the nearest line inlined into it that is inside.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_location: Option<Location>,
     /// Where the source defines the function.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,

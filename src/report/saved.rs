@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{FORMAT_VERSION, FunctionReport, Report};
+use super::{FORMAT_VERSION, FunctionReport, Report, later};
 use crate::error::Error;
 use crate::options::Options;
 use crate::{paths, symbol};
@@ -19,7 +19,21 @@ impl Report {
             ..Error::new(name, format!("not an irlive report: {error}. Write one with `irlive --format json`."))
         };
         match serde_json::from_slice::<Header>(json).map_err(invalid)?.format_version {
-            1 => serde_json::from_slice(json).map_err(invalid),
+            1 => serde_json::from_slice(json).or_else(|error| {
+                let mut value = serde_json::from_slice(json).map_err(invalid)?;
+                let unknown = later::drop_unknown_values(&mut value).map_err(|message| Error::new(name, message))?;
+                if unknown.is_empty() {
+                    return Err(invalid(error));
+                }
+                let mut report: Self = serde_json::from_value(value).map_err(invalid)?;
+                if let Some(module) = report.modules.first_mut() {
+                    module.warnings.push(format!(
+                        "{name} is from a later irlive, and what it calls {} is left out",
+                        Vec::from_iter(unknown).join(", ")
+                    ));
+                }
+                Ok(report)
+            }),
             0 => Err(Error::new(name, "not an irlive report: there is no format_version 0")),
             newer => Err(Error::new(
                 name,
@@ -92,6 +106,7 @@ impl FunctionReport {
     fn forget_places(&mut self) {
         (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
             Default::default();
+        (self.call_at, self.own_location) = (None, None);
         for finding in &mut self.findings {
             (finding.message, finding.block, finding.instruction, finding.location, finding.related, finding.path) =
                 Default::default();

@@ -1,10 +1,12 @@
 //! Symbols: how they read, and which parts of them change from build to build.
 
+mod numbered;
 mod short;
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+pub(crate) use numbered::{without_numbers, without_signature};
 use regex::Regex;
 pub(crate) use short::{distinct_names, plain_name, short_name};
 

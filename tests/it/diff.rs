@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, X86, fixture, holding, items, llvm_major};
+use crate::support::{Scratch, X86, fixture, holding, items};
 
 /// `status name old new`, with `max_live` for the figures.
 fn changes(scratch: &Scratch, sides: &str) -> Vec<String> {
@@ -90,10 +90,8 @@ fn rehashed_instances_pair_by_their_code() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "llvm22"), ignore = "rustc writes LLVM 22")]
 fn a_rebuilt_rust_crate_differs_only_where_its_source_does() {
-    if llvm_major() < 22 {
-        return eprintln!("skipped: rustc's LLVM is newer than this build's");
-    }
     let library = "\npub fn tally(words: &[&str]) -> alloc::vec::Vec<usize> { let mut all: alloc::vec::Vec<_> = words.iter().map(|word| word.len()).collect(); all.sort(); all }\nextern crate alloc;";
     let source = std::fs::read_to_string(fixture("sources/checksum.rs")).unwrap() + library;
     let worse = source.replace(
