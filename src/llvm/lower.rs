@@ -1,6 +1,9 @@
 //! Copies verified functions out of LLVM into [`Function`]s.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::handle_map::HandleMap;
 use inkwell::llvm_sys::LLVMTypeKind;
@@ -57,7 +60,8 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
             out_of_scope += 1;
         }
     }
-    let mut lowered = Module {
+let [cpu, cpu_features] = usual_cpu(module);
+let mut lowered = Module { cpu, cpu_features,
         path: path.to_owned(),
         triple: module.get_triple().as_str().to_string_lossy().into_owned(),
         producer_llvm: advice::producer_llvm(&compiler),
@@ -78,6 +82,21 @@ pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition],
         listing::attach_with_text(&mut lowered, module);
     }
     lowered
+}
+
+/// The CPU and the features that most definitions have; the first of those on a tie.
+fn usual_cpu(module: &LlvmModule) -> [String; 2] {
+let mut counts: FxHashMap<_, (usize, Reverse<usize>)> = FxHashMap::default();
+// SAFETY: the module is borrowed, and the list is walked with its own functions.
+unsafe {
+let functions = raw::walk(LLVMGetFirstFunction(module.as_mut_ptr()), LLVMGetNextFunction);
+for (position, function) in functions.filter(|&function| LLVMIsDeclaration(function) == 0).enumerate() {
+let attributes = ["target-cpu", "target-features"].map(|key| raw::string_attribute(function, key));
+counts.entry(attributes).or_insert((0, Reverse(position))).0 += 1;
+}
+let usual = counts.into_iter().max_by_key(|&(_, rank)| rank);
+usual.map(|(attributes, _)| attributes.map(|attribute| raw::attribute_text(attribute))).unwrap_or_default()
+}
 }
 
 /// The first compiler that `llvm.ident` names.

@@ -97,7 +97,7 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Step
     let results = |inst| {
         let fields = function
             .result(inst)
-            .filter(|&result| selection.has_aggregates && function.type_of(result).is_aggregate)
+            .filter(|_| !selection.fields.is_empty())
             .into_iter()
             .flat_map(|whole| selection.fields.of(whole));
         function.result(inst).into_iter().chain(fields)

@@ -20,8 +20,8 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
         keys(&estimated),
         words(&["peak_block", "peak_loop_depth", "peak_file", "peak_line"]),
         words(if with_sets { &["block", "reachable", "live_in", "live_out"] } else { &[] }),
-        words(&["verdict"]),
         keys(&measured),
+words(&["verdict"]),
     ]
     .concat();
 
@@ -42,7 +42,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
             location.map(|location| location.file.clone()).unwrap_or_default(),
             number(location.map(|location| location.line)),
         ]);
-        let last = [words(&[function.verdict.map_or("", SpillVerdict::name)]), cells(&measured, function)].concat();
+        let last = [cells(&measured, function), words(&[function.verdict.map_or("", SpillVerdict::name)])].concat();
         match &function.blocks {
             None => records.push([record, last].concat()),
             Some(blocks) => records.extend(blocks.iter().map(|block| {

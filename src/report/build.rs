@@ -111,7 +111,7 @@ impl ModuleReport {
             positioned.map(|(function, positions)| (function.name.clone(), std::mem::take(positions))).collect();
         let [functions, removed_functions] =
             [functions, removed].map(|reports| reports.into_iter().map(|(report, _)| report).collect());
-        let (cpu, features) = options.cpu.as_deref().map(|cpu| (cpu, "")).or(usual_cpu(module)).unwrap_or_default();
+        let (cpu, features) = options.cpu.as_ref().map_or((&module.cpu, &*module.cpu_features), |cpu| (cpu, ""));
         let mut report = Self {
             cpu: Some(cpu.to_owned()).filter(|cpu| !cpu.is_empty()),
             cpu_features: features.to_owned(),
@@ -221,15 +221,6 @@ fn own_location(function: &Function, point: Point) -> Option<Location> {
     let distance = |inst: InstId| inst.index().abs_diff(point.instruction(function).index());
     let frames = function.all_instructions().filter_map(|inst| Some((distance(inst), own_frame(inst)?)));
     frames.min_by_key(|(distance, _)| *distance).map(|(_, frame)| Location::new(frame))
-}
-
-/// The CPU and the features that most functions have.
-fn usual_cpu(module: &Module) -> Option<(&str, &str)> {
-    let mut counts: BTreeMap<_, usize> = BTreeMap::new();
-    for function in &module.functions {
-        *counts.entry((&*function.attributes.cpu, &*function.attributes.features)).or_default() += 1;
-    }
-    counts.into_iter().max_by_key(|&(_, count)| count).map(|(choice, _)| choice)
 }
 
 /// By loop, inner loops included.

@@ -3,7 +3,7 @@
 use std::fs;
 
 /// A module may import those before it. The first few are leaves that any stage may use.
-const ORDER: &str = "error paths printable progress origin symbol triple ir input driver liveness options llvm target interference lints \
+const ORDER: &str = "error paths printable progress origin repository symbol triple ir input driver liveness options llvm target interference lints \
                      pressure report view blame diff check worker render cli";
 /// What may not be imported although it comes earlier.
 const APART: [(&str, &str); 4] =

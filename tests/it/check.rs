@@ -144,7 +144,7 @@ fn sarif_has_what_code_scanning_needs() {
         let place = result.locations.as_ref().unwrap()[0].physical_location.as_ref().unwrap();
         assert!(place.region.as_ref().unwrap().start_line >= Some(1));
         assert!(!place.artifact_location.as_ref().unwrap().uri.as_ref().unwrap().starts_with('/'));
-        assert!(fingerprints.insert(result.partial_fingerprints.as_ref().unwrap()["primaryLocationLineHash"].clone()));
+        assert!(fingerprints.insert(result.partial_fingerprints.as_ref().unwrap()["irlive/v1"].clone()));
     }
     assert!(fingerprints.len() > 5);
 

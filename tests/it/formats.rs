@@ -17,7 +17,7 @@ fn many_functions(count: usize) -> Scratch {
 fn listed(table: &str) -> Vec<&str> {
     table
         .lines()
-        .filter(|line| line.starts_with("yes ") || line.starts_with("no "))
+        .filter(|line| ["yes ", "no ", "close "].iter().any(|verdict| line.starts_with(verdict)))
         .filter_map(|line| line.split(' ').next_back())
         .collect()
 }
@@ -111,7 +111,7 @@ fn csv_cells_are_never_formulas_and_markdown_cells_never_markup() {
         [("'=1+1", "2"), ("'@cmd", "2"), ("a,\"b", "2"), ("x|<b>`y", "2")]
     );
     scratch.ok("irlive --format markdown a.ll").prints(&["| `=1+1` |", "| <code>x&#124;&lt;b&gt;&#96;y</code> |"]);
-    scratch.ok("irlive --format csv --sets -f diamond @ssa/phis.ll").prints(&["%left,true,%a,%a\n"]);
+    scratch.ok("irlive --format csv --sets -f diamond @ssa/phis.ll").prints(&["%left,true,%a,%a,no\n"]);
 }
 
 #[test]

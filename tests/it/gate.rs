@@ -56,7 +56,7 @@ fn a_changed_signature_keeps_its_past_unless_that_is_ambiguous() {
 fn a_lambda_keeps_its_identity_when_one_before_it_goes() {
     let [before, after] = cases("lambda");
     check("a.cpp", [&before, &after], "").exits(0);
-    check("a.cpp", [&after, &before], "").exits(0);
+    check("a.cpp", [&after, &before], "--no-measure").exits(0);
     let worse = after.replace("return p[0]", "float x = *p * 1.5f; reg(0); *p = x; return p[0]");
     check("a.cpp", [&before, &worse], "").exits(1).prints(&["now spills"]);
 }

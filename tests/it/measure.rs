@@ -138,7 +138,7 @@ fn loops_have_llcs_figures_and_rows_rank_by_cost() {
         "grows at run time",
     ]);
     assert!(table.out.lines().nth(3).unwrap().ends_with("busy"), "{}", table.out);
-    scratch.ok("irlive --measure --format csv a.ll").prints(&["peak_line,spills,reloads,cost,stack_bytes\n"]);
+    scratch.ok("irlive --measure --format csv a.ll").prints(&["peak_line,spills,reloads,cost,stack_bytes,verdict\n"]);
     scratch.ok("irlive check --max-stack 1000 a.ll").complains(&["grows grows at run time"]);
 }
 

@@ -127,7 +127,7 @@ fn functions_keep_their_signatures_and_answers() -> Result<(), Error> {
     assert_eq!(liveness.held_at(Point { block: entry, after: function.definition(idle) }), [sum, idle]);
 
     let graph = Interference::new(&liveness);
-    let (edges, moves): (&[(ValueId, ValueId)], &[(ValueId, ValueId)]) = (graph.edges(), graph.moves());
+    let [edges, moves]: [&[(ValueId, ValueId)]; 2] = [graph.edges(), graph.moves()];
     assert_eq!((graph.nodes(), edges.len(), moves.len()), (&[a, b, sum, idle][..], 3, 0));
     let (colors, sharing): ([Option<u32>; 2], Vec<Vec<ValueId>>) =
         ([a, b].map(|value| graph.color(value)), graph.sharing());

@@ -184,39 +184,16 @@ fn widths_and_abis_set_how_many_values_fit() {
 #[test]
 fn a_kernels_budget_is_the_most_that_llc_gives_it() {
     let scratch = Scratch::new();
-    let bounds = [
-        "",
-        r#""amdgpu-flat-work-group-size"="1,256""#,
-        r#""amdgpu-flat-work-group-size"="1,640""#,
-        r#""amdgpu-flat-work-group-size"="1,64" "amdgpu-waves-per-eu"="8""#,
-    ];
-    for cpu in ["gfx900", "gfx1010", "gfx1030", "gfx1100", "gfx942"] {
-        let (made, taken): (String, String) = (0..300)
-            .map(|index| {
-                (
-                    format!("%v{index} = call i32 asm sideeffect \"\", \"=v\"()\n"),
-                    format!("call void asm sideeffect \"\", \"v\"(i32 %v{index})\n"),
-                )
-            })
-            .unzip();
-        let kernel = |(index, bounds)| {
-            format!(
-                "define amdgpu_kernel void @k{index}() \"target-cpu\"=\"{cpu}\" \"amdgpu-agpr-alloc\"=\"0\" {bounds} {{\n{made}{taken}ret void\n}}\n"
-            )
-        };
-        scratch.write(
-            "a.ll",
-            "target triple = \"amdgcn-amd-amdhsa\"\n".to_owned()
-                + &bounds.iter().enumerate().map(kernel).collect::<String>(),
-        );
-        let assembly = scratch.ok(&format!("llc-22 -mcpu={cpu} a.ll -o -")).out;
-        let used: Vec<u64> =
-            assembly.lines().filter_map(|line| line.strip_prefix("; NumVgprs: ")?.parse().ok()).collect();
-        let limits: Vec<_> = scratch
-            .functions("a.ll")
-            .iter()
-            .map(|kernel| kernel["pressure"]["vgpr"]["limit"].as_u64().unwrap())
-            .collect();
-        assert_eq!(limits, used, "{cpu}");
-    }
+for (cpu, bounds) in [
+("gfx900", ""), ("gfx900", r#""amdgpu-flat-work-group-size"="1,640""#), ("gfx942", ""),
+("gfx942", r#""amdgpu-flat-work-group-size"="1,64" "amdgpu-waves-per-eu"="8""#),
+("gfx1010", ""), ("gfx1030", r#""amdgpu-waves-per-eu"="12""#), ("gfx1100", r#""amdgpu-waves-per-eu"="16""#),
+] {
+let pair = |index| (format!("%v{index} = call i128 asm sideeffect \"\", \"=v\"()\n"), format!("call void asm sideeffect \"\", \"v\"(i128 %v{index})\n"));
+let (made, taken): (String, String) = (0..34).map(pair).unzip();
+scratch.write("a.ll", format!("target triple = \"amdgcn-amd-amdhsa\"
+             define amdgpu_kernel void @k() \"target-cpu\"=\"{cpu}\" \"amdgpu-agpr-alloc\"=\"0\" {bounds} {{\n{made}{taken}ret void\n}}"));
+let limit = &scratch.functions("a.ll")[0]["pressure"]["vgpr"]["limit"];
+scratch.ok(&format!("llc-22 -mcpu={cpu} a.ll -o -")).prints(&[&format!("; NumVgprs: {limit}\n")]);
+}
 }

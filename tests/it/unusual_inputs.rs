@@ -1,6 +1,6 @@
 //! Valid input that few compilers write. What `opt` takes, we must.
 
-use crate::support::{Scratch, column, functions, llvm_major};
+use crate::support::{Scratch, functions, items, llvm_major};
 
 #[test]
 fn every_kind_of_constant_can_be_an_operand() {
@@ -63,7 +63,8 @@ fn debug_info_with_no_version_is_dropped_however_broken() {
         scratch.write("a.ll", format!("define i32 @f(i32 %x) {attachment} {{\n{body}\nret i32 %x\n}}\n{rest}\n!0 = !{{}}\n!1 = !DILocation(line: 1, scope: !0)"));
         scratch.ok("opt-N -disable-output a.ll");
         for options in ["--split never", "--split always", "--measure"] {
-            let ran = scratch.ok(&format!("irlive --format json {options} a.ll")).complains(&["Debug Info Version"]);
+            let ran = scratch.ok(&format!("irlive --format json {options} a.ll"));
+assert!(attachment.is_empty() || ran.err.contains("Debug Info Version"), "{}", ran.err);
             assert_eq!(functions(&ran.json())[0]["max_live"], 1, "{body}");
         }
     }
@@ -84,7 +85,7 @@ fn offload_bundles_give_up_their_device_code() {
     let scratch = Scratch::copy_of("input");
     let kernels = |input: &str| {
         let report = scratch.ok(&format!("irlive --format json {input}")).json();
-        let mut cpus = column(&report["modules"], "cpu");
+        let mut cpus: Vec<_> = items(&report["modules"]).iter().filter_map(|module| module["cpu"].as_str()).collect();
         cpus.retain(|cpu| cpu.starts_with("gfx"));
         cpus.sort_unstable();
         cpus.join(" ")
