@@ -1,121 +1,127 @@
-//! One function of 20,000 blocks against one of 200,000: our own time and memory, without LLVM's.
+//! Every command on inputs of one shape and two sizes, ten times apart. It gives the growth of our
+//! own time, which is all but LLVM's parsing and verifying.
 
 mod common;
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::fmt::Write;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::path::Path;
 
-use common::{AFTER_LOWERING, IRLIVE, median, phase_seconds, run};
+use common::{IRLIVE, median, phase_seconds, run};
 
-static IN_USE: AtomicUsize = AtomicUsize::new(0);
-static PEAK: AtomicUsize = AtomicUsize::new(0);
+const SIZES: [usize; 2] = [4_000, 40_000];
+const ROUNDS: usize = 3;
 
-/// Counts Rust's allocations, which are ours. LLVM's go straight to `malloc`.
-struct Counting;
+/// `OUT` is a folder, and `INPUT` the input again.
+const COMMANDS: [(&str, &str); 11] = [
+    ("table", "report"),
+    ("JSON", "report --format json --sets"),
+    ("`check`", "check"),
+    ("`diff`", "diff INPUT"),
+    ("`show`", "show"),
+    ("`show` as IR", "show --format ll"),
+    ("`explain`", "explain --no-measure"),
+    ("page", "report --format html"),
+    ("`graph`", "graph --kind cfg --format json"),
+    ("`facts`", "facts -o OUT"),
+    ("`blame`", "blame --no-measure --passes no-op-function"),
+];
 
-#[allow(unsafe_code, reason = "an allocator cannot be written without it")]
-// SAFETY: every call goes on to the system allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        PEAK.fetch_max(IN_USE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
-        // SAFETY: the caller's promise.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        IN_USE.fetch_sub(layout.size(), Relaxed);
-        // SAFETY: the caller's promise.
-        unsafe { System.dealloc(pointer, layout) }
-    }
+fn each(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|at| line(at) + "\n").collect()
 }
 
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+fn function(body: String) -> String {
+    format!("define i64 @f(ptr %p, i64 %n) {{\n{body}\n}}")
+}
 
-fn chain_of_loops(blocks: usize) -> String {
-    let mut text = String::from("br label %after0\nafter0: %sum0 = add i64 %n, 0\n");
-    for at in 1..=blocks / 2 {
-        let before = at - 1;
-        _ = writeln!(
-            text,
+fn many_loops(size: usize) -> String {
+    let one = |before: usize| {
+        let at = before + 1;
+        format!(
             "br label %loop{at}\nloop{at}: %i{at} = phi i64 [ %sum{before}, %after{before} ], [ %sum{at}, %loop{at} ]
-             %sum{at} = add i64 %i{at}, 1\n%more{at} = icmp slt i64 %sum{at}, %n\nbr i1 %more{at}, label %loop{at}, label %after{at}\nafter{at}:"
-        );
-    }
-    text + &format!("ret i64 %sum{}", blocks / 2)
+             %sum{at} = add i64 %i{at}, 1\n%more{at} = icmp slt i64 %sum{at}, %n
+             br i1 %more{at}, label %loop{at}, label %after{at}\nafter{at}:"
+        )
+    };
+    function(format!("br label %after0\nafter0: %sum0 = add i64 %n, 0\n{}ret i64 %sum{size}", each(size, one)))
 }
 
-fn nested_loops(blocks: usize) -> String {
-    let (depth, mut text) = (blocks / 2, String::from("br label %head0\n"));
-    for at in 0..depth {
-        _ = writeln!(
-            text,
-            "head{at}: %go{at} = load volatile i1, ptr %p\nbr i1 %go{at}, label %head{}, label %latch{at}",
-            at + 1
-        );
-    }
-    _ = writeln!(text, "head{depth}: br label %latch{depth}");
-    (1..=depth).rev().for_each(|at| _ = writeln!(text, "latch{at}: br label %head{}", at - 1));
-    text + "latch0: ret i64 %n"
+fn nested_loops(size: usize) -> String {
+    let heads = each(size, |at| {
+        format!("head{at}: %go{at} = load volatile i1, ptr %p\nbr i1 %go{at}, label %head{}, label %latch{at}", at + 1)
+    });
+    let latches = each(size, |at| format!("latch{}: br label %head{}", size - at, size - at - 1));
+    function(format!("br label %head0\n{heads}head{size}: br label %latch{size}\n{latches}latch0: ret i64 %n"))
 }
 
-fn huge_switch(blocks: usize) -> String {
-    let each = |line: &dyn Fn(usize) -> String| (0..blocks).map(line).collect::<String>();
-    format!(
-        "br label %top\ntop: switch i64 %n, label %join [\n{}]\n{}join: %result = phi i64 [ 0, %top ]{}\nret i64 %result",
-        each(&|at| format!("i64 {at}, label %case{at}\n")),
-        each(&|at| format!("case{at}: %v{at} = load i64, ptr %p\nbr label %join\n")),
-        each(&|at| format!(", [ %v{at}, %case{at} ]"))
-    )
+fn huge_switch(size: usize) -> String {
+    function(format!(
+        "br label %top\ntop: switch i64 %n, label %join [\n{}]\n{}join: %result = phi i64 [ 0, %top ]{}ret i64 %result",
+        each(size, |at| format!("i64 {at}, label %case{at}")),
+        each(size, |at| format!("case{at}: %v{at} = load i64, ptr %p\nbr label %join")),
+        each(size, |at| format!(", [ %v{at}, %case{at} ]"))
+    ))
 }
 
-/// One value for every hundred blocks is live through all of them, so the sets grow a hundredfold.
-fn growing_sets(blocks: usize) -> String {
-    let values = |line: &dyn Fn(usize) -> String| (0..blocks / 100).map(line).collect::<String>();
-    let chain: String = (0..blocks).map(|at| format!("br label %b{at}\nb{at}:\n")).collect();
-    values(&|at| format!("%v{at} = load volatile i64, ptr %p\n"))
-        + &chain
-        + &values(&|at| format!("store volatile i64 %v{at}, ptr %p\n"))
-        + "ret i64 %n"
+fn long_block(size: usize) -> String {
+    let loads = each(size, |at| format!("%v{at} = load i64, ptr %slot\nstore i64 %v{at}, ptr %p"));
+    function(format!("%slot = alloca i64\nstore i64 %n, ptr %slot\n{loads}ret i64 %n"))
 }
 
-/// Milliseconds and MiB.
-fn measure(body: &str) -> (f64, f64) {
-    let folder = tempfile::tempdir().unwrap();
-    let [text, bitcode] = ["f.ll", "f.bc"].map(|name| folder.path().join(name).display().to_string());
-    std::fs::write(
-        &text,
-        format!("target triple = \"x86_64-unknown-linux-gnu\"\ndefine i64 @f(ptr %p, i64 %n) {{\n{body}\n}}"),
-    )
-    .unwrap();
+fn many_phis(size: usize) -> String {
+    let (phis, stores) = (
+        each(size, |at| format!("%v{at} = phi i64 [ %n, %0 ]")),
+        each(size / 2, |at| format!("store i64 %v{at}, ptr %p")),
+    );
+    function(format!("br label %join\njoin:\n{phis}{stores}ret i64 %n"))
+}
+
+fn many_slots(size: usize) -> String {
+    let uses =
+        each(size, |at| format!("store i64 %n, ptr %s{at}\n%v{at} = load i64, ptr %s{at}\nstore i64 %v{at}, ptr %p"));
+    function(each(size, |at| format!("%s{at} = alloca i64")) + &uses + "ret i64 %n")
+}
+
+fn many_functions(size: usize) -> String {
+    each(size, |at| format!("define i64 @f{at}(i64 %n) {{\n%v = mul i64 %n, {at}\nret i64 %v\n}}"))
+}
+
+/// For each command.
+fn own_seconds(module: &str, folder: &Path) -> [f64; COMMANDS.len()] {
+    let [text, bitcode, out] = ["f.ll", "f.bc", "out"].map(|name| folder.join(name).display().to_string());
+    std::fs::write(&text, format!("target triple = \"x86_64-unknown-linux-gnu\"\n{module}")).unwrap();
     run(&["llvm-as-22", "-disable-verify", "--preserve-bc-uselistorder=false", &text]);
-    let own_phases = [&["lower"][..], &AFTER_LOWERING].concat();
-    let seconds =
-        median((0..7).map(|_| phase_seconds(&run(&[IRLIVE, "-j1", "-v", &bitcode]).stderr, &own_phases)).collect());
-    let before = IN_USE.load(Relaxed);
-    PEAK.store(before, Relaxed);
-    irlive::analyze_path(&bitcode, &irlive::Options::default()).unwrap();
-    (seconds * 1000.0, (PEAK.load(Relaxed) - before) as f64 / f64::from(1 << 20))
+    COMMANDS.map(|(_, command)| {
+        let words = command.split(' ').map(|word| match word {
+            "INPUT" => &bitcode,
+            "OUT" => &out,
+            word => word,
+        });
+        let line: Vec<_> =
+            [IRLIVE].into_iter().chain(words).chain(["-j1", "-v", "--split", "never", &bitcode]).collect();
+        let once = |_| {
+            let log = run(&line).stderr;
+            phase_seconds(&log, &["total"]) - phase_seconds(&log, &["parse", "verify"])
+        };
+        median((0..ROUNDS).map(once).collect())
+    })
 }
 
 fn main() {
-    println!(
-        "| shape | ms at 20,000 | ms at 200,000 | growth | MiB at 20,000 | MiB at 200,000 | growth |\n|:--|--:|--:|--:|--:|--:|--:|"
-    );
-    let shapes = [chain_of_loops, nested_loops, huge_switch, growing_sets];
-    for (title, shape) in
-        ["chain of loops", "nested loops", "huge switch", "sets that grow 100 times"].into_iter().zip(shapes)
-    {
-        let [small, large] = [20_000, 200_000].map(|blocks| measure(&shape(blocks)));
-        println!(
-            "| {title} | {:.1} | {:.0} | **{:.1}** | {:.1} | {:.0} | **{:.1}** |",
-            small.0,
-            large.0,
-            large.0 / small.0,
-            small.1,
-            large.1,
-            large.1 / small.1
-        );
+    let folder = tempfile::tempdir().unwrap();
+    println!("| shape | {} |\n|:--|{}", COMMANDS.map(|command| command.0).join(" | "), "--:|".repeat(COMMANDS.len()));
+    let titles = [
+        "many loops",
+        "nested loops",
+        "huge switch and phi",
+        "long block",
+        "many phis",
+        "many slots",
+        "many functions",
+    ];
+    let shapes = [many_loops, nested_loops, huge_switch, long_block, many_phis, many_slots, many_functions];
+    for (title, shape) in titles.into_iter().zip(shapes) {
+        let [small, large] = SIZES.map(|size| own_seconds(&shape(size), folder.path()));
+        let growth: Vec<_> = large.iter().zip(small).map(|(large, small)| format!("{:.1}", large / small)).collect();
+        println!("| {title} | {} |", growth.join(" | "));
     }
 }

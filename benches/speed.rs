@@ -1,32 +1,29 @@
-//! The default report beside `opt -disable-output` and `llc`, on two cores.
+//! The commands beside `opt -disable-output` and `llc`, on two cores. `sqlite` stops after that input.
 
 mod common;
 
 use std::fs;
 
-use common::{
-    AFTER_LOWERING, IRLIVE, children_cpu_seconds, corpus, median, modules_in, peak_memory, phase_seconds, run,
-    wall_times,
-};
+use common::{IRLIVE, corpus, median, modules_in, peak_memory, run, wall_times};
 
-const ROUNDS: usize = 11;
+const ROUNDS: usize = 7;
 
 fn row(title: &str, inputs: &[&str], opt: &[&str]) {
-    let ours = [&[IRLIVE, "-j2"], inputs].concat();
-    let [our_time, opt_time] = wall_times(ROUNDS, [&ours, opt]);
-    let [our_memory, opt_memory] = [&ours, opt].map(|line| median((0..3).map(|_| peak_memory(line)).collect()));
-    // On one thread a phase's wall time is its CPU time, and no loading is repeated to flatter the share.
-    let share = |_| {
-        let before = children_cpu_seconds();
-        let log = run(&[&[IRLIVE, "-j1", "-v"], inputs].concat()).stderr;
-        100.0 * phase_seconds(&log, &AFTER_LOWERING) / (children_cpu_seconds() - before)
-    };
-    println!(
-        "| {title} | {our_time:.2} | {opt_time:.2} | **{:.2}** | {our_memory:.0} | {opt_memory:.0} | **{:.2}** | {:.1}% |",
-        our_time / opt_time,
-        our_memory / opt_memory,
-        median((0..ROUNDS).map(share).collect())
-    );
+    let commands: [&[&str]; 5] =
+        [&[], &["--format", "json"], &["check"], &["explain", "--no-measure"], &["--format", "html"]];
+    let lines = commands.map(|command| [&[IRLIVE], command, &["-j2"], inputs].concat());
+    let [table, json, check, explain, page] = lines.each_ref().map(Vec::as_slice);
+    let [opt_time, table, json, check, explain, page] = wall_times(ROUNDS, [opt, table, json, check, explain, page]);
+    let most_memory = lines[..3].iter().map(|line| peak_memory(line)).fold(0.0, f64::max);
+    let ratios = [
+        table / opt_time,
+        json / opt_time,
+        check / opt_time,
+        most_memory / peak_memory(opt),
+        explain / table,
+        page / table,
+    ];
+    println!("| {title} | {opt_time:.2} | {} |", ratios.map(|ratio| format!("{ratio:.2}")).join(" | "));
 }
 
 fn html_page(input: &str) {
@@ -55,7 +52,7 @@ fn html_page(input: &str) {
 fn main() {
     let file = |name: &str| corpus("speed").join(name).display().to_string();
     println!(
-        "| input | irlive, s | opt, s | ratio | irlive, MiB | opt, MiB | ratio | after lowering |\n|:--|--:|--:|--:|--:|--:|--:|--:|"
+        "| input | `opt`, s | table | JSON | `check` | memory | `explain` | page |\n|:--|--:|--:|--:|--:|--:|--:|--:|"
     );
     for (title, name) in [
         ("`.ll`", "sqlite3.ll"),
@@ -64,6 +61,9 @@ fn main() {
         ("`.bc` with -g", "debug-sqlite3.bc"),
     ] {
         row(&format!("SQLite {title}"), &[&file(name)], &["opt-22", "-disable-output", &file(name)]);
+    }
+    if std::env::args().any(|argument| argument == "sqlite") {
+        return;
     }
     let folders = [corpus("core/x86_64"), corpus("rust")];
     let [core, rust] = folders.each_ref().map(|folder| folder.to_str().unwrap());

@@ -34,7 +34,7 @@ impl Interference {
         for block in function.blocks() {
             cursor.replay(block, |stop, cursor| {
                 let Stop::At(point) = stop else { return };
-                let phis = function.phis(block).filter(|_| point.after.is_none());
+                let phis = function.phis(block).take_while(|_| point.after.is_none());
                 for inst in phis.chain(point.after.filter(|&inst| !liveness.table.is_marker(inst))) {
                     let source = copies.get(&inst).copied();
                     for &defined in liveness.table.defs(inst) {

@@ -11,7 +11,7 @@ pub(crate) fn is_hazard(letter: char) -> bool {
 
 /// Control characters become `\XX`, as LLVM writes them.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_hazard) {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(is_hazard) {
         return text.into();
     }
     let mut escaped = String::new();

@@ -88,14 +88,3 @@ pub fn phase_seconds(log: &[u8], phases: &[&str]) -> f64 {
         |prefix: &str| 1e-3f64.powi(["", "m", "µ", "n"].iter().position(|known| *known == prefix).unwrap() as i32);
     spans.map(|span| span[2].parse::<f64>().unwrap() * scale(&span[3])).sum()
 }
-
-/// All that follows lowering.
-pub const AFTER_LOWERING: [&str; 6] = ["analyse", "send", "receive", "merge", "render", "write"];
-
-/// The CPU seconds, user and system, of all the children that have ended so far.
-pub fn children_cpu_seconds() -> f64 {
-    const TICKS_PER_SECOND: f64 = 100.0;
-    let stat = fs::read_to_string("/proc/self/stat").unwrap();
-    let fields = stat.rsplit_once(") ").unwrap().1.split(' ');
-    fields.skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
-}

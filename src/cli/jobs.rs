@@ -12,11 +12,12 @@ use crate::error::Error;
 use crate::input::sources::{self, Sources};
 use crate::input::{Unit, advice, cached};
 use crate::ir::{Function, Module};
-use crate::llvm::{self, Loaded, Opened, Replay, Tracing};
+use crate::liveness::{Mode, Variables};
+use crate::llvm::{self, Consumer, Loaded, Opened, Replay, Tracing};
 use crate::options::{OptLevel, Options};
 use crate::render::text::Screen;
 use crate::render::{self, annotated_ir, html, json};
-use crate::report::{Analysis, Ranking, Report, Settings};
+use crate::report::{Analysis, EarlyReports, Ranking, Report, Settings, Wanted};
 use crate::target::Target;
 use crate::view::{self, Annotation, Explanation, Facts, Graph, Shape};
 use crate::worker;
@@ -39,6 +40,8 @@ pub(super) enum Job {
     Page,
     Graph {
         kind: GraphKind,
+        /// For a drawing.
+        most_nodes: Option<usize>,
     },
     Facts,
     /// The report after the pipeline that `Blame` would watch.
@@ -55,6 +58,8 @@ pub(super) enum Job {
 pub(super) enum View {
     Text(String),
     Graph(Graph),
+    /// In place of a module's graphs: at least how many nodes they have by the end of the named function.
+    TooLarge(usize),
     Facts(Facts),
     Blame(Box<Blame>),
 }
@@ -77,7 +82,11 @@ impl worker::Job for Job {
 
     fn run(&self, unit: &Unit, asked: &Options) -> Result<Answer, Error> {
         let options = &options_for(unit, asked);
-        let loaded = llvm::open(&unit.name, self.read(unit)?, options, |mut opened| {
+        let wanted = self.looks_into();
+        let early = EarlyReports::new(wanted.unwrap_or(Wanted::Any), options);
+        // The code generator runs before a function's report is made.
+        let consumer = (wanted.is_some() && !options.measure).then_some(&early as &dyn Consumer);
+        let loaded = llvm::open(&unit.name, self.read(unit)?, options, consumer, |mut opened| {
             let mut warnings = Vec::new();
             match &unit.build {
                 Some(build) => {
@@ -91,7 +100,7 @@ impl worker::Job for Job {
                     )
                 })),
             }
-            let answer = self.run_on(&mut opened, unit, options);
+            let answer = self.run_on(&mut opened, unit, &early, options);
             options.release(opened.close(options));
             Ok((answer?, warnings))
         })?;
@@ -142,12 +151,28 @@ impl Job {
         if matches!(self, Self::Optimized { .. } | Self::Blame { .. }) { unit.read() } else { final_ir(unit) }
     }
 
-    fn run_on(&self, opened: &mut Opened, unit: &Unit, options: &Options) -> Result<ModuleAnswer, Error> {
+    /// For a job that starts with a report of every function, which of them it goes on with.
+    fn looks_into(&self) -> Option<Wanted> {
+        match self {
+            Self::Report => Some(Wanted::None),
+            Self::Explain { only_worst: true, .. } => Some(Wanted::Worst),
+            Self::Page => Some(Wanted::Any),
+            _ => None,
+        }
+    }
+
+    fn run_on(
+        &self,
+        opened: &mut Opened,
+        unit: &Unit,
+        early: &EarlyReports,
+        options: &Options,
+    ) -> Result<ModuleAnswer, Error> {
         // Before any time is spent on measuring.
         Target::checked(&opened.module, options)?;
         let sources = Sources::default();
         match *self {
-            Self::Report => Ok((report(opened, options)?, Vec::new())),
+            Self::Report => Ok((report(opened, early, options)?, Vec::new())),
             Self::Show { trace, screen } => {
                 of_all(opened, options, |analysis| View::Text(show(analysis, trace, screen, options)))
             }
@@ -161,15 +186,20 @@ impl Job {
                     })
                 };
                 if only_worst {
-                    of_worst(opened, options, Room::for_one(), explain)
+                    of_worst(opened, early, options, Room::for_one(), explain)
                 } else {
                     of_all(opened, options, explain)
                 }
             }
-            Self::Page => of_worst(opened, options, Room::for_instructions(), |analysis| {
+            Self::Page => of_worst(opened, early, options, Room::for_instructions(), |analysis| {
                 View::Text(html::detail(&Annotation::new(analysis), &sources))
             }),
-            Self::Graph { kind } => of_all(opened, options, |analysis| {
+            Self::Graph { kind, most_nodes: Some(most) }
+                if let Some((symbol, nodes)) = past_node_limit(&opened.module, kind, most, options) =>
+            {
+                Ok((report(opened, early, options)?, vec![(symbol, View::TooLarge(nodes))]))
+            }
+            Self::Graph { kind, .. } => of_all(opened, options, |analysis| {
                 let shape = match kind {
                     GraphKind::Cfg => Shape::control_flow(&analysis.liveness),
                     GraphKind::Interference => Shape::interference(analysis),
@@ -185,14 +215,14 @@ impl Job {
                     blames.into_iter().map(|blame| (blame.name.clone(), View::Blame(Box::new(blame)))).collect();
                 Ok((Report::with_views(&opened.module, options, |_| ())?.0, views))
             }
-            Self::Facts => of_all(opened, options, |analysis| View::Facts(Facts::new(&analysis.liveness))),
+            Self::Facts => with_names(&opened.module, options, |analysis| View::Facts(Facts::new(&analysis.liveness))),
         }
     }
 }
 
-fn report(opened: &mut Opened, options: &Options) -> Result<Report, Error> {
+fn report(opened: &mut Opened, early: &EarlyReports, options: &Options) -> Result<Report, Error> {
     opened.measure(|_| true, Tracing::Off, options);
-    Ok(Report::with_views(&opened.module, options, |_| ())?.0)
+    early.finish(&opened.module)
 }
 
 /// The user's pipeline, else the one that the unit's compiler would run.
@@ -216,6 +246,19 @@ fn optimized(opened: &Opened, pipeline: &str, options: &Options) -> Result<Repor
     Report::new(&modules, options)
 }
 
+/// Counts nodes without building an edge.
+fn past_node_limit(module: &Module, kind: GraphKind, most: usize, options: &Options) -> Option<(String, usize)> {
+    let mut nodes = 0;
+    module.functions.iter().find_map(|function| {
+        nodes += match (kind, options.mode) {
+            (GraphKind::Cfg, _) => function.blocks().len(),
+            (_, Mode::Variables) => Variables::find(function).iter().count(),
+            (_, Mode::Values) => function.reachable_instructions().filter_map(|inst| function.result(inst)).count(),
+        };
+        (nodes > most).then(|| (function.name.clone(), nodes))
+    })
+}
+
 fn with_names(
     module: &Module,
     options: &Options,
@@ -230,27 +273,30 @@ fn of_all(
     view: impl Fn(&Analysis) -> View + Sync,
 ) -> Result<ModuleAnswer, Error> {
     opened.measure(|_| true, Tracing::On, options);
-    opened.add_listings(|_| true, options);
+    opened.keep_with_listings(|_| true, options);
     with_names(&opened.module, options, view)
 }
 
 /// Reports on every function, and looks into as many of the worst as there is room for.
 fn of_worst(
     opened: &mut Opened,
+    early: &EarlyReports,
     options: &Options,
     mut room: Room,
     view: impl Fn(&Analysis) -> View + Sync,
 ) -> Result<ModuleAnswer, Error> {
-    let report = report(opened, options)?;
+    let report = report(opened, early, options)?;
     let ranking = Ranking::of_all(&report);
-    let fitting = ranking.functions().filter(|function| room.take(function.instructions as usize));
+    let at_hand: HashSet<_> = opened.symbols().collect();
+    let fitting = ranking
+        .functions()
+        .filter(|function| at_hand.contains(function.name.as_str()) && room.take(function.instructions as usize));
     let chosen: HashSet<_> = fitting.map(|function| function.name.as_str()).collect();
     let is_chosen = |function: &Function| chosen.contains(function.name());
     let has_spills =
         |function: &Function| function.compiled.measurement().is_some_and(|found| !found.accesses.is_empty());
     opened.measure(|function| is_chosen(function) && has_spills(function), Tracing::On, options);
-    opened.add_listings(is_chosen, options);
-    options.release(opened.module.functions.extract_if(.., |function| !is_chosen(function)).collect::<Vec<_>>());
+    opened.keep_with_listings(|symbol| chosen.contains(symbol), options);
     let (_, views) = with_names(&opened.module, options, view)?;
     Ok((report, views))
 }

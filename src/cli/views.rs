@@ -12,6 +12,7 @@ use crate::options::Detail;
 use crate::render::text::count;
 use crate::render::{self, dot, json};
 use crate::report::{Ranking, Report};
+use crate::symbol;
 
 const EDGES_PER_NODE: usize = 5;
 
@@ -109,20 +110,26 @@ pub(super) fn graph(args: &GraphArgs, mut session: Session) -> Result<Outcome, S
     let format = session.format("graph", &[Format::Dot, Format::Json, Format::Text])?;
     let units = session.discover(&args.source.inputs)?;
     session.options.measure = false;
-    let Gathered { report, views, .. } = session.run(&Job::Graph { kind: args.kind }, &units, Detail::Figures);
+    let job = Job::Graph { kind: args.kind, most_nodes: (format == Format::Dot).then_some(args.max_nodes) };
+    let Gathered { report, views, .. } = session.run(&job, &units, Detail::Figures);
     announce(&session, &report, false)?;
+    let too_large = |size: String, symbol: &str| {
+        let remedy =
+            "Narrow it with -f NAME, --variables or --kind cfg; take --format json or text; or raise --max-nodes.";
+        Stopped(format!("the graph is too large to draw: {size} by the end of {}. {remedy}", symbol::demangle(symbol)))
+    };
     let (mut graphs, mut nodes, mut edges) = (Vec::new(), 0, 0);
-    for (.., view) in views {
-        let View::Graph(graph) = view else { continue };
+    for (_, symbol, view) in views {
+        let graph = match view {
+            View::Graph(graph) => graph,
+            View::TooLarge(more) => {
+                return Err(too_large(format!("at least {}", count(nodes + more, "node")), &symbol));
+            }
+            _ => continue,
+        };
         (nodes, edges) = (nodes + graph.size().0, edges + graph.size().1);
         if format == Format::Dot && (nodes > args.max_nodes || edges > args.max_nodes.saturating_mul(EDGES_PER_NODE)) {
-            return Err(Stopped(format!(
-                "the graph is too large to draw: {} and {} by the end of {}. Narrow it with -f NAME, --variables or \
-                 --kind cfg; take --format json or text; or raise --max-nodes.",
-                count(nodes, "node"),
-                count(edges, "edge"),
-                graph.display_name
-            )));
+            return Err(too_large(format!("{} and {}", count(nodes, "node"), count(edges, "edge")), &symbol));
         }
         graphs.push(graph);
     }

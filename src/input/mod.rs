@@ -7,6 +7,7 @@ mod container;
 mod discover;
 #[cfg(test)]
 mod fuzz;
+mod metadata;
 pub(crate) mod offload;
 pub(crate) mod outline;
 pub(crate) mod positions;

@@ -22,6 +22,8 @@ pub(crate) struct Outline {
     pub definitions: Vec<Definition>,
     /// Some string, comment or brace does not close, or a comment is of the `/* */` kind.
     pub irregular: bool,
+    /// Some string has a line break in it.
+    pub has_broken_string: bool,
 }
 
 /// The next place of one kind of token, kept until the scan passes it.
@@ -57,7 +59,10 @@ impl Outline {
             // How far the token reaches past its first byte; `None` if it never ends.
             let mut length = Some(0);
             match token {
-                b'"' => length = memchr(b'"', rest).map(|end| end + 1),
+                b'"' => {
+                    length = memchr(b'"', rest).map(|end| end + 1);
+                    outline.has_broken_string |= memchr(b'\n', &rest[..length.unwrap_or(0)]).is_some();
+                }
                 b';' => length = Some(memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())),
                 b'/' if rest.starts_with(b"*") => {
                     outline.irregular = true;

@@ -1,10 +1,13 @@
 //! Shares IR text among threads. Each parses a copy in which the other threads' bodies are
 //! `unreachable`, so every body is checked once, against the whole module around it.
+//! A copy has only the metadata that it reaches, and every node is in some copy.
 
 use std::ops::Range;
 
 use memchr::memmem;
+use rayon::prelude::*;
 
+use super::metadata::{Metadata, Reached};
 use super::outline::Outline;
 
 /// These refer into a body from outside it.
@@ -15,6 +18,10 @@ pub(crate) struct TextShards<'a> {
     bodies: Vec<Range<usize>>,
     /// For each definition, the shard that keeps its body.
     owners: Vec<usize>,
+    /// Where the first definition starts, and so where metadata is moved to.
+    first_definition: usize,
+    /// With what each shard takes of it; `None` where it stays as it is.
+    metadata: Option<(Metadata<'a>, Vec<Reached>)>,
 }
 
 impl<'a> TextShards<'a> {
@@ -33,24 +40,66 @@ impl<'a> TextShards<'a> {
             owners[index] = (0..count).min_by_key(|&shard| loads[shard])?;
             loads[owners[index]] += bodies[index].len();
         }
-        Some(Self { text, bodies, owners })
+        let first_definition = outline.definitions.first().map_or(0, |first| first.start);
+        let metadata =
+            bodies.last().filter(|_| !outline.has_broken_string).and_then(|last| Metadata::find(text, last.end));
+        let mut shards = Self { text, bodies, owners, first_definition, metadata: None };
+        shards.metadata = metadata.map(|metadata| {
+            let shares = shards.share(&metadata, count);
+            (metadata, shares)
+        });
+        Some(shards)
     }
 
     pub fn owners(&self) -> &[usize] {
         &self.owners
     }
 
+    fn share(&self, metadata: &Metadata, count: usize) -> Vec<Reached> {
+        let reach = |shard| {
+            let mut reached = metadata.nothing_reached();
+            self.kept(shard, &metadata.lines)
+                .into_iter()
+                .for_each(|(range, _)| metadata.reach_from(range, &mut reached));
+            reached
+        };
+        let mut shares: Vec<_> = (0..count).into_par_iter().map(reach).collect();
+        // LLVM must judge even what nothing refers to. A node's line starts with a reference to it.
+        for (node, line) in metadata.lines.iter().enumerate() {
+            if shares.iter().all(|share| !share.is_reached[node]) {
+                metadata.reach_from(line.clone(), &mut shares[0]);
+            }
+        }
+        shares
+    }
+
+    /// The stretches of the text that a shard keeps in place, each with what stands for the gap after it.
+    fn kept(&self, shard: usize, moved: &[Range<usize>]) -> Vec<(Range<usize>, &'static str)> {
+        let foreign = self.bodies.iter().zip(&self.owners).filter(|(_, owner)| **owner != shard);
+        let gaps = foreign.map(|(body, _)| (body, "unreachable")).chain(moved.iter().map(|line| (line, "")));
+        let (mut kept, mut at) = (vec![(0..self.first_definition, "")], self.first_definition);
+        for (gap, filler) in gaps {
+            kept.extend((at < gap.start).then_some((at..gap.start, filler)));
+            at = gap.end;
+        }
+        kept.push((at..self.text.len(), "\0"));
+        kept
+    }
+
     /// The text for one shard, ended by a NUL.
     pub fn text(&self, shard: usize) -> Vec<u8> {
-        let mut copy = Vec::with_capacity(self.text.len() + 1);
-        let mut at = 0;
-        for (body, _) in self.bodies.iter().zip(&self.owners).filter(|(_, owner)| **owner != shard) {
-            copy.extend_from_slice(&self.text[at..body.start]);
-            copy.extend_from_slice(b"unreachable");
-            at = body.end;
+        let (lines, order) = self
+            .metadata
+            .as_ref()
+            .map_or((&[][..], &[][..]), |(metadata, shares)| (&metadata.lines, &shares[shard].order));
+        let kept = self.kept(shard, lines);
+        let moved = order.iter().map(|&node| (lines[node as usize].clone(), ""));
+        let pieces = kept[..1].iter().cloned().chain(moved).chain(kept[1..].iter().cloned());
+        let mut copy = Vec::with_capacity(pieces.clone().map(|(range, filler)| range.len() + filler.len()).sum());
+        for (range, filler) in pieces {
+            copy.extend_from_slice(&self.text[range]);
+            copy.extend_from_slice(filler.as_bytes());
         }
-        copy.extend_from_slice(&self.text[at..]);
-        copy.push(0);
         copy
     }
 }

@@ -73,9 +73,9 @@ impl std::fmt::Debug for InputText {
 pub struct Module {
     pub(crate) path: String,
     pub(crate) triple: String,
-/// What most of its definitions have, kept or not.
-pub(crate) cpu: String,
-pub(crate) cpu_features: String,
+    /// What most of its definitions have, kept or not.
+    pub(crate) cpu: String,
+    pub(crate) cpu_features: String,
     /// Stands in for an empty `triple`.
     pub(crate) host_triple: String,
     /// The `source_filename`, if the module states one.

@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 use stack::Stack;
 
 use crate::ir::{BlockId, Function, InstId, Op, ValueId};
-use crate::liveness::{Cursor, Liveness, Mode, Point, Stop};
+use crate::liveness::{Cursor, Liveness, Mode, Point, Stop, Variables};
 
 /// A kind of finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
@@ -131,6 +131,14 @@ pub(crate) fn witnessed_findings(function: &Function) -> Vec<Witnessed> {
 }
 
 fn unneeded_values(function: &Function) -> Vec<Witnessed> {
+    // Optimised code seldom has a variable, and then there is nothing to solve.
+    if Variables::find(function).iter().next().is_none() {
+        let needed = Neededness::new(function, Mode::Values);
+        let is_idle =
+            |&inst: &InstId| !needed.runs_for_a_reason(inst) && !matches!(function.op(inst), Op::Alloca { .. });
+        let finding = |inst| Some(Witnessed::new(Lint::UnneededValue, inst, function.result(inst)?, None));
+        return function.reachable_instructions().filter(is_idle).filter_map(finding).collect();
+    }
     let variables = Liveness::new(function, Mode::Variables);
     let accesses = Accesses::new(&variables);
     let mut is_dead_store = vec![false; function.insts.len()];

@@ -132,12 +132,32 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
         }
     }
 
+    #[inline(always)]
+    fn add(&mut self, value: ValueId) {
+        if self.added.len() == self.added.capacity() {
+            self.forget_released();
+        }
+        self.added.push(value);
+    }
+
+    /// Keeps `held` in proportion to what is held, however long the block.
+    #[cold]
+    fn forget_released(&mut self) {
+        let (stamps, epoch) = (&mut self.stamps, self.epoch);
+        self.added.retain(|value| {
+            let is_held = stamps[value.index()] != epoch;
+            stamps[value.index()] *= u32::from(is_held);
+            is_held
+        });
+        self.added.reserve(self.added.len().max(128));
+    }
+
     /// Returns whether that changed anything.
     #[inline(always)]
     fn set(&mut self, value: ValueId, held: bool) -> bool {
         let was_held = self.holds(value);
         if !was_held && self.stamps[value.index()] < self.epoch {
-            self.added.push(value);
+            self.add(value);
         }
         self.stamps[value.index()] = self.epoch + u32::from(held);
         if was_held == held {

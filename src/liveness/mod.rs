@@ -2,6 +2,7 @@
 
 mod cursor;
 mod equations;
+mod next_uses;
 mod segments;
 mod solvers;
 mod sparse_set;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cursor::{Cursor, Stop};
 use equations::{BlockSets, Equations, Numbering};
+pub(crate) use next_uses::NextUses;
 pub(crate) use segments::Segments;
 pub use solvers::Solver;
 pub(crate) use solvers::Step;

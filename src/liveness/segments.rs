@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Liveness;
-use crate::ir::{BlockId, InstId, ValueId};
+use crate::ir::InstId;
 
 /// Instruction `i` reads its operands at position `2i`, and its result exists from `2i + 1`.
 /// Segments are half-open, sorted and disjoint.
@@ -65,34 +65,5 @@ impl Liveness<'_> {
         }
         all.iter_mut().for_each(|segments| segments.0.reverse());
         all
-    }
-
-    /// The uses that a value reaches from after an instruction, or from the top of the block,
-    /// nearest first. A use on the way out of a block has no instruction.
-    pub(crate) fn next_uses(
-        &self,
-        block: BlockId,
-        after: Option<InstId>,
-        value: ValueId,
-    ) -> Vec<(BlockId, Option<InstId>)> {
-        let table = &self.table;
-        let mut seen = vec![false; table.blocks.len()];
-        let mut queue = std::collections::VecDeque::from([(block, after)]);
-        let mut uses = Vec::new();
-        'blocks: while let Some((block, after)) = queue.pop_front() {
-            for inst in table.blocks[block.index()].body().filter(|&inst| Some(inst) > after) {
-                uses.extend(table.uses(inst).contains(&value).then_some((block, Some(inst))));
-                if table.defs(inst).contains(&value) {
-                    continue 'blocks;
-                }
-            }
-            uses.extend(table.edge_uses(block).contains(&value).then_some((block, None)));
-            for &next in self.function.successors(block) {
-                if self.is_live_in(next, value) && !std::mem::replace(&mut seen[next.index()], true) {
-                    queue.push_back((next, None));
-                }
-            }
-        }
-        uses
     }
 }

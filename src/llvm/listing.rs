@@ -4,11 +4,11 @@
 //! functions and cuts the text up.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
+use std::collections::HashMap;
 
 use inkwell::llvm_sys::core::LLVMPrintValueToString;
 use inkwell::module::Module as LlvmModule;
-use regex::Regex;
+use memchr::{memchr_iter, memchr3};
 
 use super::bridge;
 use super::raw::{self, Definition};
@@ -16,19 +16,26 @@ use crate::ir::{Function, Listed, Module};
 
 /// Keeps the whole module's text too.
 pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule) {
+    module.text = Some(print_whole(&mut module.functions, source));
+}
+
+fn print_whole(functions: &mut [Function], source: &LlvmModule) -> String {
     let _span = tracing::info_span!("print").entered();
     let text = source.print_to_string().to_string_lossy().into_owned();
-    let mut wanted = module.functions.iter_mut().peekable();
-    for (printed, body) in raw::definitions(source).iter().zip(bodies(&text)) {
-        if let Some(function) = wanted.next_if(|function| function.position == printed.position) {
-            function.listing = body;
-        }
-    }
-    module.text = Some(text);
+    let by_symbol = raw::definitions(source).into_iter().map(|definition| definition.name).zip(bodies(&text));
+    let mut by_symbol: HashMap<_, _> = by_symbol.collect();
+    functions.iter_mut().for_each(|function| function.listing = by_symbol.remove(&function.name).unwrap_or_default());
+    text
 }
 
 /// Each of the functions is among the definitions, which are in order.
-pub(super) fn attach(functions: &mut [Function], definitions: &[Definition]) {
+pub(super) fn attach(functions: &mut [Function], source: &LlvmModule, definitions: &[Definition]) {
+    /// To print a function takes a pass over all the globals, so with this many the module is printed at once.
+    const MOST_PRINTED_APART: usize = 2000;
+    if functions.len() > MOST_PRINTED_APART {
+        print_whole(functions, source);
+        return;
+    }
     let _span = tracing::info_span!("print").entered();
     let handle = |function: &Function| {
         definitions[definitions.partition_point(|found| found.position < function.position)].handle
@@ -60,15 +67,19 @@ fn bodies(text: &str) -> Vec<Vec<Listed>> {
             }
             continue;
         };
-        let code = without_comment(line).trim();
+        if line.trim_start().starts_with("#dbg_") {
+            continue;
+        }
+        let code = before(line, b";").trim();
         let first_word = code.split([' ', ',']).next().unwrap_or_default();
         let continues = in_switch || matches!(first_word, "to" | "cleanup" | "catch" | "filter");
         let number = number as u32;
         match body.last_mut() {
             _ if code == "}" => bodies.extend(current.take()),
-            _ if code.is_empty() || code.ends_with(':') || code.starts_with("#dbg_") => {}
+            _ if code.is_empty() || code.ends_with(':') => {}
             Some(last) if continues => {
-                last.text = format!("{} {}", last.text, without_attachments(code));
+                last.text.push(' ');
+                last.text.push_str(&without_attachments(code));
                 last.last_line = number;
                 in_switch &= !code.starts_with(']');
             }
@@ -86,19 +97,28 @@ fn bodies(text: &str) -> Vec<Vec<Listed>> {
 }
 
 /// The part of `line` before the first `mark` that is outside quotes.
-fn before<'a>(line: &'a str, mark: &str) -> &'a str {
-    let outside_quotes = |at: &usize| line[..*at].matches('"').count().is_multiple_of(2);
-    &line[..line.match_indices(mark).map(|(at, _)| at).find(outside_quotes).unwrap_or(line.len())]
-}
-
-fn without_comment(line: &str) -> &str {
-    before(line, ";")
+fn before<'a>(line: &'a str, mark: &[u8]) -> &'a str {
+    let (bytes, last) = (line.as_bytes(), mark[mark.len() - 1]);
+    let is_mark =
+        |&at: &usize| bytes[..=at].ends_with(mark) && memchr_iter(b'"', &bytes[..at]).count().is_multiple_of(2);
+    memchr_iter(last, bytes).find(is_mark).map_or(line, |at| &line[..at + 1 - mark.len()])
 }
 
 /// Metadata and attribute numbers mean nothing away from their module, and differ between shards.
 fn without_attachments(code: &str) -> Cow<'_, str> {
-    static NUMBERS: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r#"("[^"]*")| #\d+|(metadata !)\d+"#).expect("the pattern is valid"));
-    let code = before(code, ", !");
-    if code.contains(['#', '!']) { NUMBERS.replace_all(code, "$1$2") } else { code.into() }
+    let (mut rest, mut kept) = (before(code, b", !"), String::new());
+    while let Some(at) = memchr3(b'"', b'#', b'!', rest.as_bytes()) {
+        let (head, tail) = rest.split_at(at + 1);
+        let after_digits = tail.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        let is_numbered = after_digits.len() < tail.len();
+        let (taken, left) = match head.strip_suffix(" #") {
+            Some(head) if is_numbered => (head, after_digits),
+            _ if head.ends_with("metadata !") => (head, after_digits),
+            _ if head.ends_with('"') => rest.split_at(tail.find('"').map_or(rest.len(), |end| at + end + 2)),
+            _ => (head, tail),
+        };
+        kept.push_str(taken);
+        rest = left;
+    }
+    if kept.is_empty() { rest.into() } else { (kept + rest).into() }
 }

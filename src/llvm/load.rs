@@ -7,6 +7,7 @@ use inkwell::module::Module as LlvmModule;
 use super::codegen::Tracing;
 use super::opened::{Image, Opened, Shard};
 use super::reader::{self, BUFFER_NAME, Parsed};
+use super::stream::{Consumer, Stream};
 use super::{bridge, lower, major_version, passes, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::{self, Outline};
@@ -31,11 +32,13 @@ impl<T> Loaded<T> {
     }
 }
 
-/// Opens each module in turn, and keeps what `visit` makes of it.
+/// Opens each module in turn, and keeps what `visit` makes of it. The functions of a module that
+/// is split go to the consumer, if there is one, and the others stay in their module.
 pub(crate) fn open<T>(
     path: &str,
     bytes: Vec<u8>,
     options: &Options,
+    consumer: Option<&dyn Consumer>,
     visit: impl Fn(Opened) -> Result<T, Error>,
 ) -> Result<Loaded<T>, Error> {
     let refuse = |message| Error::new(path, message);
@@ -46,7 +49,7 @@ pub(crate) fn open<T>(
     };
     if !images.is_empty() {
         let modules = images.into_iter().map(bitcode::modules).collect::<Result<Vec<_>, _>>().map_err(refuse)?;
-        let visited = modules.iter().flatten().map(|module| visit(open_bitcode(path, module, options)?));
+        let visited = modules.iter().flatten().map(|module| visit(open_bitcode(path, module, consumer, options)?));
         return visited.collect::<Result<_, _>>().map(Loaded::Modules);
     }
     let mut text = text::decode(bytes).map_err(refuse)?;
@@ -55,20 +58,20 @@ pub(crate) fn open<T>(
         Some(b'{') => Ok(Loaded::SavedReport(text)),
         Some(_) => {
             text.push(0);
-            Ok(Loaded::Modules(vec![visit(open_text(path, &Arc::new(text), options)?)?]))
+            Ok(Loaded::Modules(vec![visit(open_text(path, &Arc::new(text), consumer, options)?)?]))
         }
     }
 }
 
 /// With every function measured, if the options say so.
 pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Loaded<Module>, Error> {
-    open(path, bytes, options, |opened| Ok(measure_and_close(opened, options)))
+    open(path, bytes, options, None, |opened| Ok(measure_and_close(opened, options)))
 }
 
 /// Runs what is left of a module's pipeline, and returns it as bitcode.
 pub(crate) fn finish_pipeline(path: &str, bytes: Vec<u8>, pipeline: &str) -> Result<Vec<u8>, Error> {
     let options = Options { passes: Some(pipeline.to_owned()), detail: Detail::Figures, ..Options::default() };
-    let finished = open(path, bytes, &options, |opened| Ok(opened.to_bitcode()))?.into_modules(path)?;
+    let finished = open(path, bytes, &options, None, |opened| Ok(opened.to_bitcode()))?.into_modules(path)?;
     Ok(finished.concat())
 }
 
@@ -77,12 +80,19 @@ fn measure_and_close(mut opened: Opened, options: &Options) -> Module {
     opened.close(options)
 }
 
-fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Opened<'a>, Error> {
+fn open_bitcode<'a>(
+    path: &str,
+    bytes: &'a [u8],
+    consumer: Option<&dyn Consumer>,
+    options: &Options,
+) -> Result<Opened<'a>, Error> {
     let image = Image::Bitcode(bytes.into());
     let producer = bitcode::producer(bytes);
-    let mut opened = match split::load_bitcode(path, bytes, options) {
+    let stream = consumer.map(|consumer| Stream::new(consumer, path, None, options));
+    let mut opened = match split::load_bitcode(path, bytes, stream.as_ref(), options) {
         Some(parts) => Opened::new(parts, image),
         None => {
+            consumer.inspect(|consumer| consumer.forget());
             let parsed = tracing::info_span!("parse").in_scope(|| Parsed::bitcode(bytes)).map_err(|cause| {
                 let remedy = advice::bitcode_version(producer.as_deref(), major_version());
                 Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
@@ -100,26 +110,34 @@ fn open_bitcode<'a>(path: &str, bytes: &'a [u8], options: &Options) -> Result<Op
 }
 
 /// `terminated` ends with a NUL that is not part of the text.
-fn open_text<'a>(path: &str, terminated: &'a Arc<Vec<u8>>, options: &Options) -> Result<Opened<'a>, Error> {
+fn open_text<'a>(
+    path: &str,
+    terminated: &'a Arc<Vec<u8>>,
+    consumer: Option<&dyn Consumer>,
+    options: &Options,
+) -> Result<Opened<'a>, Error> {
     let text = &terminated[..terminated.len() - 1];
     if options.allows_incomplete_ir {
         reader::allow_incomplete_ir();
     }
     let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(text));
-    let mut opened = match split::load_text(path, text, &outline, options) {
+    let input_text = (options.detail >= Detail::Full)
+        .then(|| InputText { bytes: terminated.clone(), definitions: outline.extents(text) });
+    let stream = consumer.map(|consumer| Stream::new(consumer, path, input_text.clone(), options));
+    let mut opened = match split::load_text(path, text, &outline, stream.as_ref(), options) {
         Some(parts) => Opened::new(parts, Image::Text(text)),
         None => {
+            consumer.inspect(|consumer| consumer.forget());
             let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
             let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, options))?;
             open_whole(path, parsed, Image::Text(text), Some((text, &outline)), options)?
         }
     };
-    if options.detail >= Detail::Full {
-        let definitions = outline.extents(text);
+    if let Some(input_text) = input_text {
         let names = outline.definitions.iter().map(|definition| outline::symbol(&text[definition.start..]));
         opened.module.definition_lines =
-            names.zip(&definitions).filter_map(|(name, (line, _))| Some((name?, *line))).collect();
-        opened.module.input_text = Some(InputText { bytes: terminated.clone(), definitions });
+            names.zip(&input_text.definitions).filter_map(|(name, (line, _))| Some((name?, *line))).collect();
+        opened.module.input_text = Some(input_text);
     }
     Ok(opened)
 }
@@ -168,7 +186,7 @@ pub(crate) fn lower_held(module: &LlvmModule, options: &Options) -> Result<Modul
     }
     let copy = bridge::write_bitcode(module);
     let modules = bitcode::modules(&copy).map_err(|message| Error::new(&*path, message))?;
-    Ok(measure_and_close(open_bitcode(&path, &modules[0], options)?, options))
+    Ok(measure_and_close(open_bitcode(&path, &modules[0], None, options)?, options))
 }
 
 /// LLVM's message starts `<input>:LINE:COLUMN: error: CAUSE`, and goes on with the uncut line.

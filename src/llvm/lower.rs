@@ -29,54 +29,10 @@ use crate::options::{Detail, Options};
 /// those, it keeps the ones that the filter and the scope select.
 pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
     let span = tracing::info_span!("lower").entered();
-    let handle = module.as_mut_ptr();
-    let mut length = 0;
-    // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
-    let (layout, source) =
-        unsafe { (LLVMGetModuleDataLayout(handle), raw::bytes(LLVMGetSourceFileName(handle, &mut length), length)) };
-    let compiler = compiler(module);
-    let is_from = |name: &str| memchr::memmem::find(&compiler, name.as_bytes()).is_some();
-    let known = [("rustc version", Frontend::Rustc), ("clang version", Frontend::Clang)];
-    let frontend = known.into_iter().find(|(name, _)| is_from(name)).map_or(Frontend::Other, |found| found.1);
-    let mut lowering = Lowering {
-        types: Types::new(layout),
-        attributes: AttributeReader::new(module, frontend, options.detail >= Detail::Full),
-        locations: Locations::new(module.get_context().raw(), options.detail >= Detail::Listing),
-        source_names: options
-            .wants_source_names()
-            .then(|| source_names::Finder::new(module, options.detail >= Detail::Listing)),
-        numbering: Numbering::default(),
-        constants: HandleMap::default(),
-        function: Function::default(),
-    };
-    let (mut functions, mut out_of_scope) = (Vec::new(), 0);
-    for definition in definitions {
-        let (file, type_arguments) = lowering.locations.identify(definition);
-        if !options.filter.matches_instance(&definition.name, &type_arguments) {
-            continue;
-        } else if options.is_in_scope(file.as_deref(), &definition.name) {
-            functions.push(Function { type_arguments, ..lowering.lower_function(definition) });
-        } else {
-            out_of_scope += 1;
-        }
-    }
-let [cpu, cpu_features] = usual_cpu(module);
-let mut lowered = Module { cpu, cpu_features,
-        path: path.to_owned(),
-        triple: module.get_triple().as_str().to_string_lossy().into_owned(),
-        producer_llvm: advice::producer_llvm(&compiler),
-        frontend,
-        awaits_lto: awaited_lto(module),
-        out_of_scope,
-        origins: options.origins.clone(),
-        host_triple: super::host_triple(),
-        source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
-        functions,
-        ..Module::default()
-    };
-    lowered.checksums = lowering.locations.checksums;
-    let debug_types = Arc::new(lowering.source_names.map(source_names::Finder::finish).unwrap_or_default());
-    lowered.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
+    let mut lowered = header(path, module, options);
+    let mut lowering = Lowering::new(module, lowered.frontend, options);
+    lowered.functions = definitions.iter().filter_map(|definition| lowering.select(definition, options)).collect();
+    lowering.finish(&mut lowered);
     drop(span);
     if options.detail == Detail::ModuleText {
         listing::attach_with_text(&mut lowered, module);
@@ -84,19 +40,43 @@ let mut lowered = Module { cpu, cpu_features,
     lowered
 }
 
+/// All of a module but its functions.
+pub(super) fn header(path: &str, module: &LlvmModule, options: &Options) -> Module {
+    let mut length = 0;
+    // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
+    let source = unsafe { raw::bytes(LLVMGetSourceFileName(module.as_mut_ptr(), &mut length), length) };
+    let compiler = compiler(module);
+    let is_from = |name: &str| memchr::memmem::find(&compiler, name.as_bytes()).is_some();
+    let known = [("rustc version", Frontend::Rustc), ("clang version", Frontend::Clang)];
+    let [cpu, cpu_features] = usual_cpu(module);
+    Module {
+        cpu,
+        cpu_features,
+        path: path.to_owned(),
+        triple: module.get_triple().as_str().to_string_lossy().into_owned(),
+        producer_llvm: advice::producer_llvm(&compiler),
+        frontend: known.into_iter().find(|(name, _)| is_from(name)).map_or(Frontend::Other, |found| found.1),
+        awaits_lto: awaited_lto(module),
+        origins: options.origins.clone(),
+        host_triple: super::host_triple(),
+        source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
+        ..Module::default()
+    }
+}
+
 /// The CPU and the features that most definitions have; the first of those on a tie.
 fn usual_cpu(module: &LlvmModule) -> [String; 2] {
-let mut counts: FxHashMap<_, (usize, Reverse<usize>)> = FxHashMap::default();
-// SAFETY: the module is borrowed, and the list is walked with its own functions.
-unsafe {
-let functions = raw::walk(LLVMGetFirstFunction(module.as_mut_ptr()), LLVMGetNextFunction);
-for (position, function) in functions.filter(|&function| LLVMIsDeclaration(function) == 0).enumerate() {
-let attributes = ["target-cpu", "target-features"].map(|key| raw::string_attribute(function, key));
-counts.entry(attributes).or_insert((0, Reverse(position))).0 += 1;
-}
-let usual = counts.into_iter().max_by_key(|&(_, rank)| rank);
-usual.map(|(attributes, _)| attributes.map(|attribute| raw::attribute_text(attribute))).unwrap_or_default()
-}
+    let mut counts: FxHashMap<_, (usize, Reverse<usize>)> = FxHashMap::default();
+    // SAFETY: the module is borrowed, and the list is walked with its own functions.
+    unsafe {
+        let functions = raw::walk(LLVMGetFirstFunction(module.as_mut_ptr()), LLVMGetNextFunction);
+        for (position, function) in functions.filter(|&function| LLVMIsDeclaration(function) == 0).enumerate() {
+            let attributes = ["target-cpu", "target-features"].map(|key| raw::string_attribute(function, key));
+            counts.entry(attributes).or_insert((0, Reverse(position))).0 += 1;
+        }
+        let usual = counts.into_iter().max_by_key(|&(_, rank)| rank);
+        usual.map(|(attributes, _)| attributes.map(|attribute| raw::attribute_text(attribute))).unwrap_or_default()
+    }
 }
 
 /// The first compiler that `llvm.ident` names.
@@ -142,9 +122,44 @@ pub(super) struct Lowering {
     pub numbering: Numbering,
     pub constants: HandleMap<LLVMValueRef, Operand>,
     pub function: Function,
+    out_of_scope: u32,
 }
 
 impl Lowering {
+    pub fn new(module: &LlvmModule, frontend: Frontend, options: &Options) -> Self {
+        let is_listed = options.detail >= Detail::Listing;
+        Self {
+            // SAFETY: the module is borrowed.
+            types: Types::new(unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) }),
+            attributes: AttributeReader::new(module, frontend, options.detail >= Detail::Full),
+            locations: Locations::new(module.get_context().raw(), is_listed),
+            source_names: options.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),
+            numbering: Numbering::default(),
+            constants: HandleMap::default(),
+            function: Function::default(),
+            out_of_scope: 0,
+        }
+    }
+
+    /// Lowers a function, unless the filter or the scope leaves it out.
+    pub fn select(&mut self, definition: &Definition, options: &Options) -> Option<Function> {
+        let (file, type_arguments) = self.locations.identify(definition);
+        if !options.filter.matches_instance(&definition.name, &type_arguments) {
+            return None;
+        } else if !options.is_in_scope(file.as_deref(), &definition.name) {
+            self.out_of_scope += 1;
+            return None;
+        }
+        Some(Function { type_arguments, ..self.lower_function(definition) })
+    }
+
+    /// Gives the module what was learnt from its functions.
+    pub fn finish(self, module: &mut Module) {
+        (module.checksums, module.out_of_scope) = (self.locations.checksums, self.out_of_scope);
+        let debug_types = Arc::new(self.source_names.map(source_names::Finder::finish).unwrap_or_default());
+        module.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
+    }
+
     fn lower_function(&mut self, definition: &Definition) -> Function {
         self.function.name = definition.name.clone();
         self.function.position = definition.position;

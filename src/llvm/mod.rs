@@ -24,6 +24,7 @@ mod reader;
 mod replay;
 mod source_names;
 mod split;
+mod stream;
 mod types;
 mod verify;
 
@@ -34,6 +35,7 @@ pub(crate) use codegen::Tracing;
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 pub(crate) use replay::{Replay, Snapshot};
+pub(crate) use stream::Consumer;
 
 /// The version of LLVM that this build links.
 pub const LLVM_VERSION: &str = env!("IRLIVE_LLVM_VERSION");

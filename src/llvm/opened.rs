@@ -89,28 +89,33 @@ impl<'a> Opened<'a> {
         }
     }
 
-    /// Gives the functions that `wanted` picks their text and all their source names.
-    pub fn add_listings(&mut self, wanted: impl Fn(&Function) -> bool, options: &Options) {
-        let functions = self.module.functions.iter();
-        let positions: Vec<_> =
-            functions.filter(|function| wanted(function)).map(|function| function.position).collect();
-        let (path, options) = (&self.module.path, &Options { detail: Detail::Listing, ..options.clone() });
+    /// The symbols that `keep_with_listings` can still find.
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.shards.iter().flat_map(|shard| &shard.definitions).map(|definition| definition.name.as_str())
+    }
+
+    /// Leaves in the module the functions whose symbols `wanted` picks, with their text and all their source names.
+    pub fn keep_with_listings(&mut self, wanted: impl Fn(&str) -> bool + Sync, options: &Options) {
+        let (path, listed_options) = (&self.module.path, &Options { detail: Detail::Listing, ..options.clone() });
         let list = |shard: &mut Shard| {
             let mut definitions = shard.definitions.clone();
-            definitions.retain(|definition| positions.binary_search(&definition.position).is_ok());
+            definitions.retain(|definition| wanted(&definition.name));
             if definitions.is_empty() {
                 return Vec::new();
             }
-            let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, options);
-            listing::attach(&mut lowered.functions, &definitions);
+            let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, listed_options);
+            listing::attach(&mut lowered.functions, &shard.parsed.module, &definitions);
             lowered.functions
         };
-        let listed: Vec<_> = self.shards.par_iter_mut().flat_map_iter(list).collect();
-        for function in listed {
-            let index = self.module.functions.partition_point(|other| other.position < function.position);
-            let known = &mut self.module.functions[index];
-            *known = Function { compiled: std::mem::take(&mut known.compiled), ..function };
+        let mut listed: Vec<_> = self.shards.par_iter_mut().flat_map_iter(list).collect();
+        listed.sort_by_cached_key(|function| function.position);
+        let known = &mut self.module.functions;
+        for function in &mut listed {
+            if let Ok(index) = known.binary_search_by_key(&function.position, |other| other.position) {
+                function.compiled = std::mem::take(&mut known[index].compiled);
+            }
         }
+        options.release(std::mem::replace(known, listed));
     }
 
     /// Runs a pipeline on a fresh copy, and returns the result as bitcode.

@@ -42,7 +42,7 @@ impl Snapshot<'_, '_> {
         let mut functions =
             lower::lower("", self.module, definitions, &Options { detail, ..Options::default() }).functions;
         if detail >= Detail::Listing {
-            listing::attach(&mut functions, definitions);
+            listing::attach(&mut functions, self.module, definitions);
         }
         functions.pop().unwrap_or_default()
     }
@@ -81,7 +81,7 @@ impl Replay<'_> {
             return Err("a build with the `no-link` feature cannot watch a pipeline".into());
         }
         let machine = spec.create();
-        let parsed = image.parse(machine.as_ref(), Bodies::Now)?;
+        let parsed = tracing::info_span!("parse").in_scope(|| image.parse(machine.as_ref(), Bodies::Now))?;
         let module = &parsed.module;
         verify::verify_or_strip("", module, None).map_err(|error| error.message)?;
         machine.iter().for_each(|machine| spec.retarget(module, machine));

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::opened::Shard;
 use super::raw::{self, Definition};
 use super::reader::Parsed;
+use super::stream::{self, Stream};
 use super::{lower, verify};
 use crate::input::outline::Outline;
 use crate::input::shards::TextShards;
@@ -39,9 +40,15 @@ fn shard_count(size: usize, least_per_shard: usize, options: &Options) -> Option
     }
 }
 
-pub(super) fn load_text<'a>(path: &str, text: &[u8], outline: &Outline, options: &Options) -> Option<Vec<Part<'a>>> {
+pub(super) fn load_text<'a>(
+    path: &str,
+    text: &[u8],
+    outline: &Outline,
+    stream: Option<&Stream>,
+    options: &Options,
+) -> Option<Vec<Part<'a>>> {
     let count = shard_count(text.len(), LEAST_TEXT_PER_SHARD, options).filter(|&count| count > 1)?;
-    let plan = TextShards::plan(text, outline, count)?;
+    let plan = tracing::info_span!("share").in_scope(|| TextShards::plan(text, outline, count))?;
     let load = |shard| {
         let parsed = tracing::info_span!("parse", shard).in_scope(|| Parsed::text(&plan.text(shard))).ok()?;
         let mut definitions = raw::definitions(&parsed.module);
@@ -51,15 +58,20 @@ pub(super) fn load_text<'a>(path: &str, text: &[u8], outline: &Outline, options:
         definitions.retain(|definition| {
             plan.owners()[definition.position as usize] == shard && options.filter.may_match(&definition.name)
         });
-        finish(path, Shard { parsed, definitions }, options)
+        finish(path, Shard { parsed, definitions }, stream, options)
     };
     (0..count).into_par_iter().map(load).collect()
 }
 
 /// With a filter this pays even on one thread, since it skips the bodies that do not match.
-pub(super) fn load_bitcode<'a>(path: &str, bitcode: &'a [u8], options: &Options) -> Option<Vec<Part<'a>>> {
+pub(super) fn load_bitcode<'a>(
+    path: &str,
+    bitcode: &'a [u8],
+    stream: Option<&Stream>,
+    options: &Options,
+) -> Option<Vec<Part<'a>>> {
     let count = shard_count(bitcode.len(), LEAST_BITCODE_PER_SHARD, options)?;
-    if count == 1 && options.filter.selects_all() {
+    if count == 1 && options.filter.selects_all() && stream.is_none() {
         return None;
     }
     // Shards claim bodies as they go, because their sizes are not known.
@@ -67,29 +79,40 @@ pub(super) fn load_bitcode<'a>(path: &str, bitcode: &'a [u8], options: &Options)
     let load = |shard| {
         let span = tracing::info_span!("parse", shard, bodies = tracing::field::Empty).entered();
         let parsed = Parsed::lazily(bitcode).ok()?;
-        let mut claimed = next.fetch_add(1, Ordering::Relaxed);
-        let mut definitions = Vec::new();
-        for definition in raw::definitions(&parsed.module) {
-            if definition.position == claimed {
-                if options.filter.may_match(&definition.name) {
-                    materialize(&parsed.module, &definition);
-                    definitions.push(definition);
-                }
-                claimed = next.fetch_add(1, Ordering::Relaxed);
-            }
+        let module = &parsed.module;
+        let mut claimed = None;
+        let is_claimed = |definition: &Definition| {
+            let is_own = *claimed.get_or_insert_with(|| next.fetch_add(1, Ordering::Relaxed)) == definition.position;
+            claimed.take_if(|_| is_own);
+            is_own && options.filter.may_match(&definition.name)
+        };
+        let bodies = raw::definitions(module)
+            .into_iter()
+            .filter(is_claimed)
+            .inspect(|definition| materialize(module, definition));
+        if let Some(stream) = stream.filter(|_| stream::verifies_by_function(module)) {
+            drop(span);
+            verify::complaint(module).is_none().then_some(())?;
+            let (lowered, definitions) = stream.verify_and_pass_on(module, bodies)?;
+            return (!stores_an_intrinsic(module)).then(|| (Shard { parsed, definitions }, lowered));
         }
+        let definitions: Vec<_> = bodies.collect();
         span.record("bodies", definitions.len());
         drop(span);
-        if stores_an_intrinsic(&parsed.module) { None } else { finish(path, Shard { parsed, definitions }, options) }
+        if stores_an_intrinsic(module) { None } else { finish(path, Shard { parsed, definitions }, stream, options) }
     };
     (0..count).into_par_iter().map(load).collect()
 }
 
-fn finish<'a>(path: &str, shard: Shard<'a>, options: &Options) -> Option<Part<'a>> {
-    if verify::complaint(&shard.parsed.module).is_some() {
+fn finish<'a>(path: &str, shard: Shard<'a>, stream: Option<&Stream>, options: &Options) -> Option<Part<'a>> {
+    let module = &shard.parsed.module;
+    if verify::complaint(module).is_some() {
         return None;
     }
-    let lowered = lower::lower(path, &shard.parsed.module, &shard.definitions, options);
+    let lowered = match stream {
+        Some(stream) => stream.pass_on(module, &shard.definitions),
+        None => lower::lower(path, module, &shard.definitions, options),
+    };
     Some((shard, lowered))
 }
 

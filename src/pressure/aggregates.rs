@@ -72,22 +72,26 @@ impl Fields {
         if has_flag || function.type_of(result).is_aggregate {
             return None;
         }
-Some(self.take(base, field, result))
-}
+        Some(self.take(base, field, result))
+    }
 
-/// Records that `result` is a field of `whole`, or a half of a wide integer.
-pub fn take(&mut self, whole: ValueId, field: u16, result: ValueId) -> Extraction {
-let fields = self.0.entry(whole).or_default();
-if let Some(&(_, first)) = fields.iter().find(|entry| entry.0 == field) {
-return Extraction::Known(Operand::Value(first));
-}
-fields.push((field, result));
-Extraction::FirstFrom(whole)
-}
+    /// Records that `result` is a field of `whole`, or a half of a wide integer.
+    pub fn take(&mut self, whole: ValueId, field: u16, result: ValueId) -> Extraction {
+        let fields = self.0.entry(whole).or_default();
+        if let Some(&(_, first)) = fields.iter().find(|entry| entry.0 == field) {
+            return Extraction::Known(Operand::Value(first));
+        }
+        fields.push((field, result));
+        Extraction::FirstFrom(whole)
+    }
 
-pub fn has_any_of(&self, whole: ValueId) -> bool { !self.0.is_empty() && self.0.contains_key(&whole) }
+    pub fn has_any_of(&self, whole: ValueId) -> bool {
+        !self.0.is_empty() && self.0.contains_key(&whole)
+    }
 
-pub fn is_empty(&self) -> bool { self.0.is_empty() }
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
 
     /// The values that an aggregate's definition defines besides itself.
     pub fn of(&self, aggregate: ValueId) -> impl Iterator<Item = ValueId> {

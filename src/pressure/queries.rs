@@ -3,7 +3,7 @@
 use super::program::StepId;
 use super::{Cause, Demand, Pressure};
 use crate::ir::{BlockId, Function, InstId, ValueId};
-use crate::liveness::{Cursor, Point, Stop};
+use crate::liveness::{Cursor, NextUses, Point, Stop};
 use crate::target::{Bank, Class, Registers};
 
 impl<'f> Pressure<'f> {
@@ -123,13 +123,15 @@ impl<'f> Pressure<'f> {
         figures
     }
 
-    /// The instructions that read a value's register, nearest to the demand first. A read for a
-    /// phi is given as the terminator that it happens at.
-    pub(crate) fn next_reads(&self, demand: &Demand, value: ValueId) -> Vec<InstId> {
-        let reads = self.liveness.next_uses(demand.block, demand.step(), value).into_iter();
-        reads
-            .map(|(block, step)| step.map_or(self.function().terminator(block), |step| self.instruction(block, step)))
-            .collect()
+    /// For each value of a demand: its registers, and the instructions that read them, nearest first.
+    /// A read for a phi is given as the terminator that it happens at.
+    pub(crate) fn held_with_reads(&self, demand: &Demand) -> Vec<(ValueId, u32, Vec<InstId>)> {
+        let next_uses = NextUses::new(&self.liveness);
+        let instruction = |(block, step): (BlockId, Option<InstId>)| {
+            step.map_or(self.function().terminator(block), |step| self.instruction(block, step))
+        };
+        let reads = |value| next_uses.of(value, demand.block, demand.step()).into_iter().map(instruction).collect();
+        self.held(demand).into_iter().map(|(value, registers)| (value, registers, reads(value))).collect()
     }
 }
 

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::aggregates::{Extraction, Fields};
+use super::calls;
 use super::context::Context;
 use super::induction::{self, Rewrite};
 use super::survey::{Survey, Usage, address_position};
-use super::calls;
 use crate::ir::{BlockId, Convention, Function, InstId, Intrinsic, Op, Operand, Parameter, TypeId, ValueId};
 use crate::target::{Bank, Registers};
 
@@ -91,9 +91,11 @@ impl Selection {
     /// The registers that a product of wide integers needs besides its result, while its operands are still held.
     pub fn partial_products(&self, function: &Function, inst: InstId) -> u32 {
         let words = |value: ValueId| self.costs[value.index()][Bank::Integer];
-        if function.op(inst) != Op::Mul || function.type_of(function.value_of(inst)).is_vector() { return 0; }
-let high_words: u32 = function.inputs(inst).map(|value| words(self.resolve(value)).saturating_sub(1)).sum();
-high_words + high_words.min(1)
+        if function.op(inst) != Op::Mul || function.type_of(function.value_of(inst)).is_vector() {
+            return 0;
+        }
+        let high_words: u32 = function.inputs(inst).map(|value| words(self.resolve(value)).saturating_sub(1)).sum();
+        high_words + high_words.min(1)
     }
 
     /// Whether the operand is known without reading any register.
@@ -152,7 +154,7 @@ pub(super) fn select(context: &Context) -> Selection {
         loads: FxHashMap::default(),
         exception_type,
     };
-selector.narrow_wide_integers();
+    selector.narrow_wide_integers();
     selector.place_arguments();
     selector.take_aggregates_apart();
     for block in context.forward() {
@@ -207,8 +209,10 @@ impl Selector<'_> {
         let start = self.out.reads.len();
         self.out.calls[inst.index()] = calls::convention(function, self.context.machine, inst);
         let mut fate = self.fate(inst);
-// What has been taken apart has to define its parts.
-if fate == Fate::Held && !self.out.fields.has_any_of(result) && let Some(first) = self.earlier_twin(inst)
+        // What has been taken apart has to define its parts.
+        if fate == Fate::Held
+            && !self.out.fields.has_any_of(result)
+            && let Some(first) = self.earlier_twin(inst)
         {
             fate = Fate::Alias(first);
         }
@@ -260,7 +264,7 @@ if fate == Fate::Held && !self.out.fields.has_any_of(result) && let Some(first) 
                 settled => settled,
             },
             _ if self.out.fields.has_any_of(result) && bits(result).is_some() => Fate::Held,
-Op::Alloca { .. } if function.block_of(inst).index() == 0 && source().is_none() => Fate::Remade,
+            Op::Alloca { .. } if function.block_of(inst).index() == 0 && source().is_none() => Fate::Remade,
             Op::Gep { all_zero: true, .. } | Op::NoopCast | Op::Freeze | Op::AddressSpaceCast if costs_the_same() => {
                 alias(operands[0])
             }
@@ -291,7 +295,8 @@ Op::Alloca { .. } if function.block_of(inst).index() == 0 && source().is_none() 
             {
                 Fate::Repeated
             }
-            Op::ExtractValue { .. } if source_inst().is_some_and(|def| function.intrinsic(def) == Some(Intrinsic::WithOverflow)) =>
+            Op::ExtractValue { .. }
+                if source_inst().is_some_and(|def| function.intrinsic(def) == Some(Intrinsic::WithOverflow)) =>
             {
                 if bits(result) == Some(1) { Fate::Repeated } else { alias(operands[0]) }
             }

@@ -11,49 +11,54 @@ use std::ops::Range;
 use super::aggregates::Extraction;
 use super::context::Context;
 use super::selection::{Fate, Selector};
-use crate::target::{Bank, Registers};
 use crate::ir::{Function, InstId, Op, Operand, ValueId};
+use crate::target::{Bank, Registers};
 
 impl Selector<'_> {
-pub(super) fn narrow_wide_integers(&mut self) {
-let (function, word) = (self.context.function, self.context.machine.word_bits);
-if !function.types.iter().any(|ty| ty.integer_bits() > Some(word)) {
-return;
-}
-let (significant, read) = (significant_bits(self.context), bits_read(function));
-for index in (0..function.value_count()).filter(|&index| width(function, ValueId::new(index)) > word) {
-let (low, high) = (read[index].start, read[index].end.min(significant[index]));
-self.out.costs[index][Bank::Integer] = high.div_ceil(word).saturating_sub(low / word).max(1);
-}
-self.take_halves_apart();
-}
+    pub(super) fn narrow_wide_integers(&mut self) {
+        let (function, word) = (self.context.function, self.context.machine.word_bits);
+        if !function.types.iter().any(|ty| ty.integer_bits() > Some(word)) {
+            return;
+        }
+        let (significant, read) = (significant_bits(self.context), bits_read(function));
+        for index in (0..function.value_count()).filter(|&index| width(function, ValueId::new(index)) > word) {
+            let (low, high) = (read[index].start, read[index].end.min(significant[index]));
+            self.out.costs[index][Bank::Integer] = high.div_ceil(word).saturating_sub(low / word).max(1);
+        }
+        self.take_halves_apart();
+    }
 
-/// Where only its halves are read, each half lives on its own, like an aggregate's field.
-fn take_halves_apart(&mut self) {
-let (function, word) = (self.context.function, self.context.machine.word_bits);
-let half_taken = |inst: InstId| {
-let (operands, result) = (function.operands(inst), function.value_of(inst));
-let half = match function.op(inst) {
-Op::Truncate if width(function, result) <= word => 0,
-Op::And if function.number(operands[1]) == Some((1 << word) - 1) => 0,
-Op::ShiftRight if shift_count(function, inst) == Some(word) => 1,
-_ => return None,
-};
-let whole = operands[0].value().filter(|&whole| width(function, whole) == 2 * word && function.definition(whole).is_some())?;
-(self.out.costs[whole.index()][Bank::Integer] == 2).then_some((whole, half, result))
-};
-let mut halves: Vec<_> = function.reachable_instructions().filter_map(half_taken).collect();
-halves.sort_unstable();
-for of_one in halves.chunk_by(|one, other| one.0 == other.0).filter(|of_one| of_one.len() == self.survey.use_counts[of_one[0].0.index()] as usize) {
-for &(whole, half, result) in of_one {
-self.out.costs[whole.index()] = Registers::default();
-self.out.fates[result.index()] = match self.out.fields.take(whole, half, result) {
-Extraction::Known(first) => first.value().map_or(Fate::Remade, Fate::Alias),
-Extraction::FirstFrom(whole) => Fate::Field(whole),
-};
-}
-}
-}
+    /// Where only its halves are read, each half lives on its own, like an aggregate's field.
+    fn take_halves_apart(&mut self) {
+        let (function, word) = (self.context.function, self.context.machine.word_bits);
+        let half_taken = |inst: InstId| {
+            let (operands, result) = (function.operands(inst), function.value_of(inst));
+            let half = match function.op(inst) {
+                Op::Truncate if width(function, result) <= word => 0,
+                Op::And if function.number(operands[1]) == Some((1 << word) - 1) => 0,
+                Op::ShiftRight if shift_count(function, inst) == Some(word) => 1,
+                _ => return None,
+            };
+            let whole = operands[0]
+                .value()
+                .filter(|&whole| width(function, whole) == 2 * word && function.definition(whole).is_some())?;
+            (self.out.costs[whole.index()][Bank::Integer] == 2).then_some((whole, half, result))
+        };
+        let mut halves: Vec<_> = function.reachable_instructions().filter_map(half_taken).collect();
+        halves.sort_unstable();
+        for of_one in halves
+            .chunk_by(|one, other| one.0 == other.0)
+            .filter(|of_one| of_one.len() == self.survey.use_counts[of_one[0].0.index()] as usize)
+        {
+            for &(whole, half, result) in of_one {
+                self.out.costs[whole.index()] = Registers::default();
+                self.out.fates[result.index()] = match self.out.fields.take(whole, half, result) {
+                    Extraction::Known(first) => first.value().map_or(Fate::Remade, Fate::Alias),
+                    Extraction::FirstFrom(whole) => Fate::Field(whole),
+                };
+            }
+        }
+    }
 }
 
 fn width(function: &Function, value: ValueId) -> u32 {

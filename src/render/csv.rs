@@ -21,7 +21,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
         words(&["peak_block", "peak_loop_depth", "peak_file", "peak_line"]),
         words(if with_sets { &["block", "reachable", "live_in", "live_out"] } else { &[] }),
         keys(&measured),
-words(&["verdict"]),
+        words(&["verdict"]),
     ]
     .concat();
 

@@ -10,7 +10,7 @@ use crate::report::FORMAT_VERSION;
 
 pub(crate) fn pretty(value: &impl Serialize) -> String {
     // serde_json escapes the controls below a space, and leaves the others raw.
-    escape(serde_json::to_string_pretty(value), |letter| letter > '~' && is_hazard(letter)) + "\n"
+    escape(serde_json::to_string_pretty(value), false) + "\n"
 }
 
 /// What a view prints: its functions, each already written by [`pretty`], and the errors.
@@ -28,17 +28,22 @@ pub(crate) fn document(functions: &[String], errors: &[Error]) -> String {
 
 /// With nothing that could end a `<script>` element.
 pub(super) fn for_script(value: &impl Serialize) -> String {
-    escape(serde_json::to_string(value), |letter| letter == '<' || is_hazard(letter))
+    escape(serde_json::to_string(value), true)
 }
 
-fn escape(json: serde_json::Result<String>, needs_escape: impl Fn(char) -> bool) -> String {
+fn escape(json: serde_json::Result<String>, is_in_script: bool) -> String {
     let json = json.expect("our types have only strings as keys");
-    if !json.contains(&needs_escape) {
-        return json;
+    // Nearly all of it is plain ASCII, which is copied in runs.
+    let is_suspect = |byte: u8| byte > b'~' || (is_in_script && byte == b'<');
+    let (mut escaped, mut rest) = (String::new(), json.as_str());
+    while let Some(at) = rest.bytes().position(is_suspect) {
+        escaped.push_str(&rest[..at]);
+        let mut letters = rest[at..].chars();
+        match letters.next() {
+            Some(letter) if letter == '<' || is_hazard(letter) => _ = write!(escaped, "\\u{:04x}", u32::from(letter)),
+            letter => escaped.extend(letter),
+        }
+        rest = letters.as_str();
     }
-    let mut escaped = String::with_capacity(json.len());
-    for letter in json.chars() {
-        if needs_escape(letter) { _ = write!(escaped, "\\u{:04x}", u32::from(letter)) } else { escaped.push(letter) }
-    }
-    escaped
+    if escaped.is_empty() { json } else { escaped + rest }
 }

@@ -44,6 +44,14 @@ impl<'f> Analysis<'f> {
             block_peaks,
         }
     }
+
+    /// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
+    pub(super) fn report(&self, original: Option<Option<&Function>>, options: &Options) -> (FunctionReport, Positions) {
+        let report = FunctionReport::new(self, original, options);
+        let positions =
+            instruction_positions(self.module, original.unwrap_or(Some(self.function)), &report, original.is_none());
+        (report, positions)
+    }
 }
 
 impl Report {
@@ -71,18 +79,23 @@ impl Report {
         let analyse = |function: &Function| {
             let original = options.passes.as_ref().map(|_| originals.get(&function.name).copied());
             let analysis = Analysis::new(module, function, &target, options);
-            let report = FunctionReport::new(&analysis, original, options);
-            let positions =
-                instruction_positions(module, original.unwrap_or(Some(function)), &report, original.is_none());
-            ((report, positions), view(&analysis))
+            (analysis.report(original, options), view(&analysis))
         };
         let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
-        let report = Self {
-            modules: vec![ModuleReport::new(module, &target, functions, options)],
+        Ok((Self::of_module(module, &target, functions, options), views))
+    }
+
+    pub(super) fn of_module(
+        module: &Module,
+        target: &Target,
+        functions: Vec<(FunctionReport, Positions)>,
+        options: &Options,
+    ) -> Self {
+        Self {
+            modules: vec![ModuleReport::new(module, target, functions, options)],
             errors: measured::errors(module, target.triple()),
             ..Self::empty(Settings::of(options))
-        };
-        Ok((report, views))
+        }
     }
 }
 
@@ -236,7 +249,7 @@ fn loop_traffic(loops: &Loops, measurement: &Measurement) -> Vec<SpillTraffic> {
 }
 
 /// An instruction's number, line and column.
-type Positions = Vec<[u32; 3]>;
+pub(super) type Positions = Vec<[u32; 3]>;
 
 /// `written` is the function as the text has it. Unless `is_unchanged`, only a frontend's faults refer to that.
 fn instruction_positions(

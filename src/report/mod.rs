@@ -4,6 +4,7 @@
 
 mod build;
 mod copies;
+mod early;
 mod figure;
 mod findings;
 mod fingerprint;
@@ -16,6 +17,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
+pub(crate) use early::{EarlyReports, Wanted};
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
 pub use measured::{Measured, SpillTraffic, Unmeasured};

@@ -4,7 +4,7 @@ use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
 use crate::ir::{Function, InstId, Module, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Peak, Point, Segments, Stop};
-use crate::pressure::{ClassPressure, Held, Pressure};
+use crate::pressure::{ClassPressure, Held, Pressure, SpillVerdict};
 use crate::report::{Analysis, Measured, Spill, spill_sentence};
 use crate::target::{Bank, Class};
 
@@ -47,11 +47,14 @@ impl<'f> Annotation<'f> {
         for block in function.blocks() {
             cursor.replay(block, |stop, cursor| match stop {
                 Stop::At(Point { after, .. }) => {
-                    for inst in function.phis(block).filter(|_| after.is_none()).chain(after) {
+                    for inst in function.phis(block).take_while(|_| after.is_none()).chain(after) {
                         rows[inst.index()].live = cursor.count();
-                        rows[inst.index()]
-                            .dies
-                            .extend(liveness.table.defs(inst).iter().filter(|value| cursor.unused().contains(value)));
+                    }
+                    for &value in cursor.unused() {
+                        after
+                            .or(function.definition(value))
+                            .into_iter()
+                            .for_each(|inst| rows[inst.index()].dies.push(value));
                     }
                 }
                 Stop::Across(inst) => {
@@ -116,6 +119,8 @@ impl<'f> Annotation<'f> {
 
     pub fn verdict(&self) -> String {
         match self.pressure.spill() {
+            _ if self.pressure.verdict() == SpillVerdict::Unknown => "spills unknown on this target".into(),
+            None if self.pressure.verdict() == SpillVerdict::Close => "not likely to spill, but close".into(),
             Some(demand) => format!("likely to spill: {}", spill_sentence(&Spill::new(self.pressure, &demand))),
             None => "not likely to spill".into(),
         }

@@ -1,31 +1,19 @@
 //! Says what a value is, in the source's own names where debug info has them.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
+use super::noise::without_noise;
 use super::paths::{Object, Offset, Paths};
 use crate::ir::{Function, InstId, Op, Operand, Parameter, SourceName, ValueId};
 use crate::pressure::Pressure;
 use crate::symbol;
 
-/// Flags and attributes that say nothing about what is live. A quoted name matches first, and stays.
-static NOISE: LazyLock<Regex> = LazyLock::new(|| {
-    let pattern = r#"("[^"]*")|,? align \d+|(?:^| )(?:(?:noundef|nonnull|nuw|nsw|nusw|nneg|inbounds|samesign|disjoint|exact|noalias|readonly|signext|zeroext|tail|fastcc)\b|(?:dereferenceable|dereferenceable_or_null|captures|range)\([^()]*\))"#;
-    Regex::new(pattern).expect("the pattern is valid")
-});
 static LOCAL_NAME: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r#"%(?:"[^"]*"|[-\w$.]+)"#).expect("the pattern is valid"));
-
-pub(crate) fn without_noise(instruction: &str) -> Cow<'_, str> {
-    match NOISE.replace_all(instruction, "$1") {
-        Cow::Owned(text) => text.trim_start().to_owned().into(),
-        unchanged => unchanged,
-    }
-}
 
 /// How many operations deep an expression is spelt out.
 const DEEPEST: usize = 4;
@@ -152,7 +140,7 @@ impl<'f> Describer<'f> {
             .into_owned()
     }
 
-    fn right_hand_side(&self, inst: InstId) -> Cow<'f, str> {
+    fn right_hand_side(&self, inst: InstId) -> String {
         let text = self.function.text(inst);
         let result = self.function.result(inst).map(|result| format!("{} = ", self.function.value_name(result)));
         without_noise(result.and_then(|result| text.strip_prefix(&result)).unwrap_or(text))

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
 use crate::ir::{InstId, LoopId, Module, Op, ValueId};
-use crate::liveness::{Liveness, Mode, Point};
+use crate::liveness::{Liveness, Mode, NextUses, Point};
 use crate::pressure::{Cause, Demand, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::symbol;
@@ -119,10 +119,7 @@ impl<'m> Explanation<'m> {
         let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
         let demand = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
         let (point, holdings) = match &demand {
-            Some(demand) => {
-                let holding = |(value, registers)| (value, registers, pressure.next_reads(demand, value));
-                (pressure.point(demand), pressure.held(demand).into_iter().map(holding).collect())
-            }
+            Some(demand) => (pressure.point(demand), pressure.held_with_reads(demand)),
             None => (peak.point, variables_at(liveness, peak.point)),
         };
         let describer = Describer::new(pressure);
@@ -248,8 +245,9 @@ fn busiest_call(pressure: &Pressure, describer: &Describer) -> Option<HeldCall> 
 }
 
 fn variables_at(liveness: &Liveness, point: Point) -> Vec<Holding> {
+    let next_uses = NextUses::new(liveness);
     let holding = |value| {
-        let uses = liveness.next_uses(point.block, point.after, value).into_iter();
+        let uses = next_uses.of(value, point.block, point.after).into_iter();
         (value, 1, uses.map(|(block, inst)| inst.unwrap_or(liveness.function().terminator(block))).collect())
     };
     liveness.held_at(point).into_iter().map(holding).collect()

@@ -96,3 +96,35 @@ fn a_filter_on_large_bitcode_reads_only_the_bodies_that_match() {
     scratch.ok("irlive -v -j1 -f ^f7$ a.bc").complains(&["bodies=1}"]);
     assert_same_both_ways(&scratch, "-f ^f7. a.bc").exits(0).prints(&["f77"]);
 }
+
+#[test]
+fn metadata_that_no_body_reaches_is_still_judged() {
+    let bodies = "define void @f(ptr %p) {\n  store i8 0, ptr %p, !a !0\n  ret void\n}\ndefine void @g(ptr %p) {\n  store i8 0, ptr %p, !a !1\n  ret void\n}\n";
+    for (metadata, code) in [
+        ("!0 = !{!2}\n!1 = !{!2, !1}\n!2 = !{ptr @g}\n!3 = !{!0}\n", 0),
+        ("!0 = !{\n!1\n}\n!1 = !{!\"a\n!1 = !{}\n\"}\n", 0),
+        ("!0 = !{} !1 = !{}\n", 0),
+        ("!0 = !{}\n!1 = !{}\n!2 = !{!7}\n", 2),
+        ("!0 = !{}\n!1 = !{}\n!2 = !Nonsense()\n", 2),
+        ("!0 = !{}\n!1 = !{}\n!1 = !{}\n", 2),
+    ] {
+        let scratch = Scratch::with("a.ll", bodies.to_owned() + metadata);
+        assert_eq!(scratch.run("opt-N -disable-output a.ll").code == Some(0), code == 0, "{metadata}");
+        let [whole, split] = ["never", "always"]
+            .map(|when| scratch.run(&format!("irlive --format json --split {when} a.ll")).exits(code));
+        assert_eq!(whole.out, split.out, "{metadata}");
+    }
+}
+
+#[test]
+fn bodies_that_are_freed_on_the_way_change_no_view() {
+    let scratch = Scratch::new();
+    for path in crate::support::all_fixtures() {
+        scratch.ok(&format!("llvm-as-N {path} -o a.bc"));
+        for command in ["explain --no-measure", "--format html", "check --warn all"] {
+            let [whole, split] =
+                ["never", "always"].map(|when| scratch.ok(&format!("irlive {command} --split {when} a.bc")).out);
+            assert!(whole == split, "{command} {path}");
+        }
+    }
+}

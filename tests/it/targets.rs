@@ -184,16 +184,25 @@ fn widths_and_abis_set_how_many_values_fit() {
 #[test]
 fn a_kernels_budget_is_the_most_that_llc_gives_it() {
     let scratch = Scratch::new();
-for (cpu, bounds) in [
-("gfx900", ""), ("gfx900", r#""amdgpu-flat-work-group-size"="1,640""#), ("gfx942", ""),
-("gfx942", r#""amdgpu-flat-work-group-size"="1,64" "amdgpu-waves-per-eu"="8""#),
-("gfx1010", ""), ("gfx1030", r#""amdgpu-waves-per-eu"="12""#), ("gfx1100", r#""amdgpu-waves-per-eu"="16""#),
-] {
-let pair = |index| (format!("%v{index} = call i128 asm sideeffect \"\", \"=v\"()\n"), format!("call void asm sideeffect \"\", \"v\"(i128 %v{index})\n"));
-let (made, taken): (String, String) = (0..34).map(pair).unzip();
-scratch.write("a.ll", format!("target triple = \"amdgcn-amd-amdhsa\"
+    for (cpu, bounds) in [
+        ("gfx900", ""),
+        ("gfx900", r#""amdgpu-flat-work-group-size"="1,640""#),
+        ("gfx942", ""),
+        ("gfx942", r#""amdgpu-flat-work-group-size"="1,64" "amdgpu-waves-per-eu"="8""#),
+        ("gfx1010", ""),
+        ("gfx1030", r#""amdgpu-waves-per-eu"="12""#),
+        ("gfx1100", r#""amdgpu-waves-per-eu"="16""#),
+    ] {
+        let pair = |index| {
+            (
+                format!("%v{index} = call i128 asm sideeffect \"\", \"=v\"()\n"),
+                format!("call void asm sideeffect \"\", \"v\"(i128 %v{index})\n"),
+            )
+        };
+        let (made, taken): (String, String) = (0..34).map(pair).unzip();
+        scratch.write("a.ll", format!("target triple = \"amdgcn-amd-amdhsa\"
              define amdgpu_kernel void @k() \"target-cpu\"=\"{cpu}\" \"amdgpu-agpr-alloc\"=\"0\" {bounds} {{\n{made}{taken}ret void\n}}"));
-let limit = &scratch.functions("a.ll")[0]["pressure"]["vgpr"]["limit"];
-scratch.ok(&format!("llc-22 -mcpu={cpu} a.ll -o -")).prints(&[&format!("; NumVgprs: {limit}\n")]);
-}
+        let limit = &scratch.functions("a.ll")[0]["pressure"]["vgpr"]["limit"];
+        scratch.ok(&format!("llc-22 -mcpu={cpu} a.ll -o -")).prints(&[&format!("; NumVgprs: {limit}\n")]);
+    }
 }

@@ -64,7 +64,7 @@ fn debug_info_with_no_version_is_dropped_however_broken() {
         scratch.ok("opt-N -disable-output a.ll");
         for options in ["--split never", "--split always", "--measure"] {
             let ran = scratch.ok(&format!("irlive --format json {options} a.ll"));
-assert!(attachment.is_empty() || ran.err.contains("Debug Info Version"), "{}", ran.err);
+            assert!(attachment.is_empty() || ran.err.contains("Debug Info Version"), "{}", ran.err);
             assert_eq!(functions(&ran.json())[0]["max_live"], 1, "{body}");
         }
     }

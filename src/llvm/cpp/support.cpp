@@ -25,6 +25,13 @@ extern "C" void irlive_write_bitcode(LLVMModuleRef module, Sink sink) {
   sink.send(bytes);
 }
 
+// A body stays if the address of one of its blocks is taken, since another function may use that.
+extern "C" void irlive_drop_body(LLVMValueRef handle) {
+  Function *function = unwrap<Function>(handle);
+  if (none_of(*function, [](BasicBlock &block) { return block.hasAddressTaken(); }))
+    function->deleteBody();
+}
+
 extern "C" bool irlive_knows_cpu(LLVMTargetMachineRef machine, const char *cpu) {
   return pointerTo(reinterpret_cast<TargetMachine *>(machine)->getMCSubtargetInfo())->isCPUStringValid(cpu);
 }

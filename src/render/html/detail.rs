@@ -96,7 +96,10 @@ pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
         held: held.iter().copied().map(name).collect(),
         text: function
             .all_instructions()
-            .map(|inst| cut_end(&without_noise(view.text(inst)), LONGEST_TEXT).into_owned())
+            .map(|inst| {
+                let text = without_noise(view.text(inst));
+                if text.len() > LONGEST_TEXT { cut_end(&text, LONGEST_TEXT).into_owned() } else { text }
+            })
             .collect(),
         live: view.rows.iter().map(|row| row.live).collect(),
         classes: (view.classes.iter().filter(|(_, _, figures)| figures.peak > 0))

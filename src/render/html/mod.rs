@@ -17,7 +17,7 @@ pub(crate) const DETAIL_BUDGET: usize = 13_000_000;
 
 /// `details` are by module position and symbol. `left_out` says why the other functions have none.
 pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, left_out: &str) -> String {
-    let mut scripts = String::new();
+    let mut scripts = Vec::new();
     let mut functions = Vec::new();
     let ranking = Ranking::of_all(report);
     let names = Names::of(ranking.functions());
@@ -28,7 +28,7 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
         };
         let position = report.position_of(module);
         if let Some(detail) = details.get(&(position, function.name.clone())) {
-            scripts += &format!("<script type=\"application/json\" id=\"detail-{index}\">{detail}</script>\n");
+            scripts.push((format!("<script type=\"application/json\" id=\"detail-{index}\">"), detail));
         }
         functions.push(json!({
             "name": printable(&function.name),
@@ -39,7 +39,7 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
             "measured": function.measured().is_some(),
             "size": function.instructions,
             "spill": function.spills(),
-        "verdict": function.verdict_or_guess().name(),
+            "verdict": function.verdict_or_guess().name(),
             "pressure": function.pressure,
         }));
     }
@@ -55,6 +55,9 @@ pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, 
         &json!({ "columns": columns, "modules": modules, "functions": functions, "errors": errors, "leftOut": left_out }),
     );
     // Split, not replaced, so that nothing in the data can be taken for a marker.
-    let parts = [include_str!("page.css"), &index, &scripts, include_str!("page.js"), ""];
-    include_str!("page.html").split("@@").zip(parts).flat_map(|(frame, part)| [frame, part]).collect()
+    let scripts: Vec<_> =
+        scripts.iter().flat_map(|(tag, detail)| [tag.as_str(), detail.as_str(), "</script>\n"]).collect();
+    let parts: [&[&str]; 5] = [&[include_str!("page.css")], &[&index], &scripts, &[include_str!("page.js")], &[]];
+    let pieces = include_str!("page.html").split("@@").zip(parts).flat_map(|(frame, part)| [&[frame], part].concat());
+    pieces.collect::<Vec<_>>().concat()
 }
