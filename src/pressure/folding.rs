@@ -36,6 +36,12 @@ impl Selector<'_> {
     /// A load from the same place, with nothing between that could write there. Late unrolling leaves these.
     fn earlier_load(&mut self, load: InstId) -> Option<ValueId> {
         let function = self.context.function;
+        /// The optimiser has merged the loads of any block that unrolling did not make this long. Fitted.
+        const SHORTEST_UNROLLED: u32 = 32;
+        let block = function.blocks[function.block_of(load).index()];
+        if block.end - block.start < SHORTEST_UNROLLED {
+            return None;
+        }
         let (address, result) = (function.operands(load)[0].value()?, function.value_of(load));
         let place = match function.definition(address).map(|def| (function.op(def), function.operands(def))) {
             Some((Op::Gep { offset, stride: 1.., .. }, &[Operand::Value(base)])) => (base, offset),

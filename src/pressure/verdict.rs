@@ -17,7 +17,7 @@ const CALL_MARGIN: i64 = 2;
 /// In a loop, constants that are hoisted out of it take more.
 const LOOP_MARGIN: i64 = 1;
 /// So they do where a value cannot leave its preserved register between calls.
-const UNMOVED_MARGIN: i64 = 2;
+const UNMOVED_MARGIN: i64 = 1;
 /// A call that runs this rarely may or may not be worth a preserved register.
 const RARE_CALL: f32 = 1.0 / 256.0;
 

@@ -36,13 +36,14 @@ impl<J: Job> Worker<J> {
         let mut command = Command::new(std::env::current_exe()?);
         command.arg(WORKER_ARGUMENT).args(std::iter::repeat_n("-v", verbosity.into())).env("RUST_BACKTRACE", "0");
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let (Some(requests), Some(mut output), Some(log)) =
+        let (Some(requests), Some(output), Some(log)) =
             (process.stdin.take(), process.stdout.take(), process.stderr.take())
         else {
             unreachable!("all three are piped")
         };
         let (sender, replies) = mpsc::channel();
         std::thread::spawn(move || {
+            let mut output = BufReader::with_capacity(protocol::PIPE_BYTES, output);
             loop {
                 let reply = protocol::receive(&mut output);
                 let is_last = reply.is_err();

@@ -1,8 +1,9 @@
 //! What the command and its workers say to each other, over the worker's standard input and output.
 
 use std::borrow::Cow;
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufWriter, Write};
 
+use rmp_serde::decode::Error as Decode;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -10,8 +11,11 @@ use crate::error::Error;
 use crate::input::Unit;
 use crate::options::Options;
 
-/// A pass that prints would otherwise be read as a length.
+/// A pass that prints would otherwise be read as a message.
 const FRAME_START: [u8; 8] = *b"\0irlive\0";
+
+/// What a pipe holds on Linux.
+pub(super) const PIPE_BYTES: usize = 64 << 10;
 
 /// How a worker exits when it passes its memory limit.
 pub(super) const OUT_OF_MEMORY_EXIT: i32 = 86;
@@ -36,24 +40,26 @@ pub(super) type Reply<J> = Result<<J as Job>::Answer, Error>;
 
 pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let _span = tracing::info_span!("send").entered();
+    // Written as it is encoded, so that the other side decodes at the same time.
+    let mut pipe = BufWriter::with_capacity(PIPE_BYTES, pipe);
+    pipe.write_all(&FRAME_START)?;
     // By name, because reports leave out their empty fields.
-    let body = rmp_serde::to_vec_named(message).map_err(io::Error::other)?;
-    pipe.write_all(&[FRAME_START, (body.len() as u64).to_le_bytes()].concat())?;
-    pipe.write_all(&body)?;
+    rmp_serde::encode::write_named(&mut pipe, message).map_err(io::Error::other)?;
     pipe.flush()
 }
 
-pub(super) fn receive<T: DeserializeOwned>(pipe: &mut impl Read) -> io::Result<T> {
-    let mut header = [[0; 8]; 2];
-    pipe.read_exact(header.as_flattened_mut())?;
-    if header[0] != FRAME_START {
+pub(super) fn receive<T: DeserializeOwned>(pipe: &mut impl BufRead) -> io::Result<T> {
+    let mut header = [0; FRAME_START.len()];
+    pipe.read_exact(&mut header)?;
+    if header != FRAME_START {
         return Err(io::Error::new(
             io::ErrorKind::InvalidData,
             "LLVM wrote to standard output; leave out passes that print",
         ));
     }
     let _span = tracing::info_span!("receive").entered();
-    let mut body = vec![0; u64::from_le_bytes(header[1]) as usize];
-    pipe.read_exact(&mut body)?;
-    rmp_serde::from_slice(&body).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))
+    rmp_serde::from_read(pipe).map_err(|error| match error {
+        Decode::InvalidMarkerRead(error) | Decode::InvalidDataRead(error) => error,
+        error => io::Error::new(io::ErrorKind::InvalidData, error),
+    })
 }
