@@ -11,7 +11,7 @@ use common::{IRLIVE, SETS, corpus, modules_in, run, wall_times};
 use rayon::prelude::*;
 use serde_json::Value;
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 fn items(array: &Value) -> &[Value] {
     array.as_array().unwrap()

@@ -152,7 +152,8 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         ));
     }
     if let Some((_, difference)) = other_cpus.iter().min() {
-        warnings.push(format!("the baseline was made for {difference}, so figures can differ for that reason alone; build for the same CPU, or run with --update-baseline"));
+        let remedy = "build for the same CPU, or run with --update-baseline";
+        warnings.push(format!("the baseline was made for {difference}, which alone can change figures; {remedy}"));
     }
     if baseline.is_some() && past.iter().all(Option::is_none) {
         warnings.push("no function is in the baseline, so nothing was compared with it".into());

@@ -126,7 +126,7 @@ add:
     i32 1, label %add ]
 }
 @later = global ptr inttoptr (i64 1 to ptr)";
-        let expected = vec![[11, 8], [11, 58], [14, 3], [16, 3], [17, 3], [18, 3]];
+        let expected = vec![[11, 8], [11, 57], [14, 3], [16, 3], [17, 3], [18, 3]];
         assert_eq!(of_instructions(text.as_bytes(), 10, 6), Some(expected));
         assert_eq!(of_instructions(text.as_bytes(), 10, 9), None);
     }

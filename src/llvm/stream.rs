@@ -76,9 +76,11 @@ impl<'a> Stream<'a> {
         module: &LlvmModule,
         definitions: impl Iterator<Item = Definition>,
     ) -> Option<(Module, Vec<Definition>)> {
-        let _span = tracing::info_span!("load_and_analyse").entered();
+        let span = tracing::info_span!("load_and_analyse", bodies = tracing::field::Empty).entered();
         let ((mut header, mut lowering), mut kept) = (self.start(module), Vec::new());
+        let mut bodies = 0;
         for definition in definitions {
+            bodies += 1;
             // SAFETY: the handle is a function with a body, in the borrowed module.
             if unsafe { LLVMVerifyFunction(definition.handle, LLVMVerifierFailureAction::LLVMReturnStatusAction) } != 0
             {
@@ -92,6 +94,7 @@ impl<'a> Stream<'a> {
                 unsafe { bridge::irlive_drop_body(definition.handle) }
             }
         }
+        span.record("bodies", bodies);
         lowering.finish(&mut header);
         Some((header, kept))
     }

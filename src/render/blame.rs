@@ -130,15 +130,24 @@ pub(super) fn test(blame: &Blame) -> Vec<String> {
     lines.push(format!("Measured without {pass}: {}.", measured::traffic(without)));
     lines.push(match &blame.without_any_hoisting {
         Some(unhoisted) => format!(
-            "It still spills without {pass}, because the code generator then hoists values out of the loop itself. Without that too: {}.",
+            "It still spills without {pass}, because the code generator then hoists values \
+             out of the loop itself. Without that too: {}.",
             measured::traffic(unhoisted)
         ),
         None if let Some(without_kind) = &blame.without_its_kind => format!(
-"It still spills without {pass}, because another pass then does the same. Without every pass of that kind: {}.",
-measured::traffic(without_kind)),
-None if !without.has_spills() => "That confirms it.".into(),
-        None if without.traffic().cost < with.traffic().cost => format!("It still spills without {pass}, but less: that pass is only part of the cause."),
-        None => format!("It still spills as much without {pass}, so turning that off does not help: a later pass or the code generator does the same, or the source needs the registers."),
+            "It still spills without {pass}, because another pass then does the same. \
+             Without every pass of that kind: {}.",
+            measured::traffic(without_kind)
+        ),
+        None if !without.has_spills() => "That confirms it.".into(),
+        None if without.traffic().cost < with.traffic().cost => format!(
+            "It still spills without {pass}, but less: \
+             that pass is only part of the cause."
+        ),
+        None => format!(
+            "It still spills as much without {pass}, so turning that off does not help: \
+             a later pass or the code generator does the same, or the source needs the registers."
+        ),
     });
     lines.extend(blame.remedy.iter().map(|remedy| format!("Remedy: {remedy}")));
     lines

@@ -193,7 +193,8 @@ impl<'m> Explanation<'m> {
         if self.enclosing_loop.is_some() && self.excess > 0 {
             advice.push(match used.checked_sub(available) {
                 None | Some(0) => format!("The {used} that this loop uses fit, so the {passing} passing through can be spilled outside it, cheaply."),
-                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than survive the call. Those are reloaded each time the call runs."),
+                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than survive the call. \
+                     Those are reloaded each time the call runs."),
                 Some(over) => format!(
                     "The loop itself uses {over} more than there are, so it spills inside. Split it, or unroll it less."),
             });

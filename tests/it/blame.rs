@@ -29,6 +29,7 @@ fn apply(scratch: &Scratch, file: &str, code: &str) {
 }
 
 #[test]
+#[cfg_attr(not(feature = "llvm22"), ignore = "each version of LLVM has its own culprits")]
 fn each_kind_of_pass_is_named_and_its_remedy_removes_the_spills() {
     let scratch = Scratch::copy_of("blame");
     for (file, culprit, inputs) in [

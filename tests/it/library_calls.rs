@@ -108,10 +108,12 @@ fn an_operation_is_a_call_just_where_llc_makes_one() {
         let define = |(index, body)| {
             format!("define void @f{index}(ptr %p, ptr %q) #0 {{\n{body}\nstore volatile i8 0, ptr %q\nret void\n}}\n")
         };
-        scratch.write("a.ll", format!(
+        let functions: String = operations.iter().enumerate().map(define).collect();
+        let module = format!(
 "target triple = \"{triple}\"\n@dynamic = external thread_local global i8\n@initial = external thread_local(initialexec) global i8
              declare i32 @memcmp(ptr, ptr, {word})\nattributes #0 = {{ nounwind \"target-cpu\"=\"{cpu}\" \"target-features\"=\"{features}\" }}
-             !llvm.module.flags = !{{!0}}\n!0 = !{{i32 8, !\"PIC Level\", i32 2}}\n{}", operations.iter().enumerate().map(define).collect::<String>()));
+             !llvm.module.flags = !{{!0}}\n!0 = !{{i32 8, !\"PIC Level\", i32 2}}\n{functions}");
+        scratch.write("a.ll", module);
         let assembly = scratch.ok("llc-22 -O2 -relocation-model=pic a.ll -o -").out;
         let (compiled, estimated) =
             (assembly.split("-- Begin function f").skip(1).collect::<Vec<_>>(), scratch.functions("a.ll"));

@@ -35,7 +35,8 @@ SmallVector<Access, 1> countedAccessesOf(const MachineInstr &instruction) {
 
   auto folded = [&](bool isSpill) -> std::optional<Access> {
     SmallVector<const MachineMemOperand *, 2> operands;
-    if (isSpill ? target.hasStoreToStackSlot(instruction, operands) : target.hasLoadFromStackSlot(instruction, operands))
+    if (isSpill ? target.hasStoreToStackSlot(instruction, operands)
+                : target.hasLoadFromStackSlot(instruction, operands))
       for (const MachineMemOperand *operand : operands) {
         int slot = cast<FixedStackPseudoSourceValue>(operand->getPseudoValue())->getFrameIndex();
         if (frame.isSpillSlotObjectIndex(slot))
@@ -139,7 +140,8 @@ std::optional<unsigned> Record::instructionNear(const MachineInstr &access, bool
     const TargetInstrInfo &target = *access.getMF()->getSubtarget().getInstrInfo();
     bool isPlain = target.isLoadFromStackSlot(*near, slot) || target.isStoreToStackSlot(*near, slot);
     std::optional<unsigned> instruction = tracer->instructionOf(*near);
-    if (!isPlain && instruction && *instruction < blockOfInstruction.size() && blockOfInstruction[*instruction] == block)
+    if (!isPlain && instruction && *instruction < blockOfInstruction.size() &&
+        blockOfInstruction[*instruction] == block)
       return instruction;
     near = forwards ? near->getNextNode() : near->getPrevNode();
   }

@@ -44,8 +44,10 @@ public:
       names[request.watched[index]] = index;
     callbacks.registerShouldRunOptionalPassCallback([this](StringRef pass, Any unit) { return shouldRun(pass, unit); });
     callbacks.registerBeforeNonSkippedPassCallback([this](StringRef, Any unit) { running.push_back(watchedIn(unit)); });
-    callbacks.registerAfterPassCallback([this](StringRef pass, Any, const PreservedAnalyses &kept) { after(pass, kept); });
-    callbacks.registerAfterPassInvalidatedCallback([this](StringRef pass, const PreservedAnalyses &kept) { after(pass, kept); });
+    callbacks.registerAfterPassCallback(
+        [this](StringRef pass, Any, const PreservedAnalyses &kept) { after(pass, kept); });
+    callbacks.registerAfterPassInvalidatedCallback(
+        [this](StringRef pass, const PreservedAnalyses &kept) { after(pass, kept); });
     for (size_t index = 0; index < request.watchedCount; index++)
       look(index, "");
   }
@@ -136,7 +138,8 @@ private:
 } // namespace
 
 // Sends the reason if the pipeline cannot be parsed. `machine` may be null.
-extern "C" void irlive_replay(LLVMModuleRef module, LLVMTargetMachineRef machine, const ReplayRequest *request, Sink sink) {
+extern "C" void irlive_replay(LLVMModuleRef module, LLVMTargetMachineRef machine, const ReplayRequest *request,
+                              Sink sink) {
   PassInstrumentationCallbacks callbacks;
   PipelineTuningOptions tuning;
   tuning.SLPVectorization = request->vectorizesStraightLines;
