@@ -1,5 +1,5 @@
 //! Every command on inputs of one shape and two sizes, ten times apart. It gives the growth of our
-//! own time, which is all but LLVM's parsing and verifying.
+//! own time, which is all but LLVM's parsing and verifying. Arguments pick shapes by a word of their title.
 
 mod common;
 
@@ -119,7 +119,9 @@ fn main() {
         "many functions",
     ];
     let shapes = [many_loops, nested_loops, huge_switch, long_block, many_phis, many_slots, many_functions];
-    for (title, shape) in titles.into_iter().zip(shapes) {
+    let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let is_wanted = |title: &str| named.is_empty() || named.iter().any(|word| title.contains(word));
+    for (title, shape) in titles.into_iter().zip(shapes).filter(|(title, _)| is_wanted(title)) {
         let [small, large] = SIZES.map(|size| own_seconds(&shape(size), folder.path()));
         let growth: Vec<_> = large.iter().zip(small).map(|(large, small)| format!("{:.1}", large / small)).collect();
         println!("| {title} | {} |", growth.join(" | "));
