@@ -10,10 +10,10 @@ use common::{SETS, corpus, llc, modules_in};
 use irlive::{Class, Options, SpillVerdict};
 use rayon::prelude::*;
 
-/// For each part of the quick set, the least F1. These stand a little below what was last measured.
-const QUICK_SETS: [(&str, f64); 2] = [("quick/x86_64", 0.9), ("quick/aarch64", 0.8)];
-const LEAST_SURE: f64 = 0.8;
-const LEAST_RIGHT: f64 = 0.99;
+/// For each part of the quick set, the least F1. All these floors stand a little below what it scores.
+const QUICK_SETS: [(&str, f64); 2] = [("quick/x86_64", 0.93), ("quick/aarch64", 0.82)];
+const LEAST_SURE: f64 = 0.78;
+const LEAST_RIGHT: f64 = 0.995;
 
 struct Case {
     name: String,

@@ -32,7 +32,9 @@ pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicat
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
-pub(crate) use source::{DebugField, DebugLocation, DebugShape, DebugType, SourceName};
+#[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
+pub(crate) use source::DebugField;
+pub(crate) use source::{DebugLocation, DebugShape, DebugType, SourceName};
 pub(crate) use types::{Part, Scalar, Type};
 
 use crate::origin::Origins;
