@@ -81,6 +81,18 @@ fn shifted_down(bits: Bits, by: u64) -> Bits {
     if by >= 512 { Bits::ZERO } else { bits >> by as usize }
 }
 
+/// How many operations make a field's mask: to widen, to shift and to invert.
+const LONGEST_MASK: usize = 3;
+
+fn is_made_of_constants(function: &Function, operand: Operand, depth: usize) -> bool {
+    let Some(value) = operand.value() else { return true };
+    function.definition(value).is_some_and(|def| {
+        depth > 0
+            && matches!(function.op(def), Op::ZeroExtend | Op::NoopCast | Op::ShiftLeft | Op::Xor)
+            && function.operands(def).iter().all(|&operand| is_made_of_constants(function, operand, depth - 1))
+    })
+}
+
 /// The bits that a cell has in the value that an exact access loads or stores.
 fn place_of_cell(stack: &Stack, access: &Access, cell: usize) -> Range<u64> {
     let (function, bytes) = (stack.function, access.bytes.clone().unwrap_or_default());
@@ -336,6 +348,8 @@ impl<'a> Solver<'a> {
             (_, Some(set), _) => !set,
             // A mask of over 64 bits cannot be read, and may clear any of them.
             (.., Operand::Constant(_)) => Bits::ZERO,
+            // Nor can one that the frontend leaves unfolded, as Zig does for a packed struct.
+            (Op::And, ..) if is_made_of_constants(function, other, LONGEST_MASK) => Bits::ZERO,
             _ => Bits::MAX,
         };
         let is_piece =

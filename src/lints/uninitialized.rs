@@ -8,7 +8,7 @@ use super::demand::{self, Bits, LazyDemands};
 use super::stack::{Access, Kind, Stack};
 use super::timeline::{Effect, Reached, Walk};
 use super::{Lint, Witnessed};
-use crate::ir::{BlockId, InstId, Op};
+use crate::ir::{BlockId, Frontend, InstId, Op, ValueId};
 
 /// Through how many `memcpy`s in a row undefined bytes are followed.
 const MOST_COPIES: usize = 3;
@@ -135,6 +135,8 @@ struct Judge<'a> {
     has_direct_use: Vec<bool>,
     /// `longjmp` takes paths that the control-flow graph lacks.
     returns_twice: bool,
+    /// The addresses that unreachable code stores to.
+    dead_targets: FxHashSet<ValueId>,
 }
 
 impl<'a> Judge<'a> {
@@ -167,7 +169,13 @@ impl<'a> Judge<'a> {
         }
         let returns_twice = function.calls.iter().any(|call| call.callee.name.contains("setjmp"));
         let moves = copied.map(|(_, read)| ((read.slot, function.block_of(read.inst)), read)).collect();
-        Self { stack, exposures, demands, tests, moves, has_direct_use, returns_twice }
+        let dead_code = function
+            .blocks()
+            .filter(|&block| !function.is_reachable(block))
+            .flat_map(|block| function.instructions(block));
+        let dead_stores = dead_code.filter(|&inst| matches!(function.op(inst), Op::Store { .. }));
+        let dead_targets = dead_stores.filter_map(|store| function.operands(store)[1].value()).collect();
+        Self { stack, exposures, demands, tests, moves, has_direct_use, returns_twice, dead_targets }
     }
 
     fn finding(&self, index: usize) -> Option<Witnessed> {
@@ -201,8 +209,12 @@ impl<'a> Judge<'a> {
                 .find(|(cell, _)| is_copied || is_possible || bits_of(*cell) & demand.bits != Bits::ZERO)
                 .map(|(_, exposure)| exposure)
         };
-        let certain = culprit(most_certain)
-            .filter(|_| !self.returns_twice && stack.may_run(load.inst) && !self.is_guarded_by_a_tag(load));
+        let certain = culprit(most_certain).filter(|_| {
+            !self.returns_twice
+                && stack.may_run(load.inst)
+                && !self.is_guarded_by_a_tag(load)
+                && !self.continues_dead_code(load)
+        });
         let (lint, exposure) = match certain {
             Some(exposure) => (Lint::UninitRead, exposure),
             // An array that a loop fills would always be one, since the loop might not run.
@@ -210,6 +222,17 @@ impl<'a> Judge<'a> {
         };
         let path = if exposure.writes == Writes::None { Vec::new() } else { exposure.path.clone() };
         Some(Witnessed { path, ..Witnessed::new(lint, load.inst, stack.slots[load.slot].value, Some(exposure.origin)) })
+    }
+
+    /// clang leaves a scope through one `switch` on where to go next. An arm that only dead code
+    /// asks for, such as a `return` after a call that never returns, still looks reachable.
+    fn continues_dead_code(&self, load: &Access) -> bool {
+        let function = self.stack.function;
+        let is_dispatch =
+            |&from: &BlockId| matches!(function.op(function.terminator(from)), Op::Branch { is_switch: true, .. });
+        function.attributes.frontend == Frontend::Clang
+            && self.dead_targets.contains(&self.stack.slots[load.slot].value)
+            && function.cfg.predecessors(function.block_of(load.inst)).iter().any(is_dispatch)
     }
 
     /// A match on a tagged union has an arm for the payload even where the tag says that there is none.

@@ -257,3 +257,42 @@ fn every_rule_has_a_bad_example_and_a_good_one_and_a_row_in_the_manual() {
         "paste `irlive rule --format markdown` into docs/findings.md"
     );
 }
+
+#[test]
+fn an_unfolded_mask_and_a_dead_arm_of_a_cleanup_are_quiet() {
+    let scratch = Scratch::with(
+        "a.ll",
+        "
+        define i32 @packed(i2 %mode) {
+          %flags = alloca i32
+          %old = load i32, ptr %flags
+          %ones = zext i2 -1 to i32
+          %placed = shl i32 %ones, 0
+          %mask = xor i32 %placed, -1
+          %rest = and i32 %old, %mask
+          %field = zext i2 %mode to i32
+          %new = or i32 %field, %rest
+          ret i32 %new
+        }
+        define i32 @cleanup(i32 %next) {
+          %result = alloca i32
+          br label %leave
+        dead:
+          store i32 0, ptr %result
+          br label %leave
+        leave:
+          switch i32 %next, label %stop [ i32 1, label %return ]
+        return:
+          %value = load i32, ptr %result
+          ret i32 %value
+        stop:
+          unreachable
+        }
+        !llvm.ident = !{!0}
+        !0 = !{!\"clang version 22.1.8\"}",
+    );
+    assert_eq!(defaults(&scratch, "a.ll"), BTreeSet::new());
+    let wrong = scratch.read("a.ll").replace("store i32 0, ptr %result", "").replace("%old, %mask", "%old, %ones2");
+    scratch.write("a.ll", wrong.replace("%ones = ", "%ones2 = sext i2 %mode to i32\n%ones = "));
+    assert_eq!(defaults(&scratch, "a.ll"), ["cleanup uninit-read", "packed uninit-read"].map(str::to_owned).into());
+}
