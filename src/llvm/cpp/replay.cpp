@@ -80,7 +80,8 @@ private:
   bool shouldRun(StringRef pass, const Any &unit) {
     if (*request.skipped && is_contained(split(request.skipped, ','), nameOf(pass)))
       return false;
-    return !(isPastInlining && unitOf<Function>(unit) && watchedIn(unit).empty());
+    bool isIrrelevant = isPastInlining && request.watchedCount > 0 && unitOf<Function>(unit) && watchedIn(unit).empty();
+    return !isIrrelevant;
   }
 
   void after(StringRef pass, const PreservedAnalyses &kept) {
