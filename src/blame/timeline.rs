@@ -81,7 +81,7 @@ impl<'t> Timeline<'t> {
             spill_likely: pressure.spill_likely(),
         };
         let held: Vec<_> =
-            pressure.focus().iter().flat_map(|demand| pressure.held(demand)).map(|(value, _)| value).collect();
+            pressure.focus().iter().flat_map(|hotspot| pressure.held(hotspot)).map(|(value, _)| value).collect();
         let lengths =
             liveness.segments().into_iter().map(|segments| segments.0.iter().map(|(start, end)| end - start).sum());
         let now = Previous {

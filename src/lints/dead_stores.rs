@@ -1,17 +1,17 @@
 //! Finds stores to stack memory that nothing can read.
 
+use super::history::Effect;
 use super::stack::{Kind, Stack};
-use super::timeline::Effect;
 use super::{Lint, Witnessed};
 use crate::ir::{InstId, Loops};
 
 pub(super) fn find(stack: &Stack) -> Vec<Witnessed> {
-    let (function, timeline) = (stack.function, &stack.timeline);
+    let (function, history) = (stack.function, &stack.history);
     let mut is_read = vec![false; stack.accesses.len()];
-    for cell in 0..timeline.count() {
-        for (index, event) in timeline.events(cell).iter().enumerate().filter(|(_, event)| event.effect != Effect::Read)
+    for cell in 0..history.count() {
+        for (index, event) in history.events(cell).iter().enumerate().filter(|(_, event)| event.effect != Effect::Read)
         {
-            is_read[event.cause as usize] |= timeline.is_live_after(cell, index);
+            is_read[event.cause as usize] |= history.is_live_after(cell, index);
         }
     }
     let unread = stack.accesses.iter().zip(is_read).filter(|(access, is_read)| access.kind == Kind::Write && !is_read);

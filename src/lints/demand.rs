@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::history::Effect;
 use super::stack::{self, Access, Kind, Stack};
-use super::timeline::Effect;
 use crate::ir::{BlockId, CalleeKind, Frontend, Function, InstId, Intrinsic, Op, Operand, ValueId};
 
 /// As wide as the widest vector register. Bits past it count as not demanded.
@@ -415,7 +415,7 @@ impl<'a> Solver<'a> {
                 Some(_) => demand.with_bits(shifted_down(demand.bits & span(place.clone()), place.start)),
                 None => Demand { is_exposed: demand != NONE, is_possible: demand.is_certain(), ..NONE },
             };
-            self.pending.push(Task::Cell(cell, Moment::Before(stack.timeline.index_at(cell, inst)), of_cell));
+            self.pending.push(Task::Cell(cell, Moment::Before(stack.history.index_at(cell, inst)), of_cell));
         }
     }
 
@@ -424,12 +424,12 @@ impl<'a> Solver<'a> {
         if !self.cells.entry((cell, moment)).or_default().add(demand) {
             return;
         }
-        let (stack, events) = (self.stack, self.stack.timeline.events(cell));
+        let (stack, events) = (self.stack, self.stack.history.events(cell));
         let block = match moment {
             Moment::Before(index) => self.function.block_of(events[index].inst),
             Moment::End(block) => block,
         };
-        let here = stack.timeline.in_block(cell, block);
+        let here = stack.history.in_block(cell, block);
         let next = if let Moment::Before(index) = moment { index } else { here.end };
         if next == here.start {
             self.pending.extend(
@@ -450,7 +450,7 @@ impl<'a> Solver<'a> {
                     };
                     self.pending.push(Task::Cell(
                         from,
-                        Moment::Before(stack.timeline.index_at(from, event.inst)),
+                        Moment::Before(stack.history.index_at(from, event.inst)),
                         demand.only_bits(bits),
                     ));
                 }

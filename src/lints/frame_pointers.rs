@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::history::{Effect, Event};
 use super::stack::{self, Kind, Stack};
-use super::timeline::{Effect, Event};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, InstId, Op, Operand};
 
@@ -179,13 +179,13 @@ impl<'a> FramePointers<'a> {
 
     /// The last event that changes a cell, on each path to an instruction.
     fn writes_before(&self, cell: usize, at: InstId) -> Option<Vec<Event>> {
-        let (timeline, function) = (&self.stack.timeline, self.stack.function);
+        let (history, function) = (&self.stack.history, self.stack.function);
         let (mut writes, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = vec![(function.block_of(at), Some(timeline.index_at(cell, at)))];
+        let mut pending = vec![(function.block_of(at), Some(history.index_at(cell, at)))];
         'paths: while let Some((block, before)) = pending.pop() {
             self.spend()?;
-            let here = timeline.in_block(cell, block);
-            for event in timeline.events(cell)[here.start..before.unwrap_or(here.end)].iter().rev() {
+            let here = history.in_block(cell, block);
+            for event in history.events(cell)[here.start..before.unwrap_or(here.end)].iter().rev() {
                 self.spend()?;
                 if event.effect != Effect::Read {
                     writes.push(*event);
@@ -201,9 +201,9 @@ impl<'a> FramePointers<'a> {
 
     /// A store that a later one may replace is a default, which the conditions may never leave in place.
     fn is_last_write(&self, cell: usize, write: Event) -> bool {
-        let (timeline, function) = (&self.stack.timeline, self.stack.function);
+        let (history, function) = (&self.stack.history, self.stack.function);
         let writes_in = |block| {
-            timeline.events(cell)[timeline.in_block(cell, block)]
+            history.events(cell)[history.in_block(cell, block)]
                 .iter()
                 .any(|event| matches!(event.effect, Effect::Write | Effect::Update))
         };

@@ -2,27 +2,27 @@
 
 use super::demand::LazyDemands;
 use super::frame_pointers::FramePointers;
+use super::history::{Effect, Event, History, Walk};
 use super::stack::{Kind, Stack};
-use super::timeline::{Effect, Event, Timeline, Walk};
 use super::{Lint, Witnessed};
 use crate::ir::{CalleeKind, InstId, Intrinsic, Op, Operand};
 
 /// In layout order.
 pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemands) -> Vec<Witnessed> {
-    let Some(timeline) = timeline(stack, pointers) else { return Vec::new() };
+    let Some(history) = history(stack, pointers) else { return Vec::new() };
     let function = stack.function;
     let (mut walk, mut found) = (Walk::new(function), Vec::new());
-    for slot in 0..timeline.count() {
-        let events = timeline.events(slot);
+    for slot in 0..history.count() {
+        let events = history.events(slot);
         let with = |effect| (0..events.len()).filter(move |&index| events[index].effect == effect);
-        let ends: Vec<_> = with(Effect::Undefine).filter(|&index| timeline.is_live_after(slot, index)).collect();
+        let ends: Vec<_> = with(Effect::Undefine).filter(|&index| history.is_live_after(slot, index)).collect();
         if ends.is_empty() {
             continue;
         }
         let mut is_alive = vec![false; events.len()];
-        walk.reads(&timeline, slot, with(Effect::Write)).into_iter().for_each(|reached| is_alive[reached.read] = true);
+        walk.reads(&history, slot, with(Effect::Write)).into_iter().for_each(|reached| is_alive[reached.read] = true);
         // The `alloca` comes last, since a marker says more.
-        for reached in walk.reads(&timeline, slot, ends.into_iter().rev()) {
+        for reached in walk.reads(&history, slot, ends.into_iter().rev()) {
             let inst = events[reached.read].inst;
             // The optimiser may load early what only some paths use.
             let is_idle = || {
@@ -36,7 +36,7 @@ pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemand
                     stack.slots[slot].value,
                     Some(events[reached.start].inst),
                 );
-                found.push(Witnessed { path: walk.path(&timeline, slot, reached), ..finding });
+                found.push(Witnessed { path: walk.path(&history, slot, reached), ..finding });
             }
         }
     }
@@ -45,7 +45,7 @@ pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemand
 }
 
 /// A use reads a slot, the start of its lifetime writes it, and the end undefines it.
-fn timeline<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<Timeline<'f>> {
+fn history<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<History<'f>> {
     let function = stack.function;
     let (mut has_start, mut has_marker) = (vec![false; stack.slots.len()], vec![false; stack.slots.len()]);
     for access in stack.accesses.iter().filter(|access| access.kind >= Kind::LifetimeStart) {
@@ -71,7 +71,7 @@ fn timeline<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<Timeline<
             add(change.slot, inst, if starts { Effect::Write } else { Effect::Undefine });
         }
     }
-    Some(Timeline::new(function, stack.slots.len(), &events))
+    Some(History::new(function, stack.slots.len(), &events))
 }
 
 /// The operands that an instruction accesses memory through, or hands to code that may.

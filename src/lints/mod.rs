@@ -5,12 +5,12 @@ mod dead_stores;
 mod demand;
 mod frame_pointers;
 mod growing_stack;
+mod history;
 mod lifetimes;
 mod needed;
 mod rules;
 mod stack;
 mod stale_pointers;
-mod timeline;
 mod uninitialized;
 
 use std::fmt;

@@ -9,7 +9,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::timeline::{Effect, Event, Timeline};
+use super::history::{Effect, Event, History};
 use crate::ir::{Dominators, Function, InstId, Intrinsic, Lists, Op, Operand, Parameter, ValueId};
 
 /// The rest of a slot is one cell, which bounds the work for one access.
@@ -59,7 +59,7 @@ pub(super) struct Stack<'f> {
     pub accesses: Vec<Access>,
     /// For each cell, its slot and its bytes.
     pub cells: Vec<(usize, Range<u64>)>,
-    pub timeline: Timeline<'f>,
+    pub history: History<'f>,
     /// By value.
     addresses: Vec<Option<Address>>,
     dominators: OnceCell<Dominators>,
@@ -104,13 +104,13 @@ impl<'f> Stack<'f> {
                 events.push((cell as u32, Event { inst: access.inst, effect, cause }));
             }
         }
-        let timeline = Timeline::new(function, cells.len(), &events);
+        let history = History::new(function, cells.len(), &events);
         Some(Self {
             function,
             slots,
             accesses,
             cells,
-            timeline,
+            history,
             addresses,
             dominators: OnceCell::new(),
             runs: OnceCell::new(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::timeline::{Effect, Event, Timeline, Walk};
+use super::history::{Effect, Event, History, Walk};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, Function, InstId, Lists, Op, Operand, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Stop};
@@ -125,16 +125,16 @@ fn uses_after_safepoints(function: &Function, uses: &[(ValueId, InstId, InstId)]
     }
     events.sort_by_key(|&(order, _, event)| (event.inst, order));
     let events: Vec<_> = events.into_iter().map(|(_, id, event)| (id, event)).collect();
-    let timeline = Timeline::with_liveness(&events, liveness);
+    let history = History::with_liveness(&events, liveness);
 
     let (mut walk, mut stale) = (Walk::new(function), Vec::new());
-    for id in 0..timeline.count() {
-        let (events, original) = (timeline.events(id), ValueId::new(id));
+    for id in 0..history.count() {
+        let (events, original) = (history.events(id), ValueId::new(id));
         for reached in
-            walk.reads(&timeline, id, (0..events.len()).filter(|&index| events[index].effect == Effect::Undefine))
+            walk.reads(&history, id, (0..events.len()).filter(|&index| events[index].effect == Effect::Undefine))
         {
             let staleness =
-                Staleness { original, safepoint: events[reached.start].inst, path: walk.path(&timeline, id, reached) };
+                Staleness { original, safepoint: events[reached.start].inst, path: walk.path(&history, id, reached) };
             stale.push((InstId::new(events[reached.read].cause as usize), original, staleness));
         }
     }

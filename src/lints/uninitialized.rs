@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demand::{self, Bits, LazyDemands};
+use super::history::{Effect, Reached, Walk};
 use super::stack::{Access, Kind, Stack};
-use super::timeline::{Effect, Reached, Walk};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, Frontend, InstId, Op, ValueId};
 
@@ -65,8 +65,8 @@ fn exposures(stack: &Stack) -> Exposures {
         for read in reads {
             let Some((_, write)) = stack.access_at(stack.accesses[read].inst, Kind::Write) else { continue };
             for cell in stack.cells_of(write).filter(|_| stack.slots[write.slot].alloca.is_some()) {
-                let index = stack.timeline.index_at(cell, InstId::new(write.inst.index() + 1)) - 1;
-                let Some((source, bytes)) = stack.copied_from(cell, stack.timeline.events(cell)[index]) else {
+                let index = stack.history.index_at(cell, InstId::new(write.inst.index() + 1)) - 1;
+                let Some((source, bytes)) = stack.copied_from(cell, stack.history.events(cell)[index]) else {
                     continue;
                 };
                 let is_empty =
@@ -89,17 +89,17 @@ fn expose(
     is_empty_copy: impl Fn(usize) -> bool,
     exposures: &mut Exposures,
 ) {
-    let (timeline, events) = (&stack.timeline, stack.timeline.events(cell));
+    let (history, events) = (&stack.history, stack.history.events(cell));
     let undefines = |index: &usize| events[*index].effect == Effect::Undefine || is_empty_copy(*index);
     let reached = walk.reads(
-        timeline,
+        history,
         cell,
-        (0..events.len()).filter(undefines).filter(|&index| timeline.is_live_after(cell, index)),
+        (0..events.len()).filter(undefines).filter(|&index| history.is_live_after(cell, index)),
     );
     if reached.is_empty() {
         return;
     }
-    let paths: Vec<_> = reached.iter().map(|&reached| walk.path(timeline, cell, reached)).collect();
+    let paths: Vec<_> = reached.iter().map(|&reached| walk.path(history, cell, reached)).collect();
 
     // A read dominates all the writes that reach it if it dominates the first and the last of them
     // in a preorder of the dominator tree.
@@ -109,7 +109,7 @@ fn expose(
     writes.sort_by_key(|&index| (extent(index).0, index));
     let mut kinds = vec![Writes::None; events.len()];
     for order in [writes.clone(), writes.into_iter().rev().collect()] {
-        for Reached { read, start } in walk.reads(timeline, cell, order) {
+        for Reached { read, start } in walk.reads(history, cell, order) {
             let is_later = (extent(read).0, read) < (extent(start).0, start) && extent(start).0 < extent(read).1;
             kinds[read] = kinds[read].max(if is_later { Writes::Later } else { Writes::Some });
         }

@@ -88,7 +88,7 @@ pub enum Cause {
 
 /// What one place asks of one class.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Demand {
+pub(crate) struct Hotspot {
     pub bank: Bank,
     pub cause: Cause,
     pub needed: u32,
@@ -101,7 +101,7 @@ pub(crate) struct Demand {
     pub loser: Option<ValueId>,
 }
 
-impl Demand {
+impl Hotspot {
     fn step(&self) -> Option<InstId> {
         match self.stop {
             Stop::At(point) => point.after,
@@ -132,7 +132,7 @@ pub struct Pressure<'f> {
     /// By value.
     fates: Vec<Fate>,
     scan: scan::Scan,
-    spill: Option<Demand>,
+    spill: Option<Hotspot>,
     has_table: bool,
     doubt: Option<Doubt>,
 }
@@ -149,8 +149,8 @@ impl<'f> Pressure<'f> {
         let liveness = Liveness::of_table(function, table, Solver::default());
         let scan = scan::scan(&context, &liveness, &steps, &selection, &limits);
 
-        let overflow = scan.peaks.iter().chain(&scan.calls).flatten().copied().filter(|demand| demand.excess() > 0);
-        let overflow = overflow.rev().max_by_key(|demand| (demand.excess(), demand.depth));
+        let overflow = scan.peaks.iter().chain(&scan.calls).flatten().copied().filter(|hotspot| hotspot.excess() > 0);
+        let overflow = overflow.rev().max_by_key(|hotspot| (hotspot.excess(), hotspot.depth));
         let is_settled = scan.is_certain_to_spill
             || limits.preserved.is_none()
             || steps.len() > MOST_STEPS_TRIED
@@ -171,7 +171,7 @@ impl<'f> Pressure<'f> {
             spill: overflow,
         };
         if let Some(loser) = loser {
-            pressure.spill = loser.map(|loser| overflow.unwrap_or_else(|| pressure.demand_of(&loser)));
+            pressure.spill = loser.map(|loser| overflow.unwrap_or_else(|| pressure.hotspot_of(&loser)));
         }
         if tracing::enabled!(tracing::Level::DEBUG) {
             pressure.dump();
@@ -186,27 +186,27 @@ impl<'f> Pressure<'f> {
 
     /// Why a spill is likely, if it is.
     pub fn cause(&self) -> Option<Cause> {
-        self.spill.map(|demand| demand.cause)
+        self.spill.map(|hotspot| hotspot.cause)
     }
 
     /// The figures of each class that the target has.
     pub fn classes(&self) -> BTreeMap<Class, ClassPressure> {
         let across = self.scan.block_across.iter().copied().fold(Registers::default(), Registers::max);
         let figures = |(bank, class): (Bank, Class)| {
-            let of_worst_call = self.scan.calls[bank as usize].filter(|demand| demand.cause == Cause::Call);
+            let of_worst_call = self.scan.calls[bank as usize].filter(|hotspot| hotspot.cause == Cause::Call);
             let figures = ClassPressure {
-                peak: self.scan.peaks[bank as usize].map_or(0, |demand| demand.needed),
+                peak: self.scan.peaks[bank as usize].map_or(0, |hotspot| hotspot.needed),
                 limit: self.limits.of(bank),
                 across_call: across[bank],
                 preserved: of_worst_call
-                    .map_or(self.limits.preserved.map(|preserved| preserved[bank]), |demand| demand.available),
+                    .map_or(self.limits.preserved.map(|preserved| preserved[bank]), |hotspot| hotspot.available),
             };
             (class, figures)
         };
         self.banks().map(figures).collect()
     }
 
-    fn demand_of(&self, loser: &trial::Loser) -> Demand {
+    fn hotspot_of(&self, loser: &trial::Loser) -> Hotspot {
         let step = self.steps.iter().find(|(_, step)| step.inst == loser.inst).map_or(StepId::default(), |(id, _)| id);
         let blocks = &self.liveness.table.blocks;
         let block = BlockId::new(blocks.partition_point(|block| block.end as usize <= step.index()));
@@ -222,7 +222,7 @@ impl<'f> Pressure<'f> {
             _ => self.limits.preserved.map(|preserved| preserved[loser.bank]),
         };
         let depth = self.loops.depth(block);
-        let demand = Demand {
+        let hotspot = Hotspot {
             bank: loser.bank,
             cause: loser.cause,
             needed: 0,
@@ -232,7 +232,7 @@ impl<'f> Pressure<'f> {
             depth,
             loser: loser.value,
         };
-        Demand { needed: self.held(&demand).iter().map(|&(_, count)| count).sum(), ..demand }
+        Hotspot { needed: self.held(&hotspot).iter().map(|&(_, count)| count).sum(), ..hotspot }
     }
 }
 
@@ -240,12 +240,16 @@ impl<'f> Pressure<'f> {
 /// constants hoisted out of a loop, or a target's dislike of saving registers, can.
 /// The margins were fitted on the corpus.
 fn is_close(context: &Context, scan: &scan::Scan) -> bool {
-    let half_full = |demand: &Demand| demand.available.is_some_and(|available| 2 * demand.needed >= available);
-    let nearly_full = |demand: &Demand| demand.available.is_some_and(|available| demand.needed + 2 >= available);
+    let half_full = |hotspot: &Hotspot| hotspot.available.is_some_and(|available| 2 * hotspot.needed >= available);
+    let nearly_full = |hotspot: &Hotspot| hotspot.available.is_some_and(|available| hotspot.needed + 2 >= available);
     let (has_calls, has_loops) = (scan.calls.iter().any(Option::is_some), !context.loops.all().is_empty());
     // The frame addresses that a call in a loop takes as arguments can fill the rest.
-    let shares_a_looped_call = scan.calls.iter().flatten().any(|demand| demand.depth > 0 && demand.needed > 1);
-    scan.peaks.iter().chain(&scan.calls).flatten().any(|demand| nearly_full(demand) || (has_loops && half_full(demand)))
+    let shares_a_looped_call = scan.calls.iter().flatten().any(|hotspot| hotspot.depth > 0 && hotspot.needed > 1);
+    scan.peaks
+        .iter()
+        .chain(&scan.calls)
+        .flatten()
+        .any(|hotspot| nearly_full(hotspot) || (has_loops && half_full(hotspot)))
         || shares_a_looped_call
         || (has_calls && context.machine.first_preserved_cost > 0.0)
 }

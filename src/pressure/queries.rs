@@ -1,7 +1,7 @@
 //! What reports and views ask of a finished estimate, in terms of the IR.
 
 use super::program::StepId;
-use super::{Cause, Demand, Pressure};
+use super::{Cause, Hotspot, Pressure};
 use crate::ir::{BlockId, Function, InstId, ValueId};
 use crate::liveness::{Cursor, NextUses, Point, Stop};
 use crate::target::{Bank, Class, Registers};
@@ -21,27 +21,27 @@ impl<'f> Pressure<'f> {
         self.machine.file(bank).map_or(Class::Gpr, |file| file.class)
     }
 
-    pub(crate) fn spill(&self) -> Option<Demand> {
+    pub(crate) fn spill(&self) -> Option<Hotspot> {
         self.spill
     }
 
     /// The spill's place or, with no spill, the peak of the fullest class. `None` if nothing is
     /// ever in a register.
-    pub(crate) fn focus(&self) -> Option<Demand> {
-        let fullness = |demand: &&Demand| {
-            (u64::from(demand.needed) << 16) / u64::from(demand.available.unwrap_or(u32::from(u16::MAX)).max(1))
+    pub(crate) fn focus(&self) -> Option<Hotspot> {
+        let fullness = |hotspot: &&Hotspot| {
+            (u64::from(hotspot.needed) << 16) / u64::from(hotspot.available.unwrap_or(u32::from(u16::MAX)).max(1))
         };
         self.spill.or_else(|| self.scan.peaks.iter().flatten().rev().max_by_key(fullness).copied())
     }
 
     /// Each class's peak and its worst call.
-    pub(crate) fn demands(&self) -> impl Iterator<Item = Demand> {
+    pub(crate) fn hotspots(&self) -> impl Iterator<Item = Hotspot> {
         self.scan.peaks.iter().chain(&self.scan.calls).flatten().copied()
     }
 
     /// The call that is furthest over, or nearest to, what it preserves.
-    pub(crate) fn busiest_call(&self) -> Option<Demand> {
-        self.scan.calls.iter().flatten().rev().max_by_key(|demand| demand.surplus()).copied()
+    pub(crate) fn busiest_call(&self) -> Option<Hotspot> {
+        self.scan.calls.iter().flatten().rev().max_by_key(|hotspot| hotspot.surplus()).copied()
     }
 
     /// For each loop, its peak and the most that it holds across a call.
@@ -58,19 +58,20 @@ impl<'f> Pressure<'f> {
     }
 
     /// For a call, the point just after it.
-    pub(crate) fn point(&self, demand: &Demand) -> Point {
-        Point { block: demand.block, after: demand.step().map(|step| self.instruction(demand.block, step)) }
+    pub(crate) fn point(&self, hotspot: &Hotspot) -> Point {
+        Point { block: hotspot.block, after: hotspot.step().map(|step| self.instruction(hotspot.block, step)) }
     }
 
-    /// The call that a demand is across, if it is across one.
-    pub(crate) fn call_of(&self, demand: &Demand) -> Option<InstId> {
-        self.point(demand).after.filter(|_| matches!(demand.stop, Stop::Across(_)))
+    /// The call that a hotspot is across, if it is across one.
+    pub(crate) fn call_of(&self, hotspot: &Hotspot) -> Option<InstId> {
+        self.point(hotspot).after.filter(|_| matches!(hotspot.stop, Stop::Across(_)))
     }
 
-    /// The values that make up a demand, with the registers that each takes.
-    pub(crate) fn held(&self, demand: &Demand) -> Vec<(ValueId, u32)> {
-        let count = |cost: Registers| if demand.cause == Cause::WideAcrossCall { cost.wide } else { cost[demand.bank] };
-        let held = Cursor::new(&self.liveness).held_at(demand.block, demand.stop);
+    /// The values that make up a hotspot, with the registers that each takes.
+    pub(crate) fn held(&self, hotspot: &Hotspot) -> Vec<(ValueId, u32)> {
+        let count =
+            |cost: Registers| if hotspot.cause == Cause::WideAcrossCall { cost.wide } else { cost[hotspot.bank] };
+        let held = Cursor::new(&self.liveness).held_at(hotspot.block, hotspot.stop);
         held.into_iter()
             .map(|value| (value, count(self.costs[value.index()])))
             .filter(|&(_, count)| count > 0)
@@ -106,9 +107,9 @@ impl<'f> Pressure<'f> {
                     let is_short =
                         |bank: &Bank| preserved.is_some_and(|preserved| cursor.total()[*bank] > preserved[*bank]);
                     // The call that the verdict blames shows the class that it blames, short or not.
-                    let is_here = |demand: &Demand| demand.stop == stop;
-                    let marked = self.spill.or_else(|| self.busiest_call()).filter(is_here).map(|demand| demand.bank);
-                    let short = self.spill.map(|demand| demand.bank).into_iter().chain(Bank::ALL).find(is_short);
+                    let is_here = |hotspot: &Hotspot| hotspot.stop == stop;
+                    let marked = self.spill.or_else(|| self.busiest_call()).filter(is_here).map(|hotspot| hotspot.bank);
+                    let short = self.spill.map(|hotspot| hotspot.bank).into_iter().chain(Bank::ALL).find(is_short);
                     if let Some((bank, preserved)) = marked.or(short).zip(preserved) {
                         figures[self.instruction(block, step).index()].overfull_call =
                             Some((self.class_of(bank), cursor.total()[bank], preserved[bank]));
@@ -123,15 +124,15 @@ impl<'f> Pressure<'f> {
         figures
     }
 
-    /// For each value of a demand: its registers, and the instructions that read them, nearest first.
+    /// For each value of a hotspot: its registers, and the instructions that read them, nearest first.
     /// A read for a phi is given as the terminator that it happens at.
-    pub(crate) fn held_with_reads(&self, demand: &Demand) -> Vec<(ValueId, u32, Vec<InstId>)> {
+    pub(crate) fn held_with_reads(&self, hotspot: &Hotspot) -> Vec<(ValueId, u32, Vec<InstId>)> {
         let next_uses = NextUses::new(&self.liveness);
         let instruction = |(block, step): (BlockId, Option<InstId>)| {
             step.map_or(self.function().terminator(block), |step| self.instruction(block, step))
         };
-        let reads = |value| next_uses.of(value, demand.block, demand.step()).into_iter().map(instruction).collect();
-        self.held(demand).into_iter().map(|(value, registers)| (value, registers, reads(value))).collect()
+        let reads = |value| next_uses.of(value, hotspot.block, hotspot.step()).into_iter().map(instruction).collect();
+        self.held(hotspot).into_iter().map(|(value, registers)| (value, registers, reads(value))).collect()
     }
 }
 

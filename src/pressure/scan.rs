@@ -4,7 +4,7 @@ use super::context::Context;
 use super::limits::Limits;
 use super::program::{StepId, Steps};
 use super::selection::Selection;
-use super::{Cause, Demand};
+use super::{Cause, Hotspot};
 use crate::ir::{BlockId, Convention};
 use crate::liveness::{Cursor, Liveness, Point, Stop};
 use crate::target::{Bank, Registers};
@@ -16,9 +16,9 @@ pub(super) struct Scan {
     /// By block: the most held across one call.
     pub block_across: Vec<Registers>,
     /// By bank: the point that holds the most.
-    pub peaks: [Option<Demand>; 4],
+    pub peaks: [Option<Hotspot>; 4],
     /// By bank: the call that is furthest over, or nearest to, what it preserves.
-    pub calls: [Option<Demand>; 4],
+    pub calls: [Option<Hotspot>; 4],
     /// Somewhere there are too few registers, even if all that can be made again is.
     pub is_certain_to_spill: bool,
 }
@@ -72,7 +72,7 @@ pub(super) fn scan(
             if let Stop::At(point) = stop
                 && with_scratch(point, cursor.total())[bank] == needed
             {
-                scan.peaks[bank as usize] = Some(Demand {
+                scan.peaks[bank as usize] = Some(Hotspot {
                     bank,
                     cause: Cause::Peak,
                     needed,
@@ -94,16 +94,16 @@ impl Scan {
     fn note_call(&mut self, held: Registers, preserved: Option<Registers>, block: BlockId, stop: Stop, depth: u32) {
         for bank in Bank::ALL.into_iter().filter(|&bank| held[bank] > 0) {
             let available = preserved.map(|preserved| preserved[bank]);
-            let mut demand =
-                Demand { bank, cause: Cause::Call, needed: held[bank], available, block, stop, depth, loser: None };
+            let mut hotspot =
+                Hotspot { bank, cause: Cause::Call, needed: held[bank], available, block, stop, depth, loser: None };
             if let Some(preserved) = preserved {
                 self.is_certain_to_spill |= held.without_soft()[bank] > preserved[bank];
-                if bank == Bank::Float && held.wide.saturating_sub(preserved.wide) > demand.excess() {
-                    demand = Demand {
+                if bank == Bank::Float && held.wide.saturating_sub(preserved.wide) > hotspot.excess() {
+                    hotspot = Hotspot {
                         cause: Cause::WideAcrossCall,
                         needed: held.wide,
                         available: Some(preserved.wide),
-                        ..demand
+                        ..hotspot
                     };
                     self.is_certain_to_spill |= held.without_soft()[bank] > 0;
                 }
@@ -112,9 +112,9 @@ impl Scan {
             // each is scanned backwards.
             let worst = &mut self.calls[bank as usize];
             if worst.is_none_or(|known| {
-                (demand.surplus(), depth, known.block == block) > (known.surplus(), known.depth, false)
+                (hotspot.surplus(), depth, known.block == block) > (known.surplus(), known.depth, false)
             }) {
-                *worst = Some(demand);
+                *worst = Some(hotspot);
             }
         }
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::context::Context;
 use super::program::Steps;
 use super::scan::Scan;
-use super::{Cause, Demand, Pressure, frequency};
+use super::{Cause, Hotspot, Pressure, frequency};
 use crate::ir::{Intrinsic, Op, Operand, Scalar};
 use crate::target::{Bank, BlindSpot, Class};
 
@@ -60,7 +60,7 @@ pub(super) enum Doubt {
 
 pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Doubt> {
     let (function, machine) = (context.function, context.machine);
-    let peak = |bank: Bank| scan.peaks[bank as usize].map_or(0, |demand| demand.needed);
+    let peak = |bank: Bank| scan.peaks[bank as usize].map_or(0, |hotspot| hotspot.needed);
     let of_step = |(_, step): (_, super::program::Step)| match function.op(step.inst) {
         Op::Pad if !function.type_of(function.value_of(step.inst)).is_aggregate => Some(Doubt::Funclets),
         Op::Call(_) if function.intrinsic(step.inst) == Some(Intrinsic::StackMap) => Some(Doubt::StackMap),
@@ -80,7 +80,7 @@ pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Dou
         [scan.peaks[bank as usize], scan.calls[bank as usize]]
             .iter()
             .flatten()
-            .any(|demand| demand.surplus() > -PEAK_MARGIN)
+            .any(|hotspot| hotspot.surplus() > -PEAK_MARGIN)
     };
     let is_blind = machine.blind_spot.is_some_and(|spot| match spot {
         BlindSpot::PairedFloats => {
@@ -102,7 +102,7 @@ pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Dou
         }
         // The scheduler trades registers for latency, so nothing within a third of the limit is sure.
         BlindSpot::UniformValues => scan.peaks[Bank::Integer as usize]
-            .is_some_and(|demand| demand.available.is_some_and(|limit| 3 * demand.needed.abs_diff(limit) < limit)),
+            .is_some_and(|hotspot| hotspot.available.is_some_and(|limit| 3 * hotspot.needed.abs_diff(limit) < limit)),
     });
     let found = [
         (function.attributes.optimize_none, Doubt::NotOptimized),
@@ -116,7 +116,7 @@ pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Dou
 }
 
 fn holds_across_rare_call(Context { function, machine, loops, .. }: &Context, scan: &Scan) -> bool {
-    if machine.first_preserved_cost == 0.0 || scan.calls.iter().flatten().all(|demand| demand.excess() > 0) {
+    if machine.first_preserved_cost == 0.0 || scan.calls.iter().flatten().all(|hotspot| hotspot.excess() > 0) {
         return false;
     }
     let mut blocks = frequency::frequencies(function, loops).into_iter().zip(&scan.block_across);
@@ -126,27 +126,27 @@ fn holds_across_rare_call(Context { function, machine, loops, .. }: &Context, sc
 impl Pressure<'_> {
     /// Whether the function spills, or that the estimate cannot tell.
     pub fn verdict(&self) -> SpillVerdict {
-        let margin = |demand: &Demand| if demand.cause == Cause::Peak { PEAK_MARGIN } else { CALL_MARGIN };
-        let is_far_over = |demand: Demand| {
+        let margin = |hotspot: &Hotspot| if hotspot.cause == Cause::Peak { PEAK_MARGIN } else { CALL_MARGIN };
+        let is_far_over = |hotspot: Hotspot| {
             // With no register at all, there is nothing to be clever with.
-            let has_none = demand.available == Some(0) || demand.cause == Cause::WideAcrossCall;
-            demand.excess() > 0 && (has_none || demand.surplus() >= margin(&demand))
+            let has_none = hotspot.available == Some(0) || hotspot.cause == Cause::WideAcrossCall;
+            hotspot.excess() > 0 && (has_none || hotspot.surplus() >= margin(&hotspot))
         };
-        let is_far_under = |demand: Demand| {
-            let is_call = demand.cause != Cause::Peak;
+        let is_far_under = |hotspot: Hotspot| {
+            let is_call = hotspot.cause != Cause::Peak;
             let in_loops = if is_call && !self.loops.all().is_empty() { LOOP_MARGIN } else { 0 };
-            let unmoved = if is_call && demand.bank == Bank::Integer && !self.machine.moves_between_calls {
+            let unmoved = if is_call && hotspot.bank == Bank::Integer && !self.machine.moves_between_calls {
                 UNMOVED_MARGIN
             } else {
                 0
             };
-            demand.available.is_none() || -demand.surplus() >= margin(&demand) + in_loops + unmoved
+            hotspot.available.is_none() || -hotspot.surplus() >= margin(&hotspot) + in_loops + unmoved
         };
         match (self.spill, self.doubt) {
             _ if !self.has_table => SpillVerdict::Unknown,
             (None, _) if self.limits.of(Bank::Integer).is_none() => SpillVerdict::No,
-            (Some(_), None | Some(Doubt::RareCall)) if self.demands().any(is_far_over) => SpillVerdict::Yes,
-            (None, None) if self.demands().all(is_far_under) => SpillVerdict::No,
+            (Some(_), None | Some(Doubt::RareCall)) if self.hotspots().any(is_far_over) => SpillVerdict::Yes,
+            (None, None) if self.hotspots().all(is_far_under) => SpillVerdict::No,
             _ => SpillVerdict::Close,
         }
     }

@@ -17,7 +17,7 @@ const MOST_ROWS_IN_A_GROUP: usize = 6;
 /// From this width on, each value has its inlined lines too.
 const ROOMY_SCREEN: usize = 140;
 
-/// Unless `in_full`, values of one origin share a row, and long tables are cut to fit a screen.
+/// Unless `in_full`, values of one family share a row, and long tables are cut to fit a screen.
 pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen, in_full: bool) -> String {
     let spills = explanation.measured.map(|measured| measured.has_spills());
     let verdict = match (explanation.class, spills, explanation.spill_likely) {

@@ -14,7 +14,7 @@ use crate::input::positions;
 use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::{Detail, Options};
-use crate::pressure::{Demand, Pressure};
+use crate::pressure::{Hotspot, Pressure};
 use crate::target::{Registers, Target};
 use crate::{paths, repository, symbol};
 
@@ -183,12 +183,12 @@ impl FunctionReport {
             pressure: pressure.classes(),
             spill_likely: pressure.spill_likely(),
             verdict: Some(pressure.verdict()),
-            spill: pressure.spill().map(|demand| Spill::new(pressure, &demand)),
+            spill: pressure.spill().map(|hotspot| Spill::new(pressure, &hotspot)),
             measured: (measurement.is_some() || unmeasured.is_some()).then(|| measurement.map(Measured::new)),
             unmeasured,
             spills_at: measurement.and_then(|measurement| costliest_place(analysis, measurement)),
             max_live_at: Some(place(peak.point)),
-            pressure_at: pressure.focus().map(|demand| place(pressure.point(&demand))),
+            pressure_at: pressure.focus().map(|hotspot| place(pressure.point(&hotspot))),
             call_at: None,
             own_location: None,
             location: Location::of_definition(function),
@@ -201,9 +201,9 @@ impl FunctionReport {
         };
         if options.detail >= Detail::Full {
             report.fingerprint = fingerprint::of(function);
-            report.call_at = pressure.busiest_call().map(|demand| place(pressure.point(&demand)));
+            report.call_at = pressure.busiest_call().map(|hotspot| place(pressure.point(&hotspot)));
             report.own_location =
-                own_location(function, pressure.focus().map_or(peak.point, |demand| pressure.point(&demand)));
+                own_location(function, pressure.focus().map_or(peak.point, |hotspot| pressure.point(&hotspot)));
             report.loops = loops(pressure, block_peaks);
             report.findings = findings::all(function, original, &report);
         }
@@ -218,7 +218,7 @@ fn costliest_place(Analysis { function, pressure, .. }: &Analysis, measurement: 
         *costs.entry(access.block).or_default() += access.cost();
     }
     let (block, _) = costs.into_iter().rev().max_by(|one, other| one.1.total_cmp(&other.1))?;
-    let peak = pressure.focus().map(|demand| pressure.point(&demand)).filter(|point| point.block == block);
+    let peak = pressure.focus().map(|hotspot| pressure.point(&hotspot)).filter(|point| point.block == block);
     Some(Place::new(function, &pressure.loops, peak.unwrap_or(Point { block, after: None })))
 }
 
@@ -319,13 +319,13 @@ fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
 }
 
 impl Spill {
-    pub(crate) fn new(pressure: &Pressure, demand: &Demand) -> Self {
+    pub(crate) fn new(pressure: &Pressure, hotspot: &Hotspot) -> Self {
         Self {
-            class: pressure.class_of(demand.bank),
-            cause: demand.cause,
-            needed: demand.needed,
-            available: demand.available.unwrap_or_default(),
-            callee: pressure.call_of(demand).map(|call| callee_name(pressure.function(), call)),
+            class: pressure.class_of(hotspot.bank),
+            cause: hotspot.cause,
+            needed: hotspot.needed,
+            available: hotspot.available.unwrap_or_default(),
+            callee: pressure.call_of(hotspot).map(|call| callee_name(pressure.function(), call)),
         }
     }
 }

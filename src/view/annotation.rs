@@ -79,7 +79,9 @@ impl<'f> Annotation<'f> {
             }
         }
         let peak = match pressure.focus().filter(|_| liveness.mode() == Mode::Values) {
-            Some(demand) => (pressure.point(&demand), pressure.held(&demand).into_iter().map(|held| held.0).collect()),
+            Some(hotspot) => {
+                (pressure.point(&hotspot), pressure.held(&hotspot).into_iter().map(|held| held.0).collect())
+            }
             None => (max_live.point, liveness.held_at(max_live.point)),
         };
         Self {
@@ -114,14 +116,14 @@ impl<'f> Annotation<'f> {
 
     /// The place of the spill or, with none, the peak of the fullest class.
     pub fn pressure_peak(&self) -> Option<Point> {
-        self.pressure.focus().map(|demand| self.pressure.point(&demand))
+        self.pressure.focus().map(|hotspot| self.pressure.point(&hotspot))
     }
 
     pub fn verdict(&self) -> String {
         match self.pressure.spill() {
             _ if self.pressure.verdict() == SpillVerdict::Unknown => "spills unknown on this target".into(),
             None if self.pressure.verdict() == SpillVerdict::Close => "not likely to spill, but close".into(),
-            Some(demand) => format!("likely to spill: {}", spill_sentence(&Spill::new(self.pressure, &demand))),
+            Some(hotspot) => format!("likely to spill: {}", spill_sentence(&Spill::new(self.pressure, &hotspot))),
             None => "not likely to spill".into(),
         }
     }

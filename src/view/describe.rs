@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use super::noise::without_noise;
-use super::paths::{Object, Offset, Paths};
+use super::spelling::{Object, Offset, Speller};
 use crate::ir::{Function, InstId, Op, Operand, Parameter, SourceName, ValueId};
 use crate::pressure::Pressure;
 use crate::symbol;
@@ -64,7 +64,7 @@ impl Phrase {
 
 pub(crate) struct Describer<'f> {
     function: &'f Function,
-    paths: Paths<'f>,
+    speller: Speller<'f>,
     variables: HashMap<ValueId, &'f SourceName>,
     /// The same, by IR name.
     renamed: OnceCell<HashMap<String, String>>,
@@ -80,7 +80,7 @@ impl<'f> Describer<'f> {
                 variables.entry(if share { pressure.holder(*value) } else { *value }).or_insert(variable);
             }
         }
-        Self { function, paths: Paths::new(function), variables, renamed: OnceCell::new() }
+        Self { function, speller: Speller::new(function), variables, renamed: OnceCell::new() }
     }
 
     pub fn variable(&self, value: ValueId) -> Option<&str> {
@@ -149,7 +149,7 @@ impl<'f> Describer<'f> {
     fn of_variable(&self, variable: &SourceName) -> Phrase {
         let whole = Object { text: variable.name.clone(), ty: variable.ty };
         let Some([offset, size]) = variable.fragment else { return Phrase::of(whole) };
-        let part = self.paths.part(&whole, Offset { bytes: (offset / 8) as i64, index: None }, size / 8);
+        let part = self.speller.part(&whole, Offset { bytes: (offset / 8) as i64, index: None }, size / 8);
         part.map_or_else(|| Phrase::compound(format!("part of {}", variable.name)), Phrase::of)
     }
 
@@ -327,9 +327,9 @@ impl<'f> Describer<'f> {
             None => self.function.parameters[base.index()] == Parameter::InFrame,
         };
         let found = if is_slot {
-            self.paths.part(&start, offset.clone(), size)
+            self.speller.part(&start, offset.clone(), size)
         } else {
-            self.paths.pointee(&start, offset.clone(), size)
+            self.speller.pointee(&start, offset.clone(), size)
         };
         found.ok_or_else(|| {
             let index = offset.index.map(|(index, _)| format!("[{index}]")).unwrap_or_default();

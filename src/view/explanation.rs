@@ -8,7 +8,7 @@ use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
 use crate::ir::{InstId, LoopId, Module, Op, ValueId};
 use crate::liveness::{Liveness, Mode, NextUses, Point};
-use crate::pressure::{Cause, Demand, Pressure, SpillVerdict};
+use crate::pressure::{Cause, Hotspot, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::symbol;
 use crate::target::Class;
@@ -117,18 +117,18 @@ type Holding = (ValueId, u32, Vec<InstId>);
 impl<'m> Explanation<'m> {
     pub fn new(analysis: &'m Analysis<'m>) -> Self {
         let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
-        let demand = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
-        let (point, holdings) = match &demand {
-            Some(demand) => (pressure.point(demand), pressure.held_with_reads(demand)),
+        let hotspot = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
+        let (point, holdings) = match &hotspot {
+            Some(hotspot) => (pressure.point(hotspot), pressure.held_with_reads(hotspot)),
             None => (peak.point, variables_at(liveness, peak.point)),
         };
         let describer = Describer::new(pressure);
         let enclosing_loop = pressure.loops.innermost(point.block);
-        let spill = demand.map(|demand| Spill::new(pressure, &demand));
+        let spill = hotspot.map(|hotspot| Spill::new(pressure, &hotspot));
         let callee = spill.as_ref().and_then(|spill| spill.callee.clone());
         let held: HashSet<_> = holdings.iter().map(|holding: &Holding| holding.0).collect();
         let held_value = |holding: Holding| HeldValue {
-            cheap: demand.is_some() && is_cheap(pressure, &describer, holding.0, &held),
+            cheap: hotspot.is_some() && is_cheap(pressure, &describer, holding.0, &held),
             ..HeldValue::new(pressure, &describer, holding, enclosing_loop, callee.is_some())
         };
         let mut values: Vec<_> = holdings.into_iter().map(held_value).collect();
@@ -156,25 +156,25 @@ impl<'m> Explanation<'m> {
             spill_likely: pressure.spill_likely(),
             verdict: pressure.verdict(),
             cause: pressure.cause(),
-            summary: summary(pressure, spill.as_ref(), demand, peak.count),
+            summary: summary(pressure, spill.as_ref(), hotspot, peak.count),
             class: spill.map(|spill| spill.class),
-            needed: demand.map_or(peak.count, |demand| demand.needed),
-            available: demand.and_then(|demand| demand.available),
-            excess: demand.map_or(0, |demand| demand.excess()),
+            needed: hotspot.map_or(peak.count, |hotspot| hotspot.needed),
+            available: hotspot.and_then(|hotspot| hotspot.available),
+            excess: hotspot.map_or(0, |hotspot| hotspot.excess()),
             place: Place::new(function, &pressure.loops, point),
             frames,
             callee,
             enclosing_loop: enclosing_loop.map(|id| Place::new(function, &pressure.loops, loop_start(id))),
             values,
-            busiest_call: demand
-                .filter(|demand| pressure.call_of(demand).is_none())
+            busiest_call: hotspot
+                .filter(|hotspot| pressure.call_of(hotspot).is_none())
                 .and_then(|_| busiest_call(pressure, &describer)),
-            also: demand.map_or(Vec::new(), |demand| other_shortages(pressure, &demand)),
+            also: hotspot.map_or(Vec::new(), |hotspot| other_shortages(pressure, &hotspot)),
             advice: Vec::new(),
         };
-        if let Some(demand) = demand.filter(|_| pressure.spill_likely()) {
-            let loser = demand.loser.map(|value| describer.label(value));
-            explanation.advice = explanation.advice(demand.cause, loser);
+        if let Some(hotspot) = hotspot.filter(|_| pressure.spill_likely()) {
+            let loser = hotspot.loser.map(|value| describer.label(value));
+            explanation.advice = explanation.advice(hotspot.cause, loser);
         }
         explanation
     }
@@ -237,11 +237,11 @@ fn is_cheap(pressure: &Pressure, describer: &Describer, value: ValueId, held: &H
 }
 
 fn busiest_call(pressure: &Pressure, describer: &Describer) -> Option<HeldCall> {
-    let demand = pressure.busiest_call()?;
+    let hotspot = pressure.busiest_call()?;
     Some(HeldCall {
-        summary: spill_sentence(&Spill::new(pressure, &demand)),
-        place: Place::new(pressure.function(), &pressure.loops, pressure.point(&demand)),
-        labels: pressure.held(&demand).into_iter().map(|(value, _)| describer.label(value)).collect(),
+        summary: spill_sentence(&Spill::new(pressure, &hotspot)),
+        place: Place::new(pressure.function(), &pressure.loops, pressure.point(&hotspot)),
+        labels: pressure.held(&hotspot).into_iter().map(|(value, _)| describer.label(value)).collect(),
     })
 }
 
@@ -254,9 +254,9 @@ fn variables_at(liveness: &Liveness, point: Point) -> Vec<Holding> {
     liveness.held_at(point).into_iter().map(holding).collect()
 }
 
-fn summary(pressure: &Pressure, spill: Option<&Spill>, demand: Option<Demand>, max_live: u32) -> String {
-    let Some((spill, demand)) = spill.zip(demand) else { return format!("at most {max_live} held at once") };
-    match (pressure.spill_likely(), demand.available, demand.excess()) {
+fn summary(pressure: &Pressure, spill: Option<&Spill>, hotspot: Option<Hotspot>, max_live: u32) -> String {
+    let Some((spill, hotspot)) = spill.zip(hotspot) else { return format!("at most {max_live} held at once") };
+    match (pressure.spill_likely(), hotspot.available, hotspot.excess()) {
         (true, _, 0) => spill_sentence(spill),
         (true, _, excess) => format!("{}: {excess} too many", spill_sentence(spill)),
         (false, None, _) => {
@@ -267,13 +267,13 @@ fn summary(pressure: &Pressure, spill: Option<&Spill>, demand: Option<Demand>, m
     }
 }
 
-fn other_shortages(pressure: &Pressure, main: &Demand) -> Vec<String> {
+fn other_shortages(pressure: &Pressure, main: &Hotspot) -> Vec<String> {
     let shown_call = pressure.busiest_call().filter(|_| pressure.call_of(main).is_none());
-    let is_shown = |other: &Demand| {
+    let is_shown = |other: &Hotspot| {
         [main].into_iter().chain(&shown_call).any(|shown| (other.bank, other.cause) == (shown.bank, shown.cause))
     };
-    let others = pressure.demands().filter(|other| other.excess() > 0 && !is_shown(other));
-    let describe = |other: Demand| {
+    let others = pressure.hotspots().filter(|other| other.excess() > 0 && !is_shown(other));
+    let describe = |other: Hotspot| {
         let place = Place::new(pressure.function(), &pressure.loops, pressure.point(&other));
         let at = place.location.map_or(place.block, |location| location.short());
         format!("{}, at {at}", spill_sentence(&Spill::new(pressure, &other)))

@@ -29,13 +29,13 @@ pub(super) struct Event {
     pub cause: u32,
 }
 
-pub(super) struct Timeline<'f> {
+pub(super) struct History<'f> {
     pub function: &'f Function,
     events: Lists<Event>,
     liveness: Liveness<'f>,
 }
 
-impl<'f> Timeline<'f> {
+impl<'f> History<'f> {
     /// `events` are in reachable blocks and in layout order, and an instruction's reads come first.
     pub fn new(function: &'f Function, count: usize, events: &[(u32, Event)]) -> Self {
         let by_instruction = |wanted: fn(Effect) -> bool| {
@@ -115,14 +115,14 @@ impl Walk {
 
     /// The reads that some start reaches with no other event between, each with the first start
     /// that does. Both are indexes into the thing's events.
-    pub fn reads(&mut self, timeline: &Timeline, id: usize, starts: impl IntoIterator<Item = usize>) -> Vec<Reached> {
-        let (function, events) = (timeline.function, timeline.events(id));
+    pub fn reads(&mut self, history: &History, id: usize, starts: impl IntoIterator<Item = usize>) -> Vec<Reached> {
+        let (function, events) = (history.function, history.events(id));
         self.epoch += 1;
         let (mut reached, mut pending) = (Vec::new(), std::collections::VecDeque::new());
         for start in starts {
             pending.push_back((function.block_of(events[start].inst), Some(start + 1)));
             while let Some((block, from)) = pending.pop_front() {
-                let here = timeline.in_block(id, block);
+                let here = history.in_block(id, block);
                 let rest = from.unwrap_or(here.start)..here.end;
                 let before = reached.len();
                 reached.extend(
@@ -134,7 +134,7 @@ impl Walk {
                     continue;
                 }
                 for &next in function.successors(block) {
-                    if self.entered[next.index()].0 != self.epoch && timeline.is_live_in(id, next) {
+                    if self.entered[next.index()].0 != self.epoch && history.is_live_in(id, next) {
                         self.entered[next.index()] = (self.epoch, block);
                         pending.push_back((next, None));
                     }
@@ -145,8 +145,8 @@ impl Walk {
     }
 
     /// The blocks by which the latest walk came to a read.
-    pub fn path(&self, timeline: &Timeline, id: usize, Reached { read, start }: Reached) -> Vec<BlockId> {
-        let [first, last] = [start, read].map(|index| timeline.function.block_of(timeline.events(id)[index].inst));
+    pub fn path(&self, history: &History, id: usize, Reached { read, start }: Reached) -> Vec<BlockId> {
+        let [first, last] = [start, read].map(|index| history.function.block_of(history.events(id)[index].inst));
         let mut path = vec![last];
         let mut is_at_start = first == last && start < read;
         while !is_at_start && path.len() < LONGEST_PATH {

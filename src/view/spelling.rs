@@ -19,12 +19,12 @@ pub(super) struct Offset {
     pub index: Option<(String, u64)>,
 }
 
-pub(super) struct Paths<'f> {
+pub(super) struct Speller<'f> {
     types: &'f [DebugType],
     is_rust: bool,
 }
 
-impl<'f> Paths<'f> {
+impl<'f> Speller<'f> {
     pub fn new(function: &'f Function) -> Self {
         Self { types: &function.debug_types, is_rust: function.attributes.frontend == Frontend::Rustc }
     }

@@ -1,4 +1,4 @@
-//! Folds values of one origin, such as the elements of an array or the copies that unrolling made.
+//! Folds values of one family, such as the elements of an array or the copies that unrolling made.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -10,7 +10,7 @@ use regex::Regex;
 const LONGEST_LIST: usize = 44;
 
 /// A label with its numbers left out, and the last field of a plain path.
-fn origin(label: &str) -> String {
+fn family(label: &str) -> String {
     static VARYING: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"[-+]\d+$|\b\d+\b").expect("the pattern is valid"));
     static FIELD: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"^([\w.\[\]>-]+(?:\.|->))\w+$").expect("the pattern is valid"));
@@ -25,7 +25,7 @@ pub(crate) fn fold<'a, T, K: Hash + Eq>(
 ) -> Vec<Vec<&'a T>> {
     let (mut groups, mut places) = (Vec::<Vec<&T>>::new(), HashMap::new());
     for item in items {
-        let place = *places.entry((origin(label(item)), key(item))).or_insert(groups.len());
+        let place = *places.entry((family(label(item)), key(item))).or_insert(groups.len());
         groups.resize_with(groups.len().max(place + 1), Vec::new);
         groups[place].push(item);
     }
