@@ -9,49 +9,23 @@ mod history;
 mod lifetimes;
 mod needed;
 mod rules;
+mod slots;
 mod stack;
 mod stale_pointers;
 mod uninitialized;
+mod unneeded;
+mod unreachable;
 
 use std::fmt;
 
-use accesses::Accesses;
-use demand::LazyDemands;
 pub use needed::Neededness;
+use rules::Finder;
+pub use rules::Lint;
 pub(crate) use rules::{Level, LintRule};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use slots::Slots;
 use stack::Stack;
 
-use crate::ir::{BlockId, Function, InstId, Op, ValueId};
-use crate::liveness::{Cursor, Liveness, Mode, Point, Stop, Variables};
-
-/// A kind of finding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Lint {
-    /// A load that no store reaches.
-    UninitRead,
-    /// A load that stores reach on some paths only.
-    MaybeUninitRead,
-    /// A store that no load reads.
-    DeadStore,
-    /// A value or a variable that no return, branch or side effect depends on.
-    UnneededValue,
-    /// A block that the entry cannot reach.
-    UnreachableBlock,
-    /// The register allocator will probably spill. Only reports have it, since it needs a target.
-    SpillLikely,
-    /// An access to a slot, or a call with its address, outside its lifetime markers.
-    UseAfterLifetime,
-    /// An `alloca` in a cycle with no `stackrestore`.
-    AllocaInLoop,
-    /// A pointer into the frame that is returned.
-    ReturnedStackAddress,
-    /// A managed pointer that is used after a statepoint without relocation.
-    StaleGcPointer,
-}
+use crate::ir::{BlockId, Function, InstId, ValueId};
 
 impl Lint {
     /// The id in reports and on the command line.
@@ -81,7 +55,7 @@ pub struct Finding {
 }
 
 /// A finding, with the last blocks of one path to it where it depends on the path.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Witnessed {
     pub finding: Finding,
     pub path: Vec<BlockId>,
@@ -99,72 +73,17 @@ pub fn findings(function: &Function) -> Vec<Finding> {
 }
 
 pub(crate) fn witnessed_findings(function: &Function) -> Vec<Witnessed> {
-    let mut found = stale_pointers::find(function);
-    if let Some(stack) = Stack::of(function) {
-        let demands = LazyDemands::new(&stack);
-        let pointers = frame_pointers::FramePointers::new(&stack);
-        let outside_lifetime = lifetimes::find(&stack, &pointers, &demands);
-        let mut reads = uninitialized::find(&stack, &demands);
-        // One fault gets one finding.
-        reads.retain(|read| {
-            outside_lifetime.binary_search_by_key(&read.finding.instruction, |used| used.finding.instruction).is_err()
-        });
-        found.extend(
-            [outside_lifetime, reads, dead_stores::find(&stack), pointers.returned(), growing_stack::find(&stack)]
-                .into_iter()
-                .flatten(),
-        );
-    }
-    for block in function.blocks().filter(|&block| !function.is_reachable(block)) {
-        let finding = Finding {
-            instruction: function.first_instruction(block),
-            lint: Lint::UnreachableBlock,
-            value: None,
-            related: None,
-        };
-        found.push(Witnessed { finding, path: Vec::new() });
-    }
-    found.extend(unneeded_values(function));
-    found.sort_unstable();
-    found.dedup_by_key(|found| (found.finding.instruction, found.finding.lint, found.finding.value));
-    found
-}
-
-fn unneeded_values(function: &Function) -> Vec<Witnessed> {
-    // Optimised code seldom has a variable, and then there is nothing to solve.
-    if Variables::find(function).iter().next().is_none() {
-        let needed = Neededness::new(function, Mode::Values);
-        let is_idle =
-            |&inst: &InstId| !needed.runs_for_a_reason(inst) && !matches!(function.op(inst), Op::Alloca { .. });
-        let finding = |inst| Some(Witnessed::new(Lint::UnneededValue, inst, function.result(inst)?, None));
-        return function.reachable_instructions().filter(is_idle).filter_map(finding).collect();
-    }
-    let variables = Liveness::new(function, Mode::Variables);
-    let accesses = Accesses::new(&variables);
-    let mut is_dead_store = vec![false; function.insts.len()];
-    let mut cursor = Cursor::new(&variables);
-    for block in function.blocks() {
-        cursor.replay(block, |stop, cursor| {
-            if let (Stop::At(Point { after: Some(store), .. }), [_]) = (stop, cursor.unused()) {
-                is_dead_store[store.index()] = true;
-            }
-        });
-    }
-
-    // What only feeds a dead or unneeded store is left to that store's finding.
-    let (by_any_store, by_needed_stores) =
-        (Neededness::new(function, Mode::Values), Neededness::of_variables(&accesses));
-    let mut is_reported = vec![false; function.value_count()];
+    let stack = Stack::of(function);
+    let slots = stack.as_ref().map(Slots::new);
     let mut found = Vec::new();
-    for inst in function.reachable_instructions().filter(|&inst| !by_needed_stores.runs_for_a_reason(inst)) {
-        let subject = match variables.table.defs(inst) {
-            &[variable] if !is_dead_store[inst.index()] && !variables.table.is_marker(inst) => Some(variable),
-            _ if matches!(function.op(inst), Op::Alloca { .. }) || by_any_store.runs_for_a_reason(inst) => None,
-            _ => function.result(inst),
-        };
-        if let Some(subject) = subject.filter(|subject| !std::mem::replace(&mut is_reported[subject.index()], true)) {
-            found.push(Witnessed::new(Lint::UnneededValue, inst, subject, None));
+    for lint in Lint::ALL {
+        match lint.rule().finder {
+            Finder::InFunction(find) => found.extend(find(function)),
+            Finder::InSlots(find) => found.extend(slots.iter().flat_map(find)),
+            Finder::InReport => {}
         }
     }
+    found.sort_unstable();
+    found.dedup_by_key(|found| (found.finding.instruction, found.finding.lint, found.finding.value));
     found
 }

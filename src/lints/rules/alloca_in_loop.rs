@@ -1,7 +1,9 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
+use crate::lints::growing_stack;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "alloca-in-loop",
+    finder: Finder::InSlots(|slots| growing_stack::find(slots.stack)),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "An alloca is in a cycle with no stackrestore, so the stack grows on each turn.",

@@ -1,7 +1,9 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
+use crate::lints::dead_stores;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "dead-store",
+    finder: Finder::InSlots(|slots| dead_stores::find(slots.stack)),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "What is stored to stack memory is never read.",

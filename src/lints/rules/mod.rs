@@ -1,4 +1,4 @@
-//! One file for each finding: its id, default, words and examples. `irlive rule` and the manual's
+//! One file for each finding: its id, analysis, default, words and examples. `irlive rule` and the manual's
 //! table are made from them, and the tests run the examples.
 
 mod alloca_in_loop;
@@ -12,9 +12,11 @@ mod unneeded_value;
 mod unreachable_block;
 mod use_after_lifetime;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::Lint;
+use super::{Slots, Witnessed};
+use crate::ir::Function;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -37,9 +39,21 @@ impl Level {
     }
 }
 
+/// The analysis that makes a finding.
+#[derive(Clone, Copy)]
+pub(super) enum Finder {
+    InFunction(fn(&Function) -> Vec<Witnessed>),
+    /// Called only for a function that has stack slots.
+    InSlots(fn(&Slots) -> Vec<Witnessed>),
+    /// It needs a target, so `report::findings` makes it.
+    InReport,
+}
+
 #[derive(Serialize)]
 pub(crate) struct LintRule {
     pub id: &'static str,
+    #[serde(skip)]
+    pub(super) finder: Finder,
     #[serde(serialize_with = "as_flag")]
     pub default: Level,
     /// It is a fault of the frontend, which `--passes` would hide.
@@ -60,32 +74,48 @@ fn as_flag<S: Serializer>(level: &Level, serializer: S) -> Result<S::Ok, S::Erro
     serializer.serialize_str(level.flag())
 }
 
-impl Lint {
-    pub(crate) const ALL: [Self; 10] = [
-        Self::UninitRead,
-        Self::MaybeUninitRead,
-        Self::DeadStore,
-        Self::UnneededValue,
-        Self::UnreachableBlock,
-        Self::SpillLikely,
-        Self::UseAfterLifetime,
-        Self::AllocaInLoop,
-        Self::ReturnedStackAddress,
-        Self::StaleGcPointer,
-    ];
-
-    pub(crate) fn rule(self) -> &'static LintRule {
-        match self {
-            Self::UninitRead => &uninit_read::RULE,
-            Self::MaybeUninitRead => &maybe_uninit_read::RULE,
-            Self::DeadStore => &dead_store::RULE,
-            Self::UnneededValue => &unneeded_value::RULE,
-            Self::UnreachableBlock => &unreachable_block::RULE,
-            Self::SpillLikely => &spill_likely::RULE,
-            Self::UseAfterLifetime => &use_after_lifetime::RULE,
-            Self::AllocaInLoop => &alloca_in_loop::RULE,
-            Self::ReturnedStackAddress => &returned_stack_address::RULE,
-            Self::StaleGcPointer => &stale_gc_pointer::RULE,
+/// Declares `Lint`, its list and its rules at once, so that none of them can lack a finding.
+macro_rules! findings {
+    ($($(#[$summary:meta])* $variant:ident => $file:ident,)*) => {
+        /// A kind of finding.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+        #[serde(rename_all = "kebab-case")]
+        #[non_exhaustive]
+        pub enum Lint {
+            $($(#[$summary])* $variant,)*
         }
-    }
+
+        impl Lint {
+            pub(crate) const ALL: [Self; [$(Self::$variant),*].len()] = [$(Self::$variant),*];
+
+            pub(crate) fn rule(self) -> &'static LintRule {
+                match self {
+                    $(Self::$variant => &$file::RULE,)*
+                }
+            }
+        }
+    };
+}
+
+findings! {
+    /// A load that no store reaches.
+    UninitRead => uninit_read,
+    /// A load that stores reach on some paths only.
+    MaybeUninitRead => maybe_uninit_read,
+    /// A store that no load reads.
+    DeadStore => dead_store,
+    /// A value or a variable that no return, branch or side effect depends on.
+    UnneededValue => unneeded_value,
+    /// A block that the entry cannot reach.
+    UnreachableBlock => unreachable_block,
+    /// The register allocator will probably spill. Only reports have it, since it needs a target.
+    SpillLikely => spill_likely,
+    /// An access to a slot, or a call with its address, outside its lifetime markers.
+    UseAfterLifetime => use_after_lifetime,
+    /// An `alloca` in a cycle with no `stackrestore`.
+    AllocaInLoop => alloca_in_loop,
+    /// A pointer into the frame that is returned.
+    ReturnedStackAddress => returned_stack_address,
+    /// A managed pointer that is used after a statepoint without relocation.
+    StaleGcPointer => stale_gc_pointer,
 }

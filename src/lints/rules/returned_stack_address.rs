@@ -1,7 +1,8 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "returned-stack-address",
+    finder: Finder::InSlots(|slots| slots.pointers.returned()),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A pointer into the function's own frame is returned.",

@@ -1,7 +1,8 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "spill-likely",
+    finder: Finder::InReport,
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "The estimate says that the register allocator will spill.",

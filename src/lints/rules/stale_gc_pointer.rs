@@ -1,7 +1,9 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
+use crate::lints::stale_pointers;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "stale-gc-pointer",
+    finder: Finder::InFunction(stale_pointers::find),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A managed pointer, or one derived from it, is used after a statepoint without relocation.",

@@ -1,7 +1,8 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, Lint, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "uninit-read",
+    finder: Finder::InSlots(|slots| slots.bad_accesses(Lint::UninitRead)),
     default: Level::Deny,
     is_made_before_passes: true,
     summary: "Stack memory is read before anything has been stored there.",

@@ -1,7 +1,9 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
+use crate::lints::unneeded;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "unneeded-value",
+    finder: Finder::InFunction(unneeded::find),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "No return, branch or side effect depends on a value.",

@@ -1,7 +1,9 @@
-use super::{Level, LintRule};
+use super::{Finder, Level, LintRule};
+use crate::lints::unreachable;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "unreachable-block",
+    finder: Finder::InFunction(unreachable::find),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "No path from the entry reaches a block.",
