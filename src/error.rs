@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Error {
-    /// The input's name.
+    /// The input's name; empty if no one input is at fault.
     pub path: String,
     /// What is wrong. It may have several lines.
     pub message: String,
@@ -60,6 +60,11 @@ impl Error {
         }
     }
 
+    /// For a fault of the request, or of a whole project.
+    pub(crate) fn general(message: impl Into<String>) -> Self {
+        Self::new("", message)
+    }
+
     /// Itself, and then its `others`.
     pub(crate) fn flatten(mut self) -> impl Iterator<Item = Self> {
         let others = std::mem::take(&mut self.others);
@@ -71,6 +76,7 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.line {
             Some(line) => write!(out, "{}:{line}: {}", self.path, self.message),
+            None if self.path.is_empty() => out.write_str(&self.message),
             None => write!(out, "{}: {}", self.path, self.message),
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! The `analyze_*` functions give a finished [`Report`]. The `load_*` functions give plain
 //! [`Function`]s to ask questions of, with [`Liveness`], [`Pressure`], [`Interference`],
-//! [`Neededness`] and [`findings`].
+//! [`Neededness`] and [`findings`]. An [`Engine`] does what the command does: it compiles source
+//! files and projects, and explains, blames, checks and compares.
 //!
 //! ```
 //! use irlive::{Liveness, Mode, Options};
@@ -70,6 +71,7 @@ mod check;
 pub mod cli;
 mod diff;
 mod driver;
+mod engine;
 mod error;
 mod input;
 mod interference;
@@ -80,6 +82,7 @@ mod llvm;
 mod options;
 mod origin;
 mod paths;
+mod plan;
 mod pressure;
 mod printable;
 mod progress;
@@ -94,6 +97,13 @@ mod worker;
 
 use std::path::Path;
 
+pub use blame::Blame;
+pub use check::{Diagnostic, Policy, Verdict};
+pub use diff::{Change, Diff, Status};
+pub use driver::cargo::CargoSelection;
+pub use engine::queries::check::Checked;
+pub use engine::queries::diff::Compared;
+pub use engine::{Engine, Found, Input};
 pub use error::{Error, Label};
 /// The inkwell that this crate was built with.
 pub use inkwell;
@@ -104,12 +114,14 @@ pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
 pub use options::{Filter, OptLevel, Options, PatternError, Scope};
+use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
     BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,
     RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,
 };
 pub use target::{Class, Target, TripleSource};
+pub use view::{Explanation, SpilledSlot};
 
 /// Loads every module in a file or a directory, and stops at the first that fails.
 pub fn load_path(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Module>, Error> {
@@ -127,7 +139,7 @@ pub fn load_bytes(name: &str, bytes: &[u8], options: &Options) -> Result<Vec<Mod
 
 /// Verifies and loads a module that you hold. It is not changed: [`Options::passes`] runs on a copy.
 pub fn load_module(module: &inkwell::module::Module, options: &Options) -> Result<Module, Error> {
-    llvm::lower_held(module, options)
+    llvm::lower_held(module, &Plan::of(options))
 }
 
 /// [`load_path`], and then every analysis.
@@ -149,7 +161,7 @@ fn load_units(discovery: Discovery, options: &Options) -> Result<Vec<Module>, Er
     let mut modules = Vec::new();
     for unit in discovery.units {
         let unit = unit?;
-        modules.extend(llvm::load(&unit.name, unit.read()?, options)?.into_modules(&unit.name)?);
+        modules.extend(llvm::load(&unit.name, unit.read()?, &Plan::of(options))?.into_modules(&unit.name)?);
     }
     if let Some(first) = modules.first_mut() {
         first.warnings.extend(discovery.warnings);

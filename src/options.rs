@@ -1,16 +1,14 @@
 //! What to load and what to compute.
 
-use std::ffi::OsString;
-
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use crate::liveness::{Mode, Solver};
-use crate::origin::Origins;
 use crate::symbol;
 
 /// Settings for loading and analysis. Start from [`Options::default`] and set fields.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Options {
     /// Track SSA values or variables.
@@ -34,37 +32,6 @@ pub struct Options {
     pub opt_level: Option<OptLevel>,
     /// Whose functions to keep.
     pub scope: Scope,
-    /// It sets an option of the whole process, so only a worker does it.
-    pub(crate) allows_incomplete_ir: bool,
-    pub(crate) origins: Origins,
-    /// Measure without the code generator's own hoisting out of loops.
-    pub(crate) stops_machine_hoisting: bool,
-    /// A file that keeps measurements for the next run.
-    pub(crate) cache: Option<OsString>,
-    pub(crate) detail: Detail,
-    pub(crate) split: Split,
-    /// Set in a process that exits after this input, where freeing is wasted work.
-    pub(crate) leak: bool,
-}
-
-impl Options {
-    pub(crate) fn wants_source_names(&self) -> bool {
-        self.detail >= Detail::Full || (self.sets && self.mode == Mode::Variables)
-    }
-
-    pub(crate) fn is_in_scope(&self, file: Option<&str>, symbol: &str) -> bool {
-        let name = || symbol::short_name(&symbol::demangle(symbol));
-        self.scope == Scope::All || self.origins.is_own(file, &if file.is_none() { name() } else { String::new() })
-    }
-
-    /// Frees something large, unless the process is about to exit.
-    pub(crate) fn release<T>(&self, memory: T) {
-        if self.leak {
-            std::mem::forget(memory);
-        } else {
-            tracing::info_span!("free").in_scope(|| drop(memory));
-        }
-    }
 }
 
 /// An optimisation level of the code generator, as in `llc -O2`.
@@ -101,32 +68,6 @@ pub enum Scope {
     /// Every function
     #[default]
     All,
-}
-
-/// How much is read from LLVM and reported. Each level includes those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Detail {
-    /// Enough for a table: no findings, loops or fingerprints.
-    Figures,
-    #[default]
-    Full,
-    /// What the views say of each source line.
-    Listing,
-    /// The text of the whole module, and of each instruction.
-    ModuleText,
-}
-
-/// Whether threads share the loading of one module.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-pub(crate) enum Split {
-    /// Where the module is large enough to gain
-    Auto,
-    /// Whatever its size
-    Always,
-    /// One thread loads it whole
-    // The library's choice, because LLVM aborts on a corrupt body that it reads lazily.
-    #[default]
-    Never,
 }
 
 /// Selects functions by regular expressions on the symbol, its demangled name or its short name. The default

@@ -1,8 +1,10 @@
-//! Users' text made safe for a terminal.
+//! Users' text made safe for a terminal, and cut to fit.
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::Write as _;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Whether a terminal or an editor would act on the character in place of showing it.
 pub(crate) fn is_hazard(letter: char) -> bool {
@@ -33,4 +35,28 @@ pub(crate) fn printable_lines(text: &str) -> String {
 /// A closed standard error is no reason to fail.
 pub(crate) fn to_stderr(text: &str) {
     _ = std::io::stderr().write_all((printable_lines(text) + "\n").as_bytes());
+}
+
+fn fitting(letters: impl Iterator<Item = char>, width: usize) -> impl Iterator<Item = char> {
+    let mut used = 0;
+    letters.take_while(move |letter| {
+        used += letter.width().unwrap_or(0);
+        used <= width
+    })
+}
+
+pub(crate) fn cut_end(text: &str, width: usize) -> Cow<'_, str> {
+    match width.checked_sub(1) {
+        _ if text.width() <= width => text.into(),
+        Some(room) => fitting(text.chars(), room).chain(['…']).collect(),
+        None => "".into(),
+    }
+}
+
+pub(crate) fn cut_start(text: &str, width: usize) -> Cow<'_, str> {
+    match width.checked_sub(1) {
+        _ if text.width() <= width => text.into(),
+        Some(room) => fitting(text.chars().rev(), room).chain(['…']).collect::<Vec<_>>().into_iter().rev().collect(),
+        None => "".into(),
+    }
 }

@@ -11,9 +11,10 @@ use timeline::Timeline;
 pub(crate) use timeline::{Step, Suspect};
 
 use crate::error::Error;
-use crate::ir::{Function, Module};
-use crate::llvm::{self, Opened, Replay};
-use crate::options::{Detail, Filter, Options, Scope};
+use crate::ir::{Compiled, Function, Module};
+use crate::llvm::{self, Opened, Pipeline};
+use crate::options::{Filter, Options, Scope};
+use crate::plan::{Detail, Plan};
 use crate::report::{self, Measured};
 use crate::symbol;
 use crate::target::{Class, Target};
@@ -33,55 +34,68 @@ pub(crate) enum Answer {
     Removed,
 }
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Blame {
+/// Which optimisation made one function spill. It serialises as an entry of `irlive blame --format json`,
+/// which has more fields than are public here.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Blame {
+    /// The input's name.
     pub path: String,
+    /// The symbol.
     pub name: String,
+    /// The demangled name.
     pub display_name: String,
-    pub short_name: String,
+    pub(crate) short_name: String,
+    /// The passes that were watched.
     pub pipeline: String,
-    pub answer: Answer,
+    pub(crate) answer: Answer,
+    /// The pass to blame, if one is.
     pub culprit: Option<String>,
     /// What that pass does, in a few words.
-    pub culprit_does: Option<String>,
+    pub(crate) culprit_does: Option<String>,
     /// The index of the step that decided the answer, and the class that it raised.
-    pub decisive_step: Option<usize>,
-    pub class: Option<Class>,
+    pub(crate) decisive_step: Option<usize>,
+    pub(crate) class: Option<Class>,
     /// The input, and then each pass that moved a figure. These are estimates.
-    pub steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
     /// What the culprit created or made live longer, of the values at the peak just after it.
-    pub values: Vec<Suspect>,
+    pub(crate) values: Vec<Suspect>,
+    /// The figures after the whole pipeline.
     pub measured: Option<Measured>,
+    /// The figures when the pipeline runs without the culprit.
     pub without_culprit: Option<Measured>,
     /// Without the code generator's own hoisting too; present only where that is what still spills.
-    pub without_any_hoisting: Option<Measured>,
+    pub(crate) without_any_hoisting: Option<Measured>,
     /// Without the other passes that do the same; present only where one of those takes over.
-    pub without_its_kind: Option<Measured>,
+    pub(crate) without_its_kind: Option<Measured>,
+    /// What to change, for people.
     pub remedy: Option<String>,
 }
 
-/// Blames every function that `opened` has kept.
-pub(crate) fn blame(opened: &Opened, pipeline: &str, options: &Options) -> Result<Vec<Blame>, Error> {
+/// Blames every function that `opened` has kept. One that the code generator fails on gets an error instead.
+pub(crate) fn blame(opened: &Opened, passes: &str, plan: &Plan) -> Result<(Vec<Blame>, Vec<Error>), Error> {
     let module = &opened.module;
     if module.functions.is_empty() {
-        return Ok(Vec::new());
+        return Ok(Default::default());
     }
-    let refuse = |message| Error::new(&module.path, message);
-    let target = Target::checked(module, options)?;
+    let target = Target::checked(module, &plan.options)?;
     let watched: Vec<_> = module.functions.iter().map(Function::name).collect();
     let mut timelines: Vec<_> = watched.iter().map(|_| Timeline::new(&target)).collect();
     let mut observer =
         |index: usize, pass: &str, snapshot: Option<llvm::Snapshot>| timelines[index].add(pass, snapshot);
-    let optimized = opened
-        .replay(Replay { pipeline, skipped: &[], watched: &watched, observer: Some(&mut observer) }, options)
-        .map_err(refuse)?;
-    let finished = measure(&module.path, &optimized, &watched, options)?;
+    let pipeline = Pipeline { passes, skipped: &[], watched: &watched, observer: Some(&mut observer) };
+    let finished = measure(&module.path, &opened.optimize(pipeline, plan)?, &watched, plan)?;
+    let mut errors = report::codegen_errors(&finished, target.triple());
+    let has_failed = |function: &Function| {
+        let compiled = finished.function(function.name()).map(|function| &function.compiled);
+        finished.codegen_failure.is_some() || matches!(compiled, Some(Compiled::Failed(_, None)))
+    };
     let mut blames: Vec<_> = module
         .functions
         .iter()
         .zip(timelines)
+        .filter(|(function, _)| !has_failed(function))
         .map(|(function, timeline)| {
-            Blame::new(module, function, pipeline, timeline, measured(&finished, function.name()))
+            Blame::new(module, function, passes, timeline, measured(&finished, function.name()))
         })
         .collect();
 
@@ -89,32 +103,35 @@ pub(crate) fn blame(opened: &Opened, pipeline: &str, options: &Options) -> Resul
         blames.iter().filter(|blame| blame.measured.is_some()).filter_map(|blame| blame.culprit.clone()).collect();
     for culprit in culprits {
         let mut blamed: Vec<_> = blames.iter_mut().filter(|blame| blame.culprit.as_ref() == Some(&culprit)).collect();
-        test_claim(opened, &culprit, &mut blamed, options)?;
+        let tested = test_claim(opened, &culprit, &mut blamed, plan)?;
+        for error in report::codegen_errors(&tested, target.triple()) {
+            errors.push(Error { message: format!("without {culprit}, {}", error.message), ..error });
+        }
     }
-    Ok(blames)
+    Ok((blames, errors))
 }
 
 /// Measures without the culprit and then, where spills remain, without whatever may do its work.
-fn test_claim(opened: &Opened, culprit: &str, blames: &mut [&mut Blame], options: &Options) -> Result<(), Error> {
-    let (path, pipeline) = (&opened.module.path, blames[0].pipeline.clone());
+/// Returns the module as it is without the culprit.
+fn test_claim(opened: &Opened, culprit: &str, blames: &mut [&mut Blame], plan: &Plan) -> Result<Module, Error> {
+    let (path, passes) = (&opened.module.path, blames[0].pipeline.clone());
     let names: Vec<_> = blames.iter().map(|blame| blame.name.clone()).collect();
     let watched: Vec<_> = names.iter().map(String::as_str).collect();
-    let replay = |skipped: &[&str]| {
-        let replay = Replay { pipeline: &pipeline, skipped, watched: &watched, observer: None };
-        opened.replay(replay, options).map_err(|message| Error::new(path, message))
+    let optimize_without = |skipped: &[&str]| {
+        opened.optimize(Pipeline { passes: &passes, skipped, watched: &watched, observer: None }, plan)
     };
-    let without = replay(&[culprit])?;
-    let tested = measure(path, &without, &watched, options)?;
+    let without = optimize_without(&[culprit])?;
+    let tested = measure(path, &without, &watched, plan)?;
     blames.iter_mut().for_each(|blame| blame.without_culprit = measured(&tested, &blame.name));
 
     let is_unhelped = blames.iter().any(|blame| !is_better(blame.without_culprit, blame.measured));
     let (mut unhoisted, mut without_kind) = (Module::default(), Module::default());
     if remedies::hoists(culprit) {
-        unhoisted = measure(path, &without, &watched, &Options { stops_machine_hoisting: true, ..options.clone() })?;
+        unhoisted = measure(path, &without, &watched, &Plan { stops_machine_hoisting: true, ..plan.clone() })?;
     } else if let kind @ [_, _, ..] = remedies::passes_like(culprit)
         && is_unhelped
     {
-        without_kind = measure(path, &replay(kind)?, &watched, options)?;
+        without_kind = measure(path, &optimize_without(kind)?, &watched, plan)?;
     }
     for blame in blames {
         let if_better =
@@ -124,18 +141,18 @@ fn test_claim(opened: &Opened, culprit: &str, blames: &mut [&mut Blame], options
             blame.remedy = remedies::for_pass(culprit, opened.module.frontend).map(str::to_owned);
         }
     }
-    Ok(())
+    Ok(tested)
 }
 
 fn is_better(one: Option<Measured>, other: Option<Measured>) -> bool {
     one.zip(other).is_some_and(|(one, other)| one.traffic().cost < other.traffic().cost)
 }
 
-fn measure(path: &str, bitcode: &[u8], watched: &[&str], options: &Options) -> Result<Module, Error> {
-    let filter = Filter::exactly(watched.iter().copied());
+fn measure(path: &str, bitcode: &[u8], watched: &[&str], plan: &Plan) -> Result<Module, Error> {
     let options =
-        Options { filter, scope: Scope::All, detail: Detail::Figures, cache: None, leak: false, ..options.clone() };
-    Ok(llvm::load(path, bitcode.to_vec(), &options)?.into_modules(path)?.pop().unwrap_or_default())
+        Options { filter: Filter::exactly(watched.iter().copied()), scope: Scope::All, ..plan.options.clone() };
+    let plan = Plan { options, detail: Detail::Figures, cache: None, leak: false, ..plan.clone() };
+    Ok(llvm::load(path, bitcode.to_vec(), &plan)?.into_modules(path)?.pop().unwrap_or_default())
 }
 
 fn measured(module: &Module, name: &str) -> Option<Measured> {

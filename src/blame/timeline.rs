@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::ir::ValueId;
 use crate::liveness::{Liveness, Mode};
 use crate::llvm::Snapshot;
-use crate::options::Detail;
+use crate::plan::Detail;
 use crate::pressure::{ClassPressure, Pressure};
 use crate::report::Location;
 use crate::target::{Class, Target};
@@ -17,7 +17,7 @@ use crate::view::Describer;
 pub(super) const INPUT: &str = "input";
 
 /// The figures after a pass.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Step {
     pub pass: String,
     pub max_live: u32,
@@ -25,7 +25,7 @@ pub(crate) struct Step {
     pub spill_likely: bool,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Suspect {
     /// In the IR just after the pass.
     pub name: String,

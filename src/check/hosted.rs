@@ -10,7 +10,7 @@ use crate::repository;
 
 impl<'a> Verdict<'a> {
     /// Errors before warnings. In each, what could not be checked, then wrong code, then figures by their excess.
-    pub fn worst_first(&self) -> Vec<&Diagnostic<'a>> {
+    pub(crate) fn worst_first(&self) -> Vec<&Diagnostic<'a>> {
         let mut diagnostics: Vec<_> = self.diagnostics.iter().collect();
         diagnostics.sort_by_key(|diagnostic| {
             let kind = match diagnostic.id {
@@ -35,7 +35,7 @@ impl Location {
 
 impl Diagnostic<'_> {
     /// Its own place, else a line inlined nearby, else the source file, else the input.
-    pub fn hosted_location(&self) -> Location {
+    pub(crate) fn hosted_location(&self) -> Location {
         let whole = |file: &str| Location { file: file.to_owned(), line: 0, column: 0 };
         let in_function = || {
             self.report

@@ -9,7 +9,8 @@ mod rule;
 use std::collections::{HashMap, HashSet};
 use std::hash::Hasher;
 
-pub(crate) use policy::{Limits, Policy, Tolerance};
+pub use policy::Policy;
+pub(crate) use policy::{Limits, Tolerance};
 pub(crate) use rule::Rule;
 use serde::Serialize;
 
@@ -19,11 +20,13 @@ use crate::lints::{Level, Lint};
 use crate::report::{CopyKey, FORMAT_VERSION, FindingReport, FunctionReport, Location, ModuleReport, Place, Report};
 use crate::{paths, symbol};
 
-#[derive(Serialize)]
-pub(crate) struct Verdict<'a> {
-    pub format_version: u32,
+/// What a check found. It serialises as `irlive check --format json` does.
+#[derive(Debug, Serialize)]
+pub struct Verdict<'a> {
+    pub(crate) format_version: u32,
     /// No diagnostic is an error.
     pub passed: bool,
+    /// How many functions were held against the policy.
     pub functions_checked: usize,
     /// How many of them the baseline does not know, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -32,33 +35,37 @@ pub(crate) struct Verdict<'a> {
     pub diagnostics: Vec<Diagnostic<'a>>,
     /// About the check's own settings.
     pub warnings: Vec<String>,
+    /// The inputs that could not be analysed.
     pub errors: &'a [Error],
     /// Some budget is on a figure that is missing, so the check could not be made.
     #[serde(skip)]
-    pub is_incomplete: bool,
+    pub(crate) is_incomplete: bool,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Diagnostic<'a> {
-    pub id: Rule,
-    pub level: Level,
+/// One error or warning of a check.
+#[derive(Debug, Serialize)]
+pub struct Diagnostic<'a> {
+    pub(crate) id: Rule,
+    pub(crate) level: Level,
+    /// For people.
     pub message: String,
     /// The input.
     pub path: &'a str,
+    /// The symbol of the function that it is about.
     pub function: Option<&'a str>,
-    pub display_name: Option<&'a str>,
+    pub(crate) display_name: Option<&'a str>,
     /// The source line, else the instruction's or the function's line in a text input, else the input with line 0.
     pub location: Location,
     /// The other end.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub related: Option<Related>,
+    pub(crate) related: Option<Related>,
     /// The last blocks of one path from there.
     #[serde(rename = "blocks", skip_serializing_if = "<[_]>::is_empty")]
-    pub path_blocks: &'a [String],
+    pub(crate) path_blocks: &'a [String],
     /// Stays the same while lines move and symbols are rehashed, and is unique in a run.
     pub fingerprint: String,
     #[serde(skip)]
-    pub module: Option<&'a ModuleReport>,
+    pub(crate) module: Option<&'a ModuleReport>,
     #[serde(skip)]
     report: Option<&'a FunctionReport>,
     /// How far past its bound a figure is.
@@ -66,7 +73,19 @@ pub(crate) struct Diagnostic<'a> {
     excess: i64,
 }
 
-#[derive(Serialize)]
+impl Diagnostic<'_> {
+    /// A finding's id, or `over-budget`, `regression`, `invalid-input` or `not-measured`.
+    pub fn id(&self) -> &'static str {
+        self.id.id()
+    }
+
+    /// Whether it fails the check.
+    pub fn is_error(&self) -> bool {
+        self.level == Level::Deny
+    }
+}
+
+#[derive(Debug, Serialize)]
 pub(crate) struct Related {
     pub message: String,
     pub location: Location,

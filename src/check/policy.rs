@@ -50,6 +50,7 @@ impl Tolerance {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(crate) struct FunctionRule {
     pub pattern: String,
     pub filter: Filter,
@@ -58,17 +59,18 @@ pub(crate) struct FunctionRule {
     pub place: String,
 }
 
-#[derive(Default)]
-pub(crate) struct Policy {
-    pub limits: Limits,
+/// The budgets, the findings' levels and the tolerance of a check, as `irlive.toml` gives them.
+#[derive(Clone, Debug, Default)]
+pub struct Policy {
+    pub(crate) limits: Limits,
     /// A later rule overrides an earlier one.
-    pub rules: Vec<FunctionRule>,
-    pub tolerance: Tolerance,
+    pub(crate) rules: Vec<FunctionRule>,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl Policy {
     /// The nearest `irlive.toml`, from the working directory up to the root of its repository.
-    pub fn find_file() -> Option<PathBuf> {
+    pub(crate) fn find_file() -> Option<PathBuf> {
         for folder in std::env::current_dir().ok()?.ancestors() {
             let candidate = folder.join("irlive.toml");
             if candidate.exists() {
@@ -80,16 +82,21 @@ impl Policy {
         None
     }
 
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let name = path.display().to_string();
-        let source = text::read_to_string(path).map_err(|message| Error::new(&name, message))?;
+    /// Reads an `irlive.toml`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let name = path.as_ref().display().to_string();
+        Self::from_toml(&name, &text::read_to_string(path.as_ref()).map_err(|message| Error::new(&name, message))?)
+    }
+
+    /// Reads the text of an `irlive.toml`. `name` is for errors.
+    pub fn from_toml(name: &str, source: &str) -> Result<Self, Error> {
         let line_at = |offset: usize| source.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u32 + 1;
         let fault = |offset: Option<usize>, message: &str| Error {
             line: offset.map(line_at),
-            ..Error::new(&name, message.trim_end())
+            ..Error::new(name, message.trim_end())
         };
         let File(general) =
-            toml::from_str(&source).map_err(|error| fault(error.span().map(|span| span.start), error.message()))?;
+            toml::from_str(source).map_err(|error| fault(error.span().map(|span| span.start), error.message()))?;
         let compile = |(pattern, limits): (toml::Spanned<String>, Limits)| {
             let (offset, pattern) = (pattern.span().start, pattern.into_inner());
             Ok(FunctionRule {
@@ -103,12 +110,12 @@ impl Policy {
         Ok(Self { limits, rules: rules.into_iter().map(compile).collect::<Result<_, Error>>()?, tolerance })
     }
 
-    pub fn needs_measuring(&self) -> bool {
+    pub(crate) fn needs_measuring(&self) -> bool {
         self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.basis() == Basis::Measured)
     }
 
     /// The general limits, and each rule's.
-    pub fn all_limits(&self) -> impl Iterator<Item = &Limits> {
+    pub(crate) fn all_limits(&self) -> impl Iterator<Item = &Limits> {
         [&self.limits].into_iter().chain(self.rules.iter().map(|rule| &rule.limits))
     }
 }

@@ -6,16 +6,14 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use clap::builder::PossibleValuesParser;
-use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
-use super::budgets::Budgets;
-use crate::check::Tolerance;
-use crate::lints::Lint;
+use super::format::{Format, about};
+use super::{Run, blame, check, diff, explain, facts, graph, manual, report, rule, show};
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
-use crate::options::{OptLevel, Scope, Split};
-use crate::report::Sort;
+use crate::options::{OptLevel, Scope};
+use crate::plan::Split;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
 
@@ -36,60 +34,57 @@ pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub report: ReportArgs,
+    pub report: report::ReportArgs,
     #[command(flatten)]
     pub common: Common,
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Rank functions by pressure [formats: text, json, csv, markdown, html]
-    Report(ReportArgs),
-    /// Print the IR with what is live beside each instruction [formats: text, ll, html]
-    Show(ShowArgs),
-    /// Say what the worst function, or those named, spills and why [formats: text, json]
-    Explain(ExplainArgs),
-    /// Name the optimisation that made the worst function, or those named, spill [formats: text, json, html]
-    Blame(Inputs),
-    /// Fail on budgets, findings and regressions [formats: text, json, sarif, github, gitlab]
-    Check(CheckArgs),
-    /// Show what changed between two builds [formats: text, json, markdown]
-    Diff(DiffArgs),
-    /// Write the interference or control-flow graph [formats: dot, json, text]
-    Graph(GraphArgs),
+    #[command(about = about::<report::Format>("Rank functions by pressure"))]
+    Report(report::ReportArgs),
+    #[command(about = about::<show::Format>("Print the IR with what is live beside each instruction"))]
+    Show(show::ShowArgs),
+    #[command(about = about::<explain::Format>("Say what the worst function, or those named, spills and why"))]
+    Explain(explain::ExplainArgs),
+    #[command(about = about::<blame::Format>("Name the optimisation that made the worst function, or those named, spill"))]
+    Blame(blame::BlameArgs),
+    #[command(about = about::<check::Format>("Fail on budgets, findings and regressions"))]
+    Check(check::CheckArgs),
+    #[command(about = about::<diff::Format>("Show what changed between two builds"))]
+    Diff(diff::DiffArgs),
+    #[command(about = about::<graph::Format>("Write the interference or control-flow graph"))]
+    Graph(graph::GraphArgs),
     /// Write use, def and succ relations for a Datalog engine into the directory given by -o
-    Facts(Inputs),
-    /// Describe a finding, or list them all [formats: text, json, markdown]
-    Rule {
-        /// The finding's id
-        #[arg(value_parser = PossibleValuesParser::new(Lint::ALL.map(Lint::id)))]
-        id: Option<String>,
-    },
+    Facts(facts::FactsArgs),
+    #[command(about = about::<rule::Format>("Describe a finding, or list them all"))]
+    Rule(rule::RuleArgs),
     /// Print the JSON Schema of reports
     Schema,
     /// Print a completion script for a shell
-    Completions {
-        /// The shell to complete in
-        shell: clap_complete::Shell,
-    },
+    Completions(manual::Completions),
     /// Print the man page
     Man,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
-    #[value(alias = "table")]
-    Text,
-    Json,
-    Csv,
-    #[value(alias = "md")]
-    Markdown,
-    Html,
-    Ll,
-    Dot,
-    Sarif,
-    Github,
-    Gitlab,
+impl Cli {
+    pub fn command_to_run(&self) -> &dyn Run {
+        match &self.command {
+            None => &self.report,
+            Some(Command::Report(args)) => args,
+            Some(Command::Show(args)) => args,
+            Some(Command::Explain(args)) => args,
+            Some(Command::Blame(args)) => args,
+            Some(Command::Check(args)) => args,
+            Some(Command::Diff(args)) => args,
+            Some(Command::Graph(args)) => args,
+            Some(Command::Facts(args)) => args,
+            Some(Command::Rule(args)) => args,
+            Some(Command::Schema) => &manual::Schema,
+            Some(Command::Completions(args)) => args,
+            Some(Command::Man) => &manual::ManPage,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -167,27 +162,6 @@ pub(super) struct Common {
 }
 
 #[derive(Args)]
-pub(super) struct ReportArgs {
-    /// Source files, IR, objects, archives, directories or saved reports
-    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
-    pub inputs: Vec<PathBuf>,
-    /// The order of the rows [default: cost if measured, max-live with --variables, else pressure]
-    #[arg(long, value_name = "KEY")]
-    pub sort: Option<Sort>,
-    #[command(flatten)]
-    pub rows: RowLimit,
-    /// List only the functions that spill or, unmeasured, are likely to
-    #[arg(long)]
-    pub spills: bool,
-    /// List only the functions whose max_live is at least N
-    #[arg(long, value_name = "N")]
-    pub min_live: Option<u32>,
-    /// Add the figures inside each loop of the listed functions
-    #[arg(long)]
-    pub loops: bool,
-}
-
-#[derive(Args)]
 pub(super) struct RowLimit {
     /// List only the first N rows [default: 20 in text and Markdown]
     #[arg(short = 'n', long, visible_alias = "limit", value_name = "N", conflicts_with = "all")]
@@ -208,100 +182,6 @@ pub(super) struct Inputs {
     /// Source files, IR, objects, archives or directories
     #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     pub inputs: Vec<PathBuf>,
-}
-
-#[derive(Args)]
-pub(super) struct ExplainArgs {
-    #[command(flatten)]
-    pub source: Inputs,
-    /// Give every value a row of its own, with its IR name
-    #[arg(long)]
-    pub all: bool,
-}
-
-#[derive(Args)]
-pub(super) struct ShowArgs {
-    #[command(flatten)]
-    pub source: Inputs,
-    /// First print the sets after each sweep of round-robin, or each step of worklist
-    #[arg(long)]
-    pub trace: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize, serde::Deserialize)]
-pub(super) enum GraphKind {
-    /// What may not share a register, coloured by what may
-    Interference,
-    /// Control flow, with the live sets on the edges
-    Cfg,
-}
-
-#[derive(Args)]
-pub(super) struct GraphArgs {
-    #[command(flatten)]
-    pub source: Inputs,
-    /// Which graph
-    #[arg(long, default_value = "interference")]
-    pub kind: GraphKind,
-    /// Refuse to write DOT with more nodes than this, or with over five times as many edges
-    #[arg(long, value_name = "N", default_value = "400")]
-    pub max_nodes: usize,
-}
-
-#[derive(Args)]
-pub(super) struct DiffArgs {
-    /// The earlier build: a source file, IR, a directory or a saved report
-    #[arg(value_hint = ValueHint::AnyPath)]
-    pub old: Option<PathBuf>,
-    /// The later build [default: the project]
-    #[arg(value_hint = ValueHint::AnyPath)]
-    pub new: Option<PathBuf>,
-    #[command(flatten)]
-    pub rows: RowLimit,
-}
-
-#[derive(Args)]
-pub(super) struct CheckArgs {
-    /// Source files, IR, objects, archives, directories or saved reports
-    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
-    pub inputs: Vec<PathBuf>,
-    #[command(flatten)]
-    pub budgets: Budgets,
-    /// Fail on a finding; `irlive rule` gives the defaults
-    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
-    pub deny: Vec<String>,
-    /// Report a finding without failing
-    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
-    pub warn: Vec<String>,
-    /// Ignore a finding
-    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
-    pub allow: Vec<String>,
-    /// Read budgets and levels from this file [default: the nearest irlive.toml]
-    #[arg(long, value_name = "FILE")]
-    pub config: Option<PathBuf>,
-    /// Read no irlive.toml
-    #[arg(long, conflicts_with = "config")]
-    pub no_config: bool,
-    /// Fail only on what is worse than in this saved report
-    #[arg(long, value_name = "FILE")]
-    pub baseline: Option<PathBuf>,
-    /// Write the current figures to the baseline, accepting them
-    #[arg(long, requires = "baseline")]
-    pub update_baseline: bool,
-    /// Ignore a rise over the baseline of up to N [default: 0]
-    #[arg(long, value_name = "N", requires = "baseline")]
-    pub tolerance: Option<u32>,
-    /// Ignore a rise over the baseline of up to this percentage [default: 0]
-    #[arg(long, value_name = "PERCENT", requires = "baseline", value_parser = percent)]
-    pub tolerance_percent: Option<f64>,
-}
-
-fn finding_ids() -> PossibleValuesParser {
-    PossibleValuesParser::new(Lint::ALL.map(Lint::id).into_iter().chain(["all"]))
-}
-
-fn percent(text: &str) -> Result<f64, String> {
-    Tolerance::check_percent(text.trim_end_matches('%').parse().map_err(|_| "expected a number")?)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

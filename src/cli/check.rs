@@ -1,82 +1,125 @@
 //! `irlive check`
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::args::{CheckArgs, Format};
+use clap::builder::PossibleValuesParser;
+use clap::{Args, ValueHint};
+
+use super::budgets::Budgets;
+use super::format::formats;
 use super::session::Session;
-use super::{Outcome, Stopped, notes, output};
-use crate::check::{self, Limits, Policy};
-use crate::diff;
+use super::{Outcome, Run, Stopped, baseline, notes};
+use crate::check::{Limits, Policy, Tolerance};
 use crate::error::Error;
-use crate::input::text;
 use crate::lints::{Level, Lint};
-use crate::options::Detail;
-use crate::render::text::count;
 use crate::render::{diagnostics, github, gitlab, json, sarif};
-use crate::report::Report;
 
-pub(super) fn run(args: &CheckArgs, mut session: Session) -> Result<Outcome, Stopped> {
-    let format =
-        session.format("check", &[Format::Text, Format::Json, Format::Sarif, Format::Github, Format::Gitlab])?;
-    let config = args.config.clone().or_else(|| Policy::find_file().filter(|_| !args.no_config));
-    let policy = policy(args, config.as_deref())?;
-    if policy.needs_measuring() {
-        session.measure_by_default();
-    }
-    session.protect(config)?;
-    let units = session.discover(&args.inputs)?;
-    let mut baseline = match &args.baseline {
-        Some(path) if args.update_baseline => check_replaceable(path, &session).map(|()| None)?,
-        Some(path) => Some(read_baseline(path)?),
-        None => None,
-    };
-    session.protect(args.baseline.clone())?;
+formats!("check": Text, Json, Sarif, Github, Gitlab);
 
-    let mut report = session.report(&units, Detail::Full);
-    if report.errors.is_empty() && report.functions().next().is_none() {
-        let message = format!("{}, and a check never passes on nothing", session.nothing_found(&report));
-        report.errors.push(Error::new(session.origin(&args.inputs)?.name(), message));
+#[derive(Args)]
+pub(super) struct CheckArgs {
+    /// Source files, IR, objects, archives, directories or saved reports
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    budgets: Budgets,
+    /// Fail on a finding; `irlive rule` gives the defaults
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
+    deny: Vec<String>,
+    /// Report a finding without failing
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
+    warn: Vec<String>,
+    /// Ignore a finding
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
+    allow: Vec<String>,
+    /// Read budgets and levels from this file [default: the nearest irlive.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Read no irlive.toml
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
+    /// Fail only on what is worse than in this saved report
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the current figures to the baseline, accepting them
+    #[arg(long, requires = "baseline")]
+    update_baseline: bool,
+    /// Ignore a rise over the baseline of up to N [default: 0]
+    #[arg(long, value_name = "N", requires = "baseline")]
+    tolerance: Option<u32>,
+    /// Ignore a rise over the baseline of up to this percentage [default: 0]
+    #[arg(long, value_name = "PERCENT", requires = "baseline", value_parser = percent)]
+    tolerance_percent: Option<f64>,
+}
+
+fn finding_ids() -> PossibleValuesParser {
+    PossibleValuesParser::new(Lint::ALL.map(Lint::id).into_iter().chain(["all"]))
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    Tolerance::check_percent(text.trim_end_matches('%').parse().map_err(|_| "expected a number")?)
+}
+
+impl Run for CheckArgs {
+    fn inputs(&self) -> Vec<&PathBuf> {
+        self.inputs.iter().collect()
     }
-    let judges_pressure =
-        |limits: &Limits| !limits.budgets.is_empty() || limits.level(Lint::SpillLikely) != Level::Allow;
-    notes::on_report(&report, args.baseline.is_some() || policy.all_limits().any(judges_pressure));
-    if let Some(path) = &args.baseline {
-        if let Some(reason) = baseline.as_ref().and_then(|baseline| diff::incompatibility(baseline, &report)) {
-            let remedy = "Run with the baseline's options, or write a new one with --update-baseline.";
-            return Err(Stopped(format!("{}: the baseline was made with {reason}. {remedy}", path.display())));
-        } else if args.update_baseline {
-            baseline = update_baseline(path, &report)?;
+
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let format = session.format()?;
+        let config = self.config.clone().or_else(|| Policy::find_file().filter(|_| !self.no_config));
+        let policy = policy(self, config.as_deref())?;
+        let input = session.input(&self.inputs)?;
+        let mut past = match &self.baseline {
+            Some(path) if self.update_baseline => baseline::check_replaceable(path, session).map(|()| None)?,
+            Some(path) => Some(baseline::read(path)?),
+            None => None,
+        };
+        session.protect(config.iter().chain(&self.baseline))?;
+
+        let mut checked = session.with_engine(|engine| engine.check(&input, &policy))?;
+        let judges_pressure =
+            |limits: &Limits| !limits.budgets.is_empty() || limits.level(Lint::SpillLikely) != Level::Allow;
+        notes::on_report(&checked.report, self.baseline.is_some() || policy.all_limits().any(judges_pressure));
+        if let Some(path) = self.baseline.as_ref().filter(|_| self.update_baseline) {
+            past = baseline::update(path, &checked.report, session)?;
         }
-    }
+        if let Some((path, past)) = self.baseline.as_ref().zip(past) {
+            let remedy = "Run with the baseline's options, or write a new one with --update-baseline.";
+            checked =
+                checked.against(past).map_err(|error| Stopped(format!("{}: {error}. {remedy}", path.display())))?;
+        }
 
-    let verdict = check::check(&report, &policy, baseline.as_ref());
-    verdict.warnings.iter().for_each(|warning| notes::warn(warning));
-    if format == Format::Sarif && verdict.diagnostics.len() > sarif::MOST_RESULTS {
-        notes::warn(&format!(
-            "SARIF has only the worst {} results, which is all that GitHub shows; --format json has every one",
-            sarif::MOST_RESULTS
-        ));
+        let (report, verdict) = (&checked.report, checked.verdict());
+        verdict.warnings.iter().for_each(|warning| notes::warn(warning));
+        if format == Format::Sarif && verdict.diagnostics.len() > sarif::MOST_RESULTS {
+            notes::warn(&format!(
+                "SARIF has only the worst {} results, which is all that GitHub shows; --format json has every one",
+                sarif::MOST_RESULTS
+            ));
+        }
+        // Text has every error among its diagnostics. There, standard error adds only that an input is missing altogether.
+        if format == Format::Text && session.output.path.is_none() {
+            notes::errors(
+                &report.errors.iter().filter(|error| error.function.is_none()).map(headline).collect::<Vec<_>>(),
+            );
+        } else {
+            notes::errors(&report.errors);
+        }
+        session.output.write(&match format {
+            Format::Text => diagnostics::text(&verdict, session.screen()),
+            Format::Json => json::pretty(&verdict),
+            Format::Sarif => sarif::log(&verdict),
+            Format::Github => github::annotations(&verdict),
+            Format::Gitlab => gitlab::code_quality(&verdict),
+        })?;
+        Ok(match Outcome::unless_any(&report.errors) {
+            _ if verdict.is_incomplete => Outcome::BadInput,
+            Outcome::Passed if !verdict.passed => Outcome::CheckFailed,
+            outcome => outcome,
+        })
     }
-    // Text has every error among its diagnostics. There, standard error adds only that an input is missing altogether.
-    match format == Format::Text && session.output.path.is_none() {
-        true => notes::errors(
-            &report.errors.iter().filter(|error| error.function.is_none()).map(headline).collect::<Vec<_>>(),
-        ),
-        false => notes::errors(&report.errors),
-    }
-    session.output.write(&match format {
-        Format::Json => json::pretty(&verdict),
-        Format::Sarif => sarif::log(&verdict),
-        Format::Github => github::annotations(&verdict),
-        Format::Gitlab => gitlab::code_quality(&verdict),
-        _ => diagnostics::text(&verdict, session.output.screen),
-    })?;
-    Ok(match Outcome::unless_any(&report.errors) {
-        _ if verdict.is_incomplete => Outcome::BadInput,
-        Outcome::Passed if !verdict.passed => Outcome::CheckFailed,
-        outcome => outcome,
-    })
 }
 
 fn headline(error: &Error) -> Error {
@@ -105,54 +148,4 @@ fn policy(args: &CheckArgs, config: Option<&Path>) -> Result<Policy, Error> {
     policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
     policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
     Ok(policy)
-}
-
-fn read_baseline(path: &Path) -> Result<Report, Error> {
-    let name = path.display().to_string();
-    let missing = |cause| Error::new(&name, format!("{cause}. To create the baseline, add --update-baseline."));
-    let baseline = Report::from_json(&name, text::read_to_string(path).map_err(missing)?.as_bytes())?;
-    baseline
-        .modules
-        .iter()
-        .flat_map(|module| &module.warnings)
-        .filter(|warning| warning.starts_with(&name))
-        .for_each(|warning| notes::warn(warning));
-    if !baseline.errors.is_empty() {
-        notes::warn(&format!(
-            "{name}: the baseline lacks {}, whose functions count as new",
-            count(baseline.errors.len(), "failed input")
-        ));
-    }
-    Ok(baseline)
-}
-
-/// An update must not lose what the file holds for other functions or for a newer irlive.
-fn check_replaceable(path: &Path, session: &Session) -> Result<(), Stopped> {
-    if !session.options.filter.selects_all() {
-        return Err(Stopped("--update-baseline writes every function, so it does not go with --function".into()));
-    } else if session.output.path.as_deref() == Some(path) {
-        return Err(Stopped("--output and --baseline name the same file".into()));
-    }
-    output::refuse_to_replace(path, &session.inputs)?;
-    let Some(old) = text::read_to_string(path).ok().filter(|old| !old.trim().is_empty()) else { return Ok(()) };
-    // A baseline with merge conflicts is no JSON, and is just what an update is for.
-    let has_conflicts = old.contains("\"format_version\"") && old.contains("\n=======");
-    match Report::from_json(&path.display().to_string(), old.as_bytes()) {
-        Err(error) if !has_conflicts => {
-            Err(Stopped(format!("{error}\nIt is left as it is; delete it to start a new baseline.")))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Returns what the rest of the run is checked against.
-fn update_baseline(path: &Path, report: &Report) -> Result<Option<Report>, Stopped> {
-    if !report.errors.is_empty() {
-        notes::note(&format!("{} is left as it was, because the run has errors", path.display()));
-        return Ok(read_baseline(path).ok());
-    }
-    let baseline = report.to_baseline();
-    output::write_files(&[(path, &json::pretty(&baseline))])?;
-    notes::note(&format!("wrote {} to {}", count(baseline.functions().count(), "function"), path.display()));
-    Ok(Some(baseline))
 }

@@ -1,48 +1,66 @@
 //! `irlive diff`
 
-use std::slice;
+use std::path::PathBuf;
 
-use super::args::{DiffArgs, Format};
-use super::inputs::Origin;
+use clap::{Args, ValueHint};
+
+use super::args::RowLimit;
+use super::format::formats;
 use super::session::Session;
-use super::{Outcome, Stopped, notes};
-use crate::diff::{Diff, incompatibility};
-use crate::options::Detail;
+use super::{Outcome, Run, Stopped, notes};
+use crate::diff::incompatibility;
+use crate::engine::Input;
 use crate::render::{self, json};
 
-pub(super) fn run(args: &DiffArgs, mut session: Session) -> Result<Outcome, Stopped> {
-    let format = session.format("diff", &[Format::Text, Format::Json, Format::Markdown])?;
-    let named = args.old.iter().chain(&args.new).map(|path| Origin::Paths(slice::from_ref(path)));
-    let [old_origin, new_origin] = named.chain(session.projects()).collect::<Vec<_>>()[..] else {
-        return Err(Stopped("`diff` compares two builds: two inputs, an input and a project, or two projects".into()));
-    };
-    let sides = [session.units_of(old_origin)?, session.units_of(new_origin)?];
-    let [old, new] = sides.each_ref().map(|units| session.report(units, Detail::Full));
-    notes::on_report(&old, false);
-    notes::on_report(&new, true);
-    let errors = [&old.errors[..], &new.errors].concat();
-    notes::errors(&errors);
-    if old.modules.is_empty() || new.modules.is_empty() {
-        // Against a side that did not load, every function would seem to have come or gone.
-        if format == Format::Json {
-            session.output.write(&json::pretty(&Diff { changes: Vec::new(), ..Diff::new(&old, &new) }))?;
-        }
-        return if errors.is_empty() { Err(Stopped(session.nothing_found(&new))) } else { Ok(Outcome::BadInput) };
+formats!("diff": Text, Json, Markdown);
+
+#[derive(Args)]
+pub(super) struct DiffArgs {
+    /// The earlier build: a source file, IR, a directory or a saved report
+    #[arg(value_hint = ValueHint::AnyPath)]
+    old: Option<PathBuf>,
+    /// The later build [default: the project]
+    #[arg(value_hint = ValueHint::AnyPath)]
+    new: Option<PathBuf>,
+    #[command(flatten)]
+    rows: RowLimit,
+}
+
+impl Run for DiffArgs {
+    fn inputs(&self) -> Vec<&PathBuf> {
+        self.old.iter().chain(&self.new).collect()
     }
-    let mut diff = Diff::new(&old, &new);
-    if let Some(reason) = incompatibility(&old, &new).or(diff.cpu_difference.clone()) {
-        notes::warn(&format!(
-            "{} was made with {reason}, so the figures differ for that reason too",
-            old_origin.name()
-        ));
-    }
-    session.output.write(&match format {
-        Format::Json => {
-            diff.changes.truncate(args.rows.top.unwrap_or(usize::MAX));
-            json::pretty(&diff)
+
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let format = session.format()?;
+        let inputs: Vec<_> = self.inputs().into_iter().map(Input::path).chain(session.projects()).collect();
+        let [old_input, new_input] = &inputs[..] else {
+            return Err(Stopped(
+                "`diff` compares two builds: two inputs, an input and a project, or two projects".into(),
+            ));
+        };
+        let compared = session.with_engine(|engine| engine.diff(old_input, new_input))?;
+        let (old, new, mut diff) = (&compared.old, &compared.new, compared.diff());
+        notes::on_report(old, false);
+        notes::on_report(new, true);
+        let errors = [&old.errors[..], &new.errors].concat();
+        notes::errors(&errors);
+        let are_loaded = !old.modules.is_empty() && !new.modules.is_empty();
+        if let Some(reason) = incompatibility(old, new).or(diff.cpu_difference.clone()).filter(|_| are_loaded) {
+            notes::warn(&format!(
+                "{} was made with {reason}, so the figures differ for that reason too",
+                old_input.name()
+            ));
         }
-        Format::Markdown => render::diff::markdown(&diff, args.rows.for_people()),
-        _ => render::diff::text(&diff, args.rows.for_people(), session.output.screen),
-    })?;
-    Ok(Outcome::unless_any(&errors))
+        session.output.write(&match format {
+            Format::Json => {
+                diff.changes.truncate(self.rows.top.unwrap_or(usize::MAX));
+                json::pretty(&diff)
+            }
+            Format::Markdown | Format::Text if !are_loaded => return Ok(Outcome::BadInput),
+            Format::Markdown => render::diff::markdown(&diff, self.rows.for_people()),
+            Format::Text => render::diff::text(&diff, self.rows.for_people(), session.screen()),
+        })?;
+        Ok(Outcome::unless_any(&errors))
+    }
 }

@@ -1,12 +1,12 @@
 //! Parses the command line, as `irlive` or as `cargo irlive`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, FromArgMatches};
 
-use super::args::{Cli, Command};
-use crate::driver::{self, cargo};
+use super::args::Cli;
+use crate::driver;
+use crate::driver::cargo::CargoSelection;
 
 /// The first argument that `cargo-irlive` passes. Users never type it.
 const CARGO_ARGUMENT: &str = "--as-cargo-subcommand";
@@ -14,7 +14,7 @@ const CARGO_ARGUMENT: &str = "--as-cargo-subcommand";
 /// What the command line says about getting IR, besides the inputs.
 #[derive(Default)]
 pub(super) struct Building {
-    pub cargo: Option<cargo::Selection>,
+    pub cargo: Option<CargoSelection>,
     pub compiler_flags: Vec<String>,
 }
 
@@ -25,7 +25,9 @@ pub(super) fn parse(arguments: &[OsString]) -> (Cli, Building) {
     // With nothing to compile, `--` only says that inputs follow.
     if let Some(at) = arguments.iter().position(|word| word == "--")
         && let Ok((cli, cargo)) = try_parse(&arguments[..at], is_cargo)
-        && (is_cargo || !cli.common.project.is_empty() || inputs(&cli).into_iter().any(|path| driver::is_source(path)))
+        && (is_cargo
+            || !cli.common.project.is_empty()
+            || cli.command_to_run().inputs().into_iter().any(|path| driver::is_source(path)))
     {
         let compiler_flags = arguments[at + 1..].iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
         return (cli, Building { cargo, compiler_flags });
@@ -34,10 +36,10 @@ pub(super) fn parse(arguments: &[OsString]) -> (Cli, Building) {
     (cli, Building { cargo, compiler_flags: Vec::new() })
 }
 
-fn try_parse(arguments: &[OsString], is_cargo: bool) -> Result<(Cli, Option<cargo::Selection>), clap::Error> {
+fn try_parse(arguments: &[OsString], is_cargo: bool) -> Result<(Cli, Option<CargoSelection>), clap::Error> {
     let mut command = Cli::command().no_binary_name(true).bin_name("irlive");
     if is_cargo {
-        command = cargo::Selection::augment_args(command.mut_arg("project", |flag| flag.short(None).hide(true)))
+        command = CargoSelection::augment_args(command.mut_arg("project", |flag| flag.short(None).hide(true)))
             .bin_name("cargo irlive")
             .about("Spills and register pressure in the code that a Cargo project ships")
             .long_about(None)
@@ -45,19 +47,5 @@ fn try_parse(arguments: &[OsString], is_cargo: bool) -> Result<(Cli, Option<carg
             .arg_required_else_help(false);
     }
     let matches = command.try_get_matches_from(arguments)?;
-    Ok((Cli::from_arg_matches(&matches)?, is_cargo.then(|| cargo::Selection::from_arg_matches(&matches)).transpose()?))
-}
-
-fn inputs(cli: &Cli) -> Vec<&PathBuf> {
-    match &cli.command {
-        None => cli.report.inputs.iter().collect(),
-        Some(Command::Report(args)) => args.inputs.iter().collect(),
-        Some(Command::Check(args)) => args.inputs.iter().collect(),
-        Some(Command::Show(args)) => args.source.inputs.iter().collect(),
-        Some(Command::Graph(args)) => args.source.inputs.iter().collect(),
-        Some(Command::Explain(args)) => args.source.inputs.iter().collect(),
-        Some(Command::Blame(args) | Command::Facts(args)) => args.inputs.iter().collect(),
-        Some(Command::Diff(args)) => args.old.iter().chain(&args.new).collect(),
-        Some(Command::Rule { .. } | Command::Schema | Command::Completions { .. } | Command::Man) => Vec::new(),
-    }
+    Ok((Cli::from_arg_matches(&matches)?, is_cargo.then(|| CargoSelection::from_arg_matches(&matches)).transpose()?))
 }

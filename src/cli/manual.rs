@@ -1,18 +1,45 @@
-//! Shell completions and the man page, from the command's definition.
+//! What irlive says of itself: the reports' schema, shell completions and the man page.
 
-use clap::CommandFactory;
+use clap::{Args, CommandFactory};
 use clap_mangen::Man;
 
 use super::args::Cli;
+use super::session::Session;
+use super::{Outcome, Run, Stopped};
+use crate::render::json;
+use crate::report::Report;
 
-pub(super) fn completions(shell: clap_complete::Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "irlive", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
+pub(super) struct Schema;
+pub(super) struct ManPage;
+
+#[derive(Args)]
+pub(super) struct Completions {
+    /// The shell to complete in
+    shell: clap_complete::Shell,
+}
+
+impl Run for Schema {
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        session.output.write(&json::pretty(&schemars::schema_for!(Report))).map(|()| Outcome::Passed)
+    }
+}
+
+impl Run for Completions {
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Cli::command(), "irlive", &mut script);
+        session.output.write(&String::from_utf8_lossy(&script)).map(|()| Outcome::Passed)
+    }
+}
+
+impl Run for ManPage {
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        session.output.write(&man_page()).map(|()| Outcome::Passed)
+    }
 }
 
 /// One page, with a section for each command that has arguments of its own.
-pub(super) fn man_page() -> String {
+fn man_page() -> String {
     let render = |page: &mut Vec<u8>| -> std::io::Result<()> {
         let root = Man::new(Cli::command());
         root.render_title(page)?;

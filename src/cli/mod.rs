@@ -1,13 +1,16 @@
 //! The `irlive` command. It is public only so that the binary can call it.
 
 mod args;
+mod baseline;
 mod blame;
 mod budgets;
 mod check;
 mod diff;
-mod inputs;
+mod explain;
+mod facts;
+mod format;
+mod graph;
 mod invocation;
-mod jobs;
 mod manual;
 mod notes;
 mod output;
@@ -15,20 +18,31 @@ mod page;
 mod report;
 mod rule;
 mod session;
-mod views;
+mod show;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use args::{Cli, Command};
+use args::Cli;
 use invocation::Building;
-use output::Output;
 use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::driver::rustc_wrapper;
+use crate::engine::queries;
 use crate::error::Error;
 use crate::printable::to_stderr;
 use crate::worker;
+
+/// A command, with its own arguments.
+trait Run {
+    /// The paths that it names.
+    fn inputs(&self) -> Vec<&PathBuf> {
+        Vec::new()
+    }
+
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped>;
+}
 
 /// How a command that ran to its end went.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,15 +71,18 @@ impl From<Error> for Stopped {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    if arguments.first().is_some_and(|first| first == worker::WORKER_ARGUMENT) {
-        start_logging(arguments.len() - 1);
-        worker::serve::<jobs::Job>();
+    if let [first, query, verbosity @ ..] = &arguments[..]
+        && first == worker::WORKER_ARGUMENT
+    {
+        start_logging(verbosity.len());
+        queries::serve(&query.to_string_lossy());
+        return ExitCode::from(2);
     } else if let Some(status) = rustc_wrapper::run_if_called(&arguments) {
         return status;
     }
     let (cli, building) = invocation::parse(&arguments);
     start_logging(cli.common.verbose.into());
-    match run(cli, &building) {
+    match run(&cli, &building) {
         Ok(Outcome::Passed) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),
         Ok(Outcome::BadInput) => ExitCode::from(2),
@@ -87,32 +104,12 @@ fn start_logging(verbosity: usize) {
     }
 }
 
-fn run(Cli { command, report, common }: Cli, building: &Building) -> Result<Outcome, Stopped> {
+fn run(cli: &Cli, building: &Building) -> Result<Outcome, Stopped> {
     let _span = tracing::info_span!("total").entered();
-    if command.is_some()
-        && (report.sort.is_some()
-            || report.rows.top.is_some()
-            || report.rows.all
-            || report.spills
-            || report.min_live.is_some()
-            || report.loops)
-    {
+    if cli.command.is_some() && cli.report.has_options() {
         return Err(Stopped("an option of the report stands before a command; put options after their command".into()));
     }
-    let session = || Session::new(&common, building);
-    let print = |text: String| Output::new(&common).write(&text).map(|()| Outcome::Passed);
-    match command.unwrap_or(Command::Report(report)) {
-        Command::Report(args) => report::run(&args, session()?),
-        Command::Show(args) => views::show(&args, session()?),
-        Command::Explain(args) => views::explain(&args, session()?),
-        Command::Blame(args) => blame::run(&args, session()?),
-        Command::Check(args) => check::run(&args, session()?),
-        Command::Diff(args) => diff::run(&args, session()?),
-        Command::Graph(args) => views::graph(&args, session()?),
-        Command::Facts(args) => views::facts(&args, session()?),
-        Command::Rule { id } => rule::run(id.as_deref(), &session()?),
-        Command::Schema => print(crate::render::json::pretty(&schemars::schema_for!(crate::report::Report))),
-        Command::Completions { shell } => print(manual::completions(shell)),
-        Command::Man => print(manual::man_page()),
-    }
+    let (command, session) = (cli.command_to_run(), Session::new(&cli.common, building)?);
+    session.protect(command.inputs())?;
+    command.run(&session)
 }

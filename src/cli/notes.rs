@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::Stopped;
+use crate::engine::Answered;
 use crate::error::Error;
 use crate::liveness::Mode;
 use crate::llvm::{self, LLVM_VERSION};
@@ -10,6 +12,11 @@ use crate::render::text::count;
 use crate::report::{ModuleReport, Report, Unmeasured};
 use crate::target::{Target, TripleSource};
 use crate::triple::Triple;
+
+/// One that starts with its own `note:` or `warning:`.
+pub(super) fn line(line: &str) {
+    to_stderr(&printable(line));
+}
 
 pub(super) fn warn(message: &str) {
     to_stderr(&format!("warning: {}", printable(message)));
@@ -22,6 +29,19 @@ pub(super) fn note(message: &str) {
 pub(super) fn errors(errors: &[Error]) {
     for error in errors {
         to_stderr(&format!("error: {}", Error { path: printable(&error.path).into_owned(), ..error.clone() }));
+    }
+}
+
+/// Prints the notes and errors of a command that looks into functions, and stops if it found none.
+pub(super) fn announce<T>(
+    Answered { report, why_empty, .. }: &Answered<T>,
+    about_pressure: bool,
+) -> Result<(), Stopped> {
+    on_report(report, about_pressure);
+    errors(&report.errors);
+    match why_empty {
+        Some(reason) if report.errors.is_empty() => Err(Stopped(reason.clone())),
+        _ => Ok(()),
     }
 }
 

@@ -1,48 +1,103 @@
 //! `irlive report`
 
-use super::args::{Format, ReportArgs};
-use super::session::Session;
-use super::{Outcome, Stopped, notes, page};
-use crate::options::Detail;
-use crate::render::{csv, json, report};
-use crate::report::{FunctionReport, Ranking, Sort};
+use std::path::PathBuf;
 
-pub(super) fn run(args: &ReportArgs, mut session: Session) -> Result<Outcome, Stopped> {
-    let format =
-        session.format("report", &[Format::Text, Format::Json, Format::Csv, Format::Markdown, Format::Html])?;
-    let is_whole = matches!(format, Format::Json | Format::Html);
-    if is_whole && (args.sort.is_some() || args.rows.top.is_some() || args.spills || args.min_live.is_some()) {
-        return Err(Stopped(
-            "JSON and HTML hold every function; --sort, --top, --spills and --min-live are for text, CSV and Markdown"
-                .into(),
-        ));
-    } else if format == Format::Csv && args.loops {
-        return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
+use clap::{Args, ValueHint};
+
+use super::args::RowLimit;
+use super::format::formats;
+use super::session::Session;
+use super::{Outcome, Run, Stopped, notes, page};
+use crate::engine::queries::report::ReportQuery;
+use crate::engine::{Answered, Measuring};
+use crate::plan::Detail;
+use crate::render::{csv, json, report};
+use crate::report::{FunctionReport, Ranking, Report, Sort};
+
+formats!("report": Text, Json, Csv, Markdown, Html);
+
+#[derive(Args)]
+pub(super) struct ReportArgs {
+    /// Source files, IR, objects, archives, directories or saved reports
+    #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<PathBuf>,
+    /// The order of the rows [default: cost if measured, max-live with --variables, else pressure]
+    #[arg(long, value_name = "KEY")]
+    sort: Option<Sort>,
+    #[command(flatten)]
+    rows: RowLimit,
+    /// List only the functions that spill or, unmeasured, are likely to
+    #[arg(long)]
+    spills: bool,
+    /// List only the functions whose max_live is at least N
+    #[arg(long, value_name = "N")]
+    min_live: Option<u32>,
+    /// Add the figures inside each loop of the listed functions
+    #[arg(long)]
+    loops: bool,
+}
+
+impl Run for ReportArgs {
+    fn inputs(&self) -> Vec<&PathBuf> {
+        self.inputs.iter().collect()
     }
-    if args.sort == Some(Sort::Cost) {
-        session.measure_by_default();
+
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let format = session.format()?;
+        if matches!(format, Format::Json | Format::Html) && self.chooses_rows() {
+            return Err(Stopped(
+                "JSON and HTML hold every function; --sort, --top, --spills and --min-live are for text, CSV and Markdown"
+                    .into(),
+            ));
+        } else if format == Format::Csv && self.loops {
+            return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
+        }
+        let (detail, for_people) = (if self.loops { Detail::Full } else { Detail::Figures }, self.rows.for_people());
+        match format {
+            Format::Html => page::run(session, &self.inputs),
+            Format::Json => self.print(session, Detail::Full, json::pretty),
+            Format::Csv => self.print(session, detail, |found| {
+                csv::report(&self.ranking(found, self.rows.top), session.options().sets)
+            }),
+            Format::Markdown => {
+                self.print(session, detail, |found| report::markdown(&self.ranking(found, for_people), self.loops))
+            }
+            Format::Text => self.print(session, detail, |found| {
+                report::text(&self.ranking(found, for_people), self.loops, session.screen())
+            }),
+        }
     }
-    let units = session.discover(&args.inputs)?;
-    if format == Format::Html {
-        return page::run(&units, &session);
+}
+
+impl ReportArgs {
+    pub fn has_options(&self) -> bool {
+        self.chooses_rows() || self.rows.all || self.loops
     }
-    let report = session.report(&units, if is_whole || args.loops { Detail::Full } else { Detail::Figures });
-    notes::on_report(&report, true);
-    notes::errors(&report.errors);
-    if !report.modules.is_empty() && report.functions().next().is_none() {
-        notes::note(&session.nothing_found(&report));
+
+    fn chooses_rows(&self) -> bool {
+        self.sort.is_some() || self.rows.top.is_some() || self.spills || self.min_live.is_some()
     }
-    let keep =
-        |function: &FunctionReport| (function.spills() || !args.spills) && Some(function.max_live) >= args.min_live;
-    let ranking = |limit| Ranking::new(&report, args.sort.unwrap_or(Sort::default_for(&report.settings)), keep, limit);
-    let text = tracing::info_span!("render").in_scope(|| match format {
-        Format::Json => json::pretty(&report),
-        Format::Csv => csv::report(&ranking(args.rows.top), session.options.sets),
-        Format::Markdown => report::markdown(&ranking(args.rows.for_people()), args.loops),
-        _ => report::text(&ranking(args.rows.for_people()), args.loops, session.output.screen),
-    });
-    if !text.is_empty() {
-        session.output.write(&text)?;
+
+    fn ranking<'a>(&self, report: &'a Report, limit: Option<usize>) -> Ranking<'a> {
+        let keep =
+            |function: &FunctionReport| (function.spills() || !self.spills) && Some(function.max_live) >= self.min_live;
+        Ranking::new(report, self.sort.unwrap_or(Sort::default_for(&report.settings)), keep, limit)
     }
-    Ok(Outcome::unless_any(&report.errors))
+
+    fn print(
+        &self,
+        session: &Session,
+        detail: Detail,
+        render: impl FnOnce(&Report) -> String,
+    ) -> Result<Outcome, Stopped> {
+        let measuring = if self.sort == Some(Sort::Cost) { Measuring::Always } else { Measuring::IfCompiled };
+        let Answered { report, why_empty, .. } = session.ask(&ReportQuery { detail, measuring }, &self.inputs)?;
+        notes::on_report(&report, true);
+        notes::errors(&report.errors);
+        if let Some(reason) = why_empty.filter(|_| !report.modules.is_empty()) {
+            notes::note(&reason);
+        }
+        let text = tracing::info_span!("render").in_scope(|| render(&report));
+        if text.is_empty() { Ok(Outcome::unless_any(&report.errors)) } else { session.write(&report, &text) }
+    }
 }

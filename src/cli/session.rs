@@ -1,189 +1,139 @@
-//! What every command does first: settle its options, find its inputs, and have workers load them.
+//! What every command shares: the engine that its flags describe, its input, and where its results go.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
-use super::args::{Common, Format};
+use super::args::Common;
+use super::format::Formats;
 use super::invocation::Building;
-use super::jobs::{Job, View};
 use super::output::{self, Output};
-use super::{Stopped, notes};
-use crate::driver::{Driver, Stage};
+use super::{Outcome, Stopped, notes};
+use crate::engine::{Answered, Engine, Input, Process, Query};
 use crate::error::Error;
-use crate::input::{Source, Unit};
 use crate::liveness::Mode;
 use crate::llvm;
-use crate::options::{Detail, Filter, Options};
-use crate::report::{Report, Settings};
+use crate::options::{Filter, Options};
+use crate::render::text::Screen;
+use crate::report::Report;
 use crate::worker::{Limits, Pool};
 
 /// Far above any machine's cores; a typing slip must not start a million threads.
 const MOST_JOBS: usize = 1024;
 
-pub(super) type Units = Vec<Result<Unit, Error>>;
-
-pub(super) struct Gathered {
-    pub report: Report,
-    /// Each with the position of its module in the report, and its function's symbol.
-    pub views: Vec<(usize, String, View)>,
-    /// For each module of the report, the position of its unit.
-    pub unit_of_module: Vec<usize>,
-    /// Some input was a saved report.
-    pub has_saved: bool,
-}
-
 pub(super) struct Session<'a> {
-    pub common: &'a Common,
-    pub building: &'a Building,
-    /// Made when something first has to be compiled.
-    pub driver: Option<Driver>,
-    pub stage: Stage,
-    pub options: Options,
+    common: &'a Common,
+    building: &'a Building,
+    engine: Engine,
     pub output: Output,
-    pub pool: Pool,
-    /// Every file that has been named or found, with `-` for standard input.
-    pub inputs: Vec<PathBuf>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(common: &'a Common, building: &'a Building) -> Result<Self, Stopped> {
-        let options = Options {
-            mode: if common.variables { Mode::Variables } else { Mode::Values },
-            solver: common.solver,
-            passes: common.passes.clone(),
-            target: common.target.clone(),
-            cpu: common.cpu.clone().map(|cpu| if cpu == "native" { llvm::host_cpu() } else { cpu }),
-            filter: Filter::new(&common.function)
-                .map_err(|error| Stopped(format!("bad pattern for --function: {error}")))?,
-            sets: common.sets,
-            measure: common.measure || (common.opt_level.is_some() && !common.no_measure),
-            opt_level: common.opt_level,
-            scope: common.scope.unwrap_or_default(),
-            split: common.split,
-            allows_incomplete_ir: common.allow_incomplete_ir,
-            ..Options::default()
-        };
-        let jobs =
-            common.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_JOBS));
-        let limits = Limits { time: common.timeout, memory: common.max_memory.map(|size| size.as_u64()) };
-        let pool = Pool { jobs, limits, verbosity: common.verbose };
-        let session = Self {
-            common,
-            building,
-            driver: None,
-            stage: Stage::Final,
-            options,
-            output: Output::new(common),
-            pool,
-            inputs: Vec::new(),
-        };
-        session.check_pipeline()?;
-        Ok(session)
+        Ok(Self { common, building, engine: engine(common, building)?, output: Output::new(common) })
     }
 
-    /// Tries the pipeline on a trivial module, so that a bad one is a usage error and not each input's.
-    fn check_pipeline(&self) -> Result<(), Stopped> {
-        if self.options.passes.is_none() {
-            return Ok(());
-        }
-        let probe = Unit {
-            name: "--passes".into(),
-            source: Source::Memory(b"define void @probe() { ret void }".into()),
-            build: None,
-        };
-        match self.pool.run(&Job::Report, &[&probe], &Options { measure: false, ..self.options.clone() }).pop() {
-            Some(Err(error)) => Err(Stopped(format!(
-                "{error}\nTry mem2reg, sroa or 'default<O2>'; `opt --print-passes` lists the rest."
+    pub fn options(&self) -> &Options {
+        self.engine.options()
+    }
+
+    pub fn screen(&self) -> Screen {
+        self.output.screen
+    }
+
+    pub fn format<F: Formats>(&self) -> Result<F, Stopped> {
+        F::choose(self.common.format)
+    }
+
+    /// The projects that the command line names, each whole.
+    pub fn projects(&self) -> Vec<Input> {
+        let databases =
+            self.common.project.iter().map(|build| Input::Database { build: build.clone(), files: Vec::new() });
+        databases.chain(self.building.cargo.clone().map(Box::new).map(Input::Cargo)).collect()
+    }
+
+    /// For a command that reads one build.
+    pub fn input(&self, paths: &[PathBuf]) -> Result<Input, Stopped> {
+        match (&self.projects()[..], paths) {
+            ([], []) => Err(Stopped("name an input, or a build folder with -p; `irlive --help` says more".into())),
+            ([], _) => Ok(Input::Paths(paths.to_vec())),
+            ([Input::Database { build, .. }], _) => Ok(Input::Database { build: build.clone(), files: paths.to_vec() }),
+            ([cargo], []) => Ok(cargo.clone()),
+            ([_], [first, ..]) => Err(Stopped(format!(
+                "`cargo irlive` reads the project and takes no input; to pick functions, use -f {}",
+                first.display()
             ))),
-            _ => Ok(()),
+            _ => Err(Stopped("only `irlive diff` takes two projects".into())),
         }
     }
 
-    /// The format that was asked for, or else the first of those that the command has.
-    pub fn format(&self, command: &str, formats: &[Format]) -> Result<Format, Stopped> {
-        let name =
-            |format: &Format| format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-        match self.common.format {
-            Some(format) if !formats.contains(&format) => {
-                let names: Vec<_> = formats.iter().map(name).collect();
-                Err(Stopped(format!("`irlive {command}` has no format {}; it has {}", name(&format), names.join(", "))))
-            }
-            format => Ok(format.unwrap_or(formats[0])),
-        }
+    /// Calls the engine and prints its notes. It stops if the output would replace a file that was read.
+    pub fn with_engine<T>(&self, call: impl FnOnce(&Engine) -> Result<T, Error>) -> Result<T, Stopped> {
+        let result = call(&self.engine);
+        self.engine.take_notes().iter().for_each(|line| notes::line(line));
+        self.protect(&self.engine.files_read())?;
+        Ok(result?)
     }
 
-    /// Records that a file is read, and stops if the output would replace it.
-    pub fn protect(&mut self, files: impl IntoIterator<Item = PathBuf>) -> Result<(), Stopped> {
-        let first_new = self.inputs.len();
-        self.inputs.extend(files);
-        self.output.path.iter().try_for_each(|path| output::refuse_to_replace(path, &self.inputs[first_new..]))
+    pub fn ask<Q: Query>(&self, query: &Q, paths: &[PathBuf]) -> Result<Answered<Q::Answer>, Stopped> {
+        let input = self.input(paths)?;
+        self.with_engine(|engine| engine.ask(query, &input))
     }
 
-    /// Turns measuring on, unless the user has turned it off.
-    pub fn measure_by_default(&mut self) {
-        self.options.measure |= !self.common.no_measure;
+    /// Stops if the output would replace one of these.
+    pub fn protect<'p>(&self, files: impl IntoIterator<Item = &'p PathBuf>) -> Result<(), Stopped> {
+        self.output.path.as_ref().map_or(Ok(()), |path| output::refuse_to_replace(path, files))
     }
 
-    pub fn report(&self, units: &Units, detail: Detail) -> Report {
-        self.run(&Job::Report, units, detail).report
+    /// For a file other than the output.
+    pub fn check_writable(&self, path: &Path) -> Result<(), Stopped> {
+        output::refuse_to_replace(path, &self.engine.files_read())
     }
 
-    /// Has workers do the job on each unit, and merges their answers.
-    pub fn run(&self, job: &Job, units: &Units, detail: Detail) -> Gathered {
-        let options = Options { detail, ..self.options.clone() };
-        let mut replies = self.pool.run(job, &units.iter().flatten().collect::<Vec<_>>(), &options).into_iter();
-        let _span = tracing::info_span!("merge").entered();
-        let mut parts = Vec::new();
-        for unit in units {
-            parts.extend(match unit {
-                Ok(unit) => replies.next().map(|reply| reply.map(|answer| (unit, answer))),
-                Err(error) => Some(Err(error.clone())),
-            });
-        }
-        let answers = || parts.iter().flatten().map(|(_, answer)| answer);
-        // Saved reports alone, with no option that says otherwise, keep their own settings.
-        let asked = Settings { measure: false, opt_level: None, ..Settings::of(&options) };
-        let only_saved = asked == Settings::default() && answers().all(|answer| answer.is_saved);
-        let first = answers().next().filter(|_| only_saved).map(|answer| answer.report.settings.clone());
-        let has_saved = answers().any(|answer| answer.is_saved);
-        let mut gathered = Gathered {
-            report: Report::empty(first.unwrap_or(asked)),
-            views: Vec::new(),
-            unit_of_module: Vec::new(),
-            has_saved,
-        };
-        for (position, part) in parts.into_iter().enumerate() {
-            match part {
-                Ok((unit, answer)) => {
-                    for (module, views) in (gathered.report.modules.len()..).zip(answer.views) {
-                        gathered.views.extend(views.into_iter().map(|(name, view)| (module, name, view)));
-                    }
-                    answer.warnings.iter().for_each(|warning| notes::warn(warning));
-                    gathered.report.merge(&unit.name, answer.report);
-                    gathered.unit_of_module.resize(gathered.report.modules.len(), position);
-                }
-                Err(error) => gathered.report.errors.extend(error.flatten()),
-            }
-        }
-        gathered.report.drop_superseded();
-        gathered
+    /// Where nothing loaded, an earlier output file is worth more than an empty one.
+    pub fn write_unless_empty(&self, report: &Report, text: &str) -> Result<Outcome, Stopped> {
+        if report.modules.is_empty() { Ok(Outcome::unless_any(&report.errors)) } else { self.write(report, text) }
     }
 
-    pub fn nothing_found(&self, report: &Report) -> String {
-        let mut message = match &self.common.function[..] {
-            [] => "the inputs define no function".into(),
-            patterns => format!("no function matches `{}`", patterns.join("` or `")),
-        };
-        if report.modules.iter().any(|module| module.out_of_scope > 0) {
-            message += " in your own code";
-        }
-        if report.modules.iter().any(|module| module.compiled_by.as_deref() == Some("rustc")) {
-            message +=
-                " (rustc emits a generic or small function only where it is used; #[inline(never)] keeps it apart)";
-        } else if !self.common.function.is_empty() && self.driver.is_some() {
-            message += " (it may have been inlined everywhere)";
-        }
-        message
+    pub fn write(&self, report: &Report, text: &str) -> Result<Outcome, Stopped> {
+        self.output.write(text)?;
+        Ok(Outcome::unless_any(&report.errors))
     }
+}
+
+fn engine(common: &Common, building: &Building) -> Result<Engine, Stopped> {
+    let filter =
+        Filter::new(&common.function).map_err(|error| Stopped(format!("bad pattern for --function: {error}")))?;
+    let options = Options {
+        mode: if common.variables { Mode::Variables } else { Mode::Values },
+        solver: common.solver,
+        passes: common.passes.clone(),
+        target: common.target.clone(),
+        cpu: common.cpu.clone().map(|cpu| if cpu == "native" { llvm::host_cpu() } else { cpu }),
+        filter,
+        sets: common.sets,
+        measure: common.measure || common.opt_level.is_some(),
+        opt_level: common.opt_level,
+        ..Options::default()
+    };
+    let mut engine = Engine::new(options).with_flags(&building.compiler_flags);
+    if common.no_measure {
+        engine = engine.with_measuring(false);
+    }
+    if let Some(scope) = common.scope {
+        engine = engine.with_scope(scope);
+    }
+    if let Some(compiler) = &common.compiler {
+        engine = engine.with_compiler(compiler);
+    }
+    if let Ok(ourselves) = std::env::current_exe() {
+        engine = engine.with_command(ourselves);
+    }
+    let jobs = common.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(MOST_JOBS));
+    let limits = Limits { time: common.timeout, memory: common.max_memory.map(|size| size.as_u64()) };
+    engine.process = Process {
+        workers: Some(Pool { jobs, limits, verbosity: common.verbose }),
+        max_input_size: Some(common.max_input_size.as_u64()),
+        split: common.split,
+        allows_incomplete_ir: common.allow_incomplete_ir,
+    };
+    Ok(engine)
 }

@@ -13,43 +13,55 @@ use crate::report::{Basis, CopyKey, FORMAT_VERSION, Figure, FunctionReport, Meas
 use crate::target::Class;
 use crate::triple::Triple;
 
-#[derive(Serialize)]
-pub(crate) struct Diff<'a> {
-    pub format_version: u32,
+/// What changed between two builds. It serialises as `irlive diff --format json` does.
+#[derive(Debug, Serialize)]
+pub struct Diff<'a> {
+    pub(crate) format_version: u32,
     /// Largest first.
     pub changes: Vec<Change<'a>>,
+    /// How many functions have the same figures on both sides.
     pub unchanged: usize,
     /// How many pairs were compared by the estimate alone, because only one side was measured.
     pub measured_on_one_side: usize,
     /// How the CPU of the old side differs, if it does.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cpu_difference: Option<String>,
+    pub(crate) cpu_difference: Option<String>,
+    /// The inputs of either side that could not be analysed.
     pub errors: Vec<&'a Error>,
 }
 
+/// How a function changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Status {
+#[non_exhaustive]
+pub enum Status {
     /// Some figure got worse, even if another got better, and no spill went away. Measured figures
     /// decide, if any of them changed.
     Rose,
+    /// It stopped spilling, or some figure got better and none got worse.
     Fell,
+    /// Only the new build has it.
     Appeared,
+    /// Only the old build has it.
     Went,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Change<'a> {
+/// One function that changed.
+#[derive(Debug, Serialize)]
+pub struct Change<'a> {
+    /// How it changed.
     pub status: Status,
+    /// The symbol.
     pub name: &'a str,
+    /// The demangled name.
     pub display_name: &'a str,
     /// The largest step of any figure, in the direction of `status`. A missing side counts as zero.
     pub delta: i64,
-    pub old: Option<Side<'a>>,
-    pub new: Option<Side<'a>>,
+    pub(crate) old: Option<Side<'a>>,
+    pub(crate) new: Option<Side<'a>>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Side<'a> {
     pub path: &'a str,
     name: &'a str,
@@ -65,8 +77,11 @@ pub(crate) struct Side<'a> {
 }
 
 impl<'a> Diff<'a> {
-    pub fn new(old: &'a Report, new: &'a Report) -> Self {
-        let Matching { pairs, appeared, went } = match_functions(old, new);
+    pub(crate) fn new(old: &'a Report, new: &'a Report) -> Self {
+        // Against a side that did not load, every function would seem to have come or gone.
+        let are_loaded = !old.modules.is_empty() && !new.modules.is_empty();
+        let Matching { pairs, appeared, went } =
+            if are_loaded { match_functions(old, new) } else { Matching::default() };
         let mut changes: Vec<_> = pairs.iter().filter_map(|&(old, new)| Change::new(Some(old), Some(new))).collect();
         let unchanged = pairs.len() - changes.len();
         changes.extend(appeared.into_iter().filter_map(|new| Change::new(None, Some(new))));
@@ -92,6 +107,11 @@ impl<'a> Diff<'a> {
 }
 
 impl<'a> Change<'a> {
+    /// The function in the old build and in the new one.
+    pub fn sides(&self) -> [Option<&'a FunctionReport>; 2] {
+        [self.old, self.new].map(|side| side.map(|side| side.function))
+    }
+
     /// `None` if nothing changed.
     fn new(old: Option<Entry<'a>>, new: Option<Entry<'a>>) -> Option<Self> {
         let [before, after] = [old, new].map(|side| side.map(|entry| entry.function));

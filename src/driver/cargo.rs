@@ -15,58 +15,60 @@ use crate::input::{Build, Unit, cached};
 use crate::origin::Origins;
 use crate::paths;
 
-/// What to build. The doc comments are the help text of `cargo irlive`.
-#[derive(clap::Args)]
+/// What to build of a Cargo project. The default is the library and the binaries of the nearest package.
+// The fields' doc comments are the help text of `cargo irlive`.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
 #[command(next_help_heading = "What to build [default: the package's library and binaries]")]
-pub(crate) struct Selection {
+pub struct CargoSelection {
     /// A package of the workspace; may be repeated
     #[arg(short, long, global = true, value_name = "NAME")]
-    package: Vec<String>,
+    pub package: Vec<String>,
     /// Every package of the workspace
     #[arg(long, global = true, conflicts_with = "package")]
-    workspace: bool,
+    pub workspace: bool,
     /// The library
     #[arg(long, global = true)]
-    lib: bool,
+    pub lib: bool,
     /// A binary; may be repeated, as may the next three
     #[arg(long, global = true, value_name = "NAME")]
-    bin: Vec<String>,
+    pub bin: Vec<String>,
     /// A benchmark
     #[arg(long, global = true, value_name = "NAME")]
-    bench: Vec<String>,
+    pub bench: Vec<String>,
     /// An example
     #[arg(long, global = true, value_name = "NAME")]
-    example: Vec<String>,
+    pub example: Vec<String>,
     /// An integration test
     #[arg(long, global = true, value_name = "NAME")]
-    test: Vec<String>,
+    pub test: Vec<String>,
     /// Features to turn on, with commas or spaces between them
     #[arg(short = 'F', long, global = true)]
-    features: Vec<String>,
+    pub features: Vec<String>,
     /// Turn on every feature
     #[arg(long, global = true)]
-    all_features: bool,
+    pub all_features: bool,
     /// Leave the default features off
     #[arg(long, global = true)]
-    no_default_features: bool,
+    pub no_default_features: bool,
     /// The profile to build with [default: release, or bench with --bench]
     #[arg(long, global = true, value_name = "NAME")]
-    profile: Option<String>,
+    pub profile: Option<String>,
     /// Build with the release profile
     #[arg(long, global = true, conflicts_with = "profile")]
-    release: bool,
+    pub release: bool,
     /// The Cargo.toml [default: the nearest]
     #[arg(long, global = true, value_name = "PATH")]
-    manifest_path: Option<PathBuf>,
+    pub manifest_path: Option<PathBuf>,
     /// Do not change Cargo.lock
     #[arg(long, global = true)]
-    locked: bool,
+    pub locked: bool,
     /// Do not use the network
     #[arg(long, global = true)]
-    offline: bool,
+    pub offline: bool,
 }
 
-impl Selection {
+impl CargoSelection {
     fn named_targets(&self) -> [(&'static str, &Vec<String>); 4] {
         [("bin", &self.bin), ("bench", &self.bench), ("example", &self.example), ("test", &self.test)]
     }
@@ -127,7 +129,7 @@ impl Selection {
 }
 
 impl Driver {
-    pub fn build_with_cargo(&self, selection: &Selection) -> Result<Vec<Result<Unit, Error>>, String> {
+    pub fn build_with_cargo(&self, selection: &CargoSelection) -> Result<Vec<Result<Unit, Error>>, String> {
         let settings = &self.settings;
         rustc::version(&rustc::program(settings)?, settings.llvm_major)?;
         let metadata = MetadataCommand::new().no_deps().other_options(selection.common_arguments()).exec();
@@ -194,7 +196,7 @@ impl Driver {
         Ok(emitted.into_iter().flat_map(units_of).collect())
     }
 
-    fn cargo_command(&self, selection: &Selection, metadata: &Metadata) -> Result<Command, String> {
+    fn cargo_command(&self, selection: &CargoSelection, metadata: &Metadata) -> Result<Command, String> {
         let settings = &self.settings;
         let flags = serde_json::json!(rustc::user_flags(settings)).to_string();
         // Cargo does not see these flags, so each set has a folder of its own.
@@ -203,7 +205,12 @@ impl Driver {
         } else {
             format!("irlive-{}", &cached::digest(&[flags.as_bytes()])[..8])
         };
-        let ourselves = std::env::current_exe().map_err(|error| format!("cannot find irlive itself: {error}"))?;
+        let ourselves = which::which(&settings.program).map(paths::absolute).map_err(|_| {
+            format!(
+                "a Cargo project is built through the irlive command, and {} was not found",
+                settings.program.display()
+            )
+        })?;
         let format = if std::io::stderr().is_terminal() { "json-diagnostic-rendered-ansi" } else { "json" };
         let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
         command.arg("build").args(selection.common_arguments()).args(selection.build_arguments());

@@ -27,9 +27,10 @@ const CLANG_EXTENSIONS: [&str; 13] = ["c", "cc", "cp", "cpp", "cxx", "c++", "C",
 const MOST_ERROR_LINES: usize = 40;
 
 /// Which IR to get.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Stage {
     /// What the code generator is given.
+    #[default]
     Final,
     /// What the optimiser is given.
     Frontend,
@@ -44,6 +45,8 @@ pub(crate) struct Settings {
     pub stage: Stage,
     pub jobs: usize,
     pub hides_progress: bool,
+    /// The `irlive` command, which Cargo runs in place of rustc.
+    pub program: PathBuf,
     /// The newest LLVM whose bitcode can be read.
     pub llvm_major: u32,
     /// What `-march=native` means here.

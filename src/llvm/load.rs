@@ -5,15 +5,18 @@ use std::sync::Arc;
 use inkwell::module::Module as LlvmModule;
 
 use super::codegen::Tracing;
+use super::machine::MachineSpec;
 use super::opened::{Image, Opened, Shard};
+use super::pipeline::Pipeline;
 use super::reader::{self, BUFFER_NAME, Parsed};
 use super::stream::{Consumer, Stream};
-use super::{bridge, lower, major_version, passes, raw, split, verify};
+use super::{bridge, lower, major_version, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::{self, Outline};
 use crate::input::{advice, bitcode, offload, text};
 use crate::ir::{Frontend, InputText, Lto, Module};
-use crate::options::{Detail, Options};
+use crate::options::Options;
+use crate::plan::{Detail, Plan};
 
 pub(crate) enum Loaded<T> {
     Modules(Vec<T>),
@@ -37,7 +40,7 @@ impl<T> Loaded<T> {
 pub(crate) fn open<T>(
     path: &str,
     bytes: Vec<u8>,
-    options: &Options,
+    plan: &Plan,
     consumer: Option<&dyn Consumer>,
     visit: impl Fn(Opened) -> Result<T, Error>,
 ) -> Result<Loaded<T>, Error> {
@@ -49,7 +52,7 @@ pub(crate) fn open<T>(
     };
     if !images.is_empty() {
         let modules = images.into_iter().map(bitcode::modules).collect::<Result<Vec<_>, _>>().map_err(refuse)?;
-        let visited = modules.iter().flatten().map(|module| visit(open_bitcode(path, module, consumer, options)?));
+        let visited = modules.iter().flatten().map(|module| visit(open_bitcode(path, module, consumer, plan)?));
         return visited.collect::<Result<_, _>>().map(Loaded::Modules);
     }
     let mut text = text::decode(bytes).map_err(refuse)?;
@@ -58,38 +61,39 @@ pub(crate) fn open<T>(
         Some(b'{') => Ok(Loaded::SavedReport(text)),
         Some(_) => {
             text.push(0);
-            Ok(Loaded::Modules(vec![visit(open_text(path, &Arc::new(text), consumer, options)?)?]))
+            Ok(Loaded::Modules(vec![visit(open_text(path, &Arc::new(text), consumer, plan)?)?]))
         }
     }
 }
 
 /// With every function measured, if the options say so.
-pub(crate) fn load(path: &str, bytes: Vec<u8>, options: &Options) -> Result<Loaded<Module>, Error> {
-    open(path, bytes, options, None, |opened| Ok(measure_and_close(opened, options)))
+pub(crate) fn load(path: &str, bytes: Vec<u8>, plan: &Plan) -> Result<Loaded<Module>, Error> {
+    open(path, bytes, plan, None, |opened| Ok(measure_and_close(opened, plan)))
 }
 
 /// Runs what is left of a module's pipeline, and returns it as bitcode.
 pub(crate) fn finish_pipeline(path: &str, bytes: Vec<u8>, pipeline: &str) -> Result<Vec<u8>, Error> {
-    let options = Options { passes: Some(pipeline.to_owned()), detail: Detail::Figures, ..Options::default() };
-    let finished = open(path, bytes, &options, None, |opened| Ok(opened.to_bitcode()))?.into_modules(path)?;
+    let options = Options { passes: Some(pipeline.to_owned()), ..Options::default() };
+    let plan = Plan { options, detail: Detail::Figures, ..Plan::default() };
+    let finished = open(path, bytes, &plan, None, |opened| Ok(opened.to_bitcode()))?.into_modules(path)?;
     Ok(finished.concat())
 }
 
-fn measure_and_close(mut opened: Opened, options: &Options) -> Module {
-    opened.measure(|_| true, Tracing::Off, options);
-    opened.close(options)
+fn measure_and_close(mut opened: Opened, plan: &Plan) -> Module {
+    opened.measure(|_| true, Tracing::Off, plan);
+    opened.close(plan)
 }
 
 fn open_bitcode<'a>(
     path: &str,
     bytes: &'a [u8],
     consumer: Option<&dyn Consumer>,
-    options: &Options,
+    plan: &Plan,
 ) -> Result<Opened<'a>, Error> {
     let image = Image::Bitcode(bytes.into());
     let producer = bitcode::producer(bytes);
-    let stream = consumer.map(|consumer| Stream::new(consumer, path, None, options));
-    let mut opened = match split::load_bitcode(path, bytes, stream.as_ref(), options) {
+    let stream = consumer.map(|consumer| Stream::new(consumer, path, None, plan));
+    let mut opened = match split::load_bitcode(path, bytes, stream.as_ref(), plan) {
         Some(parts) => Opened::new(parts, image),
         None => {
             consumer.inspect(|consumer| consumer.forget());
@@ -97,7 +101,7 @@ fn open_bitcode<'a>(
                 let remedy = advice::bitcode_version(producer.as_deref(), major_version());
                 Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
             })?;
-            open_whole(path, parsed, image, None, options)?
+            open_whole(path, parsed, image, None, plan)?
         }
     };
     // rustc marks nothing, but it puts bitcode into objects and libraries only for the linker's use.
@@ -114,23 +118,23 @@ fn open_text<'a>(
     path: &str,
     terminated: &'a Arc<Vec<u8>>,
     consumer: Option<&dyn Consumer>,
-    options: &Options,
+    plan: &Plan,
 ) -> Result<Opened<'a>, Error> {
     let text = &terminated[..terminated.len() - 1];
-    if options.allows_incomplete_ir {
+    if plan.allows_incomplete_ir {
         reader::allow_incomplete_ir();
     }
     let outline = tracing::info_span!("scan").in_scope(|| Outline::scan(text));
-    let input_text = (options.detail >= Detail::Full)
+    let input_text = (plan.detail >= Detail::Full)
         .then(|| InputText { bytes: terminated.clone(), definitions: outline.extents(text) });
-    let stream = consumer.map(|consumer| Stream::new(consumer, path, input_text.clone(), options));
-    let mut opened = match split::load_text(path, text, &outline, stream.as_ref(), options) {
+    let stream = consumer.map(|consumer| Stream::new(consumer, path, input_text.clone(), plan));
+    let mut opened = match split::load_text(path, text, &outline, stream.as_ref(), plan) {
         Some(parts) => Opened::new(parts, Image::Text(text)),
         None => {
             consumer.inspect(|consumer| consumer.forget());
             let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
-            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, options))?;
-            open_whole(path, parsed, Image::Text(text), Some((text, &outline)), options)?
+            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, plan))?;
+            open_whole(path, parsed, Image::Text(text), Some((text, &outline)), plan)?
         }
     };
     if let Some(input_text) = input_text {
@@ -147,50 +151,48 @@ fn open_whole<'a>(
     parsed: Parsed<'a>,
     mut image: Image<'a>,
     text: Option<(&[u8], &Outline)>,
-    options: &Options,
+    plan: &Plan,
 ) -> Result<Opened<'a>, Error> {
     let module = &parsed.module;
     let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module, text)?);
     let mut before_passes = Vec::new();
-    if let Some(pipeline) = &options.passes {
-        if options.detail >= Detail::Full {
-            let options = Options { detail: Detail::Full, ..options.clone() };
-            before_passes = lower::lower(path, module, &selected(module, &options), &options).functions;
+    if let Some(passes) = &plan.options.passes {
+        if plan.detail >= Detail::Full {
+            let plan = Plan { detail: Detail::Full, ..plan.clone() };
+            before_passes = lower::lower(path, module, &selected(module, &plan), &plan).functions;
         }
-        warnings.extend(passes::run(module, pipeline, options).map_err(|message| Error::new(path, message))?);
-        if let Some(errors) = parsed.take_errors() {
-            return Err(Error::new(path, format!("the pipeline failed: {errors}")));
-        }
-        if options.measure {
+        let outcome = Pipeline { passes, ..Pipeline::default() }.run(&parsed, &MachineSpec::of(module, plan));
+        warnings.extend(outcome.map_err(|message| Error::new(path, message))?);
+        if plan.options.measure {
             image = Image::Bitcode(bridge::write_bitcode(module).into());
         }
     }
-    let definitions = selected(module, options);
-    let lowered = Module { warnings, before_passes, ..lower::lower(path, module, &definitions, options) };
+    let definitions = selected(module, plan);
+    let lowered = Module { warnings, before_passes, ..lower::lower(path, module, &definitions, plan) };
     Ok(Opened::new(vec![(Shard { parsed, definitions }, lowered)], image))
 }
 
-fn selected(module: &LlvmModule, options: &Options) -> Vec<raw::Definition> {
+fn selected(module: &LlvmModule, plan: &Plan) -> Vec<raw::Definition> {
     let mut definitions = raw::definitions(module);
-    definitions.retain(|definition| options.filter.may_match(&definition.name));
+    definitions.retain(|definition| plan.options.filter.may_match(&definition.name));
     definitions
 }
 
 /// Verifies and lowers a module that the caller owns, and leaves it unchanged.
-pub(crate) fn lower_held(module: &LlvmModule, options: &Options) -> Result<Module, Error> {
+pub(crate) fn lower_held(module: &LlvmModule, plan: &Plan) -> Result<Module, Error> {
     let path = module.get_name().to_string_lossy();
     if let Some(complaint) = verify::complaint(module) {
         return Err(verify::explain(&path, module, &complaint, None));
-    } else if options.passes.is_none() && !options.measure {
-        return Ok(lower::lower(&path, module, &selected(module, options), options));
+    } else if plan.options.passes.is_none() && !plan.options.measure {
+        return Ok(lower::lower(&path, module, &selected(module, plan), plan));
     }
     let copy = bridge::write_bitcode(module);
     let modules = bitcode::modules(&copy).map_err(|message| Error::new(&*path, message))?;
-    Ok(measure_and_close(open_bitcode(&path, &modules[0], None, options)?, options))
+    Ok(measure_and_close(open_bitcode(&path, &modules[0], None, plan)?, plan))
 }
 
 /// LLVM's message starts `<input>:LINE:COLUMN: error: CAUSE`, and goes on with the uncut line.
-fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, options: &Options) -> Error {
+fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, plan: &Plan) -> Error {
     if let Some(kind) = advice::other_kind_of_file(path, text) {
         return Error::new(path, kind);
     }
@@ -207,7 +209,7 @@ fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, option
         None => format!("parse error: {cause}"),
     };
     let excerpt = line.map(|line| advice::excerpt(text, line, column));
-    let if_incomplete = advice::if_incomplete(&cause).filter(|_| !options.allows_incomplete_ir);
+    let if_incomplete = advice::if_incomplete(&cause).filter(|_| !plan.allows_incomplete_ir);
     for more in excerpt.into_iter().chain(if_incomplete).chain(advice::text_version(text, major_version())) {
         message = message + "\n" + &more;
     }

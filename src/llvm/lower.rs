@@ -23,25 +23,25 @@ use crate::input::advice;
 use crate::ir::{
     Block, BlockId, Cfg, Frontend, Function, Inst, Linkage, Lists, Lto, Module, Op, Operand, ValueId, text_of_bytes,
 };
-use crate::options::{Detail, Options};
+use crate::plan::{Detail, Plan};
 
 /// `module` has passed the verifier, and `definitions` are its own, with their bodies read. Of
 /// those, it keeps the ones that the filter and the scope select.
-pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], options: &Options) -> Module {
+pub(super) fn lower(path: &str, module: &LlvmModule, definitions: &[Definition], plan: &Plan) -> Module {
     let span = tracing::info_span!("lower").entered();
-    let mut lowered = header(path, module, options);
-    let mut lowering = Lowering::new(module, lowered.frontend, options);
-    lowered.functions = definitions.iter().filter_map(|definition| lowering.select(definition, options)).collect();
+    let mut lowered = header(path, module, plan);
+    let mut lowering = Lowering::new(module, lowered.frontend, plan);
+    lowered.functions = definitions.iter().filter_map(|definition| lowering.select(definition, plan)).collect();
     lowering.finish(&mut lowered);
     drop(span);
-    if options.detail == Detail::ModuleText {
+    if plan.detail == Detail::ModuleText {
         listing::attach_with_text(&mut lowered, module);
     }
     lowered
 }
 
 /// All of a module but its functions.
-pub(super) fn header(path: &str, module: &LlvmModule, options: &Options) -> Module {
+pub(super) fn header(path: &str, module: &LlvmModule, plan: &Plan) -> Module {
     let mut length = 0;
     // SAFETY: the module is borrowed, and LLVM gives the length of what it returns.
     let source = unsafe { raw::bytes(LLVMGetSourceFileName(module.as_mut_ptr(), &mut length), length) };
@@ -57,7 +57,7 @@ pub(super) fn header(path: &str, module: &LlvmModule, options: &Options) -> Modu
         producer_llvm: advice::producer_llvm(&compiler),
         frontend: known.into_iter().find(|(name, _)| is_from(name)).map_or(Frontend::Other, |found| found.1),
         awaits_lto: awaited_lto(module),
-        origins: options.origins.clone(),
+        origins: plan.origins.clone(),
         host_triple: super::host_triple(),
         source: (!source.is_empty() && source != BUFFER_NAME.to_bytes()).then(|| text_of_bytes(source)),
         ..Module::default()
@@ -126,14 +126,14 @@ pub(super) struct Lowering {
 }
 
 impl Lowering {
-    pub fn new(module: &LlvmModule, frontend: Frontend, options: &Options) -> Self {
-        let is_listed = options.detail >= Detail::Listing;
+    pub fn new(module: &LlvmModule, frontend: Frontend, plan: &Plan) -> Self {
+        let is_listed = plan.detail >= Detail::Listing;
         Self {
             // SAFETY: the module is borrowed.
             types: Types::new(unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) }),
-            attributes: AttributeReader::new(module, frontend, options.detail >= Detail::Full),
+            attributes: AttributeReader::new(module, frontend, plan.detail >= Detail::Full),
             locations: Locations::new(module.get_context().raw(), is_listed),
-            source_names: options.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),
+            source_names: plan.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),
             numbering: Numbering::default(),
             constants: HandleMap::default(),
             function: Function::default(),
@@ -142,11 +142,11 @@ impl Lowering {
     }
 
     /// Lowers a function, unless the filter or the scope leaves it out.
-    pub fn select(&mut self, definition: &Definition, options: &Options) -> Option<Function> {
+    pub fn select(&mut self, definition: &Definition, plan: &Plan) -> Option<Function> {
         let (file, type_arguments) = self.locations.identify(definition);
-        if !options.filter.matches_instance(&definition.name, &type_arguments) {
+        if !plan.options.filter.matches_instance(&definition.name, &type_arguments) {
             return None;
-        } else if !options.is_in_scope(file.as_deref(), &definition.name) {
+        } else if !plan.is_in_scope(file.as_deref(), &definition.name) {
             self.out_of_scope += 1;
             return None;
         }

@@ -10,7 +10,8 @@ use inkwell::module::Module;
 use inkwell::targets::{CodeModel, RelocMode, Target, TargetMachine, TargetMachineOptions, TargetTriple};
 
 use super::{bridge, raw};
-use crate::options::{OptLevel, Options};
+use crate::options::OptLevel;
+use crate::plan::Plan;
 use crate::triple::Triple;
 
 /// Plain data, since each thread needs a machine of its own.
@@ -30,15 +31,15 @@ pub(super) struct MachineSpec {
 }
 
 impl MachineSpec {
-    pub fn of(module: &Module, options: &Options) -> Self {
+    pub fn of(module: &Module, plan: &Plan) -> Self {
         let own = module.get_triple().as_str().to_string_lossy().into_owned();
-        let triple = match &options.target {
+        let triple = match &plan.options.target {
             Some(triple) => triple.clone(),
             None if own.is_empty() => super::host_triple(),
             None => own.clone(),
         };
         let is_foreign = !own.is_empty() && Triple(&own).architecture() != Triple(&triple).architecture();
-        let forgets_attributes = is_foreign || options.cpu.is_some();
+        let forgets_attributes = is_foreign || plan.options.cpu.is_some();
         // BPF and a few others take these from the machine, and ignore each function's.
         let shared = |key| if forgets_attributes { String::new() } else { shared_attribute(module, key) };
         let code_model = match raw::number_flag(module, "Code Model") {
@@ -50,15 +51,15 @@ impl MachineSpec {
             _ => CodeModel::Default,
         };
         Self {
-            cpu: options.cpu.clone().unwrap_or_else(|| shared("target-cpu")),
+            cpu: plan.options.cpu.clone().unwrap_or_else(|| shared("target-cpu")),
             features: shared("target-features"),
             abi: if is_foreign { String::new() } else { raw::text_flag(module, "target-abi") },
             is_position_independent: raw::number_flag(module, "PIC Level").is_some_and(|level| level > 0),
             code_model,
-            level: options.opt_level.unwrap_or_default(),
+            level: plan.options.opt_level.unwrap_or_default(),
             forgets_attributes,
-            hoists: !options.stops_machine_hoisting,
-            has_chosen_cpu: options.cpu.is_some(),
+            hoists: !plan.stops_machine_hoisting,
+            has_chosen_cpu: plan.options.cpu.is_some(),
             triple,
         }
     }

@@ -18,10 +18,9 @@ mod load;
 mod lower;
 mod machine;
 mod opened;
-mod passes;
+mod pipeline;
 mod raw;
 mod reader;
-mod replay;
 mod source_names;
 mod split;
 mod stream;
@@ -31,10 +30,10 @@ mod verify;
 use inkwell::targets::TargetMachine;
 
 pub(crate) use bridge::recover_from_crashes;
-pub(crate) use codegen::Tracing;
+pub(crate) use codegen::{Tracing, has_given_up};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
-pub(crate) use replay::{Replay, Snapshot};
+pub(crate) use pipeline::{Pipeline, Snapshot};
 pub(crate) use stream::Consumer;
 
 /// The version of LLVM that this build links.

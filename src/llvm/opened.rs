@@ -7,12 +7,13 @@ use rayon::prelude::*;
 
 use super::codegen::{self, Cache, Tracing};
 use super::machine::MachineSpec;
+use super::pipeline::Pipeline;
 use super::raw::Definition;
 use super::reader::Parsed;
-use super::replay::Replay;
-use super::{listing, lower};
+use super::{bridge, listing, lower, verify};
+use crate::error::Error;
 use crate::ir::{Function, Module};
-use crate::options::{Detail, Options};
+use crate::plan::{Detail, Plan};
 
 /// What a module can be read from again, since the code generator consumes its copy.
 pub(super) enum Image<'a> {
@@ -71,19 +72,20 @@ impl<'a> Opened<'a> {
     }
 
     /// Compiles the functions that `wanted` picks, if the options ask for measuring.
-    pub fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, options: &Options) {
-        if !options.measure || self.module.codegen_failure.is_some() {
+    pub fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
+        if !plan.options.measure || self.module.codegen_failure.is_some() {
             return;
         }
-        let spec = MachineSpec::of(&self.shards[0].parsed.module, options);
+        let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
         let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
-        let mut cache = options.cache.as_ref().map(|path| Cache::open(path.as_ref(), &self.image, &spec));
+        let mut cache = plan.cache.as_ref().map(|path| Cache::open(path.as_ref(), &self.image, &spec));
         if let Some(cache) = &cache {
             functions.retain_mut(|function| !cache.fill(function, tracing));
         }
         self.module.codegen_failure = codegen::measure(&self.image, &spec, &mut functions, tracing).err();
         if let Some(cache) = &mut cache
             && self.module.codegen_failure.is_none()
+            && !codegen::has_given_up()
         {
             cache.store(&functions);
         }
@@ -95,15 +97,15 @@ impl<'a> Opened<'a> {
     }
 
     /// Leaves in the module the functions whose symbols `wanted` picks, with their text and all their source names.
-    pub fn keep_with_listings(&mut self, wanted: impl Fn(&str) -> bool + Sync, options: &Options) {
-        let (path, listed_options) = (&self.module.path, &Options { detail: Detail::Listing, ..options.clone() });
+    pub fn keep_with_listings(&mut self, wanted: impl Fn(&str) -> bool + Sync, plan: &Plan) {
+        let (path, listed_plan) = (&self.module.path, &Plan { detail: Detail::Listing, ..plan.clone() });
         let list = |shard: &mut Shard| {
             let mut definitions = shard.definitions.clone();
             definitions.retain(|definition| wanted(&definition.name));
             if definitions.is_empty() {
                 return Vec::new();
             }
-            let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, listed_options);
+            let mut lowered = lower::lower(path, &shard.parsed.module, &definitions, listed_plan);
             listing::attach(&mut lowered.functions, &shard.parsed.module, &definitions);
             lowered.functions
         };
@@ -115,22 +117,28 @@ impl<'a> Opened<'a> {
                 function.compiled = std::mem::take(&mut known[index].compiled);
             }
         }
-        options.release(std::mem::replace(known, listed));
+        plan.release(std::mem::replace(known, listed));
     }
 
     /// Runs a pipeline on a fresh copy, and returns the result as bitcode.
-    pub fn replay(&self, replay: Replay, options: &Options) -> Result<Vec<u8>, String> {
-        replay.run(&self.image, &MachineSpec::of(&self.shards[0].parsed.module, options))
+    pub fn optimize(&self, pipeline: Pipeline, plan: &Plan) -> Result<Vec<u8>, Error> {
+        let refuse = |message| Error::new(&self.module.path, message);
+        let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
+        let parse = || self.image.parse(spec.create().as_ref(), Bodies::Now);
+        let parsed = tracing::info_span!("parse").in_scope(parse).map_err(refuse)?;
+        verify::verify_or_strip(&self.module.path, &parsed.module, None)?;
+        pipeline.run(&parsed, &spec).map_err(refuse)?;
+        Ok(bridge::write_bitcode(&parsed.module))
     }
 
     /// For a module that was loaded whole.
     pub(super) fn to_bitcode(&self) -> Vec<u8> {
-        super::bridge::write_bitcode(&self.shards[0].parsed.module)
+        bridge::write_bitcode(&self.shards[0].parsed.module)
     }
 
     /// Lets go of LLVM's copies.
-    pub fn close(self, options: &Options) -> Module {
-        options.release(self.shards);
+    pub fn close(self, plan: &Plan) -> Module {
+        plan.release(self.shards);
         self.module
     }
 }

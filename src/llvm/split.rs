@@ -17,7 +17,7 @@ use super::{lower, verify};
 use crate::input::outline::Outline;
 use crate::input::shards::TextShards;
 use crate::ir::Module;
-use crate::options::{Detail, Options, Split};
+use crate::plan::{Detail, Plan, Split};
 
 /// Every shard repeats the module-level work, in time and in memory.
 const MOST_SHARDS: usize = 8;
@@ -28,12 +28,12 @@ const LEAST_BITCODE_PER_SHARD: usize = 64 << 10;
 type Part<'a> = (Shard<'a>, Module);
 
 /// `None` where the module has to be read whole.
-fn shard_count(size: usize, least_per_shard: usize, options: &Options) -> Option<usize> {
+fn shard_count(size: usize, least_per_shard: usize, plan: &Plan) -> Option<usize> {
     let threads = rayon::current_num_threads().min(MOST_SHARDS);
-    match options.split {
-        _ if options.passes.is_some() || options.detail == Detail::ModuleText => None,
+    match plan.split {
+        _ if plan.options.passes.is_some() || plan.detail == Detail::ModuleText => None,
         // What is declared would depend on which bodies a shard has.
-        _ if options.allows_incomplete_ir => None,
+        _ if plan.allows_incomplete_ir => None,
         Split::Never => None,
         Split::Always => Some(threads.max(2)),
         Split::Auto => Some(threads.min(size / least_per_shard)).filter(|&count| count > 0),
@@ -45,20 +45,20 @@ pub(super) fn load_text<'a>(
     text: &[u8],
     outline: &Outline,
     stream: Option<&Stream>,
-    options: &Options,
+    plan: &Plan,
 ) -> Option<Vec<Part<'a>>> {
-    let count = shard_count(text.len(), LEAST_TEXT_PER_SHARD, options).filter(|&count| count > 1)?;
-    let plan = tracing::info_span!("share").in_scope(|| TextShards::plan(text, outline, count))?;
+    let count = shard_count(text.len(), LEAST_TEXT_PER_SHARD, plan).filter(|&count| count > 1)?;
+    let shards = tracing::info_span!("share").in_scope(|| TextShards::plan(text, outline, count))?;
     let load = |shard| {
-        let parsed = tracing::info_span!("parse", shard).in_scope(|| Parsed::text(&plan.text(shard))).ok()?;
+        let parsed = tracing::info_span!("parse", shard).in_scope(|| Parsed::text(&shards.text(shard))).ok()?;
         let mut definitions = raw::definitions(&parsed.module);
-        if definitions.len() != plan.owners().len() {
+        if definitions.len() != shards.owners().len() {
             return None;
         }
         definitions.retain(|definition| {
-            plan.owners()[definition.position as usize] == shard && options.filter.may_match(&definition.name)
+            shards.owners()[definition.position as usize] == shard && plan.options.filter.may_match(&definition.name)
         });
-        finish(path, Shard { parsed, definitions }, stream, options)
+        finish(path, Shard { parsed, definitions }, stream, plan)
     };
     (0..count).into_par_iter().map(load).collect()
 }
@@ -68,10 +68,10 @@ pub(super) fn load_bitcode<'a>(
     path: &str,
     bitcode: &'a [u8],
     stream: Option<&Stream>,
-    options: &Options,
+    plan: &Plan,
 ) -> Option<Vec<Part<'a>>> {
-    let count = shard_count(bitcode.len(), LEAST_BITCODE_PER_SHARD, options)?;
-    if count == 1 && options.filter.selects_all() && stream.is_none() {
+    let count = shard_count(bitcode.len(), LEAST_BITCODE_PER_SHARD, plan)?;
+    if count == 1 && plan.options.filter.selects_all() && stream.is_none() {
         return None;
     }
     // Shards claim bodies as they go, because their sizes are not known.
@@ -84,7 +84,7 @@ pub(super) fn load_bitcode<'a>(
         let is_claimed = |definition: &Definition| {
             let is_own = *claimed.get_or_insert_with(|| next.fetch_add(1, Ordering::Relaxed)) == definition.position;
             claimed.take_if(|_| is_own);
-            is_own && options.filter.may_match(&definition.name)
+            is_own && plan.options.filter.may_match(&definition.name)
         };
         let bodies = raw::definitions(module)
             .into_iter()
@@ -99,19 +99,19 @@ pub(super) fn load_bitcode<'a>(
         let definitions: Vec<_> = bodies.collect();
         span.record("bodies", definitions.len());
         drop(span);
-        if stores_an_intrinsic(module) { None } else { finish(path, Shard { parsed, definitions }, stream, options) }
+        if stores_an_intrinsic(module) { None } else { finish(path, Shard { parsed, definitions }, stream, plan) }
     };
     (0..count).into_par_iter().map(load).collect()
 }
 
-fn finish<'a>(path: &str, shard: Shard<'a>, stream: Option<&Stream>, options: &Options) -> Option<Part<'a>> {
+fn finish<'a>(path: &str, shard: Shard<'a>, stream: Option<&Stream>, plan: &Plan) -> Option<Part<'a>> {
     let module = &shard.parsed.module;
     if verify::complaint(module).is_some() {
         return None;
     }
     let lowered = match stream {
         Some(stream) => stream.pass_on(module, &shard.definitions),
-        None => lower::lower(path, module, &shard.definitions, options),
+        None => lower::lower(path, module, &shard.definitions, plan),
     };
     Some((shard, lowered))
 }

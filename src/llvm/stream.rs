@@ -10,7 +10,7 @@ use super::bridge;
 use super::lower::{self, Lowering};
 use super::raw::Definition;
 use crate::ir::{Function, InputText, Module};
-use crate::options::Options;
+use crate::plan::Plan;
 
 /// What takes the functions of a module, on any thread and in any order.
 pub(crate) trait Consumer: Sync {
@@ -25,7 +25,7 @@ pub(crate) trait Consumer: Sync {
 pub(super) struct Stream<'a> {
     consumer: &'a dyn Consumer,
     path: &'a str,
-    options: &'a Options,
+    plan: &'a Plan,
     input_text: Option<InputText>,
     /// Some shard is done, so its thread can take functions from the others.
     has_idle_thread: AtomicBool,
@@ -40,13 +40,13 @@ pub(super) fn verifies_by_function(module: &LlvmModule) -> bool {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(consumer: &'a dyn Consumer, path: &'a str, input_text: Option<InputText>, options: &'a Options) -> Self {
-        Self { consumer, path, options, input_text, has_idle_thread: AtomicBool::new(false) }
+    pub fn new(consumer: &'a dyn Consumer, path: &'a str, input_text: Option<InputText>, plan: &'a Plan) -> Self {
+        Self { consumer, path, plan, input_text, has_idle_thread: AtomicBool::new(false) }
     }
 
     fn start(&self, module: &LlvmModule) -> (Module, Lowering) {
-        let header = Module { input_text: self.input_text.clone(), ..lower::header(self.path, module, self.options) };
-        let lowering = Lowering::new(module, header.frontend, self.options);
+        let header = Module { input_text: self.input_text.clone(), ..lower::header(self.path, module, self.plan) };
+        let lowering = Lowering::new(module, header.frontend, self.plan);
         (header, lowering)
     }
 
@@ -56,7 +56,7 @@ impl<'a> Stream<'a> {
         let (mut header, mut lowering) = self.start(module);
         let take = |function| _ = self.consumer.take(&header, function);
         rayon::in_place_scope(|scope| {
-            for function in definitions.iter().filter_map(|definition| lowering.select(definition, self.options)) {
+            for function in definitions.iter().filter_map(|definition| lowering.select(definition, self.plan)) {
                 if self.has_idle_thread.load(Ordering::Relaxed) {
                     scope.spawn(|_| take(function))
                 } else {
@@ -86,8 +86,7 @@ impl<'a> Stream<'a> {
             {
                 return None;
             }
-            if lowering.select(&definition, self.options).is_some_and(|function| self.consumer.take(&header, function))
-            {
+            if lowering.select(&definition, self.plan).is_some_and(|function| self.consumer.take(&header, function)) {
                 kept.push(definition);
             } else {
                 // SAFETY: as above, and nothing of the body is used again.

@@ -124,7 +124,7 @@ pub(super) fn test(blame: &Blame) -> Vec<String> {
     let mut lines = vec![format!("Measured with the whole pipeline: {}.", measured::traffic(with))];
     let Some(pass) = &blame.culprit else { return lines };
     let Some(without) = &blame.without_culprit else {
-        lines.push(format!("Without {pass} the function has no code of its own, so the claim could not be tested."));
+        lines.push(format!("Without {pass} the function gets no code, so the claim could not be tested."));
         return lines;
     };
     lines.push(format!("Measured without {pass}: {}.", measured::traffic(without)));

@@ -65,7 +65,7 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
 
 /// Those that get a column: the exact ones, and any that changed.
 fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
-    let differs = |figure: Figure, change: &Change| match sides(change).map(|side| side.map(|side| figure.whole(side)))
+    let differs = |figure: Figure, change: &Change| match change.sides().map(|side| side.map(|side| figure.whole(side)))
     {
         [Some(old), Some(new)] => old.zip(new).is_some_and(|(old, new)| old != new),
         [old, new] => old.or(new).flatten().is_some_and(|only| only > 0),
@@ -80,7 +80,7 @@ fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
     let mut notes = Vec::new();
     if !diff.changes.is_empty() {
         let is_measured =
-            diff.changes.iter().any(|change| sides(change).iter().flatten().all(|side| side.measured().is_some()));
+            diff.changes.iter().any(|change| change.sides().iter().flatten().all(|side| side.measured().is_some()));
         notes.push(legend(
             &figures(diff, limit),
             Some(if is_measured { Basis::Measured } else { Basis::Estimated }),
@@ -97,13 +97,9 @@ fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
     notes
 }
 
-fn sides<'a>(change: &Change<'a>) -> [Option<&'a FunctionReport>; 2] {
-    [change.old, change.new].map(|side| side.map(|side| side.function))
-}
-
 fn spill_step(change: &Change) -> Cell {
     let word = |spills: bool| if spills { "yes" } else { "no" };
-    match sides(change) {
+    match change.sides() {
         [Some(old), Some(new)] => match spills_of(old, new) {
             [old, new] if old == new => (PLAIN, word(new).into()),
             [old, new] => (if new { BAD } else { GOOD }, format!("{} → {}", word(old), word(new))),
@@ -114,7 +110,7 @@ fn spill_step(change: &Change) -> Cell {
 
 /// `old → new`, or the one figure where they are equal or the function is on one side only.
 fn figure_step(change: &Change, figure: Figure) -> Cell {
-    match sides(change).map(|side| side.map(|side| figure.whole(side))) {
+    match change.sides().map(|side| side.map(|side| figure.whole(side))) {
         [Some(Some(old)), Some(Some(new))] if old != new => {
             (if figure.worsening(old, new) > 0 { BAD } else { GOOD }, format!("{old} → {new}"))
         }

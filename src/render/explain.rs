@@ -5,11 +5,10 @@ use std::collections::HashSet;
 use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
-use crate::input::sources::Sources;
 use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
-use crate::view::{Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label};
+use crate::view::{Explained, Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label};
 
 const LONGEST_DESCRIPTION: usize = 52;
 const MOST_SPILLED_ROWS: usize = 6;
@@ -18,7 +17,7 @@ const MOST_ROWS_IN_A_GROUP: usize = 6;
 const ROOMY_SCREEN: usize = 140;
 
 /// Unless `in_full`, values of one family share a row, and long tables are cut to fit a screen.
-pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen, in_full: bool) -> String {
+pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: Screen, in_full: bool) -> String {
     let spills = explanation.measured.map(|measured| measured.has_spills());
     let verdict = match (explanation.class, spills, explanation.spill_likely) {
         (_, Some(true), _) => (BAD, format!(" spills on {}", explanation.triple)),
@@ -44,7 +43,7 @@ pub(crate) fn text(explanation: &Explanation, sources: &Sources, screen: Screen,
     }
     let basis = if explanation.class.is_some() { "Estimated" } else { "Exact" };
     out += &screen.wrap(BOLD, &format!("{basis}: {}.", explanation.summary), 0);
-    out = out + "\n" + &place(explanation, sources, screen);
+    out = out + "\n" + &place(explanation, source_lines, screen);
     let notes = explanation
         .advice
         .iter()
@@ -136,8 +135,8 @@ fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
     format!("\n{}{}", table.lines(screen, 2).concat(), left_out(hidden.iter().map(Vec::len).sum(), screen))
 }
 
-fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String {
-    let Explanation { module, place, frames, .. } = explanation;
+fn place(explanation: &Explanation, source_lines: &[Option<String>], screen: Screen) -> String {
+    let Explanation { place, frames, .. } = explanation;
     let enclosing = explanation.enclosing_loop.as_ref().map_or("outside any loop".into(), |header| {
         let start = header.location.as_ref().map_or(header.block.clone(), Location::short);
         format!("loop depth {}, in the loop at {start}", place.loop_depth)
@@ -162,7 +161,7 @@ fn place(explanation: &Explanation, sources: &Sources, screen: Screen) -> String
             levels => format!("  inlined, {levels} calls down, from {}", symbol::short_name(function)),
         };
         out += &screen.line(&[(BOLD, &format!("  {}", location.short_in(library.as_deref()))), (DIM, &origin)]);
-        let line = sources.line(module.dated_input(), &module.checksums, &location.file, location.line);
+        let line = source_lines[index].as_ref();
         out.extend(line.map(|line| screen.line(&[(DIM, "    | "), (PLAIN, &line.trim().replace('\t', " "))])));
     }
     out

@@ -13,17 +13,15 @@ pub(crate) fn pretty(value: &impl Serialize) -> String {
     escape(serde_json::to_string_pretty(value), false) + "\n"
 }
 
-/// What a view prints: its functions, each already written by [`pretty`], and the errors.
-pub(crate) fn document(functions: &[String], errors: &[Error]) -> String {
-    // A line break in JSON is never inside a string.
-    let indented = |json: &str, indent: &str| json.trim_end().replace('\n', &format!("\n{indent}"));
-    let entries: Vec<_> = functions.iter().map(|function| format!("\n    {}", indented(function, "    "))).collect();
-    let end = if entries.is_empty() { "" } else { "\n  " };
-    format!(
-        "{{\n  \"format_version\": {FORMAT_VERSION},\n  \"functions\": [{}{end}],\n  \"errors\": {}\n}}\n",
-        entries.join(","),
-        indented(&pretty(&errors), "  ")
-    )
+/// What a command that looks into functions prints.
+pub(crate) fn document(functions: &[impl Serialize], errors: &[Error]) -> String {
+    #[derive(Serialize)]
+    struct Document<'a, T> {
+        format_version: u32,
+        functions: &'a [T],
+        errors: &'a [Error],
+    }
+    pretty(&Document { format_version: FORMAT_VERSION, functions, errors })
 }
 
 /// With nothing that could end a `<script>` element.

@@ -1,12 +1,10 @@
 //! Text for terminals: escaping, colour and width.
 
-use std::borrow::Cow;
-
 use anstyle::{AnsiColor, Style};
-use serde::{Deserialize, Serialize};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 use crate::printable::printable;
+pub(crate) use crate::printable::{cut_end, cut_start};
 use crate::report::Reading;
 
 pub(crate) const PLAIN: Style = Style::new();
@@ -18,7 +16,7 @@ pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
 pub(crate) const NAME: Style = AnsiColor::Cyan.on_default();
 
 /// Where text goes.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Screen {
     pub color: bool,
     /// `None` for a file or a pipe, where nothing is cut.
@@ -61,30 +59,6 @@ impl Screen {
             }
         }
         lines.iter().map(|line| self.line(&[(style, line.trim_end())])).collect()
-    }
-}
-
-fn fitting(letters: impl Iterator<Item = char>, width: usize) -> impl Iterator<Item = char> {
-    let mut used = 0;
-    letters.take_while(move |letter| {
-        used += letter.width().unwrap_or(0);
-        used <= width
-    })
-}
-
-pub(crate) fn cut_end(text: &str, width: usize) -> Cow<'_, str> {
-    match width.checked_sub(1) {
-        _ if text.width() <= width => text.into(),
-        Some(room) => fitting(text.chars(), room).chain(['…']).collect(),
-        None => "".into(),
-    }
-}
-
-pub(crate) fn cut_start(text: &str, width: usize) -> Cow<'_, str> {
-    match width.checked_sub(1) {
-        _ if text.width() <= width => text.into(),
-        Some(room) => fitting(text.chars().rev(), room).chain(['…']).collect::<Vec<_>>().into_iter().rev().collect(),
-        None => "".into(),
     }
 }
 

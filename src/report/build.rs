@@ -13,7 +13,8 @@ use crate::error::Error;
 use crate::input::positions;
 use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
-use crate::options::{Detail, Options};
+use crate::options::Options;
+use crate::plan::{Detail, Plan};
 use crate::pressure::{Hotspot, Pressure};
 use crate::target::{Registers, Target};
 use crate::{paths, repository, symbol};
@@ -30,8 +31,8 @@ pub(crate) struct Analysis<'f> {
 }
 
 impl<'f> Analysis<'f> {
-    pub fn new(module: &'f Module, function: &'f Function, target: &'f Target, options: &Options) -> Self {
-        let liveness = Liveness::with_solver(function, options.mode, options.solver);
+    pub fn new(module: &'f Module, function: &'f Function, target: &'f Target, plan: &Plan) -> Self {
+        let liveness = Liveness::with_solver(function, plan.options.mode, plan.options.solver);
         let block_peaks = liveness.block_peaks();
         let max_live = block_peaks.iter().copied().fold(Peak::default(), Peak::higher);
         Self {
@@ -46,8 +47,8 @@ impl<'f> Analysis<'f> {
     }
 
     /// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
-    pub(super) fn report(&self, original: Option<Option<&Function>>, options: &Options) -> (FunctionReport, Positions) {
-        let report = FunctionReport::new(self, original, options);
+    pub(super) fn report(&self, original: Option<Option<&Function>>, plan: &Plan) -> (FunctionReport, Positions) {
+        let report = FunctionReport::new(self, original, plan);
         let positions =
             instruction_positions(self.module, original.unwrap_or(Some(self.function)), &report, original.is_none());
         (report, positions)
@@ -58,9 +59,13 @@ impl Report {
     /// Analyses modules that are already loaded. It fails only if `options.cpu` is no CPU of a
     /// module's target. A function that the code generator failed on is among the `errors`.
     pub fn new(modules: &[Module], options: &Options) -> Result<Self, Error> {
-        let mut report = Self::empty(Settings::of(options));
+        Self::planned(modules, &Plan::of(options))
+    }
+
+    pub(crate) fn planned(modules: &[Module], plan: &Plan) -> Result<Self, Error> {
+        let mut report = Self::empty(Settings::of(&plan.options));
         for module in modules {
-            let (part, _) = Self::with_views(module, options, |_| ())?;
+            let (part, _) = Self::with_views(module, plan, |_| ())?;
             report.merge(&module.path, part);
         }
         Ok(report)
@@ -69,43 +74,38 @@ impl Report {
     /// One module's report, and what `view` makes of each function.
     pub(crate) fn with_views<T: Send>(
         module: &Module,
-        options: &Options,
+        plan: &Plan,
         view: impl Fn(&Analysis) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Error> {
         let _span = tracing::info_span!("analyse").entered();
-        let target = Target::checked(module, options)?;
+        let target = Target::checked(module, &plan.options)?;
         let originals: FxHashMap<_, _> =
             module.before_passes.iter().map(|function| (&function.name, function)).collect();
         let analyse = |function: &Function| {
-            let original = options.passes.as_ref().map(|_| originals.get(&function.name).copied());
-            let analysis = Analysis::new(module, function, &target, options);
-            (analysis.report(original, options), view(&analysis))
+            let original = plan.options.passes.as_ref().map(|_| originals.get(&function.name).copied());
+            let analysis = Analysis::new(module, function, &target, plan);
+            (analysis.report(original, plan), view(&analysis))
         };
         let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
-        Ok((Self::of_module(module, &target, functions, options), views))
+        Ok((Self::of_module(module, &target, functions, plan), views))
     }
 
     pub(super) fn of_module(
         module: &Module,
         target: &Target,
         functions: Vec<(FunctionReport, Positions)>,
-        options: &Options,
+        plan: &Plan,
     ) -> Self {
         Self {
-            modules: vec![ModuleReport::new(module, target, functions, options)],
-            errors: measured::errors(module, target.triple()),
-            ..Self::empty(Settings::of(options))
+            modules: vec![ModuleReport::new(module, target, functions, plan)],
+            errors: measured::codegen_errors(module, target.triple()),
+            ..Self::empty(Settings::of(&plan.options))
         }
     }
 }
 
 impl ModuleReport {
-    fn new(
-        module: &Module,
-        target: &Target,
-        mut functions: Vec<(FunctionReport, Positions)>,
-        options: &Options,
-    ) -> Self {
+    fn new(module: &Module, target: &Target, mut functions: Vec<(FunctionReport, Positions)>, plan: &Plan) -> Self {
         let kept: FxHashSet<_> = module.functions.iter().map(|function| &function.name).collect();
         let mut removed = Vec::new();
         for function in module.before_passes.iter().filter(|function| !kept.contains(&function.name)) {
@@ -113,7 +113,7 @@ impl ModuleReport {
             if !findings.is_empty() {
                 let report = FunctionReport {
                     findings,
-                    ..FunctionReport::new(&Analysis::new(module, function, target, options), None, options)
+                    ..FunctionReport::new(&Analysis::new(module, function, target, plan), None, plan)
                 };
                 let positions = instruction_positions(module, Some(function), &report, false);
                 removed.push((report, positions));
@@ -124,7 +124,7 @@ impl ModuleReport {
             positioned.map(|(function, positions)| (function.name.clone(), std::mem::take(positions))).collect();
         let [functions, removed_functions] =
             [functions, removed].map(|reports| reports.into_iter().map(|(report, _)| report).collect());
-        let (cpu, features) = options.cpu.as_ref().map_or((&module.cpu, &*module.cpu_features), |cpu| (cpu, ""));
+        let (cpu, features) = plan.options.cpu.as_ref().map_or((&module.cpu, &*module.cpu_features), |cpu| (cpu, ""));
         let mut report = Self {
             cpu: Some(cpu.to_owned()).filter(|cpu| !cpu.is_empty()),
             cpu_features: features.to_owned(),
@@ -135,8 +135,8 @@ impl ModuleReport {
             compiled_by: module.compiled_by.clone(),
             awaits_lto: module.awaits_lto,
             out_of_scope: module.out_of_scope,
-            opt_level: options.measure.then(|| options.opt_level.unwrap_or_default() as u8),
-            producer_llvm: module.producer_llvm.filter(|_| options.measure),
+            opt_level: plan.options.measure.then(|| plan.options.opt_level.unwrap_or_default() as u8),
+            producer_llvm: module.producer_llvm.filter(|_| plan.options.measure),
             definition_lines: module.definition_lines.clone(),
             functions,
             instruction_positions,
@@ -170,7 +170,7 @@ impl ModuleReport {
 }
 
 impl FunctionReport {
-    fn new(analysis: &Analysis, original: Option<Option<&Function>>, options: &Options) -> Self {
+    fn new(analysis: &Analysis, original: Option<Option<&Function>>, plan: &Plan) -> Self {
         let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);
         let (measurement, unmeasured) = (function.compiled.measurement(), Unmeasured::of(module, function));
@@ -197,9 +197,12 @@ impl FunctionReport {
             fingerprint: String::new(),
             loops: Vec::new(),
             findings: Vec::new(),
-            blocks: options.sets.then(|| function.blocks().map(|block| BlockReport::new(liveness, block)).collect()),
+            blocks: plan
+                .options
+                .sets
+                .then(|| function.blocks().map(|block| BlockReport::new(liveness, block)).collect()),
         };
-        if options.detail >= Detail::Full {
+        if plan.detail >= Detail::Full {
             report.fingerprint = fingerprint::of(function);
             report.call_at = pressure.busiest_call().map(|hotspot| place(pressure.point(&hotspot)));
             report.own_location =

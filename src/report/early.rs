@@ -3,24 +3,17 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::build::{Analysis, Positions};
-use super::{FunctionReport, Report, Settings, Sort};
+use super::{FunctionReport, Report, Room, Settings};
 use crate::error::Error;
 use crate::ir::{Function, Module};
 use crate::llvm::Consumer;
-use crate::options::Options;
+use crate::plan::Plan;
 use crate::target::Target;
 
-/// Which functions a view may want to look into afterwards.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Wanted {
-    None,
-    Worst,
-    Any,
-}
-
 pub(crate) struct EarlyReports<'a> {
-    options: &'a Options,
-    wanted: Wanted,
+    plan: &'a Plan,
+    /// For the functions that a view will look into afterwards.
+    room: Option<Room>,
     state: Mutex<State>,
 }
 
@@ -30,12 +23,12 @@ struct State {
     /// With their positions in the module.
     functions: Vec<(u32, (FunctionReport, Positions))>,
     /// An index into `functions`.
-    worst: usize,
+    last_kept: usize,
 }
 
 impl<'a> EarlyReports<'a> {
-    pub fn new(wanted: Wanted, options: &'a Options) -> Self {
-        Self { options, wanted, state: Mutex::default() }
+    pub fn new(room: Option<Room>, plan: &'a Plan) -> Self {
+        Self { plan, room, state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -45,32 +38,27 @@ impl<'a> EarlyReports<'a> {
     /// The report of a module that has loaded, whether its functions came here or stayed in it.
     pub fn finish(&self, module: &Module) -> Result<Report, Error> {
         let State { target, mut functions, .. } = std::mem::take(&mut *self.state());
-        let Some(target) = target else { return Ok(Report::with_views(module, self.options, |_| ())?.0) };
+        let Some(target) = target else { return Ok(Report::with_views(module, self.plan, |_| ())?.0) };
         functions.sort_by_cached_key(|(position, _)| *position);
-        Ok(Report::of_module(
-            module,
-            &target,
-            functions.into_iter().map(|(_, function)| function).collect(),
-            self.options,
-        ))
+        Ok(Report::of_module(module, &target, functions.into_iter().map(|(_, function)| function).collect(), self.plan))
     }
 }
 
 impl Consumer for EarlyReports<'_> {
     fn take(&self, module: &Module, function: Function) -> bool {
-        let target = self.state().target.get_or_insert_with(|| Arc::new(Target::new(module, self.options))).clone();
-        let report = Analysis::new(module, &function, &target, self.options).report(None, self.options);
+        let target =
+            self.state().target.get_or_insert_with(|| Arc::new(Target::new(module, &self.plan.options))).clone();
+        let report = Analysis::new(module, &function, &target, self.plan).report(None, self.plan);
         let mut state = self.state();
-        let is_worst = self.wanted == Wanted::Worst
-            && state.functions.get(state.worst).is_none_or(|(_, (worst, _))| {
-                let order = Sort::default_for(&Settings::of(self.options));
-                order.key(&report.0) <= order.key(worst)
-            });
-        if is_worst {
-            state.worst = state.functions.len();
+        let is_kept = self.room.is_some_and(|room| match state.functions.get(state.last_kept) {
+            Some((_, (rival, _))) => room.may_take(&report.0, rival, &Settings::of(&self.plan.options)),
+            None => true,
+        });
+        if is_kept {
+            state.last_kept = state.functions.len();
         }
         state.functions.push((function.position, report));
-        is_worst || self.wanted == Wanted::Any
+        is_kept
     }
 
     fn forget(&self) {

@@ -137,7 +137,7 @@ impl Unmeasured {
 }
 
 /// One for the module if nothing in it could be compiled, and one for each function that failed.
-pub(super) fn errors(module: &Module, triple: &str) -> Vec<Error> {
+pub(crate) fn codegen_errors(module: &Module, triple: &str) -> Vec<Error> {
     let whole =
         module.codegen_failure.iter().map(|reason| Error::new(&module.path, format!("cannot be measured: {reason}")));
     let of_function = |function: &Function| {

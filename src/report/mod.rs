@@ -12,18 +12,21 @@ mod later;
 mod measured;
 mod ranking;
 mod saved;
+mod worst;
 
 use std::collections::BTreeMap;
 
 pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
-pub(crate) use early::{EarlyReports, Wanted};
+pub(crate) use early::EarlyReports;
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
+pub(crate) use measured::codegen_errors;
 pub use measured::{Measured, SpillTraffic, Unmeasured};
 pub(crate) use ranking::{Ranking, Row, Sort};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+pub(crate) use worst::Room;
 
 use crate::error::Error;
 use crate::ir::Lto;

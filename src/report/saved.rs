@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::{FORMAT_VERSION, FunctionReport, Report, later};
 use crate::error::Error;
-use crate::options::Options;
+use crate::plan::Plan;
 use crate::{paths, symbol};
 
 impl Report {
@@ -44,25 +44,25 @@ impl Report {
         }
     }
 
-    /// Makes a saved report what a run with `options` would have written.
-    pub(crate) fn narrow(&mut self, name: &str, options: &Options) -> Result<(), Error> {
+    /// Makes a saved report what a run with `plan` would have written.
+    pub(crate) fn narrow(&mut self, name: &str, plan: &Plan) -> Result<(), Error> {
         for module in &mut self.modules {
             module
                 .functions
-                .retain(|function| options.filter.matches_instance(&function.name, &function.type_arguments));
+                .retain(|function| plan.options.filter.matches_instance(&function.name, &function.type_arguments));
             let is_foreign = |function: &mut FunctionReport| {
-                !options.is_in_scope(function.location.as_ref().map(|location| location.file.as_str()), &function.name)
+                !plan.is_in_scope(function.location.as_ref().map(|location| location.file.as_str()), &function.name)
             };
             module.out_of_scope += module.functions.extract_if(.., is_foreign).count() as u32;
             module
                 .removed_functions
-                .retain(|function| options.filter.matches_instance(&function.name, &function.type_arguments));
+                .retain(|function| plan.options.filter.matches_instance(&function.name, &function.type_arguments));
             module.drop_unreferenced();
             for function in &mut module.functions {
-                if options.sets && function.blocks.is_none() {
+                if plan.options.sets && function.blocks.is_none() {
                     return Err(Error::new(name, "the report was saved without --sets, so it has none to show"));
                 }
-                function.blocks.take_if(|_| !options.sets);
+                function.blocks.take_if(|_| !plan.options.sets);
             }
         }
         Ok(())

@@ -1,14 +1,16 @@
 //! What is live, and what is in registers, at each instruction.
 
+use serde::{Deserialize, Serialize};
+
 use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
-use crate::ir::{Function, InstId, Module, ValueId};
+use crate::ir::{Function, Module, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Peak, Point, Segments, Stop};
 use crate::pressure::{ClassPressure, Held, Pressure, SpillVerdict};
 use crate::report::{Analysis, Measured, Spill, spill_sentence};
 use crate::target::{Bank, Class};
 
-pub(crate) struct Annotation<'f> {
+pub(super) struct Annotation<'f> {
     pub module: &'f Module,
     pub function: &'f Function,
     pub liveness: &'f Liveness<'f>,
@@ -27,15 +29,39 @@ pub(crate) struct Annotation<'f> {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Row {
+pub(super) struct Row {
     /// How many values are held just after the instruction.
     pub live: u32,
     pub held: Held,
     /// Used here for the last time, or defined here and never used.
     pub dies: Vec<ValueId>,
-    /// Indexes into `spilled`: the slots that are stored after the instruction, and loaded before it.
-    pub spills: Vec<usize>,
-    pub reloads: Vec<usize>,
+    pub traffic: Traffic,
+}
+
+/// Indexes into a function's spill slots: those that are stored after an instruction, and loaded before it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Traffic {
+    spills: Vec<usize>,
+    reloads: Vec<usize>,
+}
+
+impl Traffic {
+    /// `reloads a, b; spills c`, with `name` for each slot. Empty where there is neither.
+    pub fn describe(&self, slots: &[SpilledSlot], name: impl Fn(&SpilledSlot) -> String) -> String {
+        let list = |(verb, indexes): (&str, &Vec<usize>)| {
+            let names: Vec<_> = indexes.iter().map(|&index| name(&slots[index])).collect();
+            (!names.is_empty()).then(|| format!("{verb} {}", names.join(", ")))
+        };
+        [("reloads", &self.reloads), ("spills", &self.spills)]
+            .into_iter()
+            .filter_map(list)
+            .collect::<Vec<_>>()
+            .join("; ")
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spills.is_empty() && self.reloads.is_empty()
+    }
 }
 
 impl<'f> Annotation<'f> {
@@ -71,8 +97,8 @@ impl<'f> Annotation<'f> {
         let spilled = spilled::slots(analysis, &describer).unwrap_or_default();
         for (index, slot) in spilled.iter().enumerate() {
             for site in &slot.sites {
-                let row = &mut rows[site.inst.index()];
-                let slots = if site.is_spill() { &mut row.spills } else { &mut row.reloads };
+                let traffic = &mut rows[site.inst.index()].traffic;
+                let slots = if site.is_spill() { &mut traffic.spills } else { &mut traffic.reloads };
                 if slots.last() != Some(&index) {
                     slots.push(index);
                 }
@@ -100,20 +126,6 @@ impl<'f> Annotation<'f> {
         }
     }
 
-    /// `reloads a, b; spills c`, with `name` for each slot. Empty where there is neither.
-    pub fn traffic_at(&self, inst: InstId, name: impl Fn(&SpilledSlot) -> String) -> String {
-        let row = &self.rows[inst.index()];
-        let list = |(verb, slots): (&str, &Vec<usize>)| {
-            let names: Vec<_> = slots.iter().map(|&slot| name(&self.spilled[slot])).collect();
-            (!names.is_empty()).then(|| format!("{verb} {}", names.join(", ")))
-        };
-        [("reloads", &row.reloads), ("spills", &row.spills)].into_iter().filter_map(list).collect::<Vec<_>>().join("; ")
-    }
-
-    pub fn text(&self, inst: InstId) -> &'f str {
-        self.function.text(inst)
-    }
-
     /// The place of the spill or, with none, the peak of the fullest class.
     pub fn pressure_peak(&self) -> Option<Point> {
         self.pressure.focus().map(|hotspot| self.pressure.point(&hotspot))
@@ -126,14 +138,5 @@ impl<'f> Annotation<'f> {
             Some(hotspot) => format!("likely to spill: {}", spill_sentence(&Spill::new(self.pressure, &hotspot))),
             None => "not likely to spill".into(),
         }
-    }
-
-    /// `gpr 4/15, vec 3/16`
-    pub fn figures(&self) -> String {
-        let classes = self.classes.iter().map(|(_, class, figures)| match figures.limit {
-            Some(limit) => format!("{class} {}/{limit}", figures.peak),
-            None => format!("{class} {}", figures.peak),
-        });
-        classes.collect::<Vec<_>>().join(", ")
     }
 }

@@ -2,64 +2,92 @@
 
 use std::collections::HashSet;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::describe::Describer;
 use super::spilled::{self, SpilledSlot};
-use crate::ir::{InstId, LoopId, Module, Op, ValueId};
+use crate::input::sources::Sources;
+use crate::ir::{InstId, LoopId, Op, ValueId};
 use crate::liveness::{Liveness, Mode, NextUses, Point};
 use crate::pressure::{Cause, Hotspot, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::symbol;
 use crate::target::Class;
 
-#[derive(Serialize)]
-pub(crate) struct Explanation<'m> {
-    #[serde(skip)]
-    pub module: &'m Module,
-    pub path: &'m str,
-    pub triple: String,
-    pub name: &'m str,
+/// What one function spills, and why. It serialises as an entry of `irlive explain --format json`, which has
+/// more fields than are public here.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Explanation {
+    /// The input's name.
+    pub path: String,
+    pub(crate) triple: String,
+    /// The symbol.
+    pub name: String,
+    /// The demangled name.
     pub display_name: String,
-    pub short_name: String,
+    pub(crate) short_name: String,
+    /// The most values held at one point.
     pub max_live: u32,
+    /// What the code generator did, if it was run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measured: Option<Measured>,
-    /// One for each spill slot; empty if the function was not measured.
+    /// One for each spill slot, costliest first; empty if the function was not measured.
     pub spilled: Vec<SpilledSlot>,
-    pub spill_likely: bool,
+    pub(crate) spill_likely: bool,
+    /// What the estimate says.
     pub verdict: SpillVerdict,
-    pub cause: Option<Cause>,
+    pub(crate) cause: Option<Cause>,
+    /// The estimated shortage, for people.
     pub summary: String,
     /// `None` under `--variables`, where variables are counted and not registers.
-    pub class: Option<Class>,
-    pub needed: u32,
-    pub available: Option<u32>,
-    pub excess: u32,
+    pub(crate) class: Option<Class>,
+    pub(crate) needed: u32,
+    pub(crate) available: Option<u32>,
+    pub(crate) excess: u32,
+    /// Where that shortage is.
     pub place: Place,
     /// From the function's own line to the innermost inlined one.
-    pub frames: Vec<Frame>,
+    pub(crate) frames: Vec<Frame>,
     /// What is called, if the place is a call.
-    pub callee: Option<String>,
+    pub(crate) callee: Option<String>,
     /// The header of the innermost loop around the place.
     #[serde(rename = "loop")]
-    pub enclosing_loop: Option<Place>,
-    pub values: Vec<HeldValue>,
+    pub(crate) enclosing_loop: Option<Place>,
+    pub(crate) values: Vec<HeldValue>,
     /// The call that holds the most, if the place itself is at none.
-    pub busiest_call: Option<HeldCall>,
+    pub(crate) busiest_call: Option<HeldCall>,
     /// The function's other shortages.
-    pub also: Vec<String>,
+    pub(crate) also: Vec<String>,
+    /// What might help, for people.
     pub advice: Vec<String>,
 }
 
-#[derive(Serialize)]
+/// An explanation with the source that it quotes.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Explained {
+    pub explanation: Explanation,
+    /// By frame; `None` where the file is missing or has changed.
+    pub source_lines: Vec<Option<String>>,
+}
+
+impl Explained {
+    pub fn new(analysis: &Analysis, sources: &Sources) -> Self {
+        let (module, explanation) = (analysis.module, Explanation::new(analysis));
+        let line = |Frame { location, .. }: &Frame| {
+            sources.line(module.dated_input(), &module.checksums, &location.file, location.line)
+        };
+        Self { source_lines: explanation.frames.iter().map(line).collect(), explanation }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct HeldCall {
     pub summary: String,
     pub place: Place,
     pub labels: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub function: String,
     /// The crate or library that the line is in, unless it is the user's own.
@@ -69,7 +97,7 @@ pub(crate) struct Frame {
 }
 
 /// How a person would act on a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Group {
     UsedInLoop,
@@ -80,7 +108,7 @@ pub(crate) enum Group {
     LiveHere,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct HeldValue {
     pub name: String,
     pub variable: Option<String>,
@@ -101,7 +129,7 @@ pub(crate) struct HeldValue {
     pub next_use: Option<Site>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Site {
     pub instruction: String,
     pub block: String,
@@ -114,8 +142,8 @@ pub(crate) struct Site {
 /// A held value with the registers that it takes and the instructions that will read it.
 type Holding = (ValueId, u32, Vec<InstId>);
 
-impl<'m> Explanation<'m> {
-    pub fn new(analysis: &'m Analysis<'m>) -> Self {
+impl Explanation {
+    fn new(analysis: &Analysis) -> Self {
         let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
         let hotspot = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
         let (point, holdings) = match &hotspot {
@@ -144,10 +172,9 @@ impl<'m> Explanation<'m> {
         frames.reverse();
         let loop_start = |id| Point { block: pressure.loops.get(id).header, after: None };
         let mut explanation = Self {
-            module,
-            path: &module.path,
+            path: module.path.clone(),
             triple: target.triple().to_owned(),
-            name: &function.name,
+            name: function.name.clone(),
             display_name: symbol::demangle(&function.name),
             short_name: function.short_name(),
             max_live: peak.count,
@@ -179,7 +206,7 @@ impl<'m> Explanation<'m> {
         explanation
     }
 
-    pub fn registers_in(&self, group: Group) -> u32 {
+    pub(crate) fn registers_in(&self, group: Group) -> u32 {
         self.values.iter().filter(|value| value.group == group).map(|value| value.registers).sum()
     }
 

@@ -2,28 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::describe::Describer;
 use crate::ir::{InstId, Made, MadeKind, SlotAccess, ValueId};
 use crate::report::{Analysis, Location, SpillTraffic};
 
-#[derive(Serialize)]
-pub(crate) struct SpilledSlot {
+/// One spill slot of a function.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpilledSlot {
     /// The IR names of what it holds; empty if nothing in the IR corresponds.
     pub values: Vec<String>,
     /// For people.
     pub label: String,
+    /// Its stores and loads.
     #[serde(flatten)]
     pub traffic: SpillTraffic,
     /// Costliest first.
-    pub sites: Vec<SpillSite>,
+    pub(crate) sites: Vec<SpillSite>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SpillSite {
-    /// `spill` or `reload`.
-    pub kind: &'static str,
+    pub kind: SiteKind,
     pub count: u32,
     pub cost: f64,
     pub values: Vec<String>,
@@ -37,15 +38,22 @@ pub(crate) struct SpillSite {
     pub inst: InstId,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct LoopHeader {
     pub header: String,
     pub location: Option<Location>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SiteKind {
+    Spill,
+    Reload,
+}
+
 impl SpillSite {
     pub fn is_spill(&self) -> bool {
-        self.kind == "spill"
+        self.kind == SiteKind::Spill
     }
 }
 
@@ -103,7 +111,7 @@ impl SpillSite {
     fn new(Analysis { function, pressure, .. }: &Analysis, access: &SlotAccess) -> Self {
         let around = access.enclosing_loop.map(|id| pressure.loops.get(id));
         Self {
-            kind: if access.is_spill { "spill" } else { "reload" },
+            kind: if access.is_spill { SiteKind::Spill } else { SiteKind::Reload },
             count: access.count,
             cost: SpillTraffic::of([access]).cost,
             values: access.values.iter().map(|&value| function.value_name(value)).collect(),

@@ -1,14 +1,18 @@
 //! A solver's progress, step by step.
 
+use serde::{Deserialize, Serialize};
+
 use crate::ir::ValueId;
 use crate::liveness::{Liveness, Solver, Step};
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct TraceStep {
     /// The block that was visited; `None` for a sweep of them all.
     pub visited: Option<String>,
     pub blocks: Vec<TracedBlock>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct TracedBlock {
     pub name: String,
     pub live_in: Vec<String>,

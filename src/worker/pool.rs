@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use bytesize::ByteSize;
-
-use super::child::{Death, Worker};
-use super::protocol::{Job, Reply, Request};
+use super::child::Worker;
+use super::death::Death;
+use super::protocol::{Job, Request};
 use crate::error::Error;
 use crate::input::Unit;
-use crate::options::{Options, Split};
+use crate::plan::{Plan, Split};
 use crate::progress::Progress;
 
 /// Past this size it is cheaper to start a new worker than to free the module.
@@ -44,7 +43,7 @@ struct Queue {
 
 impl Pool {
     /// In the order of the units.
-    pub fn run<J: Job>(&self, job: &J, units: &[&Unit], options: &Options) -> Vec<Reply<J>> {
+    pub fn run<J: Job>(&self, job: &J, units: &[&Unit], plan: &Plan) -> Vec<Result<J::Answer, Error>> {
         let total_size = units.iter().map(|unit| unit.size()).sum::<u64>().max(1);
         // Splitting repeats work, so only a unit with more than one thread's share of the bytes is split.
         let threads_for = |index: usize| {
@@ -68,11 +67,11 @@ impl Pool {
             let mut worker = None;
             while let Some((index, is_last)) = claim() {
                 let (unit, threads) = (units[index], threads_for(index));
-                let options = Options { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..options.clone() };
+                let plan = Plan { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..plan.clone() };
                 let request = Request {
                     job: job.clone(),
                     unit: Cow::Borrowed(unit),
-                    options,
+                    plan,
                     threads,
                     memory_limit: self.limits.memory_for(unit),
                 };
@@ -86,7 +85,7 @@ impl Pool {
             }
         };
         Progress::during(
-            if options.measure { "measuring" } else { "analysing" },
+            if plan.options.measure { "measuring" } else { "analysing" },
             units.len(),
             self.verbosity > 0,
             |progress| {
@@ -101,7 +100,7 @@ impl Pool {
         replies.into_iter().map(|(_, reply)| reply).collect()
     }
 
-    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>) -> Reply<J> {
+    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>) -> Result<J::Answer, Error> {
         let name = request.unit.name.clone();
         let fail = |message: String| Err(Error::new(&name, message));
         loop {
@@ -112,33 +111,15 @@ impl Pool {
             };
             match worker.ask(&request, self.limits.time) {
                 Ok(reply) => {
-                    // After a bad input LLVM's state is not to be trusted.
-                    *slot = Some(worker).filter(|_| reply.is_ok() && !request.options.leak);
-                    return reply;
-                }
-                Err(Death::Timeout) => {
-                    return fail(format!(
-                        "not done within the time limit of {} s; raise it with --timeout",
-                        self.limits.time.as_secs_f64()
-                    ));
+                    *slot = (!reply.is_spent && !request.plan.leak).then_some(worker);
+                    return reply.answer;
                 }
                 // The blame must fall on this input alone. And read whole, LLVM may name the fault
                 // where it aborted on a body that it read lazily.
-                Err(_) if was_used || request.options.split != Split::Never => request.options.split = Split::Never,
-                Err(Death::Memory) => {
-                    return fail(format!(
-                        "needs more than the memory limit of {}; raise it with --max-memory",
-                        ByteSize(request.memory_limit)
-                    ));
+                Err(death) if !matches!(death, Death::Timeout) && (was_used || request.plan.split != Split::Never) => {
+                    request.plan.split = Split::Never
                 }
-                Err(Death::Panic(message)) => {
-                    return fail(format!("internal error in irlive ({message}); please report it with this input"));
-                }
-                Err(Death::Crash(how)) => {
-                    return fail(format!(
-                        "LLVM crashed on this input ({how}). It is probably damaged; build or copy it again."
-                    ));
-                }
+                Err(death) => return fail(death.message(self.limits.time, request.memory_limit)),
             }
         }
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::input::Unit;
-use crate::options::Options;
+use crate::plan::Plan;
 
 /// A pass that prints would otherwise be read as a message.
 const FRAME_START: [u8; 8] = *b"\0irlive\0";
@@ -20,23 +20,33 @@ pub(super) const PIPE_BYTES: usize = 64 << 10;
 /// How a worker exits when it passes its memory limit.
 pub(super) const OUT_OF_MEMORY_EXIT: i32 = 86;
 
+/// How a worker exits when irlive itself panics.
+pub(super) const PANIC_EXIT: i32 = 101;
+
 /// Work that a worker does on one unit.
 pub(crate) trait Job: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
+    /// Tells a new worker which job it will be sent.
+    const NAME: &'static str;
     type Answer: Send + Serialize + DeserializeOwned + 'static;
 
-    fn run(&self, unit: &Unit, options: &Options) -> Result<Self::Answer, Error>;
+    fn run(&self, unit: &Unit, plan: &Plan) -> Result<Self::Answer, Error>;
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request<'a, J> {
     pub job: J,
     pub unit: Cow<'a, Unit>,
-    pub options: Options,
+    pub plan: Plan,
     pub threads: usize,
     pub memory_limit: u64,
 }
 
-pub(super) type Reply<J> = Result<<J as Job>::Answer, Error>;
+#[derive(Serialize, Deserialize)]
+pub(super) struct Reply<A> {
+    pub answer: Result<A, Error>,
+    /// After a bad input or a crash LLVM's state is not to be trusted, and the worker gets no more work.
+    pub is_spent: bool,
+}
 
 pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let _span = tracing::info_span!("send").entered();

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, Reply, Request};
+use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, PANIC_EXIT, Reply, Request};
 use crate::error::Error;
 use crate::llvm;
 
@@ -20,6 +20,12 @@ static MEMORY_LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 
 pub(crate) fn serve<J: Job>() -> ! {
     llvm::recover_from_crashes();
+    // A panic that unwinds into LLVM aborts, and would then read as LLVM's own crash.
+    let print_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        print_panic(panic);
+        process::exit(PANIC_EXIT);
+    }));
     let (sender, requests) = mpsc::channel::<Request<J>>();
     // The pipe closes however the command ends, so no worker outlives it, even a busy one.
     std::thread::spawn(move || {
@@ -41,7 +47,7 @@ pub(crate) fn serve<J: Job>() -> ! {
         let started = pool
             .take()
             .map_or_else(|| ThreadPoolBuilder::new().num_threads(request.threads).stack_size(STACK_BYTES).build(), Ok);
-        let reply = match started {
+        let answer = match started {
             Ok(started) => pool.insert(started).install(|| answer(&request)),
             Err(error) => Err(Error::new(
                 &request.unit.name,
@@ -49,6 +55,7 @@ pub(crate) fn serve<J: Job>() -> ! {
             )),
         };
         enforce_memory_limit();
+        let reply = Reply { is_spent: answer.is_err() || llvm::has_given_up(), answer };
         if protocol::send(&mut io::stdout().lock(), &reply).is_err() {
             break;
         }
@@ -64,7 +71,7 @@ fn enforce_memory_limit() {
     }
 }
 
-fn answer<J: Job>(Request { job, unit, options, .. }: &Request<J>) -> Reply<J> {
+fn answer<J: Job>(Request { job, unit, plan, .. }: &Request<J>) -> Result<J::Answer, Error> {
     let _span = tracing::info_span!("input", path = unit.name.escape_debug().to_string()).entered();
-    job.run(unit, options)
+    job.run(unit, plan)
 }

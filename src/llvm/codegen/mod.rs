@@ -5,6 +5,7 @@ mod outcome;
 
 use std::collections::BTreeMap;
 use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Deserialize;
 
@@ -21,6 +22,14 @@ const MOST_THREADS: usize = 16;
 const LEAST_INSTRUCTIONS_PER_THREAD: usize = 1000;
 /// Twice what `llc` gets on its main thread.
 const STACK_BYTES: usize = 16 << 20;
+
+static HAS_GIVEN_UP: AtomicBool = AtomicBool::new(false);
+
+/// Whether the code generator has been abandoned in this process, after a crash or a fatal error. It may
+/// have left memory in any state, so nothing that the process computes afterwards is worth keeping.
+pub(crate) fn has_given_up() -> bool {
+    HAS_GIVEN_UP.load(Ordering::Relaxed)
+}
 
 /// Whether to find out what each spill slot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,6 +171,7 @@ impl Compiler<'_> {
                 Event::Function(outcome) => _ = fates.insert(outcome.position, Fate::Compiled(outcome)),
                 Event::NoAllocator => fates.extend(positions.iter().map(|&position| (position, Fate::NoAllocator))),
                 Event::GaveUp(failure) => {
+                    HAS_GIVEN_UP.store(true, Ordering::Relaxed);
                     // The abandoned passes still point into both.
                     std::mem::forget((parsed, machine));
                     return Ok(Some(failure));

@@ -1,36 +1,41 @@
-//! What the page shows of one function. `page.js` describes the same shape as `Detail`.
+//! What the HTML page shows of one function, column by column. `page.js` describes the same shape as `Detail`.
 
 use std::collections::HashMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use super::annotation::{Annotation, Row};
+use super::{SpilledSlot, without_noise};
 use crate::input::sources::Sources;
 use crate::ir::{DebugLocation, InstId, ValueId};
-use crate::printable::printable;
-use crate::render::text::{cut_end, figure};
-use crate::render::{json, measured};
-use crate::report::Location;
+use crate::liveness::Segments;
+use crate::printable::{cut_end, printable};
+use crate::report::{Analysis, Location, Measured};
 use crate::target::Class;
-use crate::view::{Annotation, SpilledSlot, without_noise};
 
 const LONGEST_TEXT: usize = 200;
 const LONGEST_LABEL: usize = 48;
 
-#[derive(Serialize)]
-struct Slot {
-    label: String,
-    value: Option<String>,
-    /// The instruction of its costliest access.
-    at: usize,
-    cost: String,
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Listing {
+    pub verdict: String,
+    pub measured: Option<Measured>,
+    pub spilled: Vec<ListedSlot>,
+    pub columns: Columns,
 }
 
-#[derive(Serialize)]
-struct Detail {
-    verdict: String,
-    /// Empty if the function was not measured, as are `spilled` and `traffic`.
-    measured: String,
-    spilled: Vec<Slot>,
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ListedSlot {
+    pub label: String,
+    pub value: Option<String>,
+    /// The instruction of its costliest access.
+    pub at: usize,
+    pub cost: f64,
+}
+
+/// The part that the page's script reads as it is.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Columns {
     /// An instruction, and what is spilled and reloaded there.
     traffic: Vec<(usize, String)>,
     /// The instruction at the peak, and the values held there.
@@ -55,20 +60,32 @@ struct Detail {
     variables: Vec<(String, String)>,
 }
 
-/// As JSON that is safe inside a `<script>`.
-pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
+impl Listing {
+    pub fn new(analysis: &Analysis, sources: &Sources) -> Self {
+        let view = Annotation::new(analysis);
+        let slot = |slot: &SpilledSlot| ListedSlot {
+            label: printable(&cut_end(&slot.label, LONGEST_LABEL)).into_owned(),
+            value: slot.sites[0].values.first().or(slot.values.first()).cloned(),
+            at: slot.sites[0].inst.index(),
+            cost: slot.traffic.cost,
+        };
+        Self {
+            verdict: printable(&view.verdict()).into_owned(),
+            measured: view.measured,
+            spilled: view.spilled.iter().map(slot).collect(),
+            columns: columns(&view, sources),
+        }
+    }
+}
+
+fn columns(view: &Annotation, sources: &Sources) -> Columns {
     let (function, (peak, held)) = (view.function, &view.peak);
     let name = |value| function.value_name(value);
     let (source, lines) = source_lines(view, sources);
     let traffic = |inst: InstId| {
-        let text = view.traffic_at(inst, |slot| cut_end(&slot.label, LONGEST_LABEL).into_owned());
+        let label = |slot: &SpilledSlot| cut_end(&slot.label, LONGEST_LABEL).into_owned();
+        let text = view.rows[inst.index()].traffic.describe(&view.spilled, label);
         (!text.is_empty()).then(|| (inst.index(), printable(&text).into_owned()))
-    };
-    let slot = |slot: &SpilledSlot| Slot {
-        label: printable(&cut_end(&slot.label, LONGEST_LABEL)).into_owned(),
-        value: slot.sites[0].values.first().or(slot.values.first()).cloned(),
-        at: slot.sites[0].inst.index(),
-        cost: figure(slot.traffic.cost),
     };
     let label = |value| {
         let label = if held.binary_search(&value).is_ok() {
@@ -78,26 +95,23 @@ pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
         };
         label.map(|label| (name(value), printable(&cut_end(&label, LONGEST_LABEL)).into_owned()))
     };
-    let range = |(index, segments): (usize, &crate::liveness::Segments)| {
+    let range = |(index, segments): (usize, &Segments)| {
         let bounds: Vec<u32> = segments.0.iter().flat_map(|&(start, end)| [start / 2, (end - 1) / 2]).collect();
         let defined_at = function.definition(ValueId::new(index)).map(|inst| inst.index() as u32);
         let is_implied = defined_at.is_some_and(|at| bounds == [at, at + 1]);
         (!bounds.is_empty() && !is_implied).then(|| (name(ValueId::new(index)), bounds))
     };
-    let overfull = |(index, row): (usize, &crate::view::Row)| {
+    let overfull = |(index, row): (usize, &Row)| {
         row.held.overfull_call.map(|(class, held, preserved)| (index, class, held, preserved))
     };
-    json::for_script(&Detail {
-        verdict: printable(&view.verdict()).into_owned(),
-        measured: view.measured.as_ref().map(measured::summary).unwrap_or_default(),
-        spilled: view.spilled.iter().map(slot).collect(),
+    Columns {
         traffic: function.all_instructions().filter_map(traffic).collect(),
         peak: peak.instruction(function).index(),
         held: held.iter().copied().map(name).collect(),
         text: function
             .all_instructions()
             .map(|inst| {
-                let text = without_noise(view.text(inst));
+                let text = without_noise(function.text(inst));
                 if text.len() > LONGEST_TEXT { cut_end(&text, LONGEST_TEXT).into_owned() } else { text }
             })
             .collect(),
@@ -120,7 +134,7 @@ pub(crate) fn detail(view: &Annotation, sources: &Sources) -> String {
         calls: view.rows.iter().enumerate().filter_map(overfull).collect(),
         ranges: view.segments.iter().enumerate().filter_map(range).collect(),
         variables: function.values().filter_map(label).collect(),
-    })
+    }
 }
 
 /// For inlined code, the innermost line whose file can be read.

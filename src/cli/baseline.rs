@@ -1,0 +1,61 @@
+//! Reads and replaces the baseline of `irlive check`.
+
+use std::path::Path;
+
+use super::session::Session;
+use super::{Stopped, notes, output};
+use crate::error::Error;
+use crate::input::text;
+use crate::render::json;
+use crate::render::text::count;
+use crate::report::Report;
+
+pub(super) fn read(path: &Path) -> Result<Report, Error> {
+    let name = path.display().to_string();
+    let missing = |cause| Error::new(&name, format!("{cause}. To create the baseline, add --update-baseline."));
+    let baseline = Report::from_json(&name, text::read_to_string(path).map_err(missing)?.as_bytes())?;
+    baseline
+        .modules
+        .iter()
+        .flat_map(|module| &module.warnings)
+        .filter(|warning| warning.starts_with(&name))
+        .for_each(|warning| notes::warn(warning));
+    if !baseline.errors.is_empty() {
+        notes::warn(&format!(
+            "{name}: the baseline lacks {}, whose functions count as new",
+            count(baseline.errors.len(), "failed input")
+        ));
+    }
+    Ok(baseline)
+}
+
+/// An update must not lose what the file holds for other functions or for a newer irlive.
+pub(super) fn check_replaceable(path: &Path, session: &Session) -> Result<(), Stopped> {
+    if !session.options().filter.selects_all() {
+        return Err(Stopped("--update-baseline writes every function, so it does not go with --function".into()));
+    } else if session.output.path.as_deref() == Some(path) {
+        return Err(Stopped("--output and --baseline name the same file".into()));
+    }
+    let Some(old) = text::read_to_string(path).ok().filter(|old| !old.trim().is_empty()) else { return Ok(()) };
+    // A baseline with merge conflicts is no JSON, and is just what an update is for.
+    let has_conflicts = old.contains("\"format_version\"") && old.contains("\n=======");
+    match Report::from_json(&path.display().to_string(), old.as_bytes()) {
+        Err(error) if !has_conflicts => {
+            Err(Stopped(format!("{error}\nIt is left as it is; delete it to start a new baseline.")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Returns what the rest of the run is checked against.
+pub(super) fn update(path: &Path, report: &Report, session: &Session) -> Result<Option<Report>, Stopped> {
+    session.check_writable(path)?;
+    if !report.errors.is_empty() {
+        notes::note(&format!("{} is left as it was, because the run has errors", path.display()));
+        return Ok(read(path).ok());
+    }
+    let baseline = report.to_baseline();
+    output::write_files(&[(path, &json::pretty(&baseline))])?;
+    notes::note(&format!("wrote {} to {}", count(baseline.functions().count(), "function"), path.display()));
+    Ok(Some(baseline))
+}

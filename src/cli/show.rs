@@ -1,0 +1,75 @@
+//! `irlive show`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use rayon::prelude::*;
+
+use super::args::Inputs;
+use super::format::formats;
+use super::session::Session;
+use super::{Outcome, Run, Stopped, notes, page};
+use crate::engine::queries::annotated_ir::AnnotatedIrQuery;
+use crate::engine::queries::show::{ShowQuery, Shown};
+use crate::render::{annotated_ir, show, trace};
+
+formats!("show": Text, Ll, Html);
+
+#[derive(Args)]
+pub(super) struct ShowArgs {
+    #[command(flatten)]
+    source: Inputs,
+    /// First print the sets after each sweep of round-robin, or each step of worklist
+    #[arg(long)]
+    trace: bool,
+}
+
+impl Run for ShowArgs {
+    fn inputs(&self) -> Vec<&PathBuf> {
+        self.source.inputs.iter().collect()
+    }
+
+    fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let format = session.format()?;
+        if self.trace && (format != Format::Text || !session.options().solver.has_steps()) {
+            return Err(Stopped("--trace goes with text output, and with --solver round-robin or worklist".into()));
+        }
+        match format {
+            Format::Text => self.as_text(session),
+            Format::Ll => self.as_ir(session),
+            Format::Html => page::run(session, &self.source.inputs),
+        }
+    }
+}
+
+impl ShowArgs {
+    fn as_text(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let screen = session.screen();
+        let query = ShowQuery { traces_solver: self.trace, most_lanes: show::room_for_lanes(screen) };
+        let shown = session.ask(&query, &self.source.inputs)?;
+        notes::announce(&shown, true)?;
+        let text = |Shown { solver_steps, function }: Shown| {
+            let steps = solver_steps.map(|steps| trace::steps(&function.short_name, &steps, screen));
+            steps.unwrap_or_default() + &show::function(&function, screen)
+        };
+        let texts: Vec<_> = shown.answer.into_par_iter().map(text).collect();
+        session.write_unless_empty(&shown.report, &texts.join("\n"))
+    }
+
+    fn as_ir(&self, session: &Session) -> Result<Outcome, Stopped> {
+        let mut annotated = session.ask(&AnnotatedIrQuery, &self.source.inputs)?;
+        // A module with no function can still be written back.
+        if session.options().filter.selects_all() {
+            annotated.why_empty = None;
+        }
+        notes::announce(&annotated, true)?;
+        let text = match &annotated.answer[..] {
+            [] => String::new(),
+            [module] => annotated_ir::module(&module.text, &module.functions),
+            several => {
+                return Err(Stopped(format!("--format ll writes one module, but the input has {}", several.len())));
+            }
+        };
+        session.write_unless_empty(&annotated.report, &text)
+    }
+}

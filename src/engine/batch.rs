@@ -1,0 +1,169 @@
+//! Gets an input's units as a query needs them, runs the query on each, and merges the answers.
+
+use std::sync::Arc;
+
+use super::inputs::Units;
+use super::queries::report::ReportQuery;
+use super::subject::{Asking, UnitAnswer};
+use super::{Engine, Input, Measuring, Needs, Query};
+use crate::driver::{self, Driver, Stage};
+use crate::error::Error;
+use crate::input::{Source, Unit};
+use crate::llvm;
+use crate::options::{Options, Scope};
+use crate::plan::Plan;
+use crate::report::{Report, Settings};
+use crate::worker::Job;
+
+/// The units of one input, and how to load them.
+pub(crate) struct Batch {
+    pub(super) units: Units,
+    pub(super) plan: Plan,
+    /// What it compiled stays in place for as long as it lives.
+    driver: Option<Arc<Driver>>,
+}
+
+pub(crate) struct Answered<T> {
+    pub report: Report,
+    pub answer: T,
+    /// Some input was a saved report.
+    pub has_saved: bool,
+    /// Why the report has no function, if it has none.
+    pub why_empty: Option<String>,
+    /// For each module of the report, the position of its unit.
+    pub(super) unit_of_module: Vec<usize>,
+}
+
+impl Engine {
+    pub(crate) fn ask<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
+        let [batch] = self.prepare([input], query.needs())?;
+        Ok(self.run(query, &batch))
+    }
+
+    /// Inputs that are prepared together get one plan, so that their figures can be compared.
+    pub(super) fn prepare<const N: usize>(&self, inputs: [&Input; N], needs: Needs) -> Result<[Batch; N], Error> {
+        let is_compiled = inputs.iter().any(|input| input.is_compiled());
+        let plan = self.plan(needs, is_compiled);
+        self.check_pipeline(&plan)?;
+        let driver = is_compiled.then(|| self.driver(needs.stage).map(Arc::new)).transpose()?;
+        let mut batches = inputs.map(|_| Batch { units: Vec::new(), plan: plan.clone(), driver: driver.clone() });
+        for (batch, input) in batches.iter_mut().zip(inputs) {
+            batch.units = self.units_of(input, driver.as_deref())?;
+        }
+        Ok(batches)
+    }
+
+    fn plan(&self, needs: Needs, is_compiled: bool) -> Plan {
+        let measure = match needs.measuring {
+            Measuring::Never => false,
+            Measuring::IfCompiled => self.measures.unwrap_or(is_compiled),
+            Measuring::Always => self.measures.unwrap_or(true),
+        };
+        // Compiling brings in libraries' code.
+        let scope = self.scope.unwrap_or(if is_compiled { Scope::Own } else { Scope::All });
+        Plan {
+            options: Options { measure, scope, ..self.options.clone() },
+            detail: needs.detail,
+            split: self.process.split,
+            allows_incomplete_ir: self.process.allows_incomplete_ir,
+            ..Plan::default()
+        }
+    }
+
+    fn driver(&self, stage: Stage) -> Result<Driver, Error> {
+        let workers = self.process.workers.as_ref();
+        let settings = driver::Settings {
+            compiler: self.compiler.clone(),
+            flags: self.flags.clone(),
+            target: self.options.target.clone(),
+            cpu: self.options.cpu.clone(),
+            stage,
+            jobs: workers.map_or_else(rayon::current_num_threads, |pool| pool.jobs),
+            hides_progress: workers.is_none_or(|pool| pool.verbosity > 0),
+            program: self.program.clone(),
+            llvm_major: llvm::major_version(),
+            host_cpu: llvm::host_cpu(),
+        };
+        Driver::new(settings).map_err(Error::general)
+    }
+
+    /// Tries the pipeline on a trivial module, so that a bad one is the request's error and not each input's.
+    fn check_pipeline(&self, plan: &Plan) -> Result<(), Error> {
+        if plan.options.passes.is_none() {
+            return Ok(());
+        }
+        let source = Source::Memory(b"define void @probe() { ret void }".into());
+        let probe = Unit { name: "--passes".into(), source, build: None };
+        let plan = Plan { options: Options { measure: false, ..plan.options.clone() }, ..plan.clone() };
+        match self.each(&ReportQuery::FULL, &[&probe], &plan).pop() {
+            Some(Err(error)) => Err(Error::general(format!(
+                "{error}\nTry mem2reg, sroa or 'default<O2>'; `opt --print-passes` lists the rest."
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn each<Q: Query>(&self, query: &Q, units: &[&Unit], plan: &Plan) -> Vec<Result<UnitAnswer<Q::Part>, Error>> {
+        let job = Asking(query.clone());
+        match &self.process.workers {
+            Some(pool) => pool.run(&job, units, plan),
+            None => units.iter().map(|unit| job.run(unit, plan)).collect(),
+        }
+    }
+
+    pub(super) fn run<Q: Query>(&self, query: &Q, batch: &Batch) -> Answered<Q::Answer> {
+        let found: Vec<_> = batch.units.iter().flatten().collect();
+        let replies = self.each(query, &found, &batch.plan);
+        let _span = tracing::info_span!("merge").entered();
+        let has_saved = replies.iter().flatten().any(|reply| reply.is_saved);
+        let mut report = Report::empty(settings_of(&replies, &batch.plan));
+        let (mut parts, mut unit_of_module) = (Vec::new(), Vec::new());
+        let mut replies = replies.into_iter();
+        for (position, unit) in batch.units.iter().enumerate() {
+            let reply = unit
+                .as_ref()
+                .map_err(Clone::clone)
+                .and_then(|unit| Ok((unit, replies.next().expect("each unit has a reply")?)));
+            match reply {
+                Ok((unit, reply)) => {
+                    reply.warnings.iter().for_each(|warning| self.warn(warning));
+                    parts.extend((report.modules.len()..).zip(reply.parts));
+                    report.merge(&unit.name, reply.report);
+                    unit_of_module.resize(report.modules.len(), position);
+                }
+                Err(error) => report.errors.extend(error.flatten()),
+            }
+        }
+        report.drop_superseded();
+        let why_empty = report.functions().next().is_none().then(|| self.why_empty(&report, batch));
+        Answered { answer: query.merge(&report, parts), report, has_saved, why_empty, unit_of_module }
+    }
+
+    fn why_empty(&self, report: &Report, batch: &Batch) -> String {
+        let patterns = Vec::from(self.options.filter.clone());
+        let mut message = match &patterns[..] {
+            [] => "the inputs define no function".into(),
+            patterns => format!("no function matches `{}`", patterns.join("` or `")),
+        };
+        if report.modules.iter().any(|module| module.out_of_scope > 0) {
+            message += " in your own code";
+        }
+        if report.modules.iter().any(|module| module.compiled_by.as_deref() == Some("rustc")) {
+            message +=
+                " (rustc emits a generic or small function only where it is used; #[inline(never)] keeps it apart)";
+        } else if !patterns.is_empty() && batch.driver.is_some() {
+            message += " (it may have been inlined everywhere)";
+        }
+        message
+    }
+}
+
+/// Saved reports alone, with no option that says otherwise, keep their own settings.
+fn settings_of<Part>(replies: &[Result<UnitAnswer<Part>, Error>], plan: &Plan) -> Settings {
+    let asked = Settings { measure: false, opt_level: None, ..Settings::of(&plan.options) };
+    let are_all_saved = replies.iter().flatten().all(|reply| reply.is_saved);
+    match replies.iter().flatten().next() {
+        Some(first) if are_all_saved && asked == Settings::default() => first.report.settings.clone(),
+        _ => asked,
+    }
+}

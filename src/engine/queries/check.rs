@@ -1,0 +1,46 @@
+//! The CI gate.
+
+use super::report::ReportQuery;
+use crate::check::{self, Policy, Verdict};
+use crate::diff;
+use crate::engine::{Answered, Engine, Input, Measuring};
+use crate::error::Error;
+use crate::report::Report;
+
+/// A build, and what it is held against.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// The build's figures.
+    pub report: Report,
+    policy: Policy,
+    baseline: Option<Report>,
+}
+
+impl Checked {
+    /// Fails only on what is worse than in `baseline`, as with `--baseline`. It is an error if that was made
+    /// with other options, or for another target.
+    pub fn against(self, baseline: Report) -> Result<Self, Error> {
+        match diff::incompatibility(&baseline, &self.report) {
+            Some(reason) => Err(Error::general(format!("the baseline was made with {reason}"))),
+            None => Ok(Self { baseline: Some(baseline), ..self }),
+        }
+    }
+
+    /// What `irlive check` prints.
+    pub fn verdict(&self) -> Verdict<'_> {
+        check::check(&self.report, &self.policy, self.baseline.as_ref())
+    }
+}
+
+impl Engine {
+    /// Holds an input against a policy, and measures if a budget needs that. An input with no function fails.
+    pub fn check(&self, input: &Input, policy: &Policy) -> Result<Checked, Error> {
+        let measuring = if policy.needs_measuring() { Measuring::Always } else { Measuring::IfCompiled };
+        let Answered { mut report, why_empty, .. } =
+            self.ask(&ReportQuery { measuring, ..ReportQuery::FULL }, input)?;
+        if let Some(reason) = why_empty.filter(|_| report.errors.is_empty()) {
+            report.errors.push(Error::new(input.name(), format!("{reason}, and a check never passes on nothing")));
+        }
+        Ok(Checked { report, policy: policy.clone(), baseline: None })
+    }
+}

@@ -1,0 +1,48 @@
+//! One file for each feature. `check` and `diff` judge reports, and so send no query of their own.
+
+pub(crate) mod annotated_ir;
+pub(crate) mod blame;
+pub(crate) mod check;
+pub(crate) mod diff;
+pub(crate) mod explain;
+pub(crate) mod facts;
+pub(crate) mod graph;
+pub(crate) mod page;
+pub(crate) mod report;
+pub(crate) mod show;
+
+use super::subject::Asking;
+use crate::worker;
+
+/// A query that a worker can be started for. Only the list below implements it.
+pub(crate) trait Registered {
+    const NAME: &'static str;
+}
+
+macro_rules! register {
+    ($($file:ident::$query:ident),* $(,)?) => {
+        $(impl Registered for $file::$query {
+            const NAME: &'static str = stringify!($query);
+        })*
+
+        /// Makes this process a worker for the query of that name. It returns only if there is none.
+        pub(crate) fn serve(name: &str) {
+            match name {
+                $(stringify!($query) => worker::serve::<Asking<$file::$query>>(),)*
+                _ => {}
+            }
+        }
+    };
+}
+
+register! {
+    annotated_ir::AnnotatedIrQuery,
+    blame::BlameQuery,
+    blame::OptimizedQuery,
+    explain::ExplainQuery,
+    facts::FactsQuery,
+    graph::GraphQuery,
+    page::PageQuery,
+    report::ReportQuery,
+    show::ShowQuery,
+}

@@ -1,0 +1,84 @@
+//! What a feature has to say for the engine to run it.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::queries::Registered;
+use super::subject::Subject;
+use crate::driver::Stage;
+use crate::error::Error;
+use crate::plan::Detail;
+use crate::report::{Report, Room};
+
+/// One feature's question. It travels to a worker, where all that can be slow or large happens under its limits.
+pub(crate) trait Query: Registered + Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
+    /// What it finds in one module.
+    type Part: Send + Serialize + DeserializeOwned + 'static;
+    /// What it finds in all of them.
+    type Answer;
+
+    fn needs(&self) -> Needs;
+
+    /// With the module's report, which has the errors of its functions.
+    fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error>;
+
+    /// `report` is that of every module, and each part comes with its module's position there.
+    fn merge(&self, report: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    pub stage: Stage,
+    pub measuring: Measuring,
+    pub listings: Listings,
+    pub detail: Detail,
+    /// A saved report can stand in for IR. Its modules then have no part.
+    pub takes_saved_reports: bool,
+}
+
+impl Needs {
+    /// The least: what a table takes.
+    pub const FIGURES: Self = Self {
+        stage: Stage::Final,
+        measuring: Measuring::IfCompiled,
+        listings: Listings::None,
+        detail: Detail::Figures,
+        takes_saved_reports: false,
+    };
+}
+
+/// When the code generator runs. The user's own choice overrides all but `Never`.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, serde::Deserialize)]
+pub(crate) enum Measuring {
+    Never,
+    /// Compiling costs more than measuring, so what irlive compiles it also measures.
+    IfCompiled,
+    Always,
+}
+
+/// Which functions come with their text, their source names and what their spill slots hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Listings {
+    None,
+    /// The worst of each module, up to a number of instructions.
+    Worst(Room),
+    All,
+}
+
+/// What a query makes of some functions of one module, each with its symbol.
+pub(crate) type Views<T> = Vec<(String, T)>;
+
+/// Every view, in input order.
+pub(super) fn in_order<T>(parts: Vec<(usize, Views<T>)>) -> impl Iterator<Item = ((usize, String), T)> {
+    parts.into_iter().flat_map(|(module, views)| views.into_iter().map(move |(symbol, view)| ((module, symbol), view)))
+}
+
+/// One view for each function, whatever copies it has.
+pub(super) fn distinct<T>(report: &Report, parts: Vec<(usize, Views<T>)>) -> Vec<T> {
+    let rows = report.distinct_functions().into_iter();
+    let kept: HashSet<_> =
+        rows.map(|(module, function)| (report.position_of(module), function.name.as_str())).collect();
+    in_order(parts).filter(|((module, symbol), _)| kept.contains(&(*module, symbol))).map(|(_, view)| view).collect()
+}
