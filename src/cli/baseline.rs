@@ -1,6 +1,6 @@
 //! Reads and replaces the baseline of `irlive check`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::session::Session;
 use super::{Stopped, notes, output};
@@ -30,12 +30,13 @@ pub(super) fn read(path: &Path) -> Result<Report, Error> {
 }
 
 /// An update must not lose what the file holds for other functions or for a newer irlive.
-pub(super) fn check_replaceable(path: &Path, session: &Session) -> Result<(), Stopped> {
+pub(super) fn check_replaceable(path: &Path, inputs: &[PathBuf], session: &Session) -> Result<(), Stopped> {
     if !session.options().filter.selects_all() {
         return Err(Stopped("--update-baseline writes every function, so it does not go with --function".into()));
     } else if session.output.path.as_deref() == Some(path) {
         return Err(Stopped("--output and --baseline name the same file".into()));
     }
+    output::refuse_to_replace(path, inputs)?;
     let Some(old) = text::read_to_string(path).ok().filter(|old| !old.trim().is_empty()) else { return Ok(()) };
     // A baseline with merge conflicts is no JSON, and is just what an update is for.
     let has_conflicts = old.contains("\"format_version\"") && old.contains("\n=======");

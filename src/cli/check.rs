@@ -72,7 +72,9 @@ impl Run for CheckArgs {
         let policy = policy(self, config.as_deref())?;
         let input = session.input(&self.inputs)?;
         let mut past = match &self.baseline {
-            Some(path) if self.update_baseline => baseline::check_replaceable(path, session).map(|()| None)?,
+            Some(path) if self.update_baseline => {
+                baseline::check_replaceable(path, &self.inputs, session).map(|()| None)?
+            }
             Some(path) => Some(baseline::read(path)?),
             None => None,
         };
