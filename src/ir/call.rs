@@ -13,14 +13,18 @@ pub(crate) struct Call {
     pub may_be_tail: bool,
     pub no_return: bool,
     /// A bit for each of the first 64 arguments that is marked `noundef`. Only findings need it.
+    #[serde(default)]
     pub defined_arguments: u64,
     /// For `memcpy` and its kin, the least alignment of their pointers.
+    #[serde(default)]
     pub alignment: u32,
     /// It takes the address of a thread-local whose model is initial-exec or local-exec.
+    #[serde(default)]
     pub has_static_thread_local: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Callee {
     /// Empty unless the callee is a named function.
     pub name: String,

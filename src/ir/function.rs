@@ -17,9 +17,12 @@ use crate::symbol;
 pub struct Function {
     pub(crate) name: String,
     /// Among all the definitions of its module, kept or not.
+    #[serde(default)]
     pub(crate) position: u32,
+    #[serde(default)]
     pub(crate) linkage: Linkage,
     /// For a Rust instance, what debug info has after its name: `<f32>`.
+    #[serde(default)]
     pub(crate) type_arguments: String,
     pub(crate) attributes: Attributes,
     pub(crate) parameters: Vec<Parameter>,
@@ -31,8 +34,10 @@ pub struct Function {
     pub(crate) phi_sources: Vec<BlockId>,
     pub(crate) calls: Vec<Call>,
     /// Sorted. A lane that is poison is -1.
+    #[serde(default)]
     pub(crate) shuffle_masks: Vec<(InstId, Vec<i32>)>,
     pub(crate) constants: Vec<Constant>,
+    #[serde(deserialize_with = "super::stored::types")]
     pub(crate) types: Vec<Arc<Type>>,
     /// By value id. The arguments come first, then every instruction, void or not. A store
     /// has the type of what it stores.
@@ -45,9 +50,11 @@ pub struct Function {
     /// Sorted by value.
     pub(crate) source_names: Vec<(ValueId, SourceName)>,
     /// What the source names' types refer to, shared by a module's functions.
+    #[serde(default)]
     pub(crate) debug_types: Arc<Vec<DebugType>>,
     /// By instruction; empty unless it was asked for.
     pub(crate) listing: Vec<Listed>,
+    #[serde(default)]
     pub(crate) compiled: Compiled,
 }
 
@@ -110,6 +117,7 @@ pub(crate) enum Frontend {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Attributes {
     pub cpu: Arc<str>,
     pub features: Arc<str>,

@@ -6,6 +6,7 @@ use super::{CallId, ConstantId, LocationId, TypeId, ValueId};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Inst {
+    #[serde(deserialize_with = "super::stored::op")]
     pub op: Op,
     pub location: Option<LocationId>,
 }
@@ -65,11 +66,13 @@ pub(crate) enum Op {
     /// `field` is the index, unless there are several. `offset` is where it lies in memory.
     ExtractValue {
         field: Option<u16>,
+        #[serde(default)]
         offset: u32,
     },
     /// `[aggregate, part]`
     InsertValue {
         field: Option<u16>,
+        #[serde(default)]
         offset: u32,
     },
     ExtractElement,
@@ -81,6 +84,7 @@ pub(crate) enum Op {
     /// `first_share` is how often, in 65,535ths, `!prof` says that a two-way branch takes its first edge.
     Branch {
         first_share: Option<u16>,
+        #[serde(default)]
         is_switch: bool,
     },
     Return,

@@ -11,6 +11,7 @@ mod lists;
 mod loops;
 mod names;
 mod source;
+mod stored;
 mod types;
 
 use std::collections::BTreeMap;
@@ -76,9 +77,12 @@ pub struct Module {
     pub(crate) path: String,
     pub(crate) triple: String,
     /// What most of its definitions have, kept or not.
+    #[serde(default)]
     pub(crate) cpu: String,
+    #[serde(default)]
     pub(crate) cpu_features: String,
     /// Stands in for an empty `triple`.
+    #[serde(default = "stored::host_triple")]
     pub(crate) host_triple: String,
     /// The `source_filename`, if the module states one.
     pub(crate) source: Option<String>,
@@ -90,8 +94,10 @@ pub struct Module {
     pub(crate) warnings: Vec<String>,
     /// The compiler that irlive ran to get it.
     pub(crate) compiled_by: Option<String>,
+    #[serde(default)]
     pub(crate) frontend: Frontend,
     /// The functions as the input has them, if a pipeline has run since and findings are wanted.
+    #[serde(default)]
     pub(crate) before_passes: Vec<Function>,
     /// A text input, for finding where its instructions stand.
     #[serde(skip)]
@@ -103,6 +109,7 @@ pub struct Module {
     #[serde(skip)]
     pub(crate) origins: Origins,
     /// How many functions the scope has left out.
+    #[serde(default)]
     pub(crate) out_of_scope: u32,
     /// Why none of its functions could be measured.
     pub(crate) codegen_failure: Option<String>,

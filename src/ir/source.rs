@@ -27,6 +27,7 @@ pub(crate) struct SourceName {
     pub fragment: Option<[u64; 2]>,
     /// Only the views read types.
     pub ty: Option<DebugTypeId>,
+    #[serde(default)]
     pub is_inlined: bool,
     /// The variable's function, if that was inlined from another file.
     pub library_function: Option<String>,

@@ -22,6 +22,7 @@ pub(crate) struct Part {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Type {
     pub text: String,
     /// Empty for void, tokens, AMX tiles and target-extension types with no known layout.

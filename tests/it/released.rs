@@ -1,4 +1,4 @@
-//! The first release's whole public interface, with its types spelt out.
+//! The whole public interface of each release, with its types spelt out.
 //! Nothing here may be changed to make it compile or pass.
 
 use std::collections::BTreeMap;
@@ -12,6 +12,7 @@ use irlive::{
     ModuleReport, Neededness, Options, PatternError, Peak, Place, Point, Pressure, Report, Settings, Solver, Spill,
     Target, TripleSource, ValueId,
 };
+use irlive::{GpuUsage, Label, Lto, Measured, OptLevel, RelatedPlace, Scope, SpillTraffic, SpillVerdict, Unmeasured};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -153,4 +154,52 @@ fn functions_keep_their_signatures_and_answers() -> Result<(), Error> {
     assert!(filter.matches("f") && Vec::<String>::from(filter) == ["^f$"] && Filter::new(["("]).is_err());
     assert!(LLVM_VERSION.contains('.'));
     Ok(())
+}
+
+#[test]
+fn what_the_second_release_added_stays_too() {
+    fields! {
+        Error { column: Option<u32>, related: Option<Box<Label>>, is_from_codegen: bool, others: Box<[Error]> }
+        Label { line: u32, column: u32, message: String }
+        Options { measure: bool, opt_level: Option<OptLevel>, scope: Scope }
+        Finding { related: Option<InstId> }
+        Settings { measure: bool, opt_level: Option<u8> }
+        ModuleReport { cpu: Option<String>, cpu_features: String, compiled_by: Option<String>, awaits_lto: Option<Lto> }
+        ModuleReport { out_of_scope: u32, opt_level: Option<u8>, producer_llvm: Option<u32> }
+        ModuleReport { instruction_positions: BTreeMap<String, Vec<[u32; 3]>>, removed_functions: Vec<FunctionReport> }
+        FunctionReport { type_arguments: String, inline: bool, verdict: Option<SpillVerdict> }
+        FunctionReport { measured: Option<Option<Measured>>, unmeasured: Option<Unmeasured>, spills_at: Option<Place> }
+        FunctionReport { call_at: Option<Place>, own_location: Option<Location> }
+        Place { instruction: Option<u32> }
+        LoopReport { measured: Option<SpillTraffic> }
+        FindingReport { instruction: Option<u32>, related: Option<RelatedPlace>, path: Vec<String> }
+        RelatedPlace { message: String, instruction: u32, location: Option<Location> }
+        Measured { spills: u32, reloads: u32, cost: f64, uncounted: Option<SpillTraffic>, gpu: Option<GpuUsage> }
+        Measured { stack_bytes: u64, variable_bytes: u64, spill_bytes: u64, saved_bytes: u64, dynamic_frame: bool }
+        SpillTraffic { spills: u32, reloads: u32, cost: f64 }
+        GpuUsage { vgprs: Option<u32>, agprs: Option<u32>, sgprs: Option<u32>, occupancy: Option<u32> }
+        GpuUsage { scratch_bytes: Option<u32>, lds_bytes: Option<u32> }
+    }
+    implement!(Label, RelatedPlace, GpuUsage, Lto, Measured, SpillTraffic, SpillVerdict, Unmeasured
+        => Clone + Debug + PartialEq + Send + Sync + Serialize + DeserializeOwned + schemars::JsonSchema);
+    implement!(Label, RelatedPlace, GpuUsage, Lto, SpillTraffic, SpillVerdict, Unmeasured => Eq);
+    implement!(GpuUsage, Lto, Measured, SpillTraffic, SpillVerdict, Unmeasured => Copy);
+    implement!(OptLevel, Scope => Copy + Debug + Default + Eq + Serialize + DeserializeOwned + clap::ValueEnum);
+    implement!(SpillTraffic => Default);
+    let _: fn(&Measured) -> SpillTraffic = Measured::traffic;
+    let _: fn(&FunctionReport) -> Option<&Measured> = FunctionReport::measured;
+    let _: fn(&Pressure<'static>) -> SpillVerdict = Pressure::verdict;
+
+    use Lint::{AllocaInLoop, ReturnedStackAddress, StaleGcPointer, UseAfterLifetime};
+    let spelt = serde_json::json!([
+        [UseAfterLifetime, AllocaInLoop, ReturnedStackAddress, StaleGcPointer],
+        [Lto::Thin, Lto::Full],
+        [OptLevel::O0, OptLevel::O1, OptLevel::O2, OptLevel::O3],
+        [Scope::Own, Scope::All],
+        [SpillVerdict::Yes, SpillVerdict::No, SpillVerdict::Close, SpillVerdict::Unknown],
+        [Unmeasured::NoAllocator, Unmeasured::NotEmitted, Unmeasured::Failed],
+    ]);
+    let expected = "use-after-lifetime,alloca-in-loop,returned-stack-address,stale-gc-pointer,thin,full,\
+        O0,O1,O2,O3,Own,All,yes,no,close,unknown,no-allocator,not-emitted,failed";
+    assert_eq!(spelt.to_string().replace(['[', ']', '"'], ""), expected);
 }
