@@ -1,12 +1,16 @@
-//! Keeps each compilation's IR until a file that it read changes.
+//! Keeps each compilation's IR until something that it read changes.
+//!
+//! An entry is a folder with a manifest, which names one version: a folder of a compiler's outputs. A version
+//! never changes, and is removed only when no run is using the cache, so runs cannot disturb each other.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
+use super::dependencies::Dependencies;
 use crate::input::cached::{self, Stamp};
 
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 60 * 60);
@@ -14,15 +18,19 @@ const MANIFEST: &str = "manifest";
 
 pub(super) struct Cache {
     folder: PathBuf,
+    /// Every run holds it shared. `None` where files cannot be locked.
+    lock: Option<File>,
+    /// The entries that this run has compiled.
+    renewed: Mutex<Vec<String>>,
     /// Stands in where no folder can be written, and goes when the run ends.
     _temporary: Option<tempfile::TempDir>,
-    pruned: Once,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
-    /// The IR, and every file that went into it.
-    stamps: Vec<(PathBuf, Stamp)>,
+    ir: PathBuf,
+    stamp: Stamp,
+    dependencies: Dependencies,
     remarks: Vec<String>,
 }
 
@@ -49,11 +57,17 @@ impl Cache {
         let is_writable =
             |folder: &PathBuf| fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).is_ok();
         if let Some(folder) = wanted.map(|folder| crate::paths::absolute(folder).join("ir")).filter(is_writable) {
-            return Ok(Self { folder, _temporary: None, pruned: Once::new() });
+            return Ok(Self::in_folder(folder, None));
         }
         let temporary =
             tempfile::tempdir().map_err(|error| format!("no folder to compile into: {error}; set IRLIVE_CACHE_DIR"))?;
-        Ok(Self { folder: temporary.path().to_owned(), _temporary: Some(temporary), pruned: Once::new() })
+        Ok(Self::in_folder(temporary.path().to_owned(), Some(temporary)))
+    }
+
+    fn in_folder(folder: PathBuf, temporary: Option<tempfile::TempDir>) -> Self {
+        let lock = File::options().read(true).append(true).create(true).open(folder.join("lock")).ok();
+        let lock = lock.filter(|lock| lock.lock_shared().is_ok());
+        Self { folder, lock, renewed: Mutex::default(), _temporary: temporary }
     }
 
     /// The IR's file, and the remarks that `compile` returned when it last ran.
@@ -65,47 +79,34 @@ impl Cache {
         let Recipe { compiler, directory, arguments, context } = recipe;
         let key = cached::digest(&[format!("{compiler:?} {directory:?} {arguments:?} {context}").as_bytes()]);
         let entry = self.folder.join(&key);
-        let (ir, manifest_path) = (entry.join("module.bc"), entry.join(MANIFEST));
-        let manifest =
-            cached::read(&manifest_path, &key).and_then(|bytes| rmp_serde::from_slice::<Manifest>(&bytes).ok());
-        if let Some(manifest) =
-            manifest.filter(|found| found.stamps.iter().all(|(path, stamp)| Stamp::of(path) == Some(*stamp)))
+        if let Some(manifest) = self.manifest(&key)
+            && Stamp::of(&manifest.ir) == Some(manifest.stamp)
+            && manifest.dependencies.are_unchanged()
         {
-            _ = fs::File::open(&manifest_path).and_then(|file| file.set_modified(SystemTime::now()));
-            return Ok((ir, manifest.remarks));
+            _ = File::open(entry.join(MANIFEST)).and_then(|file| file.set_modified(SystemTime::now()));
+            return Ok((manifest.ir, manifest.remarks));
         }
 
-        self.pruned.call_once(|| self.prune());
+        self.renewed.lock().unwrap_or_else(PoisonError::into_inner).push(key.clone());
         let cannot_write = |error| format!("cannot write to {}: {error}; set IRLIVE_CACHE_DIR", entry.display());
-        let scratch = fs::create_dir_all(&entry).and_then(|()| tempfile::tempdir_in(&entry)).map_err(cannot_write)?;
-        let outputs = Outputs { ir: scratch.path().join("module.bc"), dependencies: scratch.path().join("module.d") };
+        let version =
+            fs::create_dir_all(&entry).and_then(|()| tempfile::tempdir_in(&entry)).map_err(cannot_write)?.keep();
+        let outputs = Outputs { ir: version.join("module.bc"), dependencies: version.join("module.d") };
         let started = SystemTime::now();
         let remarks = compile(&outputs)?;
-        if fs::rename(&outputs.ir, &ir).is_err() {
-            _ = fs::remove_file(&ir);
-            return Ok((ir, remarks));
-        }
-        let listed = fs::read(&outputs.dependencies)
-            .map(|text| prerequisites(&String::from_utf8_lossy(&text)))
-            .unwrap_or_default();
-        // A profile or a list of functions is named in a flag, and may not be listed.
-        let named = arguments
-            .iter()
-            .filter_map(|argument| Some(directory.join(argument.split_once('=')?.1)))
-            .filter(|path| path.is_file());
-        let read: Vec<_> =
-            listed.iter().map(|path| directory.join(path)).chain(named).chain([compiler.to_path_buf()]).collect();
-        // A file that was saved during the compilation may have been read before that.
-        let settled =
-            |path: PathBuf| Stamp::of(&path).filter(|stamp| stamp.modified < started).map(|stamp| (path, stamp));
-        let stamps: Option<Vec<_>> =
-            read.into_iter().map(settled).chain([Stamp::of(&ir).map(|stamp| (ir.clone(), stamp))]).collect();
-        if let Some(stamps) = stamps.filter(|_| !listed.is_empty())
-            && let Ok(bytes) = rmp_serde::to_vec(&Manifest { stamps, remarks: remarks.clone() })
+        let rules = fs::read(&outputs.dependencies).unwrap_or_default();
+        if let Some(dependencies) = Dependencies::of(recipe, &String::from_utf8_lossy(&rules), started)
+            && let Some(stamp) = Stamp::of(&outputs.ir)
+            && let Ok(bytes) =
+                rmp_serde::to_vec(&Manifest { ir: outputs.ir.clone(), stamp, dependencies, remarks: remarks.clone() })
         {
-            cached::write(&manifest_path, &key, &bytes);
+            cached::write(&entry.join(MANIFEST), &key, &bytes);
         }
-        Ok((ir, remarks))
+        Ok((outputs.ir, remarks))
+    }
+
+    fn manifest(&self, key: &str) -> Option<Manifest> {
+        rmp_serde::from_slice(&cached::read(&self.folder.join(key).join(MANIFEST), key)?).ok()
     }
 
     /// A fact about a program, asked again only when the program changes.
@@ -116,7 +117,17 @@ impl Cache {
         known.or_else(|| ask().inspect(|fact| cached::write(&file, &key, fact.as_bytes())))
     }
 
-    fn prune(&self) {
+    fn remove_old_versions(&self, key: &str) {
+        let current = self.manifest(key).map(|manifest| manifest.ir);
+        for found in fs::read_dir(self.folder.join(key)).into_iter().flatten().flatten() {
+            let path = found.path();
+            if found.file_name() != MANIFEST && current.as_ref().is_none_or(|ir| !ir.starts_with(&path)) {
+                _ = fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path));
+            }
+        }
+    }
+
+    fn remove_unused_entries(&self) {
         for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
             let is_ours = entry
                 .file_name()
@@ -130,11 +141,13 @@ impl Cache {
     }
 }
 
-/// What the rules of a dependency file depend on.
-fn prerequisites(rules: &str) -> Vec<String> {
-    const KEPT_SPACE: &str = "\0";
-    let rules = rules.replace("\\\r\n", " ").replace("\\\n", " ").replace("\\ ", KEPT_SPACE);
-    let lists = rules.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(": "));
-    let unescape = |word: &str| word.replace(KEPT_SPACE, " ").replace("\\#", "#").replace("$$", "$");
-    lists.flat_map(|(_, list)| list.split_whitespace()).map(unescape).collect()
+impl Drop for Cache {
+    fn drop(&mut self) {
+        let renewed = std::mem::take(self.renewed.get_mut().unwrap_or_else(PoisonError::into_inner));
+        let is_alone = |lock: &File| lock.unlock().is_ok() && lock.try_lock().is_ok();
+        if !renewed.is_empty() && self.lock.as_ref().is_none_or(is_alone) {
+            renewed.iter().for_each(|key| self.remove_old_versions(key));
+            self.remove_unused_entries();
+        }
+    }
 }

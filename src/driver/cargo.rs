@@ -1,9 +1,11 @@
 //! Builds a Cargo project in a target folder of its own, and takes the IR that the build names.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, IsTerminal, Write};
-use std::path::PathBuf;
+use std::fs::{self, File};
+use std::io::{self, BufReader, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::PoisonError;
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{Message, Metadata, MetadataCommand, Package, Target};
@@ -196,6 +198,19 @@ impl Driver {
         Ok(emitted.into_iter().flat_map(units_of).collect())
     }
 
+    /// Waits for any other run that uses the folder.
+    fn reserve(&self, folder: &Path) -> io::Result<()> {
+        let mut reserved = self.cargo_folders.lock().unwrap_or_else(PoisonError::into_inner);
+        if !reserved.contains_key(folder) {
+            fs::create_dir_all(folder)?;
+            let lock = File::create(folder.join(".irlive-run-lock"))?;
+            // Cargo too goes on where a file system has no locks.
+            _ = lock.lock();
+            reserved.insert(folder.to_owned(), lock);
+        }
+        Ok(())
+    }
+
     fn cargo_command(&self, selection: &CargoSelection, metadata: &Metadata) -> Result<Command, String> {
         let settings = &self.settings;
         let flags = serde_json::json!(rustc::user_flags(settings)).to_string();
@@ -217,6 +232,7 @@ impl Driver {
         command.args(settings.target.iter().map(|target| format!("--target={target}")));
         command.args([format!("--message-format={format}"), format!("--jobs={}", settings.jobs)]);
         let folder = metadata.target_directory.join(name);
+        self.reserve(folder.as_std_path()).map_err(|error| format!("cannot build in {folder}: {error}"))?;
         command.env("CARGO_TARGET_DIR", &folder).env("CARGO_BUILD_BUILD_DIR", &folder);
         command.env("RUSTC_WORKSPACE_WRAPPER", ourselves).env(FLAGS_VARIABLE, flags);
         // A compilation that sccache or incremental compilation skips would leave no IR.

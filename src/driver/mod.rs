@@ -5,9 +5,11 @@ pub(crate) mod cargo;
 mod clang;
 mod clang_flags;
 mod database;
+mod dependencies;
 mod rustc;
 pub(crate) mod rustc_wrapper;
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
@@ -57,6 +59,8 @@ pub(crate) struct Driver {
     settings: Settings,
     cache: Cache,
     notes: Mutex<Vec<String>>,
+    /// The target folders that Cargo has built in, each locked so that no other run rebuilds what this one reads.
+    cargo_folders: Mutex<HashMap<PathBuf, File>>,
 }
 
 /// Whether a file is to be compiled. IR is IR under any name.
@@ -78,7 +82,7 @@ fn is_for_clang(path: &Path) -> bool {
 
 impl Driver {
     pub fn new(settings: Settings) -> Result<Self, String> {
-        Ok(Self { settings, cache: Cache::open()?, notes: Mutex::default() })
+        Ok(Self { settings, cache: Cache::open()?, notes: Mutex::default(), cargo_folders: Mutex::default() })
     }
 
     /// One result for each file, in order.

@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 pub(crate) struct Stamp {
     size: u64,
     pub modified: SystemTime,
-    /// No tool sets this back, as `cp -p` and `tar` do the other.
+    /// `cp -p` can set the modification time back; nothing can set the change time back.
     status_changed: (i64, i64),
 }
 

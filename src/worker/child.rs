@@ -23,6 +23,7 @@ pub(super) struct Worker<J: Job> {
 
 impl<J: Job> Worker<J> {
     pub fn start(verbosity: u8) -> io::Result<Self> {
+        let _span = tracing::info_span!("start_worker").entered();
         let mut command = Command::new(std::env::current_exe()?);
         command
             .args([WORKER_ARGUMENT, J::NAME])
