@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use md5::Digest;
 
@@ -14,6 +15,8 @@ use crate::origin::Origins;
 const LARGEST_FILE: u64 = 256 << 20;
 const LARGEST_ALWAYS_HASHED: u64 = 1 << 20;
 const LONGEST_LINE: usize = 400;
+const LONGEST_WRITE: Duration = Duration::from_millis(20);
+const LONGEST_CHECKOUT: Duration = Duration::from_secs(10);
 
 /// A path and its expected checksum.
 type Key = (String, String);
@@ -64,12 +67,20 @@ fn differs(bytes: &[u8], checksum: &str) -> Option<bool> {
     Some(!digest.eq_ignore_ascii_case(checksum))
 }
 
+/// Whether the file was edited after the input was made.
 fn is_newer(file: &Path, input: &str) -> bool {
-    let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
     // An archive's member is as old as the archive.
     let archive = input.strip_suffix(')').and_then(|input| input.rsplit_once('(')).map(|(archive, _)| archive);
-    let made = modified(Path::new(input)).or_else(|| modified(Path::new(archive?)));
-    made.zip(modified(file)).is_some_and(|(made, edited)| edited > made)
+    let lead = || {
+        let (ir, source) =
+            (fs::metadata(input).ok().or_else(|| fs::metadata(archive?).ok())?, fs::metadata(file).ok()?);
+        let edited = source.modified().ok()?;
+        let lead = edited.duration_since(ir.modified().ok()?).ok()?;
+        // A checkout or a copy writes new files in any order, so a small lead means nothing for one of those.
+        let is_new_file = |created| edited.duration_since(created).unwrap_or_default() < LONGEST_WRITE;
+        Some(if source.created().map_or(true, is_new_file) { lead.saturating_sub(LONGEST_CHECKOUT) } else { lead })
+    };
+    lead().is_some_and(|lead| !lead.is_zero())
 }
 
 /// The first of the user's own source files that is no longer what the module was compiled from.
