@@ -85,7 +85,8 @@ impl Scratch {
         for entry in
             walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
         {
-            scratch.write(entry.path().strip_prefix(&root).unwrap().to_str().unwrap(), fs::read(entry.path()).unwrap());
+            let name = entry.path().strip_prefix(&root).unwrap().to_str().unwrap();
+            scratch.write(&name.replace("Cargo.toml.in", "Cargo.toml"), fs::read(entry.path()).unwrap());
         }
         scratch
     }
