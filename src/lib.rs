@@ -69,6 +69,7 @@ mod blame;
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod demangler;
 mod diff;
 mod driver;
 mod engine;

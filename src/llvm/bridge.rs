@@ -77,7 +77,6 @@ entry_points! {
     fn irlive_recover_from_crashes();
     fn irlive_drop_body(function: LLVMValueRef);
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
-    fn irlive_demangle(symbol: *const c_char, length: usize, sink: Sink);
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
     fn irlive_replay(module: LLVMModuleRef, machine: LLVMTargetMachineRef, request: *const ReplayRequest, sink: Sink);
     fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);

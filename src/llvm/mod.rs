@@ -10,7 +10,6 @@ mod codegen;
 mod debug_info;
 #[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
 mod debug_types;
-pub(crate) mod demangler;
 mod handle_map;
 mod instruction;
 mod listing;

@@ -10,7 +10,7 @@ pub(crate) use numbered::{without_numbers, without_signature};
 use regex::Regex;
 pub(crate) use short::{distinct_names, plain_name, short_name};
 
-use crate::llvm::demangler;
+use crate::demangler;
 
 /// Longer names take the demanglers too long, and no person reads them.
 const LONGEST_DEMANGLED: usize = 16 * 1024;

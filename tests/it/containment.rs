@@ -113,3 +113,32 @@ fn no_worker_outlives_the_command() {
         });
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_killed_worker_is_not_blamed_on_its_input() {
+    let (scratch, slow) = slow_job();
+    let mut command =
+        scratch.command(&format!("{slow} -v")).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut said = String::new();
+    for line in BufReader::new(command.stderr.take().unwrap()).lines().map(Result::unwrap) {
+        if line.contains("slow.ll") && line.contains("verify") {
+            scratch.ok(&format!("pkill -KILL -P {}", command.id()));
+        }
+        said = said + &line + "\n";
+    }
+    assert_eq!(command.wait().unwrap().code(), Some(2));
+    assert!(said.contains("slow.ll: its worker process was killed") && !said.contains("damaged"), "{said}");
+}
+
+#[test]
+fn blame_fails_where_the_code_generator_does() {
+    let operands = (0..20).map(|index| format!("\"r\"(p[{index}])")).collect::<Vec<_>>().join(", ");
+    let scratch = Scratch::with("a.c", format!("void crowded(long *p) {{ __asm__ volatile(\"\" :: {operands}); }}"));
+    scratch.run("clang-N -O2 --target=x86_64-linux -c a.c").exits(1).complains(&["more registers than available"]);
+    for choice in ["-f crowded", ""] {
+        let ran = scratch.run(&format!("irlive blame --format json {choice} a.c -- --target=x86_64-linux")).exits(2);
+        let answer = ran.complains(&["more registers than available"]).json();
+        assert_eq!((items(&answer["functions"]).len(), items(&answer["errors"]).len()), (0, 1), "{choice}");
+    }
+}

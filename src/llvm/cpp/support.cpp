@@ -36,13 +36,8 @@ extern "C" bool irlive_knows_cpu(LLVMTargetMachineRef machine, const char *cpu) 
   return pointerTo(reinterpret_cast<TargetMachine *>(machine)->getMCSubtargetInfo())->isCPUStringValid(cpu);
 }
 
-// Sends nothing for a symbol that is not mangled.
-extern "C" void irlive_demangle(const char *symbol, size_t length, Sink sink) {
-  if (char *name = itaniumDemangle({symbol, length})) {
-    sink.send(name);
-    std::free(name);
-  }
-}
+// Null for a symbol that is not mangled. The caller frees the result.
+extern "C" char *irlive_demangle(const char *symbol, size_t length) { return itaniumDemangle({symbol, length}); }
 
 // The C API's printer numbers the metadata of the whole module anew for each function.
 extern "C" void irlive_print_functions(const LLVMValueRef *functions, size_t count, Sink sink) {
