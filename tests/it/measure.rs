@@ -310,3 +310,20 @@ fn ir_from_another_llvm_gets_one_note() {
     assert_eq!(ran.err.matches("came from LLVM 14").count(), 1, "{}", ran.err);
     assert_eq!(scratch.ok("irlive a.bc").err, "");
 }
+
+#[test]
+fn old_bitcode_with_debug_info_has_llcs_figures() {
+    let scratch = Scratch::with("busy.c", BUSY);
+    for (source, spills) in [("@measure/old-debug-info.c", false), ("busy.c", true)] {
+        scratch.ok(&format!("clang-14 --target=x86_64-linux -O2 -fno-pic -g -c -emit-llvm {source} -o a.bc"));
+        let remarks = Remarks::of(&scratch, "-O2 a.bc");
+        assert_eq!(remarks.spills("busy"), spills);
+        for options in ["-j1", "--split always", "-f first|busy"] {
+            let found = scratch.functions(&format!("--measure {options} a.bc"));
+            assert!(!found.is_empty());
+            assert_equals_llc(&found, &remarks, source);
+        }
+        let traced = scratch.ok("irlive explain --format json -f . a.bc").json();
+        assert_equals_llc(items(&traced["functions"]), &remarks, source);
+    }
+}

@@ -119,7 +119,6 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   auto handler = std::make_unique<Handler>(*this);
   handler->wantsRemarks = isGpu;
   module.getContext().setDiagnosticHandler(std::move(handler));
-  StripDebugInfo(module);
   module.setModuleInlineAsm("");
 
   std::vector<Function *> definitions;
@@ -141,6 +140,9 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   if (!pipeline.needsEveryBody)
     dropOtherBodies(module);
   orFail(module.materializeAll());
+  // Not before the bodies are read: the reader would take the locations off old bitcode's calls of `llvm.dbg.value`,
+  // and then turn those calls into debug records, which must have one.
+  StripDebugInfo(module);
   for (uint32_t position : positions)
     records.try_emplace(position, *definitions[position], choices.trace);
   machine.getObjFileLowering()->getModuleMetadata(module);
