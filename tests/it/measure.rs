@@ -327,3 +327,47 @@ fn old_bitcode_with_debug_info_has_llcs_figures() {
         assert_equals_llc(items(&traced["functions"]), &remarks, source);
     }
 }
+
+#[test]
+fn valid_inline_assembly_is_measured_from_ir_and_from_source() {
+    for (name, flags) in [
+        ("assembler-macro.c", "--target=x86_64-linux"),
+        ("implicit-it.c", "--target=thumbv7m-none-eabi -mimplicit-it=always"),
+    ] {
+        let scratch = case(name, flags);
+        for input in ["a.ll".to_owned(), format!("@measure/{name} -- -O2 {flags}")] {
+            let measured = &scratch.functions(&format!("--measure {input}"))[0]["measured"];
+            assert_eq!(json!([measured["spills"], measured["stack_bytes"]]), json!([0, 0]), "{input}");
+        }
+    }
+}
+
+#[test]
+fn a_macro_may_come_from_another_function_or_an_included_file() {
+    for definition in
+        [r#"void first(void) { __asm__(".macro BARRIER\n nop\n.endm"); }"#, r#"__asm__(".include \"macros.s\"");"#]
+    {
+        let scratch = Scratch::with("a.c", format!("{definition}\nvoid user(void) {{ __asm__(\"BARRIER\"); }}"));
+        scratch.write("include/macros.s", ".macro BARRIER\n nop\n.endm\n");
+        scratch.ok("clang-N --target=x86_64-linux -O2 -Iinclude -c a.c");
+        scratch.ok("clang-N --target=x86_64-linux -O2 -Iinclude -S -emit-llvm a.c");
+        scratch.ok("llvm-as-N a.ll");
+        for input in ["a.ll", "a.bc"] {
+            assert_eq!(scratch.functions(&format!("--measure -f user {input}"))[0]["measured"]["spills"], 0);
+        }
+    }
+}
+
+#[test]
+fn bad_inline_assembly_is_an_error_beside_a_macro() {
+    let operands = ["\"r\"(*p++)"; 17].join(", ");
+    let source = format!(
+        r#"__asm__(".macro BARRIER\n nop\n.endm");
+        void greedy(volatile long *p) {{ __asm__ volatile("BARRIER" :: {operands}); }}
+        void misspelt(void) {{ __asm__("BARIER"); }}
+        void valid(void) {{ __asm__("BARRIER"); }}"#
+    );
+    let scratch = compiled(&source, "--target=x86_64-linux -w");
+    let ran = scratch.run("irlive --measure --format json a.ll").exits(2).complains(&["more registers", "barier"]);
+    assert_eq!(column(&ran.json()["errors"], "function"), ["greedy", "misspelt"]);
+}

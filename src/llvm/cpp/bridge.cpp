@@ -1,5 +1,6 @@
 // One translation unit, because LLVM's headers take far longer to compile than this code does.
 
+#include "assembler.cpp"
 #include "compile.cpp"
 #include "faults.cpp"
 #include "pipeline.cpp"

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "assembler.h"
 #include "llvm-c/TargetMachine.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
@@ -30,12 +31,6 @@ const char *const resourceRemarks = "kernel-resource-usage";
 bool isKernel(const Function &function) {
   return !is_contained({CallingConv::C, CallingConv::Fast, CallingConv::Cold, CallingConv::AMDGPU_Gfx},
                        function.getCallingConv());
-}
-
-bool hasInlineAssembly(const Function &function) {
-  return any_of(instructions(function), [](const Instruction &instruction) {
-    return isa<CallBase>(instruction) && cast<CallBase>(instruction).isInlineAsm();
-  });
 }
 
 void orFail(Error error) {
@@ -82,6 +77,7 @@ public:
 
 private:
   std::optional<unsigned> positionOf(const Function &function) const;
+  void prepareAssembler();
   void addPasses(Pipeline &pipeline);
   void dropBody(Function &function);
 
@@ -94,6 +90,9 @@ private:
   Module &module;
   TargetMachine &machine;
   bool isGpu;
+  // The assembler has not seen all that the compiler's did, so its complaints prove nothing. No figure depends on it.
+  bool doubtsAssembler = false;
+  bool hasEnteredFunction = false;
   Choices choices;
   Sink sink;
   std::map<unsigned, Record> records;
@@ -119,7 +118,6 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   auto handler = std::make_unique<Handler>(*this);
   handler->wantsRemarks = isGpu;
   module.getContext().setDiagnosticHandler(std::move(handler));
-  module.setModuleInlineAsm("");
 
   std::vector<Function *> definitions;
   for (Function &function : module)
@@ -132,6 +130,10 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
     function.addFnAttr(positionKey, std::to_string(position));
     mayFailLate |= hasInlineAssembly(function);
   }
+  if (mayFailLate)
+    prepareAssembler();
+  else
+    dropModuleAssembly(module);
 
   Pipeline pipeline(*this, choices, mayFailLate, isGpu);
   addPasses(pipeline);
@@ -148,6 +150,13 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   machine.getObjFileLowering()->getModuleMetadata(module);
   pipeline.run(module);
   return true;
+}
+
+// The module's own assembly stays, since it may define macros. What the bodies define is lost with the stubs.
+void Compilation::prepareAssembler() {
+  allowImplicitIt();
+  orFail(module.materializeAll());
+  doubtsAssembler = statementsDependOnEachOther(module);
 }
 
 // What `llc` sets up and LLVM's C API does not.
@@ -212,6 +221,7 @@ void Compilation::dropBody(Function &function) {
 
 void Compilation::enter(Function &function) {
   current = positionOf(function);
+  hasEnteredFunction = true;
   // Machine passes skip a function with this linkage.
   if (stubs.count(&function))
     function.setLinkage(GlobalValue::AvailableExternallyLinkage);
@@ -240,6 +250,12 @@ void Compilation::diagnose(const DiagnosticInfo &diagnostic) {
   }
   if (diagnostic.getSeverity() != DS_Error)
     return;
+  if (isa<DiagnosticInfoSrcMgr>(diagnostic)) {
+    // The module's own assembly may need the compiler's flags, as `.include` needs `-I`.
+    doubtsAssembler |= !hasEnteredFunction;
+    if (doubtsAssembler)
+      return;
+  }
   std::string message;
   raw_string_ostream stream(message);
   DiagnosticPrinterRawOStream printer(stream);
