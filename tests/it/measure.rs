@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::llc::Remarks;
-use crate::support::{Scratch, X86, column, functions, holding, items};
+use crate::support::{Scratch, X86, column, finish, functions, holding, items};
 
 /// Sums that outnumber any target's registers, in a loop with a call, beside a function that holds nothing.
 const BUSY: &str = r#"
@@ -370,4 +370,32 @@ fn bad_inline_assembly_is_an_error_beside_a_macro() {
     let scratch = compiled(&source, "--target=x86_64-linux -w");
     let ran = scratch.run("irlive --measure --format json a.ll").exits(2).complains(&["more registers", "barier"]);
     assert_eq!(column(&ran.json()["errors"], "function"), ["greedy", "misspelt"]);
+}
+
+/// A host program can take passes out of LLVM's pipeline. Its options hold for the whole process, so each case
+/// runs this test again in a process of its own.
+#[test]
+#[allow(unsafe_code)]
+fn a_hook_that_finds_no_pass_is_an_error() {
+    const OPTION: &str = "IRLIVE_TEST_LLVM_OPTION";
+    if let Ok(option) = std::env::var(OPTION) {
+        let option = std::ffi::CString::new(option).unwrap();
+        let arguments = [c"host".as_ptr(), option.as_ptr()];
+        // SAFETY: the strings outlive the call, and the count is right.
+        unsafe { inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
+        let mut options = irlive::Options::default();
+        options.measure = true;
+        let scratch = Scratch::with("a.ll", format!("{X86}{}", holding("f", 20)));
+        println!("{:?}", irlive::analyze_path(scratch.path("a.ll"), &options));
+        return;
+    }
+    for (option, missing) in [
+        ("-stop-after=finalize-isel", "register allocation"),
+        ("-stop-after=virtregrewriter", "frame layout"),
+        ("-start-after=stack-protector", "stack-protector"),
+    ] {
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        command.args(["a_hook_that_finds_no_pass_is_an_error", "--nocapture"]).env(OPTION, option);
+        finish(&mut command, b"").exits(0).prints(&[&format!("runs no {missing} pass")]);
+    }
 }

@@ -181,7 +181,7 @@ void Compilation::addPasses(Pipeline &pipeline) {
 #endif
   if (machine.addPassesToEmitFile(pipeline, nowhere, nullptr, CodeGenFileType::AssemblyFile, true, info))
     report_fatal_error("the target cannot generate code");
-  pipeline.close();
+  pipeline.close(machine);
   machine.getObjFileLowering()->Initialize(info->getMMI().getContext(), machine);
 }
 

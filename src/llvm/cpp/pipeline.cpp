@@ -70,6 +70,10 @@ bool isAllocator(StringRef name) { return name == "greedy" || name == "regallocb
 
 bool isFrameLayout(StringRef name) { return name == "prologepilog" || name == "prolog-epilog"; }
 
+bool hasOnlyVirtualRegisters(const Triple &triple) {
+  return triple.isWasm() || triple.isNVPTX() || triple.isSPIRV() || triple.isDXIL();
+}
+
 } // namespace
 
 Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu)
@@ -84,6 +88,7 @@ void Pipeline::add(Pass *pass) {
     return PassManager::add(pass);
   const PassInfo *info = PassRegistry::getPassRegistry()->getPassInfo(pass->getPassID());
   StringRef name = info ? info->getPassArgument() : "";
+  names.insert(name);
   bool isNeedless = hasLaidOutFrame && !runsToTheEnd && pass->getPassName() != "Free MachineFunction";
   if (isNeedless || (!hoists && name == "early-machinelicm"))
     return delete pass;
@@ -100,11 +105,35 @@ void Pipeline::add(Pass *pass) {
   addAfter(name);
 }
 
-void Pipeline::close() {
+void Pipeline::close(const TargetMachine &machine) {
+  checkHooks(machine);
   addOnFunction([this](Function &function) {
     observer.leave(function);
     observer.finish(function);
   });
+}
+
+// Hooks find their passes by name, and LLVM renames passes. A hook that never ran would leave a wrong figure.
+void Pipeline::checkHooks(const TargetMachine &machine) const {
+  const Triple &triple = machine.getTargetTriple();
+  if (hasOnlyVirtualRegisters(triple))
+    return;
+  auto require = [](bool isFound, StringRef pass) {
+    if (!isFound)
+      report_fatal_error("the code generator of LLVM " LLVM_VERSION_STRING " runs no " + pass +
+                         " pass that irlive knows, and measuring needs one");
+  };
+  auto requireIf = [&](bool isNeeded, StringRef name) { require(!isNeeded || names.contains(name), name); };
+  bool optimizes = machine.getOptLevel() != CodeGenOptLevel::None;
+  require(allocatesRegisters, "register allocation");
+  require(hasLaidOutFrame, "frame layout");
+  requireIf(true, "stack-protector");
+  requireIf(triple.isAMDGCN(), "amdgpu-lower-module-lds");
+  requireIf(optimizes && (triple.isAArch64() || triple.isARM() || triple.isThumb()), "global-merge");
+  requireIf(optimizes && !hoists, "early-machinelicm");
+  requireIf(trace, "finalize-isel");
+  requireIf(optimizes && trace, "processimpdefs");
+  requireIf(optimizes && trace, "register-coalescer");
 }
 
 void Pipeline::addBefore(StringRef name) {

@@ -3,8 +3,10 @@
 
 #include <functional>
 
+#include "llvm/ADT/StringSet.h"
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Target/TargetMachine.h"
 #include "record.h"
 
 namespace irlive {
@@ -36,8 +38,8 @@ public:
   Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu);
 
   void add(llvm::Pass *pass) override;
-  // After the target has added its passes.
-  void close();
+  // After the target has added its passes. It is a fatal error if one that an observer waits for is not among them.
+  void close(const llvm::TargetMachine &machine);
 
   bool allocatesRegisters = false;
   // Some pass lets one function's body sway another's code.
@@ -46,6 +48,7 @@ public:
 private:
   using OnMachine = std::function<void(Record &, llvm::MachineFunction &, llvm::Pass &)>;
 
+  void checkHooks(const llvm::TargetMachine &machine) const;
   void addBefore(llvm::StringRef name);
   void addAfter(llvm::StringRef name);
   void addOnModule(std::function<void(llvm::Module &)> action);
@@ -53,6 +56,8 @@ private:
   void addOnMachine(llvm::AnalysisID required, OnMachine action);
 
   Observer &observer;
+  // Of every pass that the target asked for.
+  llvm::StringSet<> names;
   bool trace, hoists, runsToTheEnd;
   bool isAmongFunctionPasses = false, hasLaidOutFrame = false;
 };
