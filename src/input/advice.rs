@@ -150,8 +150,8 @@ pub(crate) fn newer(producer: &str, theirs: u32, ours: u32) -> String {
 }
 
 /// The minor version of the first Rust on each LLVM.
-const FIRST_RELEASES: [(u32, u32); 9] =
-    [(60, 14), (65, 15), (70, 16), (73, 17), (78, 18), (82, 19), (87, 20), (91, 21), (95, 22)];
+const FIRST_RELEASES: [(u32, u32); 10] =
+    [(60, 14), (65, 15), (70, 16), (73, 17), (78, 18), (82, 19), (87, 20), (91, 21), (95, 22), (99, 23)];
 
 pub(crate) fn rustc_of_llvm(llvm: u32) -> Option<u32> {
     FIRST_RELEASES.iter().find(|release| release.1 == llvm).map(|release| release.0)
@@ -159,7 +159,7 @@ pub(crate) fn rustc_of_llvm(llvm: u32) -> Option<u32> {
 
 /// The LLVM that rustc 1.`minor` ships with.
 fn llvm_of_rustc(minor: u32) -> Option<u32> {
-    let known = FIRST_RELEASES.iter().rev().find(|release| release.0 <= minor && minor <= 95);
+    let known = FIRST_RELEASES.iter().rev().find(|release| release.0 <= minor && minor <= 99);
     known.map(|release| release.1)
 }
 
