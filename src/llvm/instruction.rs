@@ -239,7 +239,17 @@ impl Lowering {
                     Some(&id) => return Operand::Value(id),
                     None => ConstantKind::Address,
                 },
-                LLVMConstantPointerNullValueKind => return Operand::Int(0),
+                // From LLVM 23 on, a vector of null pointers is of this kind too.
+                LLVMConstantPointerNullValueKind => match LLVMGetTypeKind(LLVMTypeOf(value)) {
+                    LLVMTypeKind::LLVMPointerTypeKind => return Operand::Int(0),
+                    _ => ConstantKind::Zero,
+                },
+                #[cfg(feature = "llvm23")]
+                LLVMConstantByteValueKind if LLVMGetTypeKind(LLVMTypeOf(value)) != LLVMTypeKind::LLVMByteTypeKind => {
+                    data_kind(value)
+                }
+                #[cfg(feature = "llvm23")]
+                LLVMConstantByteValueKind => return self.byte_constant(value),
                 LLVMConstantIntValueKind if LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMTypeKind::LLVMIntegerTypeKind => {
                     if LLVMGetIntTypeWidth(LLVMTypeOf(value)) > 64 {
                         return self.wide_integer(value);
@@ -271,6 +281,21 @@ impl Lowering {
                 _ => return Operand::Nothing,
             };
             self.constant(value, kind)
+        }
+    }
+
+    /// A scalar of LLVM's byte type takes a register or an immediate as an integer of its width does.
+    #[cfg(feature = "llvm23")]
+    fn byte_constant(&mut self, value: LLVMValueRef) -> Operand {
+        // SAFETY: the handle is a scalar byte constant, which is read as a number only if it has up to 64 bits.
+        unsafe {
+            if LLVMIsNull(value) != 0 {
+                return Operand::Int(0);
+            } else if LLVMGetByteTypeWidth(LLVMTypeOf(value)) > 64 {
+                return self.constant(value, ConstantKind::Data);
+            }
+            let number = LLVMConstByteGetSExtValue(value);
+            i32::try_from(number).map_or_else(|_| self.constant(value, ConstantKind::Int(number)), Operand::Int)
         }
     }
 
@@ -322,5 +347,36 @@ unsafe fn data_kind(value: LLVMValueRef) -> ConstantKind {
         let number = LLVMConstIntGetSExtValue(first);
         let differing = |filler: u8| number.to_le_bytes().into_iter().filter(|&byte| byte != filler).count();
         if differing(0).min(differing(0xFF)) <= 1 { ConstantKind::Simple } else { ConstantKind::Splat }
+    }
+}
+
+#[cfg(all(test, feature = "llvm23"))]
+mod tests {
+    use crate::ir::{InstId, Operand};
+    use crate::options::Options;
+
+    /// The operand that a store of it has, with the kind of constant in place of its id.
+    fn lowered(constant: &str) -> String {
+        let text = format!("define void @f(ptr %p) {{\nstore {constant}, ptr %p\nret void\n}}");
+        let module = crate::load_bytes("test.ll", text.as_bytes(), &Options::default()).unwrap().remove(0);
+        let function = &module.functions()[0];
+        match function.operands(InstId::new(0))[0] {
+            Operand::Constant(id) => format!("{:?}", function.constants[id.index()].kind),
+            other => format!("{other:?}"),
+        }
+    }
+
+    #[test]
+    fn constants_new_in_llvm_23_lower_as_their_integer_twins() {
+        for (new, twin) in [
+            ("b8 -7", "i8 -7"),
+            ("b64 81985529216486895", "i64 81985529216486895"),
+            ("b128 0", "i128 0"),
+            ("b128 -5", "i128 -5"),
+            ("<4 x b32> splat (b32 77777)", "<4 x i32> splat (i32 77777)"),
+            ("<2 x ptr> splat (ptr null)", "<2 x i64> zeroinitializer"),
+        ] {
+            assert_eq!(lowered(new), lowered(twin), "{new}");
+        }
     }
 }

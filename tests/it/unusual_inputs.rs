@@ -30,6 +30,9 @@ fn every_kind_of_constant_can_be_an_operand() {
         "target(\"spirv.Event\") zeroinitializer",
     ];
     constants.extend((llvm_major() >= 22).then_some("i64 ptrtoaddr (ptr @hook to i64)"));
+    if llvm_major() >= 23 {
+        constants.extend(["b8 7", "b128 -5", "<4 x b8> splat (b8 3)", "<2 x ptr> splat (ptr null)"]);
+    }
     for constant in constants {
         let (ty, value) = if constant.starts_with("ptr ") { constant.split_at(4) } else { ("", "") };
         let as_pointer =
