@@ -82,6 +82,8 @@ entry_points! {
     fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);
     #[cfg(not(any(feature = "llvm22", feature = "llvm23", feature = "no-link")))]
     fn irlive_debug_records(instruction: LLVMValueRef, sink: Sink);
+    #[cfg(feature = "llvm23")]
+    fn irlive_upgrade_debug_info(module: LLVMModuleRef);
     fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);
 }
 

@@ -112,7 +112,12 @@ impl<'a> Parsed<'a> {
                 LLVMDisposeMemoryBuffer(buffer);
                 failed
             };
-            if failed == 0 { Ok(Self::new(Module::new(module), reader)) } else { Err(raw::take_message(message)) }
+            if failed != 0 {
+                return Err(raw::take_message(message));
+            }
+            #[cfg(feature = "llvm23")]
+            super::bridge::irlive_upgrade_debug_info(module);
+            Ok(Self::new(Module::new(module), reader))
         }
     }
 

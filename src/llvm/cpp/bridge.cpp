@@ -9,3 +9,4 @@
 #include "replay.cpp"
 #include "support.cpp"
 #include "tracer.cpp"
+#include "upgrade.cpp"
