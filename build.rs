@@ -41,10 +41,11 @@ fn prepare_llvm() -> Result<String, String> {
     if has_feature("NO_LINK") {
         return Ok(major.to_string());
     }
+    let from_wheels = if major == 23 { " docs/building.md says how to get LLVM 23 with pip." } else { "" };
     let remedy = format!(
         "On Debian, run `apt-get install llvm-{major}-dev libpolly-{major}-dev libzstd-dev` and then \
          `cargo clean -p llvm-sys`. Elsewhere, set LLVM_SYS_{major}1_PREFIX to the folder that holds \
-         bin/llvm-config. For another LLVM, pass `--no-default-features --features llvmNN,mimalloc`."
+         bin/llvm-config.{from_wheels} For another LLVM, pass `--no-default-features --features llvmNN,mimalloc`."
     );
     // llvm-sys passes on the llvm-config that it chose. It also accepts a newer LLVM, whose C API differs.
     let config = env::var_os(format!("DEP_LLVM_{major}_CONFIG_PATH"))

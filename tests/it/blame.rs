@@ -49,7 +49,7 @@ fn each_kind_of_pass_is_named_and_its_remedy_removes_the_spills() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc writes LLVM 22")]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn the_remedies_for_rust_remove_the_spills() {
     let scratch = Scratch::copy_of("blame");
     for (file, culprit) in [("hoist.rs", "licm"), ("vectorise.rs", "loop-vectorize"), ("inline.rs", "inline")] {

@@ -90,7 +90,7 @@ fn rehashed_instances_pair_by_their_code() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc writes LLVM 22")]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn a_rebuilt_rust_crate_differs_only_where_its_source_does() {
     let library = "\npub fn tally(words: &[&str]) -> alloc::vec::Vec<usize> { let mut all: alloc::vec::Vec<_> = words.iter().map(|word| word.len()).collect(); all.sort(); all }\nextern crate alloc;";
     let source = std::fs::read_to_string(fixture("sources/checksum.rs")).unwrap() + library;

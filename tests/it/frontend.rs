@@ -109,7 +109,7 @@ fn correct_code_is_quiet() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc's LLVM is 22")]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc's LLVM is 22")]
 fn rustcs_byte_slots_are_variables() {
     let scratch = Scratch::new();
     scratch.ok("rustc --crate-type lib -g --emit=llvm-ir @frontend/byte-slots.rs -o a.ll");

@@ -47,7 +47,7 @@ fn paths_start_at_the_repositorys_root() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc writes LLVM 22")]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn instances_of_the_standard_library_point_at_the_users_file() {
     let scratch = repository();
     scratch.write("src/lib.rs", Scratch::copy_of("gate").read("library-paths.rs"));

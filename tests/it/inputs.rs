@@ -4,7 +4,7 @@ use std::os::unix::fs::symlink;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, column, finish, fixture, functions, holding, llvm_major};
+use crate::support::{Scratch, column, finish, fixture, functions, holding, llvm_major, tools_compile_for};
 
 fn assemble(scratch: &Scratch, name: &str, text: &str) -> Vec<u8> {
     scratch.write(&format!("{name}.ll"), text);
@@ -108,6 +108,9 @@ fn objects_and_archives_give_up_their_bitcode() {
         ("coff.o", "--target=x86_64-pc-windows-msvc -fembed-bitcode"),
     ];
     for (name, flags) in objects {
+        // Any back end for Apple's systems writes Mach-O.
+        let is_lacking = name == "mach.o" && !tools_compile_for("arm64-apple-macosx");
+        let flags = if is_lacking { flags.replace("arm64", "x86_64") } else { flags.to_owned() };
         scratch.ok(&format!("clang-N -O1 -c {flags} a.c -o {name}"));
         assert_eq!(names(&scratch.functions(name)), ["twice"], "{flags}");
     }
@@ -164,4 +167,17 @@ fn broken_debug_info_alone_is_a_warning() {
     let sets =
         |input: &str| scratch.functions(input).iter().map(|function| function["blocks"].clone()).collect::<Vec<_>>();
     assert_eq!(sets("a.ll"), sets("@compiled/kernels-O2-g.ll"));
+}
+
+#[test]
+fn older_text_keeps_its_debug_info_beside_a_local_static_and_enum() {
+    let source = "int next(void) {\n  static int count;\n  enum { STEP = 2 } step = STEP;\n  return count += step;\n}";
+    let scratch = Scratch::with("a.c", source);
+    scratch.ok("clang-19 -g -S -emit-llvm a.c");
+    for split in ["never", "always"] {
+        assert_eq!(
+            scratch.ok(&format!("irlive --all --split {split} a.ll")).prints(&["a.c:"]).err.find("debug info"),
+            None
+        );
+    }
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::random;
 use crate::reference::{Names, Reference};
-use crate::support::{Scratch, all_fixtures, fixture, items, load, set};
+use crate::support::{Scratch, all_fixtures, fixture, items, llvm_major, load, set};
 
 const SOLVERS: [Solver; 4] = [Solver::RoundRobin, Solver::Worklist, Solver::PerVariable, Solver::Datalog];
 
@@ -210,7 +210,8 @@ fn variables_are_the_slots_that_are_only_loaded_and_stored_whole() {
         text.lines().filter_map(|line| Some(line.split_once(" = alloca")?.0.trim().to_owned())).collect::<Names>()
     };
     let promoted = &slots(text) - &slots(&scratch.ok("opt-N -S -passes=mem2reg a.ll").out);
-    assert_eq!(promoted.len(), 3);
+    // From LLVM 23 on, mem2reg promotes `%bytes` too.
+    assert_eq!(promoted.len(), if llvm_major() >= 23 { 4 } else { 3 });
     let others = ["%late", "%bytes"].map(String::from);
     assert_eq!(
         set(&scratch.functions("--variables a.ll")[0]["blocks"][1]["live_in"]),

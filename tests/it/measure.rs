@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::llc::Remarks;
-use crate::support::{Scratch, X86, column, finish, functions, holding, items};
+use crate::support::{Scratch, X86, clang_for_gpus, column, finish, functions, holding, items, tools_compile_for};
 
 /// Sums that outnumber any target's registers, in a loop with a call, beside a function that holds nothing.
 const BUSY: &str = r#"
@@ -31,7 +31,8 @@ fn compiled(source: &str, flags: &str) -> Scratch {
 
 fn case(name: &str, flags: &str) -> Scratch {
     let scratch = Scratch::new();
-    scratch.ok(&format!("clang-N -O2 -S -emit-llvm {flags} @measure/{name} -o a.ll"));
+    let clang = if name.ends_with(".cl") { clang_for_gpus() } else { "clang-N" };
+    scratch.ok(&format!("{clang} -O2 -S -emit-llvm {flags} @measure/{name} -o a.ll"));
     scratch
 }
 
@@ -66,12 +67,19 @@ fn figures_equal_llcs_on_every_kind_of_target() {
         ("--target=bpf -mcpu=v3", "-mcpu=v3"),
     ] {
         let scratch = compiled(BUSY, clang);
-        let remarks = Remarks::of(&scratch, &format!("-O2 {llc} a.ll"));
-        for options in ["-j1", "-j3", "-f busy", "-f globals"] {
-            assert_equals_llc(&scratch.functions(&format!("--measure {options} a.ll")), &remarks, clang);
+        let mut runs = ["-j1", "-j3", "-f busy", "-f globals"]
+            .map(|options| scratch.functions(&format!("--measure {options} a.ll")))
+            .concat();
+        runs.extend_from_slice(items(&scratch.ok("irlive explain --format json -f . a.ll").json()["functions"]));
+        if tools_compile_for(clang.split(['=', ' ']).nth(1).unwrap()) {
+            assert_equals_llc(&runs, &Remarks::of(&scratch, &format!("-O2 {llc} a.ll")), clang);
         }
-        let traced = scratch.ok("irlive explain --format json -f . a.ll").json();
-        assert_equals_llc(items(&traced["functions"]), &remarks, clang);
+        for function in &runs {
+            let first = runs.iter().find(|other| other["name"] == function["name"]).unwrap();
+            for field in ["spills", "reloads", "stack_bytes"] {
+                assert_eq!(function["measured"][field], first["measured"][field], "{} {clang}", function["name"]);
+            }
+        }
         let busy = &scratch.functions("--measure -f busy a.ll")[0]["measured"];
         assert!(
             busy["spill_bytes"].as_u64() > Some(0) && busy["variable_bytes"].as_u64() >= Some(20),
@@ -91,9 +99,11 @@ fn overrides_and_levels_reach_the_code_generator() {
         ("--target mips64-linux --cpu mips64r2 --opt-level 1", "-O1 -mtriple=mips64-linux -mcpu=mips64r2", false),
         ("--target i686-linux --opt-level 3", "-O3 -mtriple=i686-linux", true),
     ] {
-        let remarks = Remarks::of(&scratch, &format!("{llc} a.ll"));
-        assert_eq!(remarks.spills("f"), spills, "{llc}");
-        assert_equals_llc(&scratch.functions(&format!("--measure {ours} a.ll")), &remarks, ours);
+        let found = scratch.functions(&format!("--measure {ours} a.ll"));
+        assert_eq!(found[0]["measured"]["spills"].as_u64().unwrap() > 0, spills, "{ours}");
+        if tools_compile_for(ours.split(' ').nth(1).unwrap()) {
+            assert_equals_llc(&found, &Remarks::of(&scratch, &format!("{llc} a.ll")), ours);
+        }
     }
     scratch
         .run("irlive --measure --target powerpc64 --cpu nonsense a.ll")
@@ -225,7 +235,9 @@ fn bpf_frames_are_given_with_their_limit() {
     let ran =
         scratch.run("irlive --measure --format json a.ll").exits(2).complains(&["limit of 512", "BPF stack limit"]);
     let found = functions(&ran.json());
-    assert_equals_llc(&found, &Remarks::of(&scratch, "-O2 -mcpu=v3 a.ll"), "");
+    if tools_compile_for("bpf") {
+        assert_equals_llc(&found, &Remarks::of(&scratch, "-O2 -mcpu=v3 a.ll"), "");
+    }
     // 72 results and 4 preserved registers.
     assert_eq!(found[1]["measured"]["uncounted"]["spills"], 68);
     scratch.run("irlive check --max-spills 0 a.ll").exits(2).prints(&["the spill count is 68"]);
@@ -234,10 +246,12 @@ fn bpf_frames_are_given_with_their_limit() {
 #[test]
 fn kernels_have_llcs_resources_and_budgets() {
     let scratch = case("gpu-work-group.cl", "--target=amdgcn-amd-amdhsa -mcpu=gfx908 -nogpulib");
-    let (found, remarks) =
-        (scratch.functions("--measure -f ^(group|waves) a.ll"), Remarks::of(&scratch, "-O2 -mcpu=gfx908 a.ll"));
-    assert_equals_llc(&found, &remarks, "");
-    assert_resources(&found, &remarks);
+    let found = scratch.functions("--measure -f ^(group|waves) a.ll");
+    if tools_compile_for("amdgcn-amd-amdhsa") {
+        let remarks = Remarks::of(&scratch, "-O2 -mcpu=gfx908 a.ll");
+        assert_equals_llc(&found, &remarks, "");
+        assert_resources(&found, &remarks);
+    }
     let failing = |budget: &str| {
         let verdict =
             scratch.run(&format!("irlive check --format json -f ^(group|waves) {budget} a.ll")).exits(1).json();
@@ -272,9 +286,12 @@ fn a_kernel_measured_alone_counts_its_callees() {
         kernel void caller(global float *p) { volatile local float shared[64]; shared[3] = *p; helper(p); }
         kernel void other(global float *p) { *p = 1; }";
     let scratch = Scratch::with("a.cl", source);
-    scratch.ok("clang-N -O2 -S -emit-llvm --target=amdgcn-amd-amdhsa -mcpu=gfx908 -nogpulib a.cl");
+    scratch
+        .ok(&format!("{} -O2 -S -emit-llvm --target=amdgcn-amd-amdhsa -mcpu=gfx908 -nogpulib a.cl", clang_for_gpus()));
     let found = scratch.functions("--measure -f ^caller$ a.ll");
-    assert_resources(&found, &Remarks::of(&scratch, "-O2 -mcpu=gfx908 a.ll"));
+    if tools_compile_for("amdgcn-amd-amdhsa") {
+        assert_resources(&found, &Remarks::of(&scratch, "-O2 -mcpu=gfx908 a.ll"));
+    }
     assert!(found[0]["measured"]["gpu"]["vgprs"].as_u64() > Some(40));
 }
 

@@ -51,7 +51,7 @@ fn variables_have_their_source_names() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc writes LLVM 22")]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn a_line_of_the_standard_library_names_its_crate() {
     let source = "#[no_mangle] pub fn f(v: &mut Vec<f64>, x: f64) { v.push(x) }";
     Scratch::with("a.rs", source).ok("irlive explain a.rs -- -O --crate-type=lib").prints(&["(alloc)"]);

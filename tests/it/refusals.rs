@@ -30,11 +30,10 @@ fn damaged_bitcode_names_its_producer() {
     let mut bitcode = scratch.bytes("a.bc");
     bitcode[44..80].fill(0xFF);
     scratch.write("a.bc", bitcode);
-    scratch.run("irlive a.bc").exits(2).complains(&[
-        "a.bc",
-        &format!("written by LLVM{}", irlive::LLVM_VERSION),
-        "damaged",
-    ]);
+    // The tools can be of another patch release than the linked libraries.
+    let said = scratch.ok("llvm-as-N --version").out;
+    let version = said.split("LLVM version ").nth(1).unwrap().split_whitespace().next().unwrap();
+    scratch.run("irlive a.bc").exits(2).complains(&["a.bc", &format!("written by LLVM{version}"), "damaged"]);
 }
 
 #[test]

@@ -15,6 +15,22 @@ pub fn llvm_major() -> u32 {
     irlive::LLVM_VERSION.split('.').next().unwrap().parse().unwrap()
 }
 
+/// Whether `llc-N` and `clang-N` can generate code for a target. It says so when they cannot, for the caller
+/// then skips a comparison. Only LLVM 23 may lack a back end, since its wheels have x86 alone.
+pub fn tools_compile_for(triple: &str) -> bool {
+    let is_x86 = triple.starts_with("x86_64") || triple.starts_with("i686");
+    if llvm_major() < 23 || is_x86 || Scratch::new().run(&format!("llc-N -mtriple={triple}")).code == Some(0) {
+        return true;
+    }
+    eprintln!("skipped for {triple}: llc-{} has no back end for it", llvm_major());
+    false
+}
+
+/// A clang with no back end for a GPU optimises its code as for no target, into IR that `llc` can fail on.
+pub fn clang_for_gpus() -> &'static str {
+    if tools_compile_for("amdgcn-amd-amdhsa") { "clang-N" } else { "clang-22" }
+}
+
 pub fn fixture(name: &str) -> String {
     format!("{}/llvm-fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
@@ -119,8 +135,10 @@ impl Scratch {
     pub fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace().map(|word| word.strip_prefix('@').map_or(word.to_owned(), fixture));
         let program = words.next().unwrap();
-        let program =
-            if program == "irlive" { IRLIVE.into() } else { program.replace("-N", &format!("-{}", llvm_major())) };
+        // The wheels of LLVM 23 lack these.
+        let is_borrowed = llvm_major() == 23 && ["FileCheck-N", "llvm-cat-N", "llvm-stress-N"].contains(&&*program);
+        let version = if is_borrowed { 22 } else { llvm_major() };
+        let program = if program == "irlive" { IRLIVE.into() } else { program.replace("-N", &format!("-{version}")) };
         let mut command = Command::new(program);
         command
             .args(words)
