@@ -6,13 +6,18 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::Driver;
+use super::clang::checkout::real;
+use super::clang::words::{self, Flag};
+use super::clang::{find, language};
 use crate::error::Error;
 use crate::input::text;
 use crate::paths;
 
 const LAUNCHERS: [&str; 9] = ["ccache", "sccache", "distcc", "icecc", "icerun", "buildcache", "gomacc", "env", "time"];
-/// One that is deeper includes itself.
-const DEEPEST_RESPONSE_FILE: usize = 16;
+/// What follows one of these is another command.
+const SHELL_OPERATORS: [&str; 4] = ["&&", "||", ";", "|"];
+/// These hold no C, whatever their command says.
+const OTHER_EXTENSIONS: [&str; 9] = ["s", "asm", "rc", "f", "f90", "for", "swift", "rs", "d"];
 
 #[derive(Deserialize)]
 struct Written {
@@ -22,17 +27,44 @@ struct Written {
     command: Option<String>,
 }
 
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Entry {
+    /// The folder of the database. Like the other paths, it is absolute.
+    pub build: PathBuf,
     pub directory: PathBuf,
-    /// Absolute.
     pub file: PathBuf,
-    /// The compiler and its arguments, or why they cannot be read.
-    pub command: Result<Vec<String>, String>,
+    /// Or why it cannot be read.
+    pub command: Result<Command, String>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Command {
+    pub program: String,
+    /// With those of its response files and configuration files. They are not judged yet.
+    pub flags: Vec<Flag>,
+    /// The entry's file as the command names it, which decides where `#include "..."` looks.
+    pub source: PathBuf,
+    /// What `-x` says of the source.
+    pub language: Option<String>,
 }
 
 impl Entry {
     pub fn name(&self) -> String {
         paths::shorten(&self.file)
+    }
+
+    pub fn language(&self) -> Option<&str> {
+        self.command.as_ref().ok()?.language.as_deref()
+    }
+
+    /// In doubt it has, so that it ends as an error and not as a note.
+    fn has_code(&self) -> bool {
+        let Ok(command) = &self.command else {
+            let extension = self.file.extension().unwrap_or_default();
+            return !OTHER_EXTENSIONS.iter().any(|other| extension.eq_ignore_ascii_case(other));
+        };
+        let is_c_to_cl = |flag: &Flag| ["/TP", "/TC", "-TP", "-TC"].contains(&flag[0].as_str());
+        language::is_code(self.language(), &command.source) || command.flags.iter().any(is_c_to_cl)
     }
 }
 
@@ -40,9 +72,13 @@ pub(super) fn is_launcher(program: &Path) -> bool {
     program.file_stem().is_some_and(|name| LAUNCHERS.iter().any(|launcher| name == *launcher))
 }
 
-/// `build` is the file or its folder. `wanted` are files or folders; none stands for all.
-pub(super) fn read(driver: &Driver, build: &Path, wanted: &[PathBuf]) -> Result<Vec<Entry>, Error> {
-    let path = if build.is_file() { build.to_owned() } else { build.join("compile_commands.json") };
+/// `build` is the file or its folder.
+fn file_of(build: &Path) -> PathBuf {
+    if build.is_file() { build.to_owned() } else { build.join("compile_commands.json") }
+}
+
+pub(super) fn read(build: &Path) -> Result<Vec<Entry>, Error> {
+    let path = file_of(build);
     let refuse = |message| Error::new(path.display().to_string(), message);
     let json = text::read_to_string(&path).map_err(|cause| {
         refuse(format!(
@@ -53,12 +89,21 @@ pub(super) fn read(driver: &Driver, build: &Path, wanted: &[PathBuf]) -> Result<
         line: Some(error.line() as u32),
         ..refuse(format!("not a compilation database: {error}"))
     })?;
-    let mut entries: Vec<_> = written.into_iter().map(|entry| entry.resolve(path.parent().unwrap_or(build))).collect();
+    let folder = resolve(&paths::absolute("."), path.parent().unwrap_or(build));
+    Ok(written.into_iter().map(|entry| entry.resolve(&folder)).collect())
+}
 
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| paths::absolute(path));
+/// The entries to compile, each once. `wanted` are files or folders; none stands for all.
+pub(super) fn select<'a>(
+    driver: &Driver,
+    build: &Path,
+    entries: &'a [Entry],
+    wanted: &[PathBuf],
+) -> Result<Vec<&'a Entry>, Error> {
+    let refuse = |message| Error::new(file_of(build).display().to_string(), message);
+    let mut is_kept = vec![wanted.is_empty(); entries.len()];
     if !wanted.is_empty() {
         let files: Vec<_> = entries.iter().map(|entry| real(&entry.file)).collect();
-        let mut is_kept = vec![false; entries.len()];
         for name in wanted {
             let full = real(name);
             // A name that is no path from here may still be the end of one.
@@ -71,9 +116,9 @@ pub(super) fn read(driver: &Driver, build: &Path, wanted: &[PathBuf]) -> Result<
             }
             is_kept.iter_mut().zip(&files).for_each(|(is_kept, file)| *is_kept |= matches(file));
         }
-        entries = entries.into_iter().zip(is_kept).filter_map(|(entry, is_kept)| is_kept.then_some(entry)).collect();
     }
-    let others: Vec<_> = entries.extract_if(.., |entry| !entry.is_for_clang()).collect();
+    let kept = entries.iter().zip(is_kept).filter_map(|(entry, is_kept)| is_kept.then_some(entry));
+    let (mut entries, others): (Vec<_>, Vec<_>) = kept.partition(|entry| entry.has_code());
     if let Some(first) = others.first() {
         driver.note(format!(
             "left out {} entry(s) that are no C or C++ source, such as {}",
@@ -82,47 +127,49 @@ pub(super) fn read(driver: &Driver, build: &Path, wanted: &[PathBuf]) -> Result<
         ));
     }
     let mut seen = HashSet::new();
-    entries.retain(|entry| seen.insert((entry.directory.clone(), entry.file.clone(), entry.command.clone())));
+    entries.retain(|&entry| seen.insert(entry));
     if entries.is_empty() { Err(refuse("it has no C or C++ file to compile".into())) } else { Ok(entries) }
 }
 
+/// `name` from `directory`, without `..`. Links stay as they are, unless a `..` leads out of one.
+pub(super) fn resolve(directory: &Path, name: &Path) -> PathBuf {
+    let joined = directory.join(name);
+    let spelled = paths::absolute(&joined);
+    if spelled == joined || !joined.exists() || real(&spelled) == real(&joined) {
+        return spelled;
+    }
+    match (joined.parent(), joined.file_name()) {
+        (Some(folder), Some(name)) => real(folder).join(name),
+        _ => real(&joined),
+    }
+}
+
 impl Written {
-    fn resolve(self, base: &Path) -> Entry {
-        let directory = paths::absolute(base.join(self.directory));
+    fn resolve(self, build: &Path) -> Entry {
+        let directory = resolve(build, &self.directory);
+        let file = resolve(&directory, &self.file);
         let words = self.arguments.or_else(|| shlex::split(&self.command?));
-        let command =
-            words.ok_or_else(|| "its entry has no command, or one with an open quote".to_owned()).and_then(|words| {
-                let is_prefix = |word: &String| {
-                    is_launcher(Path::new(word)) || (word.contains('=') && !word.starts_with(['-', '/']))
-                };
-                expand_response_files(words.into_iter().skip_while(is_prefix).collect(), &directory, 0)
-            });
-        Entry { file: paths::absolute(directory.join(self.file)), directory, command }
+        let words = words.ok_or_else(|| "its entry has no command, or one with an open quote".to_owned());
+        let command = words.and_then(|words| Command::read(&words, &directory, &file));
+        Entry { build: build.to_owned(), directory, file, command }
     }
 }
 
-impl Entry {
-    fn is_for_clang(&self) -> bool {
-        let words = self.command.as_deref().unwrap_or_default();
-        let is_header =
-            words.iter().any(|word| word.ends_with("-header") && !word.starts_with("-f") || word == "-emit-pch");
-        let is_nvcc = words.first().is_some_and(|program| paths::file_name(program).starts_with("nvcc"));
-        super::is_for_clang(&self.file) && !is_header && !is_nvcc
-    }
-}
+impl Command {
+    fn read(words: &[String], directory: &Path, file: &Path) -> Result<Self, String> {
+        let is_prefix =
+            |word: &&String| is_launcher(Path::new(word)) || (word.contains('=') && !word.starts_with(['-', '/']));
+        let mut words =
+            words.iter().skip_while(is_prefix).take_while(|word| !SHELL_OPERATORS.contains(&word.as_str())).cloned();
+        let program = words.next().ok_or("its entry has an empty command")?;
+        let homes = find::installed(&program, directory).map(|path| find::homes(&path)).unwrap_or_default();
+        let flags = words::read(&Vec::from_iter(words), directory, &homes)?;
 
-pub(super) fn expand_response_files(words: Vec<String>, directory: &Path, depth: usize) -> Result<Vec<String>, String> {
-    let mut expanded = Vec::new();
-    for word in words {
-        let Some(name) = word.strip_prefix('@') else {
-            expanded.push(word);
-            continue;
-        };
-        let contents =
-            text::read_to_string(&directory.join(name)).map_err(|cause| format!("response file {name}: {cause}"))?;
-        let inner = shlex::split(&contents.replace('\r', " ")).filter(|_| depth < DEEPEST_RESPONSE_FILE);
-        let inner = inner.ok_or_else(|| format!("response file {name} has an open quote, or includes itself"))?;
-        expanded.extend(expand_response_files(inner, directory, depth + 1)?);
+        let real_file = real(file);
+        let is_source = |word: &str| real(&directory.join(word)) == real_file;
+        let named = flags.iter().find(|flag| language::is_input(flag) && is_source(&flag[0]));
+        let source = named.map_or_else(|| file.to_owned(), |flag| resolve(directory, Path::new(&flag[0])));
+        let language = language::named(&flags, is_source);
+        Ok(Self { program, flags, source, language })
     }
-    Ok(expanded)
 }

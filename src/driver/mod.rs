@@ -3,7 +3,6 @@
 mod cache;
 pub(crate) mod cargo;
 mod clang;
-mod clang_flags;
 mod database;
 mod dependencies;
 mod rustc;
@@ -24,7 +23,10 @@ use crate::input::{Build, Source, Unit, advice};
 use crate::progress::Progress;
 use cache::Cache;
 
-const CLANG_EXTENSIONS: [&str; 13] = ["c", "cc", "cp", "cpp", "cxx", "c++", "C", "m", "mm", "cl", "clcpp", "hip", "cu"];
+const CLANG_EXTENSIONS: [&str; 28] = [
+    "c", "cc", "cp", "cpp", "cxx", "c++", "C", "CC", "CPP", "CXX", "C++", "cppm", "ccm", "cxxm", "c++m", "ixx", "mpp",
+    "i", "ii", "m", "mm", "M", "mi", "mii", "cl", "clcpp", "hip", "cu",
+];
 /// Enough of a compiler's complaints to act on.
 const MOST_ERROR_LINES: usize = 40;
 
@@ -99,14 +101,11 @@ impl Driver {
 
     /// The entries of a compilation database, or only those for `files`.
     pub fn compile_database(&self, build: &Path, files: &[PathBuf]) -> Result<Vec<Result<Unit, Error>>, Error> {
-        let entries = database::read(self, build, files)?;
-        let rejected = Mutex::default();
-        let units =
-            self.in_parallel(&entries, database::Entry::name, |entry| clang::compile_entry(self, entry, &rejected));
-        let rejected = rejected.into_inner().unwrap_or_else(PoisonError::into_inner);
-        if !rejected.is_empty() {
-            self.note(format!("left out the flags that clang rejects: {}", Vec::from_iter(rejected).join(" ")));
-        }
+        let entries = database::read(build)?;
+        let wanted = database::select(self, build, &entries, files)?;
+        let project = clang::Project::new(self, &entries);
+        let units = self.in_parallel(&wanted, |entry| entry.name(), |entry| project.compile(entry));
+        project.finish();
         Ok(units)
     }
 

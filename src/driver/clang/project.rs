@@ -1,0 +1,159 @@
+//! Turns the entries of a compilation database into invocations, and compiles them.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::checkout::{Checkout, real};
+use super::invocation::Invocation;
+use super::judge::Judge;
+use super::modules::Modules;
+use super::tables::lists;
+use super::words::{self, Flag, last_value};
+use super::{add_typed_flags, cross, describe, find, language, typed_flags};
+use crate::driver::Driver;
+use crate::driver::database::Entry;
+use crate::input::Build;
+use crate::paths;
+
+/// The entries of one compilation database, and the flags that had to be left out of them.
+pub(in crate::driver) struct Project<'a> {
+    driver: &'a Driver,
+    modules: Modules<'a>,
+    refused: Mutex<BTreeSet<String>>,
+    rejected: Mutex<BTreeSet<String>>,
+}
+
+impl<'a> Project<'a> {
+    pub fn new(driver: &'a Driver, entries: &'a [Entry]) -> Self {
+        Self { driver, modules: Modules::among(entries), refused: Mutex::default(), rejected: Mutex::default() }
+    }
+
+    pub fn compile(&self, entry: &Entry) -> Result<(PathBuf, Build), String> {
+        let mut invocation = self.prepare(entry)?;
+        self.modules.supply(self.driver, &mut invocation, &|entry| self.prepare(entry))?;
+        // CMake fetches dependencies into `_deps`, and compiles them with the project.
+        let is_fetched =
+            entry.file.ancestors().any(|folder| folder.ends_with("_deps") && !entry.build.starts_with(folder));
+        let build = describe(&invocation, !is_fetched);
+        if build.level == '0' {
+            self.driver.note("the build does not optimise; configure a release build, or add `-- -O2`".into());
+        }
+        let product = invocation.to_bitcode(self.driver)?;
+        self.rejected.lock().unwrap_or_else(PoisonError::into_inner).extend(product.rejected);
+        Ok((product.file, build))
+    }
+
+    /// Names the flags that were left out.
+    pub fn finish(self) {
+        let unsafe_flags = "flags that may write files, run programs or load plugins (give one after `--` to allow it)";
+        for (flags, kind) in [(self.refused, unsafe_flags), (self.rejected, "the flags that clang rejects")] {
+            let flags = Vec::from_iter(flags.into_inner().unwrap_or_else(PoisonError::into_inner));
+            if !flags.is_empty() {
+                self.driver.note(format!("left out {kind}: {}", flags.join(" ")));
+            }
+        }
+    }
+
+    fn prepare(&self, entry: &Entry) -> Result<Invocation, String> {
+        let (driver, command) = (self.driver, entry.command.as_ref()?);
+        let name = paths::file_name(&command.program).trim_end_matches(".exe");
+        refuse_other_dialects(name, &command.flags)?;
+        let checkout = Checkout::of_entry(entry);
+        let own = match driver.settings.compiler {
+            None => find::of_build(driver, &command.program, &entry.directory, &checkout),
+            Some(_) => None,
+        };
+        let clang = own.clone().map_or_else(|| find::newest(driver, &checkout), Ok)?;
+        let installed = find::installed(&command.program, &entry.directory);
+        let is_same = installed.as_ref().is_some_and(|installed| real(installed) == real(&clang));
+        let typed = typed_flags(driver, &clang, &entry.directory)?;
+        let language = language::named(&typed, |_| false)
+            .or_else(|| command.language.clone())
+            .or_else(|| language::implied(&command.source));
+
+        let mut flags = command.flags.clone();
+        if !is_same {
+            flags.splice(..0, default_configuration(installed.as_deref(), name, &entry.directory)?);
+        }
+        // A clang that runs under the build's name for it knows what that name implies.
+        if !clang.ends_with(name) {
+            let is_cpp = name.contains("++") || language::is_cpp(language.as_deref(), &command.source);
+            let implied = cross::implied(name, installed.as_deref(), &[&flags[..], &typed].concat(), is_cpp)?;
+            flags = [implied.before, flags, implied.after].concat();
+        }
+        if !is_same && (own.is_none() || installed.is_some()) {
+            let is_withheld = name.contains("clang") && installed.is_some_and(|path| checkout.may_hold(&path));
+            let why = if is_withheld { "; a compiler inside the project runs only if --compiler names it" } else { "" };
+            let stand_in = paths::file_name(&clang.to_string_lossy()).to_owned();
+            driver.note(format!(
+                "the build uses {name}, so these are the answers of {stand_in}, which stands in for it{why}"
+            ));
+        }
+
+        flags.retain(|flag| !language::is_input(flag) && !flag[0].starts_with("-x"));
+        drop_precompiled_header(&mut flags);
+        let runs_tools = language::is_offloaded(language.as_deref(), &command.source)
+            || mentions_gpu(&clang.to_string_lossy())
+            || flags.iter().chain(&typed).flatten().any(|word| !word.contains('/') && mentions_gpu(word));
+        let judged = Judge::new(&clang, &driver.cache, &entry.directory, &checkout, runs_tools).of_build(&flags);
+        let is_typed = |flag: &String| typed.concat().join(" ").contains(flag);
+        let refused = judged.refused.into_iter().filter(|flag| !is_typed(flag));
+        self.refused.lock().unwrap_or_else(PoisonError::into_inner).extend(refused);
+        let mut invocation = Invocation {
+            clang,
+            directory: entry.directory.clone(),
+            source: command.source.clone(),
+            language,
+            flags: judged.kept,
+            wants_debug_info: true,
+            is_lenient: true,
+            required: Vec::new(),
+            search_path: checkout.search_path(),
+        };
+        add_typed_flags(driver, &mut invocation, typed, &checkout)?;
+        Ok(invocation)
+    }
+}
+
+fn refuse_other_dialects(name: &str, flags: &[Flag]) -> Result<(), String> {
+    if lists("cl CL clang-cl* icl icx-cl", name) || last_value(flags, "--driver-mode=") == Some("cl") {
+        Err("it is compiled with cl's flags, which irlive does not read; give it IR from `clang-cl -flto`".into())
+    } else if name.starts_with("nvcc") {
+        Err("it is compiled with nvcc's flags, which irlive does not read; name the other files or folders".into())
+    } else if flags.iter().any(|flag| flag[0] == "-cc1") {
+        Err("its entry runs `clang -cc1`, whose flags irlive does not read".into())
+    } else {
+        Ok(())
+    }
+}
+
+/// What the build's clang would read from beside itself, for the one that stands in for it.
+fn default_configuration(installed: Option<&Path>, name: &str, directory: &Path) -> Result<Vec<Flag>, String> {
+    let Some(compiler) = installed.filter(|_| name.contains("clang")).map(real) else { return Ok(Vec::new()) };
+    let mode = if name.contains("++") { "clang++" } else { "clang" };
+    let file =
+        [name, mode].map(|stem| compiler.with_file_name(format!("{stem}.cfg"))).into_iter().find(|path| path.is_file());
+    words::read(
+        &Vec::from_iter(file.map(|file| format!("--config={}", file.display()))),
+        directory,
+        &find::homes(&compiler),
+    )
+}
+
+fn mentions_gpu(word: &str) -> bool {
+    ["offload", "openmp-target", "sycl", "hipstdpar", "gpu", "amdgcn", "nvptx", "spirv"]
+        .iter()
+        .any(|part| word.contains(part))
+}
+
+/// A precompiled header may not be built yet, and CMake names its source too.
+fn drop_precompiled_header(flags: &mut Vec<Flag>) {
+    if !flags.iter().flatten().any(|word| word == "-include") {
+        return;
+    }
+    while let Some(position) = flags.iter().position(|flag| flag.iter().any(|word| word == "-include-pch")) {
+        let has_wrapped_value = flags[position][0] == "-Xclang" && position + 1 < flags.len();
+        flags.drain(position..=position + usize::from(has_wrapped_value));
+    }
+}
