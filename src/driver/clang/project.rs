@@ -46,7 +46,7 @@ impl<'a> Project<'a> {
 
     /// Names the flags that were left out.
     pub fn finish(self) {
-        let unsafe_flags = "flags that may write files, run programs or load plugins (give one after `--` to allow it)";
+        let unsafe_flags = "plugins and other flags that are not known to be safe (give one after `--` to allow it)";
         for (flags, kind) in [(self.refused, unsafe_flags), (self.rejected, "the flags that clang rejects")] {
             let flags = Vec::from_iter(flags.into_inner().unwrap_or_else(PoisonError::into_inner));
             if !flags.is_empty() {
