@@ -51,6 +51,9 @@ fn kernels_compile_from_opencl_and_hip() {
         "k.cl -- --target=amdgcn-amd-amdhsa -mcpu=gfx908 -nogpulib",
         "k.hip -- --offload-arch=gfx90a -nogpuinc -nogpulib",
     ] {
+        if arguments.starts_with("k.hip") && !crate::support::tools_compile_for("amdgcn-amd-amdhsa") {
+            continue;
+        }
         assert!(
             functions(&report(&scratch, arguments))[0]["measured"]["gpu"]["occupancy"].as_u64() >= Some(8),
             "{arguments}"
@@ -137,7 +140,9 @@ fn the_cmake_project_spills_where_its_build_does() {
     let table = scratch.ok("irlive -p build --all").complains(&["left out", "--scope all"]).out;
     assert_eq!(table.matches("dsp::filter<float>\n").count(), 1, "{table}");
     let all = scratch.ok("irlive -p build --all --scope all --format markdown").out;
-    assert!(all.lines().all(|line| line.len() < 300), "{all}");
+    // The wheel's clang 23 uses libc++, whose names have more underscores to escape.
+    let longest = if all.contains("(libc++)") { 350 } else { 300 };
+    assert!(all.lines().all(|line| line.len() < longest), "{all}");
     let verdict = scratch.run("irlive check -p build --format json --max-spills 0 -f ^dsp::filter").exits(1).json();
     assert_eq!(items(&verdict["diagnostics"]).len(), 1);
     assert_eq!(scratch.ok("irlive explain -p build -f ^dsp::filter").out.matches(" spills on ").count(), 1);
