@@ -118,8 +118,8 @@ pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
-    BlockReport, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place,
-    RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,
+    BlockReport, CodeGenerator, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured,
+    ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,
 };
 pub use target::{Class, Target, TripleSource};
 pub use view::{Explanation, SpilledSlot};

@@ -19,6 +19,10 @@ pub(crate) struct Plan {
     pub origins: Origins,
     /// Measure without the code generator's own hoisting out of loops.
     pub stops_machine_hoisting: bool,
+    /// Measure with the register allocator that `-regalloc=basic` chooses.
+    pub uses_basic_allocator: bool,
+    /// Where the compiler has given its figures, do not look for the places of the spills.
+    pub skips_places: bool,
     /// A file that keeps measurements for the next run.
     pub cache: Option<OsString>,
     /// Set in a process that exits after this input, where freeing is wasted work.

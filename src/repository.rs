@@ -14,6 +14,10 @@ static ROOT: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
     checkout.into_iter().chain(named).find(|root| root.is_absolute() && here.starts_with(root))
 });
 
+pub(crate) fn root() -> Option<&'static Path> {
+    ROOT.as_deref()
+}
+
 /// Whether a source file is one of the repository's. Outside any, that is whatever is no library's.
 pub(crate) fn holds(file: &str) -> bool {
     !file.is_empty()

@@ -34,6 +34,11 @@ impl<'a> Triple<'a> {
         android.is_some_and(is_old) || self.mentions(&["openbsd", "cygwin", "cygnus", "ohos", "liteos"])
     }
 
+    /// Whether LLVM allocates registers for it.
+    pub fn has_registers(self) -> bool {
+        !["wasm", "nvptx", "spir", "dxil"].iter().any(|start| self.0.starts_with(start))
+    }
+
     pub fn is_gpu(self) -> bool {
         matches!(self.architecture(), "amdgcn" | "nvptx" | "nvptx64")
     }

@@ -30,9 +30,12 @@ pub(super) fn problems<'a>(
             problems.extend(budget.map(|_| problem(Rule::NotMeasured, missing(figure, function))));
             continue;
         };
-        let is_reestimated =
-            figure.basis() == Basis::Estimated && old.is_some_and(|old| is_same_code_in_older_model(old, function));
-        let before = if is_reestimated { Some(now) } else { old.and_then(|old| figure.whole(old)) };
+        let is_corrected = old.is_some_and(|old| match figure.basis() {
+            Basis::Estimated => is_same_code_in_older_model(old, function),
+            Basis::Measured => is_same_code_in_other_generator(old, function),
+            Basis::Exact => false,
+        });
+        let before = if is_corrected { Some(now) } else { old.and_then(|old| figure.whole(old)) };
         let got_worse = before.filter(|&before| tolerance.is_exceeded(before, figure.worsening(before, now)));
         let breaks = |budget: u64, value: u64| figure.worsening(budget, value) > 0;
         // What was over budget already passes until it gets worse.
@@ -48,7 +51,8 @@ pub(super) fn problems<'a>(
     }
     let starts_to_spill = old.is_some_and(|old| {
         let is_measured = old.measured().is_some() && function.measured().is_some();
-        spills_of(old, function) == [false, true] && (is_measured || !is_same_code_in_older_model(old, function))
+        let is_corrected = if is_measured { is_same_code_in_other_generator } else { is_same_code_in_older_model };
+        spills_of(old, function) == [false, true] && !is_corrected(old, function)
     });
     problems.extend(regression(function, worsened, starts_to_spill));
     problems
@@ -57,6 +61,15 @@ pub(super) fn problems<'a>(
 /// A baseline with no verdicts had a model that has since been corrected, which is no fault of the code.
 fn is_same_code_in_older_model(old: &FunctionReport, new: &FunctionReport) -> bool {
     old.verdict.is_none() && new.verdict.is_some() && !old.fingerprint.is_empty() && old.fingerprint == new.fingerprint
+}
+
+/// A baseline that does not say whose figures it has took them from irlive's code generator, not the compiler's.
+fn is_same_code_in_other_generator(old: &FunctionReport, new: &FunctionReport) -> bool {
+    let is_older = old.measured().is_some_and(|measured| measured.from.is_none());
+    is_older
+        && new.measured().is_some_and(Measured::is_from_compiler)
+        && !old.fingerprint.is_empty()
+        && old.fingerprint == new.fingerprint
 }
 
 /// Leads with what matters most, and points there.
@@ -123,6 +136,9 @@ pub(super) fn unknown_spills<'a>(
 
 fn missing(figure: Figure, function: &FunctionReport) -> String {
     let reason = match (function.unmeasured, function.measured()) {
+        _ if function.without_ir && figure.basis() != Basis::Measured => {
+            "its compiler is too new for irlive to read the IR"
+        }
         (Some(unmeasured), _) => unmeasured.reason(),
         (None, Some(_)) => "LLVM gives no number for it",
         (None, None) => "the report was made without measuring",

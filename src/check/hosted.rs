@@ -15,7 +15,7 @@ impl<'a> Verdict<'a> {
         diagnostics.sort_by_key(|diagnostic| {
             let kind = match diagnostic.id {
                 Rule::InvalidInput | Rule::NotMeasured => 0,
-                Rule::Finding(lint) if lint.rule().default != Level::Allow => 1,
+                Rule::Finding(lint) if lint.is_on_by_default() => 1,
                 Rule::Regression | Rule::OverBudget => 2,
                 Rule::Finding(_) => 3,
             };

@@ -7,7 +7,7 @@ mod policy;
 mod rule;
 
 use std::collections::{HashMap, HashSet};
-use std::hash::Hasher;
+use std::hash::{Hash, Hasher};
 
 pub use policy::Policy;
 pub(crate) use policy::{Limits, Tolerance};
@@ -235,16 +235,16 @@ impl<'a> Gate<'a> {
         old: Option<&FunctionReport>,
         limits: &Limits,
     ) {
-        let mut known: HashMap<_, u32> = HashMap::new();
-        for finding in old.iter().flat_map(|old| &old.findings) {
-            *known.entry(identity(finding)).or_default() += 1;
+        let is_shown = |finding: &&FindingReport| limits.level(finding.id) != Level::Allow;
+        let mut findings: Vec<_> = function.findings.iter().filter(is_shown).collect();
+        let mut known: Vec<_> = old.iter().flat_map(|old| &old.findings).collect();
+        drop_pairs(&mut findings, &mut known, |finding, _| identity(finding));
+        if module.compiled_by.is_some() {
+            // Whether a variable has its source name depends on the debug info that the run asked for.
+            drop_pairs(&mut findings, &mut known, |finding, is_old| (finding.id, finding.has_ir_name() == is_old));
         }
-        for finding in function.findings.iter().filter(|finding| limits.level(finding.id) != Level::Allow) {
+        for finding in findings {
             let (lint, subject) = identity(finding);
-            if let Some(count) = known.get_mut(&(lint, subject)).filter(|count| **count > 0) {
-                *count -= 1;
-                continue;
-            }
             let id = Rule::Finding(lint);
             let message = if finding.message.is_empty() { id.summary().to_owned() } else { finding.message.clone() };
             self.add(
@@ -349,9 +349,23 @@ impl<'a> Gate<'a> {
     }
 }
 
+/// Takes out of both lists each new finding that has an old one with its key. `key` is told whether a finding is old.
+fn drop_pairs<'key, 'new: 'key, 'old: 'key, Key: Eq + Hash>(
+    new: &mut Vec<&'new FindingReport>,
+    old: &mut Vec<&'old FindingReport>,
+    key: impl Fn(&'key FindingReport, bool) -> Key,
+) {
+    let mut unpaired: HashMap<_, Vec<_>> = HashMap::new();
+    for finding in old.drain(..) {
+        unpaired.entry(key(finding, true)).or_default().push(finding);
+    }
+    new.retain(|finding| unpaired.get_mut(&key(finding, false)).and_then(Vec::pop).is_none());
+    old.extend(unpaired.into_values().flatten());
+}
+
 /// A finding across builds. Compilers renumber `%7` and `%x.addr3` at any edit, so the digits at
 /// the end of an IR name do not count.
 fn identity(finding: &FindingReport) -> (Lint, &str) {
-    let is_ir_name = finding.subject.starts_with('%');
+    let is_ir_name = finding.has_ir_name();
     (finding.id, finding.subject.trim_end_matches(|letter: char| is_ir_name && letter.is_ascii_digit()))
 }

@@ -28,7 +28,7 @@ use invocation::Building;
 use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
-use crate::driver::rustc_wrapper;
+use crate::driver::rustc;
 use crate::engine::queries;
 use crate::error::Error;
 use crate::printable::to_stderr;
@@ -77,7 +77,7 @@ pub fn main() -> ExitCode {
         start_logging(verbosity.len());
         queries::serve(&query.to_string_lossy());
         return ExitCode::from(2);
-    } else if let Some(status) = rustc_wrapper::run_if_called(&arguments) {
+    } else if let Some(status) = rustc::wrapper::run_if_called(&arguments) {
         return status;
     }
     let (cli, building) = invocation::parse(&arguments);

@@ -1,6 +1,7 @@
 //! What goes to standard error beside the results.
 
 use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 use super::Stopped;
 use crate::engine::Answered;
@@ -9,7 +10,7 @@ use crate::liveness::Mode;
 use crate::llvm::{self, LLVM_VERSION};
 use crate::printable::{printable, to_stderr};
 use crate::render::text::count;
-use crate::report::{ModuleReport, Report, Unmeasured};
+use crate::report::{FunctionReport, ModuleReport, Report, Unmeasured};
 use crate::target::{Target, TripleSource};
 use crate::triple::Triple;
 
@@ -22,8 +23,12 @@ pub(super) fn warn(message: &str) {
     to_stderr(&format!("warning: {}", printable(message)));
 }
 
+/// Each is given once, although `diff` has two reports to remark on.
 pub(super) fn note(message: &str) {
-    to_stderr(&format!("note: {}", printable(message)));
+    static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if GIVEN.lock().unwrap_or_else(PoisonError::into_inner).insert(message.to_owned()) {
+        to_stderr(&format!("note: {}", printable(message)));
+    }
 }
 
 pub(super) fn errors(errors: &[Error]) {
@@ -58,14 +63,22 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
             "left out {functions} of system headers, the standard library and dependencies; --scope all keeps them"
         ));
     }
-    if !about_pressure {
-        return;
-    }
     let named = |matching: Vec<&ModuleReport>| match matching[..] {
         [] => None,
         [only] => Some(only.path.to_owned()),
         [first, ..] => Some(format!("{} (and {} more)", first.path, matching.len() - 1)),
     };
+    let without_ir: Vec<_> =
+        modules.iter().filter(|module| module.functions.iter().any(|function| function.without_ir)).collect();
+    if let Some((llvm, inputs)) = without_ir.first().and_then(|module| module.producer_llvm).zip(named(without_ir)) {
+        note(&format!(
+            "{inputs} is compiled with LLVM {llvm}, whose IR this irlive (LLVM {LLVM_VERSION}) cannot read. The figures \
+             are the compiler's own; liveness, the estimate, findings and the names of spilled values are left out."
+        ));
+    }
+    if !about_pressure {
+        return;
+    }
     let hosted: Vec<_> = modules.iter().filter(|module| module.triple_source == TripleSource::Host).collect();
     if let Some((first, inputs)) = hosted.first().copied().zip(named(hosted)) {
         note(&format!(
@@ -111,6 +124,9 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
     let foreign: Vec<_> = modules
         .iter()
         .filter(|module| module.producer_llvm.is_some_and(|major| major != llvm::major_version()))
+        .filter(|module| {
+            module.functions.iter().filter_map(FunctionReport::measured).any(|measured| !measured.is_from_compiler())
+        })
         .collect();
     if let Some((major, inputs)) = foreign.first().and_then(|module| module.producer_llvm).zip(named(foreign)) {
         note(&format!(

@@ -15,6 +15,8 @@ pub(super) fn run(session: &Session, inputs: &[PathBuf]) -> Result<Outcome, Stop
     notes::errors(&report.errors);
     let left_out = if has_saved {
         "A saved report has no IR; make the page from the IR to see it."
+    } else if report.functions().any(|(_, function)| function.without_ir) {
+        "The compiler is too new for this irlive to read its IR."
     } else {
         "To keep the page small, it has the IR of the worst functions only; use -f NAME to see another."
     };

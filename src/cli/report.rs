@@ -8,9 +8,8 @@ use super::args::RowLimit;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes, page};
-use crate::engine::queries::report::ReportQuery;
 use crate::engine::{Answered, Measuring};
-use crate::plan::Detail;
+use crate::lints::Lint;
 use crate::render::{csv, json, report};
 use crate::report::{FunctionReport, Ranking, Report, Sort};
 
@@ -52,21 +51,28 @@ impl Run for ReportArgs {
         } else if format == Format::Csv && self.loops {
             return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
         }
-        let (detail, for_people) = (if self.loops { Detail::Full } else { Detail::Figures }, self.rows.for_people());
+        let for_people = self.rows.for_people();
         match format {
             Format::Html => page::run(session, &self.inputs),
-            Format::Json => self.print(session, Detail::Full, json::pretty),
-            Format::Csv => self.print(session, detail, |found| {
+            Format::Json => self.print(session, Wanted::Everything, json::pretty),
+            Format::Csv => self.print(session, Wanted::Rows(self.rows.top), |found| {
                 csv::report(&self.ranking(found, self.rows.top), session.options().sets)
             }),
-            Format::Markdown => {
-                self.print(session, detail, |found| report::markdown(&self.ranking(found, for_people), self.loops))
-            }
-            Format::Text => self.print(session, detail, |found| {
+            Format::Markdown => self.print(session, Wanted::Rows(for_people), |found| {
+                report::markdown(&self.ranking(found, for_people), self.loops)
+            }),
+            Format::Text => self.print(session, Wanted::Rows(for_people), |found| {
                 report::text(&self.ranking(found, for_people), self.loops, session.screen())
             }),
         }
     }
+}
+
+/// What a format shows of the report.
+enum Wanted {
+    Everything,
+    /// The figures of at most so many functions.
+    Rows(Option<usize>),
 }
 
 impl ReportArgs {
@@ -87,11 +93,18 @@ impl ReportArgs {
     fn print(
         &self,
         session: &Session,
-        detail: Detail,
+        wanted: Wanted,
         render: impl FnOnce(&Report) -> String,
     ) -> Result<Outcome, Stopped> {
         let measuring = if self.sort == Some(Sort::Cost) { Measuring::Always } else { Measuring::IfCompiled };
-        let Answered { report, why_empty, .. } = session.ask(&ReportQuery { detail, measuring }, &self.inputs)?;
+        let input = session.input(&self.inputs)?;
+        let Answered { report, why_empty, .. } = session.with_engine(|engine| match wanted {
+            Wanted::Rows(limit) if !self.loops => {
+                engine.table(&input, measuring, |found| self.ranking(found, limit).rows)
+            }
+            Wanted::Rows(_) => engine.full_report(&input, measuring, |_| false),
+            Wanted::Everything => engine.full_report(&input, measuring, Lint::is_on_by_default),
+        })?;
         notes::on_report(&report, true);
         notes::errors(&report.errors);
         if let Some(reason) = why_empty.filter(|_| !report.modules.is_empty()) {

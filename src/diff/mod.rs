@@ -9,7 +9,9 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::pressure::ClassPressure;
-use crate::report::{Basis, CopyKey, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report};
+use crate::report::{
+    Basis, CopyKey, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
+};
 use crate::target::Class;
 use crate::triple::Triple;
 
@@ -23,6 +25,8 @@ pub struct Diff<'a> {
     pub unchanged: usize,
     /// How many pairs were compared by the estimate alone, because only one side was measured.
     pub measured_on_one_side: usize,
+    /// How many functions were not compared, because the code generator failed on one side.
+    pub not_compared: usize,
     /// How the CPU of the old side differs, if it does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cpu_difference: Option<String>,
@@ -80,8 +84,11 @@ impl<'a> Diff<'a> {
     pub(crate) fn new(old: &'a Report, new: &'a Report) -> Self {
         // Against a side that did not load, every function would seem to have come or gone.
         let are_loaded = !old.modules.is_empty() && !new.modules.is_empty();
-        let Matching { pairs, appeared, went } =
+        let Matching { mut pairs, appeared, went } =
             if are_loaded { match_functions(old, new) } else { Matching::default() };
+        // The estimate could say "fell" of a function whose missing measurement would say "rose".
+        let has_failed = |entry: &Entry| entry.function.unmeasured == Some(Unmeasured::Failed);
+        let not_compared = pairs.extract_if(.., |(old, new)| has_failed(old) || has_failed(new)).count();
         let mut changes: Vec<_> = pairs.iter().filter_map(|&(old, new)| Change::new(Some(old), Some(new))).collect();
         let unchanged = pairs.len() - changes.len();
         changes.extend(appeared.into_iter().filter_map(|new| Change::new(None, Some(new))));
@@ -96,6 +103,7 @@ impl<'a> Diff<'a> {
             format_version: FORMAT_VERSION,
             changes,
             unchanged,
+            not_compared,
             measured_on_one_side: pairs
                 .iter()
                 .filter(|(old, new)| is_measured_on_one_side(old.function, new.function))
@@ -171,6 +179,9 @@ fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(
 
 /// How the CPU differs that two builds of a function were compiled for; `None` if it does not.
 pub(crate) fn cpu_difference(old: Entry, new: Entry) -> Option<String> {
+    if old.function.without_ir || new.function.without_ir {
+        return None;
+    }
     // A report with no verdict is also from before modules had their CPU, but its classes may tell.
     if old.function.verdict.is_none() || new.function.verdict.is_none() {
         let classes = |entry: Entry| {

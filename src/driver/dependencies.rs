@@ -73,7 +73,7 @@ fn crates_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// What the rules of a dependency file depend on.
-fn prerequisites(rules: &str) -> Vec<String> {
+pub(super) fn prerequisites(rules: &str) -> Vec<String> {
     const KEPT_SPACE: &str = "\0";
     let rules = rules.replace("\\\r\n", " ").replace("\\\n", " ").replace("\\ ", KEPT_SPACE);
     let lists = rules.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(": "));

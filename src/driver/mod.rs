@@ -5,8 +5,7 @@ pub(crate) mod cargo;
 mod clang;
 mod database;
 mod dependencies;
-mod rustc;
-pub(crate) mod rustc_wrapper;
+pub(crate) mod rustc;
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -47,6 +46,10 @@ pub(crate) struct Settings {
     pub target: Option<String>,
     pub cpu: Option<String>,
     pub stage: Stage,
+    /// The IR is to have full debug info, which can take a second compilation.
+    pub wants_names: bool,
+    /// The compiler is to report its own spills and frames.
+    pub wants_record: bool,
     pub jobs: usize,
     pub hides_progress: bool,
     /// The `irlive` command, which Cargo runs in place of rustc.
@@ -55,6 +58,13 @@ pub(crate) struct Settings {
     pub llvm_major: u32,
     /// What `-march=native` means here.
     pub host_cpu: String,
+}
+
+impl Settings {
+    /// Whether a compiler whose IR is too new can still answer.
+    fn takes_record_alone(&self) -> bool {
+        self.wants_record && !self.wants_names
+    }
 }
 
 pub(crate) struct Driver {
@@ -87,14 +97,18 @@ impl Driver {
         Ok(Self { settings, cache: Cache::open()?, notes: Mutex::default(), cargo_folders: Mutex::default() })
     }
 
-    /// One result for each file, in order.
-    pub fn compile_files(&self, paths: &[&Path]) -> Vec<Result<Unit, Error>> {
+    /// The units of each file, in order. rustc makes several of one.
+    pub fn compile_files(&self, paths: &[&Path]) -> Vec<Vec<Result<Unit, Error>>> {
         self.in_parallel(
             paths,
             |path| path.display().to_string(),
             |path| {
                 File::open(path).map_err(|error| advice::unreadable(&error))?;
-                if is_rust(path) { rustc::compile(self, path) } else { clang::compile_file(self, path) }
+                if is_rust(path) {
+                    rustc::compile(self, path)
+                } else {
+                    clang::compile_file(self, path).map(|one| vec![one])
+                }
             },
         )
     }
@@ -104,9 +118,10 @@ impl Driver {
         let entries = database::read(build)?;
         let wanted = database::select(self, build, &entries, files)?;
         let project = clang::Project::new(self, &entries);
-        let units = self.in_parallel(&wanted, |entry| entry.name(), |entry| project.compile(entry));
+        let units =
+            self.in_parallel(&wanted, |entry| entry.name(), |entry| project.compile(entry).map(|one| vec![one]));
         project.finish();
-        Ok(units)
+        Ok(units.into_iter().flatten().collect())
     }
 
     /// What the user should know about the compilations so far, each thing once.
@@ -125,16 +140,20 @@ impl Driver {
         &self,
         items: &[T],
         name: impl Fn(&T) -> String + Sync,
-        compile: impl Fn(&T) -> Result<(PathBuf, Build), String> + Sync,
-    ) -> Vec<Result<Unit, Error>> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(items.len())).build();
+        compile: impl Fn(&T) -> Result<Vec<(PathBuf, Build)>, String> + Sync,
+    ) -> Vec<Vec<Result<Unit, Error>>> {
+        // One item may take two compilations at once.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(2 * items.len())).build();
         Progress::during("compiling", items.len(), self.settings.hides_progress, |progress| {
             let one = |item| {
                 let name = name(item);
                 progress.start(&name);
-                let compiled = compile(item).map_err(|message| Error::new(&name, message));
+                let compiled = compile(item);
                 progress.finish_one();
-                compiled.and_then(|(file, build)| unit(name, &file, build))
+                match compiled {
+                    Ok(files) => files.into_iter().map(|(file, build)| unit(name.clone(), &file, build)).collect(),
+                    Err(message) => vec![Err(Error::new(name, message))],
+                }
             };
             match &pool {
                 Ok(pool) => pool.install(|| items.par_iter().with_max_len(1).map(one).collect()),

@@ -1,18 +1,21 @@
 //! Gets an input's units as a query needs them, runs the query on each, and merges the answers.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::inputs::Units;
+use super::job::{Asking, UnitAnswer};
 use super::queries::report::ReportQuery;
-use super::subject::{Asking, UnitAnswer};
+use super::query::Listings;
 use super::{Engine, Input, Measuring, Needs, Query};
 use crate::driver::{self, Driver, Stage};
 use crate::error::Error;
 use crate::input::{Source, Unit};
+use crate::liveness::Mode;
 use crate::llvm;
 use crate::options::{Options, Scope};
 use crate::plan::Plan;
-use crate::report::{Report, Settings};
+use crate::report::{Report, Room, Settings};
 use crate::worker::Job;
 
 /// The units of one input, and how to load them.
@@ -36,7 +39,35 @@ pub(crate) struct Answered<T> {
 
 impl Engine {
     pub(crate) fn ask<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
-        let [batch] = self.prepare([input], query.needs())?;
+        let needs = query.needs();
+        let picks_functions = match needs.listings {
+            Listings::None => false,
+            Listings::Worst(room) => room == Room::FOR_ONE,
+            Listings::All => !self.options.filter.selects_all(),
+        };
+        if picks_functions && matches!(input, Input::Database { .. }) && self.plan(needs, true).options.measure {
+            return self.ask_of_some_files(query, input);
+        }
+        let [batch] = self.prepare([input], needs)?;
+        Ok(self.run(query, &batch))
+    }
+
+    /// Names take a second compilation, so a table of the whole build first says which files need one.
+    fn ask_of_some_files<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
+        let Answered { report, why_empty, .. } = self.table(input, Measuring::Always, |_| Vec::new())?;
+        let modules: BTreeSet<_> = match query.needs().listings {
+            Listings::Worst(_) => report.worst(|_| true).into_iter().map(|(module, _)| module).collect(),
+            Listings::None | Listings::All => {
+                report.functions().map(|(module, _)| report.position_of(module)).collect()
+            }
+        };
+        let files: BTreeSet<_> = modules.into_iter().map(|module| report.modules[module].path.as_str()).collect();
+        if files.is_empty() {
+            let answer = query.merge(&report, Vec::new());
+            return Ok(Answered { report, answer, has_saved: false, why_empty, unit_of_module: Vec::new() });
+        }
+        let [mut batch] = self.prepare([&input.narrowed_to(&files)], query.needs())?;
+        batch.units.extend(report.errors.iter().filter(|error| !files.contains(error.path.as_str())).cloned().map(Err));
         Ok(self.run(query, &batch))
     }
 
@@ -45,7 +76,7 @@ impl Engine {
         let is_compiled = inputs.iter().any(|input| input.is_compiled());
         let plan = self.plan(needs, is_compiled);
         self.check_pipeline(&plan)?;
-        let driver = is_compiled.then(|| self.driver(needs.stage).map(Arc::new)).transpose()?;
+        let driver = is_compiled.then(|| self.driver(needs, &plan.options).map(Arc::new)).transpose()?;
         let mut batches = inputs.map(|_| Batch { units: Vec::new(), plan: plan.clone(), driver: driver.clone() });
         for (batch, input) in batches.iter_mut().zip(inputs) {
             batch.units = self.units_of(input, driver.as_deref())?;
@@ -70,14 +101,22 @@ impl Engine {
         }
     }
 
-    fn driver(&self, stage: Stage) -> Result<Driver, Error> {
+    fn driver(&self, needs: Needs, options: &Options) -> Result<Driver, Error> {
+        let lists_variables = options.sets && options.mode == Mode::Variables;
+        // Other passes or another level make other code than the compiler's.
+        let is_as_built = needs.stage == Stage::Final && options.passes.is_none() && options.opt_level.is_none();
         let workers = self.process.workers.as_ref();
         let settings = driver::Settings {
             compiler: self.compiler.clone(),
             flags: self.flags.clone(),
             target: self.options.target.clone(),
             cpu: self.options.cpu.clone(),
-            stage,
+            stage: needs.stage,
+            wants_names: needs.names
+                || needs.listings != Listings::None
+                || needs.stage == Stage::Frontend
+                || lists_variables,
+            wants_record: options.measure && is_as_built,
             jobs: workers.map_or_else(rayon::current_num_threads, |pool| pool.jobs),
             hides_progress: workers.is_none_or(|pool| pool.verbosity > 0),
             program: self.program.clone(),

@@ -1,5 +1,6 @@
 //! The kinds of input, and how each becomes units.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Engine;
@@ -44,6 +45,16 @@ impl Input {
         }
     }
 
+    /// Only these source files, where the input is made of separate ones.
+    pub(super) fn narrowed_to(&self, sources: &BTreeSet<&str>) -> Self {
+        let files = sources.iter().map(PathBuf::from).collect();
+        match self {
+            Self::Paths(_) => Self::Paths(files),
+            Self::Database { build, .. } => Self::Database { build: build.clone(), files },
+            Self::Cargo(_) => self.clone(),
+        }
+    }
+
     /// Whether it takes a compiler.
     pub(crate) fn is_compiled(&self) -> bool {
         match self {
@@ -80,7 +91,7 @@ impl Engine {
         let mut pending = sources.iter().peekable();
         for path in paths {
             if pending.next_if_eq(&&path.as_path()).is_some() {
-                discovery.units.extend(compiled.next());
+                discovery.units.extend(compiled.next().into_iter().flatten());
             } else if path != Path::new("-") {
                 discovery.add_path(path);
             } else if self.log().files.contains(path) {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod inputs;
+mod job;
 pub(crate) mod queries;
 mod query;
 mod subject;
@@ -127,7 +128,10 @@ impl Engine {
     }
 
     fn note(&self, message: &str) {
-        self.log().notes.push(format!("note: {message}"));
+        let (line, notes) = (format!("note: {message}"), &mut self.log().notes);
+        if !notes.contains(&line) {
+            notes.push(line);
+        }
     }
 
     fn warn(&self, message: &str) {

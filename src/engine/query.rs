@@ -34,8 +34,10 @@ pub(crate) struct Needs {
     pub measuring: Measuring,
     pub listings: Listings,
     pub detail: Detail,
-    /// A saved report can stand in for IR. Its modules then have no part.
-    pub takes_saved_reports: bool,
+    /// Variables need their source names even where there is no listing.
+    pub names: bool,
+    /// A saved report, or a compiler's record, can stand in for IR. Its modules then have no part.
+    pub takes_figures_alone: bool,
 }
 
 impl Needs {
@@ -45,7 +47,8 @@ impl Needs {
         measuring: Measuring::IfCompiled,
         listings: Listings::None,
         detail: Detail::Figures,
-        takes_saved_reports: false,
+        names: false,
+        takes_figures_alone: false,
     };
 }
 

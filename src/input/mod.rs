@@ -11,6 +11,7 @@ mod metadata;
 pub(crate) mod offload;
 pub(crate) mod outline;
 pub(crate) mod positions;
+pub(crate) mod record;
 pub(crate) mod shards;
 pub(crate) mod sources;
 pub(crate) mod text;
@@ -47,6 +48,18 @@ pub(crate) struct Build {
     /// The compiler stopped short, and left the rest of its pipeline to this kind of link.
     pub awaits_lto: Option<Lto>,
     pub origins: Origins,
+    /// The compiler's own figures, if they were asked for and it generates code.
+    pub record: Option<record::Files>,
+    /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.
+    pub too_new: Option<TooNew>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct TooNew {
+    pub llvm: u32,
+    pub triple: String,
+    /// For a query that needs the IR.
+    pub refusal: String,
 }
 
 impl Build {
@@ -79,12 +92,16 @@ pub(crate) enum Source {
 }
 
 impl Unit {
+    pub fn file(&self) -> Option<&Path> {
+        match &self.source {
+            Source::File { path, .. } => Some(Path::new(path)),
+            Source::Memory(_) => None,
+        }
+    }
+
     /// A place beside a compiled unit, to keep something that was made from it.
     pub fn cache_file(&self, extension: &str) -> Option<PathBuf> {
-        match &self.source {
-            Source::File { path, .. } if self.build.is_some() => Some(Path::new(path).with_added_extension(extension)),
-            _ => None,
-        }
+        self.file().filter(|_| self.build.is_some()).map(|file| file.with_added_extension(extension))
     }
 
     pub fn size(&self) -> u64 {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, InstId, LoopId, ValueId};
+use super::{BlockId, InstId, LoopId, Recorded, ValueId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) enum Compiled {
@@ -34,9 +34,15 @@ pub(crate) struct Measurement {
     pub accesses: Vec<SlotAccess>,
     /// Whether the accesses have their instructions and values.
     pub is_traced: bool,
+    /// What the user's compiler reported. It overrides the rest, which is from irlive's own code generator.
+    #[serde(default)]
+    pub recorded: Option<Recorded>,
+    /// The two disagree, so the accesses are not quite those of the code that ships.
+    #[serde(default)]
+    pub is_approximate: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub bytes: u64,
     pub variable_bytes: u64,

@@ -410,6 +410,12 @@ impl Function {
         self.listing.get(inst.index()).map_or("", |listed| &listed.text)
     }
 
+    /// Whether it has a slot whose size is known only at run time.
+    pub(crate) fn has_dynamic_slot(&self) -> bool {
+        let is_dynamic = |inst| self.block_of(inst) != BlockId::default() || self.slot_bytes(inst).is_none();
+        self.all_instructions().any(|inst| matches!(self.op(inst), Op::Alloca { .. }) && is_dynamic(inst))
+    }
+
     /// Whether a return, a branch or the world outside can tell that the instruction ran.
     #[inline]
     pub(crate) fn has_effect(&self, inst: InstId) -> bool {

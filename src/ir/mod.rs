@@ -10,6 +10,7 @@ mod instruction;
 mod lists;
 mod loops;
 mod names;
+mod recorded;
 mod source;
 mod stored;
 mod types;
@@ -33,6 +34,7 @@ pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicat
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use names::{Names, text_of_bytes};
+pub(crate) use recorded::{Recorded, RecordedSlots, RecordedTraffic};
 #[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
 pub(crate) use source::DebugField;
 pub(crate) use source::{DebugLocation, DebugShape, DebugType, SourceName};

@@ -32,6 +32,10 @@ impl Lint {
     pub fn id(self) -> &'static str {
         self.rule().id
     }
+
+    pub(crate) fn is_on_by_default(self) -> bool {
+        self.rule().default != Level::Allow
+    }
 }
 
 impl fmt::Display for Lint {

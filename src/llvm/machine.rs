@@ -28,6 +28,7 @@ pub(super) struct MachineSpec {
     forgets_attributes: bool,
     has_chosen_cpu: bool,
     pub hoists: bool,
+    pub uses_basic_allocator: bool,
 }
 
 impl MachineSpec {
@@ -59,6 +60,7 @@ impl MachineSpec {
             level: plan.options.opt_level.unwrap_or_default(),
             forgets_attributes,
             hoists: !plan.stops_machine_hoisting,
+            uses_basic_allocator: plan.uses_basic_allocator,
             has_chosen_cpu: plan.options.cpu.is_some(),
             triple,
         }

@@ -12,8 +12,10 @@ use super::raw::Definition;
 use super::reader::Parsed;
 use super::{bridge, listing, lower, verify};
 use crate::error::Error;
-use crate::ir::{Function, Module};
+use crate::input::record::Record;
+use crate::ir::{Compiled, Function, Module};
 use crate::plan::{Detail, Plan};
+use crate::triple::Triple;
 
 /// What a module can be read from again, since the code generator consumes its copy.
 pub(super) enum Image<'a> {
@@ -53,6 +55,8 @@ unsafe impl Send for Shard<'_> {}
 
 pub(crate) struct Opened<'a> {
     pub module: Module,
+    /// The figures of the compiler that made it.
+    pub record: Option<Record>,
     shards: Vec<Shard<'a>>,
     image: Image<'a>,
 }
@@ -68,16 +72,50 @@ impl<'a> Opened<'a> {
                 "ignoring its debug info, as LLVM does: the module has no valid \"Debug Info Version\" flag".into(),
             );
         }
-        Self { module, shards, image }
+        Self { module, record: None, shards, image }
     }
 
-    /// Compiles the functions that `wanted` picks, if the options ask for measuring.
+    /// Measures the functions that `wanted` picks, if the plan asks for that. The compiler's own figures come
+    /// first, and irlive's code generator supplies what they lack.
     pub fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
-        if !plan.options.measure || self.module.codegen_failure.is_some() {
+        if !plan.options.measure {
+            return;
+        }
+        let Some(record) = self.record.take() else { return self.compile(wanted, tracing, plan) };
+        let triple = Triple(&self.module.triple);
+        // The record misses BPF's spills, and in older versions a GPU kernel's registers.
+        let is_incomplete = triple.architecture() == "bpf" || triple.is_gpu();
+        let is_inlined = record.is_of_other_build && !record.entries.is_empty();
+        let lacks_something = |function: &Function| match record.get(function.name()) {
+            None => !is_inlined,
+            Some(found) if is_incomplete || found.traffic.is_none() => true,
+            Some(found) => !plan.skips_places && (found.has_spills() || found.slots.is_none()),
+        };
+        self.compile(|function| wanted(function) && lacks_something(function), tracing, plan);
+        let mut needs_own = false;
+        for function in self.module.functions.iter_mut().filter(|function| wanted(function)) {
+            let own = function.compiled.measurement();
+            match record.get(function.name()) {
+                Some(found) if found.traffic.is_some() || own.is_some() => {
+                    let mut joined = found.with(own);
+                    joined.frame.is_dynamic |= own.is_none() && function.has_dynamic_slot();
+                    function.compiled = Compiled::Done(Box::new(joined));
+                }
+                None if is_inlined => function.compiled = Compiled::NotEmitted,
+                _ => needs_own = true,
+            }
+        }
+        // A failure of irlive's code generator costs only names where the compiler has given every figure.
+        self.module.codegen_failure.take_if(|_| !needs_own);
+        self.record = Some(record);
+    }
+
+    fn compile(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
+        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
+        if functions.is_empty() || self.module.codegen_failure.is_some() {
             return;
         }
         let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
-        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
         let mut cache = plan.cache.as_ref().map(|path| Cache::open(path.as_ref(), &self.image, &spec));
         if let Some(cache) = &cache {
             functions.retain_mut(|function| !cache.fill(function, tracing));

@@ -71,7 +71,10 @@ fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
         [old, new] => old.or(new).flatten().is_some_and(|only| only > 0),
     };
     let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
-    let is_shown = |figure: &Figure| figure.basis() == Basis::Exact || changes().any(|change| differs(*figure, change));
+    let has_ir = changes().flat_map(Change::sides).flatten().any(|function| !function.without_ir);
+    let is_shown = |figure: &Figure| {
+        (figure.basis() == Basis::Exact && has_ir) || changes().any(|change| differs(*figure, change))
+    };
     Figure::all().filter(is_shown).collect()
 }
 
@@ -91,6 +94,12 @@ fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
         let functions = count(diff.measured_on_one_side, "function");
         notes.push(format!(
             "Only one side has measured figures for {functions}, so those are compared by the estimate."
+        ));
+    }
+    if diff.not_compared > 0 {
+        notes.push(format!(
+            "Not compared, because the code generator failed: {}.",
+            count(diff.not_compared, "function")
         ));
     }
     notes.extend(left_out(diff, limit));

@@ -44,5 +44,10 @@ pub(super) fn summary(measured: &Measured) -> String {
         let known = figures.into_iter().filter_map(|(number, unit)| Some(format!("{} {unit}", number?)));
         parts.push(known.collect::<Vec<_>>().join(", "));
     }
+    if measured.approximate_names {
+        parts.push(
+            "irlive's code generator differs from the compiler's here, so names and places are approximate".into(),
+        );
+    }
     parts.join("; ")
 }

@@ -89,13 +89,12 @@ fn totals(report: &Report, quote: impl Fn(&str) -> String) -> String {
         (Some(measured), None | Some(0)) => format!("{measured} with spills"),
         (Some(measured), Some(likely)) => format!("{measured} with spills and {likely} more likely to have them"),
     };
-    let highest = report.functions().map(|(_, function)| function.max_live).max().unwrap_or(0);
+    let with_ir = report.functions().filter(|(_, function)| !function.without_ir);
+    let highest = with_ir.map(|(_, function)| function.max_live).max().or(distinct.is_empty().then_some(0));
     let tracked = if report.settings.mode == Mode::Variables { "variable" } else { "value" };
-    format!(
-        "{inputs}: {}, {spilling}, at most {} live. Target: {targets}",
-        count(distinct.len(), "function"),
-        count(highest as usize, tracked)
-    )
+    let live =
+        highest.map(|highest| format!(", at most {} live", count(highest as usize, tracked))).unwrap_or_default();
+    format!("{inputs}: {}, {spilling}{live}. Target: {targets}", count(distinct.len(), "function"))
 }
 
 fn left_out(ranking: &Ranking) -> Option<String> {
@@ -117,6 +116,10 @@ fn legend(ranking: &Ranking) -> String {
         verdict,
         &ranking.report.modules.iter().filter_map(|module| module.opt_level).collect(),
     )];
+    sentences.extend(whose_figures(ranking));
+    if ranking.functions().any(has_approximate_place) {
+        sentences.push("A place with ~ is approximate.".into());
+    }
     if ranking.functions().any(|function| function.measured().is_some_and(|measured| measured.dynamic_frame)) {
         sentences.push("A stack with + grows at run time.".into());
     }
@@ -127,6 +130,20 @@ fn legend(ranking: &Ranking) -> String {
         sentences.push(format!("Too close to call: {}. Add --measure to be sure.", count(close, "function")));
     }
     sentences.join(" ")
+}
+
+/// Names the compilers whose own figures the rows have.
+fn whose_figures(ranking: &Ranking) -> Option<String> {
+    let measured = ranking.rows.iter().filter_map(|(module, function)| Some((module, function.measured()?)));
+    let (theirs, ours): (Vec<_>, Vec<_>) = measured.partition(|(_, measured)| measured.is_from_compiler());
+    let compilers: BTreeSet<_> = theirs.iter().filter_map(|(module, _)| module.compiled_by.as_deref()).collect();
+    let exception = if ours.is_empty() { String::new() } else { format!(", except in {}", count(ours.len(), "row")) };
+    (!compilers.is_empty())
+        .then(|| format!("The measured figures are those of {}{exception}.", Vec::from_iter(compilers).join(" and ")))
+}
+
+fn has_approximate_place(function: &FunctionReport) -> bool {
+    !function.without_ir && function.measured().is_some_and(|measured| measured.approximate_names)
 }
 
 /// Why a spill is likely, where no figure shows it.
@@ -182,7 +199,9 @@ fn functions(ranking: &Ranking) -> Table {
         table.column(figure.title(), kind, rows().map(|function| cell(figure, function)));
     }
     let (depths, places): (Vec<_>, Vec<_>) = ranking.rows.iter().map(|row| peak_place(ranking.report, row)).unzip();
-    table.column("loop", Kind::Extra, depths);
+    if rows().any(|function| !function.without_ir) {
+        table.column("loop", Kind::Extra, depths);
+    }
     table.column(if shows_verdict(ranking) { "peak at" } else { "worst at" }, Kind::Path, places);
     let names = Names::of(rows());
     table.column("function", Kind::Name, rows().map(|function| (NAME, names.get(function))));
@@ -199,6 +218,7 @@ fn peak_place(report: &Report, (module, function): &Row) -> (Cell, Cell) {
         None if report.modules.len() > 1 => format!("{}:{}", paths::file_name(&module.path), place.block),
         None => place.block.clone(),
     };
+    let text = if has_approximate_place(function) { format!("~{text}") } else { text };
     // Rust names blocks after the mangled functions that were inlined there.
     (
         (text::heat(place.loop_depth, None), place.loop_depth.to_string()),

@@ -179,6 +179,7 @@ impl FunctionReport {
             display_name: symbol::demangle(&function.name),
             type_arguments: function.type_arguments.clone(),
             inline: may_have_copies(module, function),
+            without_ir: false,
             max_live: peak.count,
             pressure: pressure.classes(),
             spill_likely: pressure.spill_likely(),
@@ -305,7 +306,9 @@ fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
     let function = pressure.function();
     let by_class = |registers: Registers| pressure.banks().map(|(bank, class)| (class, registers[bank])).collect();
     let figures = pressure.loop_figures().into_iter().zip(pressure.loops.fold(block_peaks, Peak::higher));
-    let traffic = function.compiled.measurement().map(|measurement| loop_traffic(&pressure.loops, measurement));
+    // Of spills that only the compiler has seen, no loop's share is known.
+    let is_placed = |found: &&Measurement| !found.is_approximate || !found.accesses.is_empty();
+    let traffic = function.compiled.measurement().filter(is_placed).map(|found| loop_traffic(&pressure.loops, found));
     let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).enumerate().collect();
     loops.sort_by_key(|(_, (found, _))| found.header);
     let reports = loops.into_iter().map(|(index, (found, ((peak, across_call), live)))| LoopReport {

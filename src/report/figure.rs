@@ -203,7 +203,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
         words: "max_live",
         basis: Basis::Exact,
         budget: Some(Budget { name: "max-live", value_name: "N", help: "Fail where max_live is above N" }),
-        read: |function, _| plain(function.max_live),
+        read: |function, _| plain(function.max_live).filter(|_| !function.without_ir),
         ..MEASURED
     },
 ];
@@ -286,7 +286,9 @@ impl Figure {
 
     /// What budgets and comparisons go by. A target uses no register of a class that it lacks.
     pub fn whole(self, function: &FunctionReport) -> Option<u64> {
-        self.of(function).map(|reading| reading.value.round() as u64).or(self.class.map(|_| 0))
+        self.of(function)
+            .map(|reading| reading.value.round() as u64)
+            .or((self.class.is_some() && !function.without_ir).then_some(0))
     }
 
     /// By how much `new` is worse than `old`; below zero if it is better.
@@ -298,7 +300,7 @@ impl Figure {
     /// False where the function could not have the figure even if all went well.
     pub fn applies_to(self, function: &FunctionReport) -> bool {
         match function.measured() {
-            _ if self.basis() != Basis::Measured => self.of(function).is_some(),
+            _ if self.basis() != Basis::Measured => function.without_ir || self.of(function).is_some(),
             Some(measured) => measured.gpu.is_some() || !self.declaration().only_kernels,
             None => function.unmeasured != Some(super::Unmeasured::NotEmitted),
         }

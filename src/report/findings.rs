@@ -12,13 +12,20 @@ pub(super) fn all(
     original: Option<Option<&Function>>,
     report: &FunctionReport,
 ) -> Vec<FindingReport> {
+    let mut findings = original.flatten().map(of_frontend).unwrap_or_default();
+    findings.extend(made(function, |lint| original.is_none() || !lint.rule().is_made_before_passes));
+    findings.extend(spill(report));
+    findings
+}
+
+pub(super) fn spill(report: &FunctionReport) -> Option<FindingReport> {
     // With no estimate to go by, a measurement stands in.
-    let measured =
-        report.measured().filter(|measured| report.verdict == Some(SpillVerdict::Unknown) && measured.has_spills());
+    let has_no_estimate = report.without_ir || report.verdict == Some(SpillVerdict::Unknown);
+    let measured = report.measured().filter(|measured| has_no_estimate && measured.has_spills());
     let reason =
         report.spill.as_ref().map(spill_sentence).or(measured.map(|_| "LLVM's code generator spills here".into()));
     let place = report.spills_at.as_ref().filter(|_| measured.is_some()).or(report.pressure_at.as_ref());
-    let spill = reason.zip(place).map(|(reason, place)| FindingReport {
+    reason.zip(place).map(|(reason, place)| FindingReport {
         id: Lint::SpillLikely,
         subject: String::new(),
         message: Lint::SpillLikely.rule().message.replace("{}", &reason),
@@ -27,11 +34,21 @@ pub(super) fn all(
         location: place.location.clone(),
         related: None,
         path: Vec::new(),
-    });
-    let mut findings = original.flatten().map(of_frontend).unwrap_or_default();
-    findings.extend(made(function, |lint| original.is_none() || !lint.rule().is_made_before_passes));
-    findings.extend(spill);
-    findings
+    })
+}
+
+impl FunctionReport {
+    /// `twin` is the same function, compiled with more debug info. Where it has as many findings of a kind, they are
+    /// the same ones in better words.
+    pub(crate) fn take_finding_names_from(&mut self, twin: &Self) {
+        for lint in Lint::ALL.into_iter().filter(|&lint| lint != Lint::SpillLikely) {
+            let own: Vec<_> = self.findings.iter_mut().filter(|finding| finding.id == lint).collect();
+            let named: Vec<_> = twin.findings.iter().filter(|finding| finding.id == lint).collect();
+            if own.len() == named.len() {
+                own.into_iter().zip(named).for_each(|(own, named)| own.clone_from(named));
+            }
+        }
+    }
 }
 
 pub(super) fn of_frontend(function: &Function) -> Vec<FindingReport> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Unmeasured;
+use super::{CodeGenerator, Unmeasured};
 use crate::ir::Lto;
 use crate::lints::Lint;
 use crate::liveness::Mode;
@@ -40,6 +40,9 @@ impl Unknown {
     fn drop_from_function(&mut self, function: &mut Value) {
         self.drop_field::<SpillVerdict>(function, "verdict");
         self.drop_field::<Unmeasured>(function, "unmeasured");
+        if let Some(measured) = function.get_mut("measured") {
+            self.drop_field::<CodeGenerator>(measured, "from");
+        }
         self.drop_classes(function.get_mut("pressure"));
         if self.is::<Cause>(function.pointer("/spill/cause")) || self.is::<Class>(function.pointer("/spill/class")) {
             remove(function, "spill");

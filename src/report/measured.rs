@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::error::Error;
-use crate::ir::{Compiled, Function, GpuUsage, Measurement, Module, SlotAccess};
+use crate::ir::{Compiled, Function, GpuUsage, Measurement, Module, RecordedTraffic, SlotAccess};
 use crate::symbol;
 use crate::triple::Triple;
 
@@ -36,6 +36,24 @@ pub struct Measured {
     /// Present for an amdgcn kernel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gpu: Option<GpuUsage>,
+    /// Whose code generator counted the spills and reloads. Reports from before this field lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from: Option<CodeGenerator>,
+    /// irlive's own code generator did not arrive at the compiler's figures. So what it adds to them is
+    /// approximate: the names and places of the spills, each loop's share, and the parts of the frame.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub approximate_names: bool,
+}
+
+/// Where measured figures come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CodeGenerator {
+    /// The user's compiler, with the user's flags.
+    Compiler,
+    /// The LLVM inside irlive, whose figures may differ from the compiler's.
+    Irlive,
 }
 
 /// The spills and reloads in one part of a function.
@@ -87,9 +105,12 @@ impl SpillTraffic {
 }
 
 impl Measured {
-    pub(crate) fn new(Measurement { frame, gpu, accesses, .. }: &Measurement) -> Self {
-        let SpillTraffic { spills, reloads, cost } =
-            SpillTraffic::of(accesses.iter().filter(|access| access.is_in_remarks));
+    pub(crate) fn new(Measurement { frame, gpu, accesses, recorded, is_approximate, .. }: &Measurement) -> Self {
+        let recorded = recorded.and_then(|recorded| recorded.traffic);
+        let SpillTraffic { spills, reloads, cost } = match recorded {
+            Some(RecordedTraffic { spills, reloads, cost }) => SpillTraffic { spills, reloads, cost }.rounded(),
+            None => SpillTraffic::of(accesses.iter().filter(|access| access.is_in_remarks)),
+        };
         let uncounted = SpillTraffic::of(accesses.iter().filter(|access| !access.is_in_remarks));
         Self {
             spills,
@@ -102,6 +123,8 @@ impl Measured {
             saved_bytes: frame.saved_bytes,
             dynamic_frame: frame.is_dynamic,
             gpu: *gpu,
+            from: Some(if recorded.is_some() { CodeGenerator::Compiler } else { CodeGenerator::Irlive }),
+            approximate_names: *is_approximate,
         }
     }
 
@@ -109,6 +132,10 @@ impl Measured {
     pub fn traffic(&self) -> SpillTraffic {
         SpillTraffic { spills: self.spills, reloads: self.reloads, cost: self.cost }
             .plus(self.uncounted.unwrap_or_default())
+    }
+
+    pub(crate) fn is_from_compiler(&self) -> bool {
+        self.from == Some(CodeGenerator::Compiler)
     }
 
     pub(crate) fn has_spills(&self) -> bool {

@@ -11,6 +11,7 @@ mod fingerprint;
 mod later;
 mod measured;
 mod ranking;
+mod recorded;
 mod saved;
 mod worst;
 
@@ -22,7 +23,7 @@ pub(crate) use early::EarlyReports;
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
 pub(crate) use measured::codegen_errors;
-pub use measured::{Measured, SpillTraffic, Unmeasured};
+pub use measured::{CodeGenerator, Measured, SpillTraffic, Unmeasured};
 pub(crate) use ranking::{Ranking, Row, Sort};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -147,6 +148,10 @@ pub struct FunctionReport {
     /// Other modules may hold a copy of it, as of an inline function or a template's instance.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub inline: bool,
+    /// Its compiler is too new for irlive to read the IR. Only its names, places and `measured` hold, and the
+    /// other figures are zero or empty.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub without_ir: bool,
     /// The most values held at one point. Exact, and the same for every target.
     pub max_live: u32,
     /// The estimate for each register class.
@@ -393,6 +398,12 @@ impl FunctionReport {
     /// The one place that a table gives.
     pub(crate) fn peak_place(&self, mode: Mode) -> Option<&Place> {
         self.pressure_at.as_ref().filter(|_| mode == Mode::Values).or(self.max_live_at.as_ref())
+    }
+}
+
+impl FindingReport {
+    pub(crate) fn has_ir_name(&self) -> bool {
+        self.subject.starts_with('%')
     }
 }
 

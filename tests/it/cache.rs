@@ -63,6 +63,7 @@ fn a_worker_is_retired_after_a_crash_and_the_crash_is_not_kept() {
         "bin/clang",
         r#"for word; do
              case $previous in -o) cp a.ll "$word";; -MF) echo "a.o: a.c" > "$word";; esac
+             case $word in -foptimization-record-file=*) touch "${word#*=}";; esac
              previous=$word
            done"#,
     );

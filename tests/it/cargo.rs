@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{Ran, Scratch, finish, functions, llvm_major, spilling, spilling_in_assembly};
 
@@ -38,7 +38,7 @@ fn really_spilling(scratch: &Scratch, targets: &[&str], own_crate: &str) -> BTre
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc's LLVM is 22")]
+#[cfg_attr(feature = "llvm19", ignore = "rustc's LLVM is 22")]
 fn generic_code_is_found_in_the_binary_and_the_users_build_stays_fresh() {
     let scratch = Scratch::copy_of("projects/rust-generic");
     finish(&mut in_project(&scratch, "cargo build --release"), b"").exits(0);
@@ -59,7 +59,7 @@ fn generic_code_is_found_in_the_binary_and_the_users_build_stays_fresh() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc's LLVM is 22")]
+#[cfg_attr(feature = "llvm19", ignore = "rustc's LLVM is 22")]
 fn lto_is_finished_and_edits_are_noticed() {
     let scratch = Scratch::copy_of("projects/rust-lto");
     let real = really_spilling(&scratch, &["--bin rustlto"], "rustlto::");
@@ -79,7 +79,7 @@ fn lto_is_finished_and_edits_are_noticed() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc's LLVM is 22")]
+#[cfg_attr(feature = "llvm19", ignore = "rustc's LLVM is 22")]
 fn packages_features_and_examples_are_selected_as_cargo_does() {
     let scratch =
         Scratch::with("Cargo.toml", "[workspace]\nresolver = '2'\nmembers = ['one', 'two']\nexclude = ['outside']");
@@ -99,7 +99,7 @@ fn packages_features_and_examples_are_selected_as_cargo_does() {
         ("--workspace", json!(["one::plain", "two::user"])),
         ("-p one --features extra", json!(["one::extra", "one::plain"])),
         ("--manifest-path two/Cargo.toml --scope all", json!(["outside::generic", "two::user"])),
-        ("-p one --example demo --profile dev", json!(["demo::main"])),
+        ("-p one --example demo --profile dev", json!(["demo::main", "one::plain"])),
     ] {
         let found = functions(&cargo_irlive(&scratch, &format!("--format json {arguments}")).exits(0).json());
         let names: BTreeSet<_> = found.iter().map(|function| function["display_name"].as_str().unwrap()).collect();
@@ -109,7 +109,7 @@ fn packages_features_and_examples_are_selected_as_cargo_does() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "llvm22"), ignore = "rustc's LLVM is 22")]
+#[cfg_attr(feature = "llvm19", ignore = "rustc's LLVM is 22")]
 fn a_single_rust_file_is_compiled_as_a_library() {
     let scratch = Scratch::copy_of("projects/rust-lto/src");
     for flags in ["", "-- -C linker-plugin-lto"] {
@@ -119,10 +119,81 @@ fn a_single_rust_file_is_compiled_as_a_library() {
 }
 
 #[test]
-fn a_rustc_that_is_too_new_gets_the_remedy() {
+fn what_needs_the_ir_of_a_rustc_that_is_too_new_gets_the_remedy() {
     let scratch = Scratch::copy_of("projects/rust-lto");
-    scratch.write_program("new/rustc", "echo 'rustc 1.200.0'; echo 'LLVM version: 40.1.0'");
+    scratch.write_program(
+        "new/rustc",
+        r#"[ "$1" = -vV ] || exec rustc "$@"; rustc -vV | sed 's/^LLVM version.*/LLVM version: 40.1.0/'"#,
+    );
     let remedy = ["uses LLVM 40", &format!("reads LLVM {}", llvm_major()), "--features llvm40"];
-    cargo_irlive(&scratch, "--compiler new/rustc").exits(2).complains(&remedy);
-    scratch.run("irlive --compiler new/rustc src/lib.rs").exits(2).complains(&remedy);
+    let compiler = format!("--compiler {}", scratch.path("new/rustc").display());
+    cargo_irlive(&scratch, &format!("--no-measure {compiler}")).exits(2).complains(&remedy);
+    scratch.run(&format!("irlive explain {compiler} src/lib.rs")).exits(2).complains(&remedy);
+    cargo_irlive(&scratch, &compiler).exits(0).prints(&["rustlto::poly"]).complains(&["LLVM 40"]);
+}
+
+/// With LLVM 19 this is a compiler that is too new.
+#[test]
+fn the_figures_are_rustcs_own() {
+    let scratch = Scratch::copy_of("compiler");
+    let flags = "--crate-type=lib -O -Ccodegen-units=1 --edition=2021";
+    let remarks = scratch
+        .ok(&format!("rustc {flags} -Cremark=regalloc -Cremark=prologepilog -Cremark=prolog-epilog use-lists.rs"))
+        .err;
+    let found = functions(&scratch.ok(&format!("irlive --format json use-lists.rs -- {flags}")).json());
+    let swap = found.iter().find(|function| function["display_name"] == "use_lists::swap").unwrap();
+    // With one codegen unit, a function's spills come just before its frame.
+    let lines: Vec<_> = remarks.lines().filter(|line| line.contains(" in function")).collect();
+    let at = lines.iter().position(|line| line.contains(swap["name"].as_str().unwrap())).unwrap();
+    let sum = |line: &str, what: &str| -> u64 {
+        let pattern = regex::Regex::new(&format!(r" (\d+) (folded )?{what}")).unwrap();
+        pattern.captures_iter(line).map(|found| found[1].parse::<u64>().unwrap()).sum()
+    };
+    let real =
+        json!([sum(lines[at - 1], "spills"), sum(lines[at - 1], "reloads"), sum(lines[at], "stack bytes"), "compiler"]);
+    assert_eq!(
+        Value::from_iter(["spills", "reloads", "stack_bytes", "from"].map(|key| swap["measured"][key].clone())),
+        real
+    );
+    assert_eq!(swap["without_ir"] == true, llvm_major() < 22);
+    assert!(llvm_major() != 22 || swap["measured"].get("approximate_names").is_none(), "{swap}");
+}
+
+#[test]
+fn instances_that_spill_alike_each_have_their_figures() {
+    let source =
+        "#[inline(never)] pub fn held<T: Into<f64>>(x: T, call: fn()) -> f64 { let y = x.into() * 3.0; call(); y }
+        pub fn all(a: u8, b: u16, c: i32, call: fn()) -> [f64; 3] { [held(a, call), held(b, call), held(c, call)] }";
+    let found = functions(&Scratch::with("a.rs", source).ok("irlive --format json -f held a.rs").json());
+    // No vector register survives a call on x86-64.
+    assert_eq!(Value::from_iter(found.iter().map(|function| function["measured"]["spills"].clone())), json!([1, 1, 1]));
+}
+
+#[test]
+fn the_gate_sees_the_library_of_an_example_under_the_symbols_of_the_real_build() {
+    let scratch = Scratch::copy_of("projects/rust-units");
+    for profile in ["", "incremental = true\n"] {
+        scratch.write("Cargo.toml", scratch.read("Cargo.toml") + profile);
+        let verdict = cargo_irlive(&scratch, "check --example run --max-spills 0 --format json").exits(1).json();
+        let mut diagnostics = verdict["diagnostics"].as_array().unwrap().iter();
+        let kernel = diagnostics.find(|diagnostic| diagnostic["display_name"] == "units::inner::kernel").unwrap();
+        finish(&mut in_project(&scratch, "cargo build --release --example run"), b"").exits(0);
+        let symbol = kernel["function"].as_str().unwrap().split(".llvm.").next().unwrap();
+        scratch.ok("nm target/release/examples/run").prints(&[symbol]);
+    }
+}
+
+#[test]
+fn generic_code_with_no_instance_is_named() {
+    let scratch = Scratch::with("Cargo.toml", "[package]\nname = 'shapes'\nedition = '2021'\n[workspace]");
+    scratch.write(
+        "src/lib.rs",
+        "pub fn twice<T: Clone>(x: T) -> (T, T) { (std::hint::black_box(x.clone()), x) }
+         pub struct Holder<T>(pub T);
+         impl<T> Holder<T> { pub fn take(self) -> T { self.0 } }
+         #[inline(never)] pub fn borrowed<'a>(x: &'a u8) -> &'a u8 { x }",
+    );
+    scratch.write("examples/run.rs", "fn main() { shapes::twice(1); }");
+    cargo_irlive(&scratch, "check").exits(0).complains(&["no instance", ": take, twice. "]);
+    cargo_irlive(&scratch, "check --example run").exits(0).complains(&["no instance", ": take. "]);
 }

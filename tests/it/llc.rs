@@ -12,12 +12,23 @@ impl Remarks {
     pub fn of(scratch: &Scratch, arguments: &str) -> Self {
         let wanted = "-pass-remarks-analysis=kernel-resource-usage -pass-remarks-output=-";
         let ran = scratch.run(&format!("llc-N {wanted} {arguments} -o llc.s"));
+        Self::parse(&ran.out, &ran.err)
+    }
+
+    /// What a clang reports when it compiles a source file in one run.
+    pub fn of_clang(scratch: &Scratch, line: &str) -> Self {
+        let ran = scratch
+            .ok(&format!("{line} -c -o clang.o -fsave-optimization-record -foptimization-record-file=clang.yaml"));
+        Self::parse(&scratch.read("clang.yaml"), &ran.err)
+    }
+
+    fn parse(yaml: &str, log: &str) -> Self {
         let fields = |remark: &str| {
             let pairs = remark.lines().filter_map(|line| line.trim_start_matches([' ', '-']).split_once(':'));
             pairs.map(|(key, value)| (key.to_owned(), value.trim().trim_matches('\'').to_owned())).collect()
         };
-        let remarks = Self(ran.out.split("--- !").skip(1).map(fields).collect());
-        assert!(!remarks.0.is_empty(), "{}", ran.err);
+        let remarks = Self(yaml.split("--- !").skip(1).map(fields).collect());
+        assert!(!remarks.0.is_empty(), "{log}");
         remarks
     }
 

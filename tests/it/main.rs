@@ -6,6 +6,7 @@ mod blame;
 mod cache;
 mod cargo;
 mod check;
+mod compilers;
 mod containment;
 mod cross_builds;
 mod databases;

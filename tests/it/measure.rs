@@ -30,9 +30,13 @@ fn compiled(source: &str, flags: &str) -> Scratch {
 }
 
 fn case(name: &str, flags: &str) -> Scratch {
+    case_in("measure", name, flags)
+}
+
+fn case_in(folder: &str, name: &str, flags: &str) -> Scratch {
     let scratch = Scratch::new();
     let clang = if name.ends_with(".cl") { clang_for_gpus() } else { "clang-N" };
-    scratch.ok(&format!("{clang} -O2 -S -emit-llvm {flags} @measure/{name} -o a.ll"));
+    scratch.ok(&format!("{clang} -O2 -S -emit-llvm {flags} @{folder}/{name} -o a.ll"));
     scratch
 }
 
@@ -331,7 +335,7 @@ fn ir_from_another_llvm_gets_one_note() {
 #[test]
 fn old_bitcode_with_debug_info_has_llcs_figures() {
     let scratch = Scratch::with("busy.c", BUSY);
-    for (source, spills) in [("@measure/old-debug-info.c", false), ("busy.c", true)] {
+    for (source, spills) in [("@compiler/old-debug-info.c", false), ("busy.c", true)] {
         scratch.ok(&format!("clang-14 --target=x86_64-linux -O2 -fno-pic -g -c -emit-llvm {source} -o a.bc"));
         let remarks = Remarks::of(&scratch, "-O2 a.bc");
         assert_eq!(remarks.spills("busy"), spills);
@@ -351,8 +355,8 @@ fn valid_inline_assembly_is_measured_from_ir_and_from_source() {
         ("assembler-macro.c", "--target=x86_64-linux"),
         ("implicit-it.c", "--target=thumbv7m-none-eabi -mimplicit-it=always"),
     ] {
-        let scratch = case(name, flags);
-        for input in ["a.ll".to_owned(), format!("@measure/{name} -- -O2 {flags}")] {
+        let scratch = case_in("compiler", name, flags);
+        for input in ["a.ll".to_owned(), format!("@compiler/{name} -- -O2 {flags}")] {
             let measured = &scratch.functions(&format!("--measure {input}"))[0]["measured"];
             assert_eq!(json!([measured["spills"], measured["stack_bytes"]]), json!([0, 0]), "{input}");
         }

@@ -67,13 +67,17 @@ fn nothing_is_done_twice_and_an_edited_header_is_noticed() {
     scratch.write("h.h", "#define WORK x=x*2\n");
     scratch.write_program(
         "bin/counting",
-        &format!("echo ran >> {}; exec clang-{} \"$@\"", scratch.path("log").display(), llvm_major()),
+        &format!(
+            "case $* in *a.c*) echo ran >> {};; esac; exec clang-{} \"$@\"",
+            scratch.path("log").display(),
+            llvm_major()
+        ),
     );
     let run = || {
         let ran = scratch.ok("irlive -v --format json --compiler bin/counting a.c -- --target=x86_64-linux");
         json!([
             scratch.read("log").lines().count(),
-            ran.err.contains("measure{"),
+            ran.err.contains(":lower"),
             functions(&ran.json())[0]["measured"]["spills"]
         ])
     };

@@ -14,6 +14,8 @@ use crate::paths;
 
 /// The oldest whose bitcode the tests load.
 const OLDEST: u32 = 14;
+/// How many versions past our own a clang is looked for.
+const MOST_AHEAD: u32 = 12;
 
 /// Where a build's compiler lies, to look at the files around it. It is not for running.
 pub(in crate::driver) fn installed(program: &str, directory: &Path) -> Option<PathBuf> {
@@ -41,14 +43,15 @@ fn is_named_clang(path: &Path) -> bool {
     path.file_name().is_some_and(|name| NAME.is_match(&name.to_string_lossy()))
 }
 
-/// The build's compiler, if it is a clang that may be run and can be read. No other program of a build is run.
+/// The build's compiler, if it is a clang that may be run and can give what is wanted. No other program of a build is run.
 pub(super) fn of_build(driver: &Driver, program: &str, directory: &Path, checkout: &Checkout) -> Option<PathBuf> {
     let named = program.contains('/').then(|| outside(&directory.join(program), checkout)).flatten();
     let path = named.or_else(|| on_path(paths::file_name(program), checkout))?;
     let is_clang = is_named_clang(&path) || is_named_clang(&real(&path));
     // Under these names clang reads flags in another way than they are judged.
     let is_other_mode = paths::file_name(program).split(['-', '.']).any(|part| ["cl", "dxc", "flang"].contains(&part));
-    (is_clang && !is_other_mode && version(driver, &path)?.1 <= driver.settings.llvm_major).then_some(path)
+    let is_of_use = |llvm| llvm <= driver.settings.llvm_major || driver.settings.takes_record_alone();
+    (is_clang && !is_other_mode && is_of_use(version(driver, &path)?.1)).then_some(path)
 }
 
 /// A path to the program that does not pass through the checkout.
@@ -78,11 +81,16 @@ fn version(driver: &Driver, clang: &Path) -> Option<(String, u32)> {
     Some((said.lines().next()?.to_owned(), advice::producer_llvm(said.as_bytes())?))
 }
 
+/// Its name and its LLVM, if its IR cannot be read.
+pub(super) fn too_new(driver: &Driver, clang: &Path) -> Option<(String, u32)> {
+    version(driver, clang).filter(|(_, llvm)| *llvm > driver.settings.llvm_major)
+}
+
 pub(super) fn default_target(driver: &Driver, clang: &Path) -> Option<String> {
     version_text(driver, clang)?.lines().find_map(|line| line.strip_prefix("Target: ")).map(str::to_owned)
 }
 
-/// The one that the user named, else the newest that can be read.
+/// The one that the user named, else the newest that can be read, else a newer one.
 pub(super) fn newest(driver: &Driver, checkout: &Checkout) -> Result<PathBuf, String> {
     let ours = driver.settings.llvm_major;
     if let Some(named) = &driver.settings.compiler {
@@ -98,11 +106,15 @@ pub(super) fn newest(driver: &Driver, checkout: &Checkout) -> Result<PathBuf, St
         plain.iter().filter(|((_, major), _)| *major <= ours).map(|((_, major), path)| (*major, path.clone()));
     match (numbered.chain(readable).max_by_key(|(major, _)| *major), plain) {
         (Some((_, path)), _) => Ok(path),
-        (None, Some(((name, major), _))) => {
-            Err(format!("the only clang on PATH is too new. {}", advice::newer(&name, major, ours)))
+        (None, Some((_, path))) => Ok(path),
+        (None, None)
+            if let Some(path) =
+                (ours + 1..ours + MOST_AHEAD).find_map(|major| on_path(&format!("clang-{major}"), checkout)) =>
+        {
+            Ok(path)
         }
         (None, None) => Err(format!(
-            "found no clang {OLDEST} to {ours} on PATH, outside the project. Install one, as with `apt-get install clang-{ours}`, or name one with --compiler."
+            "found no clang {OLDEST} or later on PATH, outside the project. Install one, as with `apt-get install clang-{ours}`, or name one with --compiler."
         )),
     }
 }

@@ -10,11 +10,15 @@ use regex::Regex;
 use super::language;
 use super::words::Flag;
 use crate::driver::cache::{Outputs, Recipe};
-use crate::driver::{Driver, Stage, run};
+use crate::driver::{Driver, run};
 use crate::input::cached::Stamp;
 
 const SEARCH_PATH_VARIABLES: [&str; 5] =
     ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "SDKROOT"];
+
+const QUIET: [&str; 2] = ["-w", "-fno-crash-diagnostics"];
+/// Among the added flags, it makes the optimisation record the product.
+pub(super) const SAVE_RECORD: &str = "-fsave-optimization-record";
 
 #[derive(Clone)]
 pub(super) struct Invocation {
@@ -37,6 +41,7 @@ pub(super) struct Invocation {
 }
 
 /// What a run left in the cache.
+#[derive(Clone)]
 pub(super) struct Product {
     pub file: PathBuf,
     /// The flags that clang would not take.
@@ -44,24 +49,32 @@ pub(super) struct Product {
 }
 
 impl Invocation {
-    pub fn to_bitcode(&self, driver: &Driver) -> Result<Product, String> {
-        let mut added = vec!["-c", "-emit-llvm"];
-        added.extend(self.wants_debug_info.then_some("-g"));
-        added.extend(self.device_flags());
-        if driver.settings.stage == Stage::Frontend {
-            added.extend(["-Xclang", "-disable-llvm-passes"]);
-        }
-        self.run(driver, &added)
-    }
-
     /// For HIP and CUDA, what selects the device's code, in one file.
-    fn device_flags(&self) -> Vec<&'static str> {
+    pub fn device_flags(&self) -> Vec<&'static str> {
         if !language::is_offloaded(self.language.as_deref(), &self.source) {
             return Vec::new();
         }
+        ["--cuda-device-only"].into_iter().chain(self.has_several_gpus().then_some("--gpu-bundle-output")).collect()
+    }
+
+    pub fn has_several_gpus(&self) -> bool {
         let named = self.flags.iter().filter_map(|flag| flag[0].strip_prefix("--offload-arch="));
-        let processors = named.flat_map(|list| list.split(',')).count();
-        ["--cuda-device-only"].into_iter().chain((processors > 1).then_some("--gpu-bundle-output")).collect()
+        named.flat_map(|list| list.split(',')).count() > 1
+    }
+
+    /// The command without the flags that clang rejected in making `product`, and with no input or output.
+    pub fn accepted(&self, product: &Product) -> Command {
+        let mut command = self.bare_command();
+        command
+            .args(self.flags.iter().filter(|flag| !product.rejected.contains(&flag.join(" "))).flatten())
+            .args(QUIET);
+        command
+    }
+
+    fn bare_command(&self) -> Command {
+        let mut command = Command::new(&self.clang);
+        command.current_dir(&self.directory).env("PATH", &self.search_path);
+        command
     }
 
     /// Runs clang with `added` after the flags, unless the cache has what it would write.
@@ -82,7 +95,7 @@ impl Invocation {
 
     fn arguments(&self, flags: &[Flag], added: &[&str]) -> Vec<String> {
         let mut arguments = flags.concat();
-        arguments.extend(["-w", "-fno-crash-diagnostics"].map(String::from));
+        arguments.extend(QUIET.map(String::from));
         // An old-style C file is only warned of by GCC, and is an error to clang.
         arguments.extend(self.is_lenient.then(|| "-Wno-everything".into()));
         arguments.extend(added.iter().map(|&word| word.into()));
@@ -93,9 +106,14 @@ impl Invocation {
 
     /// Whatever else clang writes, such as coverage notes, lands beside its output.
     fn command(&self, flags: &[Flag], added: &[&str], outputs: &Outputs) -> Command {
-        let mut command = Command::new(&self.clang);
-        command.current_dir(&self.directory).env("PATH", &self.search_path).args(self.arguments(flags, added));
-        command.arg("-o").arg(&outputs.ir).args(["-MD", "-MF"]).arg(&outputs.dependencies);
+        let mut command = self.bare_command();
+        command.args(self.arguments(flags, added)).args(["-MD", "-MF"]).arg(&outputs.dependencies);
+        if added.contains(&SAVE_RECORD) {
+            command.arg(format!("-foptimization-record-file={}", outputs.ir.display()));
+            command.arg("-o").arg(outputs.ir.with_extension("o"));
+        } else {
+            command.arg("-o").arg(&outputs.ir);
+        }
         if flags.iter().flatten().any(|word| word.contains("modules")) {
             let scratch = outputs.ir.parent().unwrap_or(Path::new("."));
             command.arg(format!("-fmodules-cache-path={}", scratch.join("modules").display()));

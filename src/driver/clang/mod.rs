@@ -1,7 +1,7 @@
 //! From a source file, or an entry of a compilation database, to an [`Invocation`] of clang and its IR.
 //!
 //! `words` reads the flags, `find` picks a clang that is not the `checkout`'s, `cross` adds what another
-//! compiler would imply, `judge` keeps what is safe, and `invocation` runs the result.
+//! compiler would imply, `judge` keeps what is safe, `products` chooses the runs, and `invocation` makes each.
 
 pub(super) mod checkout;
 mod cross;
@@ -11,6 +11,7 @@ mod invocation;
 mod judge;
 pub(super) mod language;
 mod modules;
+mod products;
 mod project;
 mod tables;
 pub(super) mod words;
@@ -49,7 +50,8 @@ pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Bui
         source,
     };
     add_typed_flags(driver, &mut invocation, typed, &checkout)?;
-    Ok((invocation.to_bitcode(driver)?.file, describe(&invocation, true)))
+    let mut build = describe(&invocation, true);
+    Ok((invocation.compile(driver, &mut build)?.file, build))
 }
 
 /// `--target`, and what follows `--`.
@@ -83,8 +85,7 @@ fn add_typed_flags(
         flags.retain(|flag| !lists(replaced, &flag[0]));
         typed.insert(0, vec![format!("{option}{cpu}")]);
     }
-    let limits_debug_info = "-g0 -g1 -ggdb0 -ggdb1 -gmlt -gline-tables-only -gline-directives-only";
-    invocation.wants_debug_info = !typed.iter().any(|flag| lists(limits_debug_info, &flag[0]));
+    invocation.wants_debug_info = !typed.iter().any(|flag| products::limits_debug_info(&flag[0]));
     // On a target of the user's choice, the build's processor may well not exist.
     let of_build = if last_value(&typed, "--target=").is_some() { &[] } else { &flags[..] };
     invocation.required =
@@ -122,5 +123,12 @@ fn describe(invocation: &Invocation, is_own: bool) -> Build {
     }
     roots.extend(is_own.then(|| (source.clone(), None)));
     let compiler = paths::file_name(&clang.to_string_lossy()).to_owned();
-    Build { compiler, level, awaits_lto, origins: Origins { roots, has_debug_info: false } }
+    Build {
+        compiler,
+        level,
+        awaits_lto,
+        origins: Origins { roots, has_debug_info: false },
+        record: None,
+        too_new: None,
+    }
 }

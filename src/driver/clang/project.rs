@@ -35,11 +35,11 @@ impl<'a> Project<'a> {
         // CMake fetches dependencies into `_deps`, and compiles them with the project.
         let is_fetched =
             entry.file.ancestors().any(|folder| folder.ends_with("_deps") && !entry.build.starts_with(folder));
-        let build = describe(&invocation, !is_fetched);
+        let mut build = describe(&invocation, !is_fetched);
         if build.level == '0' {
             self.driver.note("the build does not optimise; configure a release build, or add `-- -O2`".into());
         }
-        let product = invocation.to_bitcode(self.driver)?;
+        let product = invocation.compile(self.driver, &mut build)?;
         self.rejected.lock().unwrap_or_else(PoisonError::into_inner).extend(product.rejected);
         Ok((product.file, build))
     }

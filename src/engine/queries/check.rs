@@ -1,10 +1,10 @@
 //! The CI gate.
 
-use super::report::ReportQuery;
 use crate::check::{self, Policy, Verdict};
 use crate::diff;
 use crate::engine::{Answered, Engine, Input, Measuring};
 use crate::error::Error;
+use crate::lints::Level;
 use crate::report::Report;
 
 /// A build, and what it is held against.
@@ -36,8 +36,8 @@ impl Engine {
     /// Holds an input against a policy, and measures if a budget needs that. An input with no function fails.
     pub fn check(&self, input: &Input, policy: &Policy) -> Result<Checked, Error> {
         let measuring = if policy.needs_measuring() { Measuring::Always } else { Measuring::IfCompiled };
-        let Answered { mut report, why_empty, .. } =
-            self.ask(&ReportQuery { measuring, ..ReportQuery::FULL }, input)?;
+        let is_shown = |lint| policy.all_limits().any(|limits| limits.level(lint) != Level::Allow);
+        let Answered { mut report, why_empty, .. } = self.full_report(input, measuring, is_shown)?;
         if let Some(reason) = why_empty.filter(|_| report.errors.is_empty()) {
             report.errors.push(Error::new(input.name(), format!("{reason}, and a check never passes on nothing")));
         }

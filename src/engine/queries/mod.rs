@@ -11,7 +11,7 @@ pub(crate) mod page;
 pub(crate) mod report;
 pub(crate) mod show;
 
-use super::subject::Asking;
+use super::job::Asking;
 use crate::worker;
 
 /// A query that a worker can be started for. Only the list below implements it.

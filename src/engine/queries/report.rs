@@ -1,21 +1,26 @@
 //! The figures of every function.
 
+use std::collections::{BTreeSet, HashMap};
+
 use serde::{Deserialize, Serialize};
 
 use crate::engine::subject::Subject;
-use crate::engine::{Engine, Input, Measuring, Needs, Query};
+use crate::engine::{Answered, Engine, Input, Measuring, Needs, Query};
 use crate::error::Error;
+use crate::lints::Lint;
+use crate::options::Filter;
 use crate::plan::Detail;
-use crate::report::Report;
+use crate::report::{FindingReport, FunctionReport, Report, Row};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ReportQuery {
     pub detail: Detail,
     pub measuring: Measuring,
+    pub names: bool,
 }
 
 impl ReportQuery {
-    pub const FULL: Self = Self { detail: Detail::Full, measuring: Measuring::IfCompiled };
+    pub const FULL: Self = Self { detail: Detail::Full, measuring: Measuring::IfCompiled, names: false };
 }
 
 impl Query for ReportQuery {
@@ -23,7 +28,13 @@ impl Query for ReportQuery {
     type Answer = ();
 
     fn needs(&self) -> Needs {
-        Needs { detail: self.detail, measuring: self.measuring, takes_saved_reports: true, ..Needs::FIGURES }
+        Needs {
+            detail: self.detail,
+            measuring: self.measuring,
+            names: self.names,
+            takes_figures_alone: true,
+            ..Needs::FIGURES
+        }
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, ()), Error> {
@@ -37,6 +48,85 @@ impl Engine {
     /// What `irlive --format json` writes. A file that fails is among the report's `errors`, and the
     /// others are still analysed.
     pub fn report(&self, input: &Input) -> Result<Report, Error> {
-        Ok(self.ask(&ReportQuery::FULL, input)?.report)
+        Ok(self.full_report(input, Measuring::IfCompiled, Lint::is_on_by_default)?.report)
+    }
+
+    /// Code is compiled as it ships, which may be without the variables' names. The files that have a finding
+    /// which `is_shown` are compiled once more, to get them.
+    pub(crate) fn full_report(
+        &self,
+        input: &Input,
+        measuring: Measuring,
+        is_shown: impl Fn(Lint) -> bool,
+    ) -> Result<Answered<()>, Error> {
+        let mut answered = self.ask(&ReportQuery { measuring, ..ReportQuery::FULL }, input)?;
+        let lacks_name = |finding: &FindingReport| finding.has_ir_name() && is_shown(finding.id);
+        let lacks_names = |function: &FunctionReport| function.findings.iter().any(lacks_name);
+        let unnamed = answered
+            .report
+            .functions()
+            .filter(|(module, function)| module.compiled_by.is_some() && lacks_names(function));
+        let files: BTreeSet<_> = unnamed.map(|(module, _)| module.path.as_str()).collect();
+        if files.is_empty() || !input.is_compiled() {
+            return Ok(answered);
+        }
+        let query = ReportQuery { measuring: Measuring::Never, names: true, ..ReportQuery::FULL };
+        let Ok(named) = self.ask(&query, &input.narrowed_to(&files)) else { return Ok(answered) };
+        let named: HashMap<_, _> =
+            named.report.functions().map(|(module, function)| ((&module.path, &function.name), function)).collect();
+        for module in &mut answered.report.modules {
+            for function in module.functions.iter_mut().filter(|function| lacks_names(function)) {
+                if let Some(twin) = named.get(&(&module.path, &function.name)) {
+                    function.take_finding_names_from(twin);
+                }
+            }
+        }
+        Ok(answered)
+    }
+
+    /// The figures for a table. Placing the compiler's spills takes irlive's own code generator, which
+    /// therefore runs only on the rows that `shown` picks.
+    pub(crate) fn table(
+        &self,
+        input: &Input,
+        measuring: Measuring,
+        shown: impl Fn(&Report) -> Vec<Row>,
+    ) -> Result<Answered<()>, Error> {
+        let query = ReportQuery { detail: Detail::Figures, measuring, names: false };
+        let [mut batch] = self.prepare([input], query.needs())?;
+        batch.plan.skips_places = true;
+        let mut answered = self.run(&query, &batch);
+        let (report, unit_of_module) = (&answered.report, &answered.unit_of_module);
+        let has_record = |unit: usize| {
+            batch.units[unit].as_ref().is_ok_and(|unit| unit.build.as_ref().is_some_and(|build| build.record.is_some()))
+        };
+        let (mut units, mut symbols) = (BTreeSet::new(), BTreeSet::new());
+        for (module, function) in shown(report) {
+            let unit = unit_of_module[report.position_of(module)];
+            if has_record(unit) && function.spills() && function.spills_at.is_none() {
+                units.insert(unit);
+                symbols.insert(function.name.as_str());
+            }
+        }
+        if units.is_empty() {
+            return Ok(answered);
+        }
+        let units = Vec::from_iter(units);
+        batch.units = units.iter().map(|&unit| batch.units[unit].clone()).collect();
+        (batch.plan.skips_places, batch.plan.options.filter) = (false, Filter::exactly(symbols));
+        let placed = self.run(&query, &batch);
+        let mut replacements = HashMap::new();
+        for (module, unit) in placed.report.modules.into_iter().zip(placed.unit_of_module) {
+            replacements
+                .extend(module.functions.into_iter().map(|function| ((units[unit], function.name.clone()), function)));
+        }
+        for (module, &unit) in answered.report.modules.iter_mut().zip(&answered.unit_of_module) {
+            for function in &mut module.functions {
+                if let Some(replacement) = replacements.remove(&(unit, function.name.clone())) {
+                    *function = replacement;
+                }
+            }
+        }
+        Ok(answered)
     }
 }

@@ -158,10 +158,9 @@ impl Compiler<'_> {
         self.spec.check_cpu(&machine)?;
         let parsed = self.image.parse(Some(&machine), Bodies::OnDemand)?;
         self.spec.retarget(&parsed.module, &machine);
-        let (module, choices) = (
-            parsed.module.as_mut_ptr(),
-            bridge::Choices { trace: self.tracing == Tracing::On, hoists: self.spec.hoists },
-        );
+        let module = parsed.module.as_mut_ptr();
+        let MachineSpec { hoists, uses_basic_allocator, .. } = *self.spec;
+        let choices = bridge::Choices { trace: self.tracing == Tracing::On, hoists, uses_basic_allocator };
         // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
         let messages = bridge::collect(|sink| unsafe {
             bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), choices, sink);

@@ -43,7 +43,9 @@ impl Outcome {
         let loops = if self.accesses.is_empty() { Loops::default() } else { Loops::find(&function.cfg) };
         let accesses = self.accesses.into_iter().map(|access| access.place(function, &loops)).collect();
         let is_traced = tracing == Tracing::On;
-        let measurement = self.frame.map(|frame| Box::new(Measurement { frame, gpu, accesses, is_traced }));
+        let measurement = self.frame.map(|frame| {
+            Box::new(Measurement { frame, gpu, accesses, is_traced, recorded: None, is_approximate: false })
+        });
         match (self.error, measurement) {
             (Some(reason), measurement) => Compiled::Failed(reason.trim().to_owned(), measurement),
             (None, Some(measurement)) => Compiled::Done(measurement),

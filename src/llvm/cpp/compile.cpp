@@ -135,7 +135,7 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   else
     dropModuleAssembly(module);
 
-  Pipeline pipeline(*this, choices, mayFailLate, isGpu);
+  Pipeline pipeline(*this, choices, mayFailLate, machine.getTargetTriple());
   addPasses(pipeline);
   if (!pipeline.allocatesRegisters)
     return false;

@@ -1,6 +1,7 @@
 #include "pipeline.h"
 
 #include "llvm/CodeGen/MachineFunctionPass.h"
+#include "llvm/CodeGen/Passes.h"
 #include "llvm/PassInfo.h"
 #include "llvm/PassRegistry.h"
 
@@ -70,16 +71,20 @@ bool isAllocator(StringRef name) { return name == "greedy" || name == "regallocb
 
 bool isFrameLayout(StringRef name) { return name == "prologepilog" || name == "prolog-epilog"; }
 
+// These first allocate their tile or vector registers alone, and `-regalloc` replaces only the last allocator.
+unsigned allocatorCount(const Triple &triple) { return triple.isX86() || triple.isRISCV() ? 2 : 1; }
+
 bool hasOnlyVirtualRegisters(const Triple &triple) {
   return triple.isWasm() || triple.isNVPTX() || triple.isSPIRV() || triple.isDXIL();
 }
 
 } // namespace
 
-Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu)
-    : needsEveryBody(isGpu), observer(observer), trace(choices.trace), hoists(choices.hoists),
-      runsToTheEnd(runsToTheEnd || isGpu) {
-  if (!isGpu)
+Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, const Triple &triple)
+    : needsEveryBody(triple.isAMDGCN()), observer(observer), trace(choices.trace), hoists(choices.hoists),
+      runsToTheEnd(runsToTheEnd || triple.isAMDGCN()),
+      allocatorsToGo(choices.usesBasicAllocator ? allocatorCount(triple) : 0) {
+  if (!triple.isAMDGCN())
     addOnModule([&observer](Module &module) { observer.dropOtherBodies(module); });
 }
 
@@ -89,6 +94,10 @@ void Pipeline::add(Pass *pass) {
   const PassInfo *info = PassRegistry::getPassRegistry()->getPassInfo(pass->getPassID());
   StringRef name = info ? info->getPassArgument() : "";
   names.insert(name);
+  if (name == "greedy" && allocatorsToGo > 0 && --allocatorsToGo == 0) {
+    delete pass;
+    return add(createBasicRegisterAllocator());
+  }
   bool isNeedless = hasLaidOutFrame && !runsToTheEnd && pass->getPassName() != "Free MachineFunction";
   if (isNeedless || (!hoists && name == "early-machinelicm"))
     return delete pass;
@@ -126,6 +135,7 @@ void Pipeline::checkHooks(const TargetMachine &machine) const {
   auto requireIf = [&](bool isNeeded, StringRef name) { require(!isNeeded || names.contains(name), name); };
   bool optimizes = machine.getOptLevel() != CodeGenOptLevel::None;
   require(allocatesRegisters, "register allocation");
+  require(!optimizes || allocatorsToGo == 0, "greedy");
   require(hasLaidOutFrame, "frame layout");
   requireIf(true, "stack-protector");
   requireIf(triple.isAMDGCN(), "amdgpu-lower-module-lds");

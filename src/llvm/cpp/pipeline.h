@@ -16,6 +16,7 @@ struct Choices {
   bool trace;
   // Whether machine instructions may be moved out of loops before allocation.
   bool hoists;
+  bool usesBasicAllocator;
 };
 
 // What the pipeline tells, and asks of, the compilation that it runs for.
@@ -35,7 +36,7 @@ public:
 class Pipeline : public llvm::legacy::PassManager {
 public:
   // Nothing after frame layout changes a figure, so that part runs only with `runsToTheEnd`.
-  Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, bool isGpu);
+  Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, const llvm::Triple &triple);
 
   void add(llvm::Pass *pass) override;
   // After the target has added its passes. It is a fatal error if one that an observer waits for is not among them.
@@ -59,6 +60,8 @@ private:
   // Of every pass that the target asked for.
   llvm::StringSet<> names;
   bool trace, hoists, runsToTheEnd;
+  // Counts down to the allocator that the basic one replaces; zero if none is left to replace.
+  unsigned allocatorsToGo;
   bool isAmongFunctionPasses = false, hasLaidOutFrame = false;
 };
 

@@ -1,0 +1,160 @@
+//! Which runs of clang give a unit its IR, and the compiler's own figures.
+//!
+//! The figures are of the code that ships, so their compilation gets no flag that could change it, and `-g` can.
+//! That compilation is cut in two at the code generator, which gives the IR too for little more than its own time.
+
+use std::fs;
+use std::path::PathBuf;
+
+use super::find;
+use super::invocation::{Invocation, Product, SAVE_RECORD};
+use super::language;
+use super::tables::lists;
+use crate::driver::{Driver, Stage, run};
+use crate::input::record::{self, Allocator};
+use crate::input::{Build, TooNew, advice};
+use crate::triple::Triple;
+
+/// Keeps each instruction's line, as a record needs, and makes the optimiser write no remark.
+const TRACK_LINES: [&str; 4] = ["-Xclang", "-opt-record-passes", "-Xclang", "regalloc"];
+/// With `-S`, clang would drop the flags for its assembler. No other assembler may run.
+const TO_OBJECT: [&str; 2] = ["-c", "-fintegrated-as"];
+const SKIP_PASSES: [&str; 2] = ["-Xclang", "-disable-llvm-passes"];
+const FULL_DEBUG_INFO: &str = "-g -g2 -g3 -ggdb -ggdb2 -ggdb3 -glldb -gdwarf -gdwarf-*";
+const LESS_DEBUG_INFO: &str = "-g0 -g1 -ggdb0 -ggdb1 -gmlt -gline-tables-only -gline-directives-only";
+/// The code generator takes these from the source language's options, which clang ignores when it reads IR.
+const LOST_WITH_THE_SOURCE: &str = "-Ofast -ffast-math -ffp-* -f*-math* -f*signed-zeros -fno-honor-* -fapprox-func \
+    -fsjlj-exceptions -fseh-exceptions -fdwarf-exceptions -fwasm-exceptions -mthread-model* -mabi=vec-* -Xclang";
+
+pub(super) fn limits_debug_info(word: &str) -> bool {
+    lists(LESS_DEBUG_INFO, word)
+}
+
+impl Invocation {
+    /// The unit's file. `build` gets the record.
+    pub fn compile(&self, driver: &Driver, build: &mut Build) -> Result<Product, String> {
+        let settings = &driver.settings;
+        if let Some((name, llvm)) = find::too_new(driver, &self.clang) {
+            return self.record_alone(driver, build, advice::newer(&name, llvm, settings.llvm_major), llvm);
+        }
+        // Unoptimised code is the same with debug info, and its findings need the names.
+        let adds_names = (settings.wants_names || build.level == '0') && self.wants_debug_info && !self.has_names();
+        let target = super::words::last_value(&self.flags, "--target=");
+        let generates_code = build.awaits_lto.is_none() && target.is_none_or(|target| Triple(target).has_registers());
+        if !settings.wants_record || !generates_code || self.has_several_gpus() {
+            return self.bitcode(driver, adds_names);
+        }
+        let (ir, record) = if !self.can_be_cut() {
+            rayon::join(|| self.bitcode(driver, adds_names), || Ok(self.whole_record(driver)?.file))
+        } else if adds_names && build.level != '0' {
+            rayon::join(|| self.bitcode(driver, true), || self.record_of(driver, &self.bitcode(driver, false)?))
+        } else {
+            let ir = self.bitcode(driver, adds_names)?;
+            let record = self.record_of(driver, &ir);
+            (Ok(ir), record)
+        };
+        let files = record::Files { paths: Vec::from_iter(record.clone()), failure: record.err(), ..self.files(build) };
+        build.record = Some(files);
+        ir
+    }
+
+    fn files(&self, build: &Build) -> record::Files {
+        let options =
+            self.flags.iter().filter(|flag| flag[0] == "-mllvm").filter_map(|flag| Some(flag.get(1)?.as_str()));
+        let allocator = Allocator::of(build.level, options);
+        record::Files { directory: self.directory.clone(), allocator, ..record::Files::default() }
+    }
+
+    fn has_names(&self) -> bool {
+        let last = self.flags.iter().rfind(|flag| lists(FULL_DEBUG_INFO, &flag[0]) || limits_debug_info(&flag[0]));
+        last.is_some_and(|flag| !limits_debug_info(&flag[0]))
+    }
+
+    /// Whether generating code from the IR gives what one whole run would.
+    fn can_be_cut(&self) -> bool {
+        let is_for_gpu = language::is_offloaded(self.language.as_deref(), &self.source)
+            || self.source.extension().is_some_and(|extension| extension == "cl" || extension == "clcpp")
+            || self.language.as_deref().is_some_and(|language| language.starts_with("cl"));
+        // CMake passes the source of a precompiled header through `-Xclang`.
+        let is_header = |flag: &[String]| flag.get(1).is_some_and(|word| word == "-include" || !word.starts_with('-'));
+        let is_lost =
+            |flag: &Vec<String>| lists(LOST_WITH_THE_SOURCE, &flag[0]) && !(flag[0] == "-Xclang" && is_header(flag));
+        !is_for_gpu && !self.flags.iter().any(is_lost)
+    }
+
+    fn bitcode(&self, driver: &Driver, adds_names: bool) -> Result<Product, String> {
+        let mut added = [&["-c", "-emit-llvm"][..], &TRACK_LINES, &self.device_flags()].concat();
+        added.extend(adds_names.then_some("-g"));
+        if driver.settings.stage == Stage::Frontend {
+            added.extend(SKIP_PASSES);
+        }
+        self.run(driver, &added)
+    }
+
+    /// Generates code from the IR, and keeps the record beside that.
+    fn record_of(&self, driver: &Driver, ir: &Product) -> Result<PathBuf, String> {
+        let record = ir.file.with_extension("yaml");
+        let generate = || {
+            let scratch = tempfile::tempdir_in(ir.file.parent()?).ok()?;
+            let partial = scratch.path().join("record.yaml");
+            let mut command = self.accepted(ir);
+            command
+                .args(TO_OBJECT)
+                .args(["-Xclang", "-emit-codegen-only", SAVE_RECORD, &passes_flag()])
+                .args(SKIP_PASSES);
+            command.arg(format!("-foptimization-record-file={}", partial.display()));
+            run(command.arg("-o").arg(scratch.path().join("code.o")).arg("-xir").arg(&ir.file)).ok()?;
+            fs::rename(partial, &record).ok()
+        };
+        if record.exists() || generate().is_some() {
+            return Ok(record);
+        }
+        // A whole run either works, or says what is wrong in terms of the source.
+        Ok(self.whole_record(driver)?.file)
+    }
+
+    fn whole_record(&self, driver: &Driver) -> Result<Product, String> {
+        let (passes, device) = (passes_flag(), self.device_flags());
+        // An object for a GPU takes a linker.
+        let stage = if device.is_empty() { TO_OBJECT } else { ["-S", "-fno-verbose-asm"] };
+        let added = [&stage[..], &["-fno-lto", SAVE_RECORD, &passes], &device].concat();
+        let product = self.run(driver, &added)?;
+        _ = fs::remove_file(product.file.with_extension("o"));
+        Ok(product)
+    }
+
+    fn record_alone(&self, driver: &Driver, build: &mut Build, refusal: String, llvm: u32) -> Result<Product, String> {
+        if !driver.settings.wants_record || self.has_several_gpus() {
+            return Err(refusal);
+        }
+        let product = self.whole_record(driver)?;
+        let triple = self.triple(&product)?;
+        if !Triple(&triple).has_registers() || Triple(&triple).architecture() == "bpf" {
+            return Err(refusal);
+        }
+        if build.awaits_lto.take().is_some() {
+            driver.note(
+                "the build uses LTO, which irlive cannot finish on IR that is too new, so the figures are without it"
+                    .into(),
+            );
+        }
+        build.record = Some(record::Files { paths: vec![product.file.clone()], ..self.files(build) });
+        build.too_new = Some(TooNew { llvm, triple, refusal });
+        Ok(product)
+    }
+
+    fn triple(&self, product: &Product) -> Result<String, String> {
+        let kept = product.file.with_extension("triple");
+        if let Some(triple) = fs::read_to_string(&kept).ok().and_then(|text| Some(text.strip_suffix('\n')?.to_owned()))
+        {
+            return Ok(triple);
+        }
+        let said = run(self.accepted(product).arg("-print-effective-triple"))?.stdout;
+        _ = fs::write(kept, &said);
+        Ok(String::from_utf8_lossy(&said).trim().to_owned())
+    }
+}
+
+fn passes_flag() -> String {
+    format!("-foptimization-record-passes={}", record::PASSES.join("|"))
+}
