@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use common::llc::{self, Figures};
-use common::{IRLIVE, SETS, corpus, modules_in, run, wall_times};
+use common::{IRLIVE, SETS, corpus, modules_in, run, run_parts, times};
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -106,7 +106,7 @@ fn with_debug_info() {
 }
 
 fn time() {
-    println!("| SQLite | `--measure`, s | `llc`, s | ratio | one function with `-f`, s |\n|:--|--:|--:|--:|--:|");
+    println!("| SQLite | `llc`, s | wall time | CPU time | one function with `-f`, s |\n|:--|--:|--:|--:|--:|");
     for (title, name) in [
         ("`.bc`", "sqlite3.bc"),
         ("`.bc` with -g", "debug-sqlite3.bc"),
@@ -116,18 +116,17 @@ fn time() {
         let path = corpus("speed").join(name).display().to_string();
         let ours = [IRLIVE, "-j2", "--measure", &path];
         let llc = ["llc-22", "-O2", "--relocation-model=pic", &path, "-o", "/dev/null"];
-        let [all, llc, one] = wall_times(ROUNDS, [&ours, &llc, &[&ours[..], &["-f", "^sqlite3_step$"]].concat()]);
-        println!("| {title} | {all:.2} | {llc:.2} | **{:.2}** | {one:.2} |", all / llc);
+        let [all, llc, one] = times(ROUNDS, [&ours, &llc, &[&ours[..], &["-f", "^sqlite3_step$"]].concat()]);
+        println!(
+            "| {title} | {:.2} | {:.2} | {:.2} | {:.2} |",
+            llc.wall,
+            all.wall / llc.wall,
+            all.cpu / llc.cpu,
+            one.wall
+        );
     }
 }
 
 fn main() {
-    let parts: [(&str, fn()); 3] = [("figures", figures), ("debug", with_debug_info), ("time", time)];
-    let is_named = |name: &str| std::env::args().any(|argument| argument == name);
-    for (name, part) in parts {
-        if is_named(name) || !parts.iter().any(|part| is_named(part.0)) {
-            part();
-            println!();
-        }
-    }
+    run_parts(&[("figures", figures), ("debug", with_debug_info), ("time", time)]);
 }

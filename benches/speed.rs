@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{IRLIVE, corpus, median, modules_in, peak_memory, run, wall_times};
+use common::{IRLIVE, Time, corpus, median, modules_in, peak_memory, run, times};
 
 const ROUNDS: usize = 7;
 
@@ -13,17 +13,12 @@ fn row(title: &str, inputs: &[&str], opt: &[&str]) {
         [&[], &["--format", "json"], &["check"], &["explain", "--no-measure"], &["--format", "html"]];
     let lines = commands.map(|command| [&[IRLIVE], command, &["-j2"], inputs].concat());
     let [table, json, check, explain, page] = lines.each_ref().map(Vec::as_slice);
-    let [opt_time, table, json, check, explain, page] = wall_times(ROUNDS, [opt, table, json, check, explain, page]);
+    let [opt_time, table, json, check, explain, page] = times(ROUNDS, [opt, table, json, check, explain, page]);
     let most_memory = lines[..3].iter().map(|line| peak_memory(line)).fold(0.0, f64::max);
-    let ratios = [
-        table / opt_time,
-        json / opt_time,
-        check / opt_time,
-        most_memory / peak_memory(opt),
-        explain / table,
-        page / table,
-    ];
-    println!("| {title} | {opt_time:.2} | {} |", ratios.map(|ratio| format!("{ratio:.2}")).join(" | "));
+    let against_opt = |time: Time| format!("{:.2} ({:.2})", time.wall / opt_time.wall, time.cpu / opt_time.cpu);
+    let others = [most_memory / peak_memory(opt), explain.wall / table.wall, page.wall / table.wall];
+    let cells = [[table, json, check].map(against_opt), others.map(|ratio| format!("{ratio:.2}"))].concat();
+    println!("| {title} | {:.2} | {} |", opt_time.wall, cells.join(" | "));
 }
 
 fn html_page(input: &str) {
@@ -78,8 +73,8 @@ fn main() {
         modules_in(&corpus("wide")).len()
     );
     let bitcode = file("sqlite3.bc");
-    let [filtered] = wall_times(ROUNDS, [&[IRLIVE, "-j2", "-f", "^sqlite3_step$", &bitcode]]);
-    let [llc] = wall_times(1, [&["llc-22", "-O2", &bitcode, "-o", "/dev/null"]]);
-    println!("One function of the bitcode with -f: {filtered:.3} s. llc -O2 on the bitcode: {llc:.1} s");
+    let [filtered] = times(ROUNDS, [&[IRLIVE, "-j2", "-f", "^sqlite3_step$", &bitcode]]);
+    let [llc] = times(1, [&["llc-22", "-O2", &bitcode, "-o", "/dev/null"]]);
+    println!("One function of the bitcode with -f: {:.3} s. llc -O2 on the bitcode: {:.1} s", filtered.wall, llc.wall);
     html_page(&file("debug-sqlite3.bc"));
 }

@@ -26,8 +26,13 @@ pub fn figures(module: &Path) -> HashMap<String, Figures> {
         run(&["llc-22", "-O2", "--relocation-model=pic", filter, &output, module.to_str().unwrap(), "-o", "/dev/null"]);
         fs::rename(partial, &remarks).unwrap();
     }
+    read_remarks(&remarks)
+}
+
+/// By symbol, from the YAML that `llc` and the compilers write.
+pub fn read_remarks(file: &Path) -> HashMap<String, Figures> {
     let mut found: HashMap<String, Figures> = HashMap::new();
-    for remark in fs::read_to_string(remarks).unwrap().split("--- !").skip(1) {
+    for remark in fs::read_to_string(file).unwrap().split("--- !").skip(1) {
         let field = |key: &str| {
             let value = remark.lines().find_map(|line| line.trim_start_matches([' ', '-']).strip_prefix(key));
             value.map(|value| value.trim().trim_matches(['\'', '"']))

@@ -52,11 +52,47 @@ pub fn seconds(work: impl FnOnce()) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-/// Median wall times. The commands take turns, so that a slow spell hits them all, and a first
-/// round that warms the caches is dropped.
-pub fn wall_times<const N: usize>(rounds: usize, lines: [&[&str]; N]) -> [f64; N] {
-    let samples: Vec<[f64; N]> = (0..=rounds).map(|_| lines.map(|line| seconds(|| drop(run(line))))).skip(1).collect();
-    std::array::from_fn(|index| median(samples.iter().map(|round| round[index]).collect()))
+/// Runs the parts that the arguments name, or all if they name none.
+pub fn run_parts(parts: &[(&str, fn())]) {
+    let is_named = |name: &str| std::env::args().any(|argument| argument == name);
+    for (name, part) in parts {
+        if is_named(name) || !parts.iter().any(|part| is_named(part.0)) {
+            part();
+            println!();
+        }
+    }
+}
+
+/// In seconds.
+#[derive(Clone, Copy)]
+pub struct Time {
+    pub wall: f64,
+    /// Of all threads and child processes, in the program and in the kernel.
+    pub cpu: f64,
+}
+
+/// Of the children that have ended. Linux counts it in hundredths of a second.
+fn cpu_seconds() -> f64 {
+    let status = fs::read_to_string("/proc/self/stat").unwrap();
+    let fields = status.rsplit_once(") ").unwrap().1.split(' ');
+    fields.skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap() / 100.0).sum()
+}
+
+/// Medians. The commands take turns, so that a slow spell hits them all, and a first round that warms the
+/// caches is dropped.
+pub fn times<const N: usize>(rounds: usize, lines: [&[&str]; N]) -> [Time; N] {
+    let time = |line: &[&str]| {
+        let before = cpu_seconds();
+        let wall = seconds(|| drop(run(line)));
+        Time { wall, cpu: cpu_seconds() - before }
+    };
+    let samples: Vec<[Time; N]> = (0..=rounds).map(|_| lines.map(time)).skip(1).collect();
+    let median_of =
+        |index: usize, part: fn(Time) -> f64| median(samples.iter().map(|round| part(round[index])).collect());
+    std::array::from_fn(|index| Time {
+        wall: median_of(index, |time| time.wall),
+        cpu: median_of(index, |time| time.cpu),
+    })
 }
 
 /// In MiB: the highest sum of the peak resident sizes of the command and the descendants that are
