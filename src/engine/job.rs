@@ -50,7 +50,7 @@ impl<Q: Query> Job for Asking<Q> {
         }
         let answer = self.answer(unit, plan)?;
         if answer.report.errors.is_empty()
-            && !llvm::has_given_up()
+            && !llvm::was_abandoned()
             && let Ok(bytes) = rmp_serde::to_vec_named(&answer)
         {
             cached::write(&file, &key, &bytes);

@@ -76,6 +76,9 @@ entry_points! {
         sink: Sink
     );
     fn irlive_recover_from_crashes();
+    fn irlive_start_verifier(module: LLVMModuleRef) -> *mut c_void;
+    fn irlive_read_and_verify(verifier: *mut c_void, function: LLVMValueRef) -> bool;
+    fn irlive_end_verifier(verifier: *mut c_void);
     fn irlive_drop_body(function: LLVMValueRef);
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);

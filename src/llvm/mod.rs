@@ -29,7 +29,7 @@ mod verify;
 use inkwell::targets::TargetMachine;
 
 pub(crate) use bridge::recover_from_crashes;
-pub(crate) use codegen::{Tracing, has_given_up};
+pub(crate) use codegen::{Tracing, was_abandoned};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 pub(crate) use pipeline::{Pipeline, Snapshot};

@@ -123,7 +123,7 @@ impl<'a> Opened<'a> {
         self.module.codegen_failure = codegen::measure(&self.image, &spec, &mut functions, tracing).err();
         if let Some(cache) = &mut cache
             && self.module.codegen_failure.is_none()
-            && !codegen::has_given_up()
+            && !codegen::was_abandoned()
         {
             cache.store(&functions);
         }

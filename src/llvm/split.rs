@@ -86,17 +86,20 @@ pub(super) fn load_bitcode<'a>(
             claimed.take_if(|_| is_own);
             is_own && plan.options.filter.may_match(&definition.name)
         };
-        let bodies = raw::definitions(module)
-            .into_iter()
-            .filter(is_claimed)
-            .inspect(|definition| materialize(module, definition));
+        let bodies = raw::definitions(module).into_iter().filter(is_claimed);
         if let Some(stream) = stream.filter(|_| stream::verifies_by_function(module)) {
             drop(span);
-            verify::complaint(module).is_none().then_some(())?;
-            let (lowered, definitions) = stream.verify_and_pass_on(module, bodies)?;
+            // What is outside the bodies is the same in every shard.
+            if shard == 0 && verify::complaint(module).is_some() {
+                return None;
+            }
+            let Some((lowered, definitions)) = stream.verify_and_pass_on(module, bodies) else {
+                std::mem::forget(parsed);
+                return None;
+            };
             return (!stores_an_intrinsic(module)).then(|| (Shard { parsed, definitions }, lowered));
         }
-        let definitions: Vec<_> = bodies.collect();
+        let definitions: Vec<_> = bodies.inspect(|definition| materialize(module, definition)).collect();
         span.record("bodies", definitions.len());
         drop(span);
         if stores_an_intrinsic(module) { None } else { finish(path, Shard { parsed, definitions }, stream, plan) }

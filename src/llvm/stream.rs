@@ -2,13 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use inkwell::llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction};
 use inkwell::llvm_sys::debuginfo::LLVMGetModuleDebugMetadataVersion;
 use inkwell::module::Module as LlvmModule;
 
-use super::bridge;
 use super::lower::{self, Lowering};
 use super::raw::Definition;
+use super::{bridge, codegen};
 use crate::ir::{Function, InputText, Module};
 use crate::plan::Plan;
 
@@ -36,7 +35,7 @@ pub(super) struct Stream<'a> {
 pub(super) fn verifies_by_function(module: &LlvmModule) -> bool {
     // SAFETY: the module is borrowed.
     let has_debug_info = unsafe { LLVMGetModuleDebugMetadataVersion(module.as_mut_ptr()) != 0 };
-    !has_debug_info && module.get_function("llvm.localrecover").is_none()
+    bridge::IS_BUILT && !has_debug_info && module.get_function("llvm.localrecover").is_none()
 }
 
 impl<'a> Stream<'a> {
@@ -69,8 +68,8 @@ impl<'a> Stream<'a> {
         header
     }
 
-    /// For bodies that `definitions` reads as it goes. Each is freed once it is done with, so that the
-    /// next reuses its memory. Returns those that are kept, or `None` if one is invalid.
+    /// For bodies that have not been read. Each is freed once it is done with, so that the next reuses its
+    /// memory. Returns those that are kept, or `None` if one is invalid, and the module must then not be freed.
     pub fn verify_and_pass_on(
         &self,
         module: &LlvmModule,
@@ -79,11 +78,13 @@ impl<'a> Stream<'a> {
         let span = tracing::info_span!("load_and_analyse", bodies = tracing::field::Empty).entered();
         let ((mut header, mut lowering), mut kept) = (self.start(module), Vec::new());
         let mut bodies = 0;
+        // SAFETY: the module is borrowed, and outlives the verifier.
+        let verifier = unsafe { bridge::irlive_start_verifier(module.as_mut_ptr()) };
         for definition in definitions {
             bodies += 1;
             // SAFETY: the handle is a function with a body, in the borrowed module.
-            if unsafe { LLVMVerifyFunction(definition.handle, LLVMVerifierFailureAction::LLVMReturnStatusAction) } != 0
-            {
+            if !unsafe { bridge::irlive_read_and_verify(verifier, definition.handle) } {
+                codegen::note_abandoned();
                 return None;
             }
             if lowering.select(&definition, self.plan).is_some_and(|function| self.consumer.take(&header, function)) {
@@ -93,6 +94,8 @@ impl<'a> Stream<'a> {
                 unsafe { bridge::irlive_drop_body(definition.handle) }
             }
         }
+        // SAFETY: it is not used again.
+        unsafe { bridge::irlive_end_verifier(verifier) };
         span.record("bodies", bodies);
         lowering.finish(&mut header);
         Some((header, kept))

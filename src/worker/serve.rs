@@ -55,7 +55,7 @@ pub(crate) fn serve<J: Job>() -> ! {
             )),
         };
         enforce_memory_limit();
-        let reply = Reply { is_spent: answer.is_err() || llvm::has_given_up(), answer };
+        let reply = Reply { is_spent: answer.is_err() || llvm::was_abandoned(), answer };
         if protocol::send(&mut io::stdout().lock(), &reply).is_err() {
             break;
         }

@@ -23,12 +23,16 @@ const LEAST_INSTRUCTIONS_PER_THREAD: usize = 1000;
 /// Twice what `llc` gets on its main thread.
 const STACK_BYTES: usize = 16 << 20;
 
-static HAS_GIVEN_UP: AtomicBool = AtomicBool::new(false);
+static WAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 
-/// Whether the code generator has been abandoned in this process, after a crash or a fatal error. It may
+/// Whether LLVM has been abandoned in the midst of some work in this process, after a crash or a fatal error. It may
 /// have left memory in any state, so nothing that the process computes afterwards is worth keeping.
-pub(crate) fn has_given_up() -> bool {
-    HAS_GIVEN_UP.load(Ordering::Relaxed)
+pub(crate) fn was_abandoned() -> bool {
+    WAS_ABANDONED.load(Ordering::Relaxed)
+}
+
+pub(super) fn note_abandoned() {
+    WAS_ABANDONED.store(true, Ordering::Relaxed);
 }
 
 /// Whether to find out what each spill slot holds.
@@ -170,7 +174,7 @@ impl Compiler<'_> {
                 Event::Function(outcome) => _ = fates.insert(outcome.position, Fate::Compiled(outcome)),
                 Event::NoAllocator => fates.extend(positions.iter().map(|&position| (position, Fate::NoAllocator))),
                 Event::GaveUp(failure) => {
-                    HAS_GIVEN_UP.store(true, Ordering::Relaxed);
+                    note_abandoned();
                     // The abandoned passes still point into both.
                     std::mem::forget((parsed, machine));
                     return Ok(Some(failure));

@@ -1,6 +1,7 @@
 // One translation unit, because LLVM's headers take far longer to compile than this code does.
 
 #include "assembler.cpp"
+#include "bodies.cpp"
 #include "compile.cpp"
 #include "faults.cpp"
 #include "pipeline.cpp"
