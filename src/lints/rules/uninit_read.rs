@@ -9,7 +9,7 @@ pub(super) static RULE: LintRule = LintRule {
     message: "`{}` is read before anything is stored there",
     related: "its memory starts here, uninitialised",
     reason: "The read gives undef, and the optimiser may then do anything with what depends on it. It counts only \
-        if it is certain: no store comes before the first time that it runs, and a result, a branch or a \
+        if it is certain: nothing can have been stored when the read first runs, and a result, a branch or a \
         side effect depends on those very bits. So padding, bit-field writes and unused copies are quiet.",
     help: "Store to it before this read.",
     bad: "
