@@ -205,13 +205,14 @@ impl Remark<'_> {
         self.text("Name") == Some(name)
     }
 
-    /// `None` for a relative file that is not in `directory`: the record does not say where those are.
+    /// `None` for a relative file that is not in `directory` or above it: the record does not say where those are.
     fn line(&self, directory: Option<&PathBuf>) -> Option<Line> {
         let file = Path::new(self.text("File")?);
         let file = if file.is_absolute() {
             file.to_owned()
         } else {
-            Some(directory?.join(file)).filter(|file| file.exists())?
+            // clang writes a file relative to the last folder that its path shares with the build's.
+            directory?.ancestors().map(|folder| folder.join(file)).find(|file| file.exists())?
         };
         let file = paths::shorten(&file);
         Some(Line { file, line: self.number("Line").filter(|&line| line > 0)?, column: self.number("Column")? })

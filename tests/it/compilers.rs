@@ -113,6 +113,12 @@ fn a_newer_clang_gets_the_table_the_gate_and_the_diff() {
         "{table:?}"
     );
 
+    let source = scratch.path("back-end-flags.c");
+    let command = format!("clang-23 -O2 {TARGET} -c {}", source.display());
+    let entry = json!([{ "directory": scratch.path("inner"), "file": source, "command": command }]);
+    scratch.write("inner/compile_commands.json", entry.to_string());
+    scratch.ok("irlive -p inner").prints(&["back-end-flags.c:"]);
+
     scratch.run("irlive check -p new --max-spills 0").exits(1).prints(&["in chacha: the spill count"]);
     scratch.ok("irlive check -p new --max-spills 999");
     scratch.run("irlive check -p new --max-live 999").exits(2).prints(&["too new"]);
