@@ -8,6 +8,8 @@ use crate::lints::{Level, Lint};
 use crate::report::{Basis, Figure, FunctionReport, Measured, ModuleReport, spill_sentence};
 use crate::target::Target;
 
+const TOO_NEW: &str = "its compiler is too new for irlive to read the IR";
+
 pub(super) fn problems<'a>(
     function: &'a FunctionReport,
     old: Option<&FunctionReport>,
@@ -134,11 +136,24 @@ pub(super) fn unknown_spills<'a>(
     })
 }
 
+/// A finding that the user has asked to fail on cannot be looked for without the IR.
+pub(super) fn unseen_findings<'a>(function: &FunctionReport, limits: &Limits) -> Option<Problem<'a>> {
+    let mut denied = limits.levels.iter().filter(|&(&lint, &level)| level == Level::Deny && lint != Lint::SpillLikely);
+    let (lint, _) = denied.next().filter(|_| function.without_ir)?;
+    Some(Problem {
+        id: Rule::NotMeasured,
+        level: Level::Deny,
+        message: format!("{lint} is denied, but cannot be looked for: {TOO_NEW}"),
+        subject: lint.id().into(),
+        site: Site::default(),
+        finding: None,
+        excess: 0,
+    })
+}
+
 fn missing(figure: Figure, function: &FunctionReport) -> String {
     let reason = match (function.unmeasured, function.measured()) {
-        _ if function.without_ir && figure.basis() != Basis::Measured => {
-            "its compiler is too new for irlive to read the IR"
-        }
+        _ if function.without_ir && figure.basis() != Basis::Measured => TOO_NEW,
         (Some(unmeasured), _) => unmeasured.reason(),
         (None, Some(_)) => "LLVM gives no number for it",
         (None, None) => "the report was made without measuring",

@@ -129,7 +129,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         }
         reach.note(function, &limits);
         gate.check_findings(module, function, old, &limits);
-        if let Some(problem) = figures::unknown_spills(module, function, &limits)
+        if let Some(problem) = figures::unseen_findings(function, &limits).or_else(|| figures::unknown_spills(module, function, &limits))
             && unknown_targets.insert((&module.triple, problem.level == Level::Deny))
         {
             gate.add(module, function, problem);

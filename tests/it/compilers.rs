@@ -122,6 +122,7 @@ fn a_newer_clang_gets_the_table_the_gate_and_the_diff() {
     scratch.run("irlive check -p new --max-spills 0").exits(1).prints(&["in chacha: the spill count"]);
     scratch.ok("irlive check -p new --max-spills 999");
     scratch.run("irlive check -p new --max-live 999").exits(2).prints(&["too new"]);
+    scratch.run("irlive check -p new --deny uninit-read").exits(2).prints(&["uninit-read is denied", "too new"]);
     scratch.ok("irlive check -p new --baseline saved.json --update-baseline");
     scratch.ok("irlive check -p new --baseline saved.json");
     scratch.run("irlive check -p new --baseline saved.json -- -fno-omit-frame-pointer").exits(1);
