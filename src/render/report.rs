@@ -137,7 +137,7 @@ fn whose_figures(ranking: &Ranking) -> Option<String> {
     let measured = ranking.rows.iter().filter_map(|(module, function)| Some((module, function.measured()?)));
     let (theirs, ours): (Vec<_>, Vec<_>) = measured.partition(|(_, measured)| measured.is_from_compiler());
     let compilers: BTreeSet<_> = theirs.iter().filter_map(|(module, _)| module.compiled_by.as_deref()).collect();
-    let exception = if ours.is_empty() { String::new() } else { format!(", except in {}", count(ours.len(), "row")) };
+    let exception = if ours.is_empty() { String::new() } else { ", except where marked *".into() };
     (!compilers.is_empty())
         .then(|| format!("The measured figures are those of {}{exception}.", Vec::from_iter(compilers).join(" and ")))
 }
@@ -203,6 +203,10 @@ fn functions(ranking: &Ranking) -> Table {
         table.column("loop", Kind::Extra, depths);
     }
     table.column(if shows_verdict(ranking) { "peak at" } else { "worst at" }, Kind::Path, places);
+    let is_ours = |function: &FunctionReport| function.measured().is_some_and(|measured| !measured.is_from_compiler());
+    if rows().any(is_ours) && whose_figures(ranking).is_some() {
+        table.column("", Kind::Word, rows().map(|function| (PLAIN, if is_ours(function) { "*" } else { "" }.into())));
+    }
     let names = Names::of(rows());
     table.column("function", Kind::Name, rows().map(|function| (NAME, names.get(function))));
     table

@@ -70,6 +70,10 @@ fn lto_is_finished_and_edits_are_noticed() {
         assert_eq!(functions(&report).iter().filter(|function| function["display_name"] == "rustlto::poly").count(), 1);
     }
     cargo_irlive(&scratch, "check --max-spills 0").exits(1).prints(&["src/lib.rs"]);
+    let unused = "#[inline(never)] pub fn never_called(call: fn()) { call(); call(); }\n";
+    scratch.write("src/lib.rs", scratch.read("src/lib.rs") + unused);
+    cargo_irlive(&scratch, "").exits(0).prints(&["*  rustlto::never_called", "except where marked *"]);
+    assert!(!cargo_irlive(&scratch, "--bin rustlto").exits(0).out.contains("never_called"));
     cargo_irlive(&scratch, "--format json -o before.json").exits(0);
     scratch.write("src/lib.rs", scratch.read("src/lib.rs").replace("k.iter()", "k[..2].iter()"));
     cargo_irlive(&scratch, "check --max-spills 0").exits(0);

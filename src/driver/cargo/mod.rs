@@ -16,7 +16,7 @@ pub use selection::CargoSelection;
 
 use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
 use super::rustc::{Builds, Emitted, Request, Rustc, generics};
-use super::{Driver, unit};
+use super::{Driver, Stage, unit};
 use crate::error::Error;
 use crate::input::{Unit, cached};
 use crate::origin::Origins;
@@ -48,7 +48,11 @@ impl Driver {
         let targets = metadata.workspace_packages().into_iter().flat_map(|package| &package.targets);
         let own_crates: Vec<_> = targets.map(|target| target.name.replace('-', "_")).collect();
         let mut units = Vec::new();
-        for source in first.crates.keys() {
+        // Under LTO a program holds all that ships of its libraries.
+        let has_linked_libraries = self.settings.stage == Stage::Final
+            && selection.names_only_programs()
+            && first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
+        for (source, _) in first.crates.iter().filter(|(_, emitted)| !has_linked_libraries || emitted.awaits_lto.is_none()) {
             let [shipped, named] = [&builds.shipped, &builds.named].map(|built| built.as_ref()?.crates.get(source));
             let files = rustc.units(self, Builds { shipped, named }, first.origins.clone(), &own_crates);
             units.extend(files.into_iter().map(|(file, build)| unit(paths::shorten(source), &file, build)));

@@ -106,6 +106,10 @@ impl CargoSelection {
         self.package.iter().map(find).collect()
     }
 
+    pub(super) fn names_only_programs(&self) -> bool {
+        !self.lib && self.named_targets().iter().any(|(_, names)| !names.is_empty())
+    }
+
     /// Cargo also builds a benchmark's binaries. A package's library is part of whatever is built of it.
     pub(super) fn includes(&self, target: &Target) -> bool {
         let is_kind = |kind: &str| target.kind.iter().any(|own| own.to_string() == kind);
