@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::function::inst_range;
-use super::{DebugTypeId, Function, InstId, LocationId};
+use super::{BlockId, DebugTypeId, Function, InstId, LocationId};
 
 /// How far to look for a line, so that a long block with none is not searched for each instruction.
 const REACH: u32 = 32;
@@ -81,6 +81,21 @@ impl Function {
     pub(crate) fn own_line(&self, inst: InstId) -> Option<&DebugLocation> {
         let own_file = &self.source_lines(inst).last()?.file;
         self.source_lines(inst).find(|location| location.file == *own_file)
+    }
+
+    /// Like [`own_line`](Self::own_line), for a loop. Its header may start with code that was inlined into the loop,
+    /// and the line is then that of the call.
+    pub(crate) fn loop_line(&self, header: BlockId) -> Option<&DebugLocation> {
+        let outermost_first = |inst| Vec::from_iter(self.source_lines(inst)).into_iter().rev();
+        let mut frames = Vec::from_iter(outermost_first(self.first_after_phis(header)));
+        let own_file = &frames.first()?.file;
+        let mut latches = self.cfg.predecessors(header).iter().filter(|&&block| self.cfg.descends_from(block, header));
+        if let Some(latch) = latches.find(|&&latch| self.has_line(self.terminator(latch))) {
+            let pairs = frames.iter().zip(outermost_first(self.terminator(*latch)));
+            let shared = pairs.take_while(|(one, other)| (one.line, one.column) == (other.line, other.column)).count();
+            frames.truncate(shared + 1);
+        }
+        frames.into_iter().rfind(|location| location.file == *own_file)
     }
 
     fn nearest_line(&self, inst: InstId) -> Option<LocationId> {

@@ -319,7 +319,7 @@ fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
         max_live: live.count,
         peak: by_class(peak),
         across_call: by_class(across_call),
-        location: Location::of(function, function.first_after_phis(found.header)),
+        location: Location::of_loop(function, found.header),
     });
     reports.collect()
 }
@@ -371,6 +371,10 @@ impl Location {
 
     pub(crate) fn of_definition(function: &Function) -> Option<Self> {
         function.location.map(|id| Self::new(&function.locations[id.index()]))
+    }
+
+    pub(crate) fn of_loop(function: &Function, header: BlockId) -> Option<Self> {
+        function.loop_line(header).map(Self::new)
     }
 
     /// An instruction's line in its function's own file.

@@ -170,7 +170,10 @@ impl Explanation {
             })
             .collect();
         frames.reverse();
-        let loop_start = |id| Point { block: pressure.loops.get(id).header, after: None };
+        let loop_start = |block| Place {
+            location: Location::of_loop(function, block),
+            ..Place::new(function, &pressure.loops, Point { block, after: None })
+        };
         let mut explanation = Self {
             path: module.path.clone(),
             triple: target.triple().to_owned(),
@@ -191,7 +194,7 @@ impl Explanation {
             place: Place::new(function, &pressure.loops, point),
             frames,
             callee,
-            enclosing_loop: enclosing_loop.map(|id| Place::new(function, &pressure.loops, loop_start(id))),
+            enclosing_loop: enclosing_loop.map(|id| loop_start(pressure.loops.get(id).header)),
             values,
             busiest_call: hotspot
                 .filter(|hotspot| pressure.call_of(hotspot).is_none())

@@ -120,7 +120,7 @@ impl SpillSite {
             loop_depth: around.map_or(0, |found| found.depth),
             enclosing_loop: around.map(|found| LoopHeader {
                 header: function.block_name(found.header),
-                location: Location::of(function, function.first_after_phis(found.header)),
+                location: Location::of_loop(function, found.header),
             }),
             inst: access.inst,
         }

@@ -209,3 +209,11 @@ fn a_directory_without_ir_is_searched_for_objects() {
     assert_eq!(names(&report(&scratch, "build")), ["b"]);
     scratch.ok("irlive show build/a.o build/b.ll").prints(&["a\n", "b\n"]);
 }
+
+#[test]
+fn a_loop_that_starts_with_inlined_code_has_its_own_line() {
+    let source = "static int first(volatile int *p) {\n  return *p;\n}\nvoid step(void);\n\
+                  void run(volatile int *p) {\n  do { first(p); step(); } while (*p);\n}\n";
+    let functions = Scratch::with("run.c", source).functions("run.c");
+    assert_eq!(functions[0]["loops"][0]["location"]["line"], 6);
+}
