@@ -8,7 +8,9 @@ use super::args::Inputs;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
+use crate::llvm::{self, LLVM_VERSION};
 use crate::render::{self, html, json};
+use crate::report::ModuleReport;
 
 formats!("blame": Text, Json, Html);
 
@@ -28,6 +30,12 @@ impl Run for BlameArgs {
         let blamed = session.with_engine(|engine| engine.blamed(&input))?;
         notes::announce(&blamed, false)?;
         let (report, blames) = (&blamed.report, &blamed.answer);
+        if report.modules.iter().any(is_replayed_inexactly) {
+            notes::note(&format!(
+                "blame replays the optimiser on one file or crate at a time, with LLVM {LLVM_VERSION}. Its figures can \
+                 differ from the table's, which are your compiler's."
+            ));
+        }
         match format {
             Format::Json => session.write(report, &json::document(blames, &report.errors)),
             Format::Html => session.write_unless_empty(report, &html::blame::page(blames)),
@@ -37,4 +45,9 @@ impl Run for BlameArgs {
             }
         }
     }
+}
+
+fn is_replayed_inexactly(module: &ModuleReport) -> bool {
+    let is_other_llvm = module.producer_llvm.is_some_and(|major| major != llvm::major_version());
+    module.compiled_by.as_ref().is_some_and(|compiler| compiler == "rustc" || is_other_llvm)
 }

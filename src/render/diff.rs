@@ -71,7 +71,7 @@ fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
         [old, new] => old.or(new).flatten().is_some_and(|only| only > 0),
     };
     let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
-    let has_ir = changes().flat_map(Change::sides).flatten().any(|function| !function.without_ir);
+    let has_ir = changes().any(|change| change.sides().iter().flatten().all(|function| !function.without_ir));
     let is_shown = |figure: &Figure| {
         (figure.basis() == Basis::Exact && has_ir) || changes().any(|change| differs(*figure, change))
     };

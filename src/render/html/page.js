@@ -407,7 +407,9 @@ function showTotals() {
   const spilling = index.functions.filter((summary) => summary.spill).length;
   const inputs = index.modules.length === 1 ? index.modules[0].path : count(index.modules.length, "module");
   const finding = index.functions.some((summary) => summary.measured) ? "with spills" : "likely to spill";
-  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${finding}`;
+  const compilers = [...new Set(index.modules.flatMap((module) => module.compiler ?? []))];
+  const source = compilers.length === 0 ? "" : `, compiled by ${compilers.join(" and ")}`;
+  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${finding}${source}`;
   const missing = total - document.querySelectorAll('script[id^="detail-"]').length;
   byId("left-out").hidden = missing === 0;
   byId("left-out").textContent = `The IR of ${count(missing, "function")} is left out. ${index.leftOut}`;

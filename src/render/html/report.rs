@@ -81,7 +81,7 @@ fn index(ranking: &Ranking, left_out: &str) -> String {
     let modules: Vec<_> = report
         .modules
         .iter()
-        .map(|module| json!({ "path": printable(&module.path), "triple": printable(&module.triple) }))
+        .map(|module| json!({ "path": printable(&module.path), "triple": printable(&module.triple), "compiler": module.compiled_by.as_deref().map(printable) }))
         .collect();
     let errors: Vec<_> = report.errors.iter().map(ToString::to_string).collect();
     let columns: Vec<_> =
