@@ -39,7 +39,7 @@ impl Plan {
     }
 
     pub fn is_in_scope(&self, file: Option<&str>, symbol: &str) -> bool {
-        let name = || symbol::short_name(&symbol::demangle(symbol));
+        let name = || symbol::short(symbol);
         self.options.scope == Scope::All
             || self.origins.is_own(file, &if file.is_none() { name() } else { String::new() })
     }

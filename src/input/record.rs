@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::advice;
 use crate::ir::{GpuUsage, Recorded, RecordedSlots, RecordedTraffic};
-use crate::{paths, symbol};
+use crate::paths;
+use crate::symbol::{self, without_lto_suffix};
 
 /// The passes whose remarks are read. LLVM 23 renamed the second to the third.
 pub(crate) const PASSES: [&str; 5] =
@@ -106,6 +107,11 @@ impl Record {
         Some(self.entries[*self.positions.get(symbol).or_else(in_other_build)?].figures)
     }
 
+    /// Whether a function of the IR that the record lacks got no code in the real build.
+    pub fn has_inlined_the_rest(&self) -> bool {
+        self.is_of_other_build && !self.entries.is_empty()
+    }
+
     fn add(&mut self, yaml: &str, files: &Files) -> Result<(), String> {
         // By symbol, since a GPU's code generator finishes no function before it has allocated all.
         let mut remarks: HashMap<String, Vec<Remark>> = HashMap::new();
@@ -132,11 +138,6 @@ impl Record {
             None => Ok(()),
         }
     }
-}
-
-/// ThinLTO makes a local function external, and marks its name with a hash of its module.
-fn without_lto_suffix(symbol: &str) -> &str {
-    symbol.split(".llvm.").next().unwrap_or(symbol)
 }
 
 fn parse(yaml: &str) -> Result<Vec<Remark<'_>>, String> {
@@ -233,7 +234,11 @@ impl Remark<'_> {
         for (key, value) in &self.0 {
             match &**key {
                 // Before LLVM 19, an argument on the stack counts as a variable.
-                "Offset" => is_in_frame = value.starts_with('-'),
+                "Offset" => {
+                    is_in_frame = value.starts_with('-');
+                    let below = value.strip_prefix('-').and_then(|bytes| bytes.parse().ok());
+                    slots.lowest_bytes = slots.lowest_bytes.max(below.unwrap_or(0));
+                }
                 "Type" => kind = value,
                 "Size" => match (kind, value.parse::<u64>()) {
                     ("VariableSized", _) | (_, Err(_)) => slots.is_dynamic = true,

@@ -21,6 +21,17 @@ pub(crate) struct Call {
     /// It takes the address of a thread-local whose model is initial-exec or local-exec.
     #[serde(default)]
     pub has_static_thread_local: bool,
+    #[serde(default)]
+    pub slot_arguments: SlotArguments,
+}
+
+/// What a call does with those of its first 64 arguments that may point into the frame. A table does not need it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SlotArguments {
+    /// A bit for each that the callee does not keep.
+    pub uncaptured: u64,
+    /// The position of the `sret` argument, and how many bytes the callee writes there.
+    pub result: Option<(u32, u32)>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -36,6 +47,8 @@ pub(crate) struct Callee {
     pub pins_registers: bool,
     pub no_return: bool,
     pub is_cold: bool,
+    /// What its definition or declaration says.
+    pub convention: Option<Convention>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,6 +76,7 @@ impl Convention {
     pub const PRESERVE_NONE: Self = Self(21);
     pub const SWIFT: Self = Self(16);
     pub const TAIL: Self = Self(18);
+    pub const ARM_APCS: Self = Self(66);
     pub const ARM_AAPCS: Self = Self(67);
     pub const ARM_AAPCS_VFP: Self = Self(68);
     pub const X86_64_SYSV: Self = Self(78);

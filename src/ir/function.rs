@@ -132,6 +132,8 @@ pub(crate) struct Attributes {
     pub gpu: GpuBounds,
     pub optimize_none: bool,
     pub optimize_size: bool,
+    /// `minsize`, under which the back end moves repeated code into functions of its own.
+    pub minimize_size: bool,
     pub is_position_independent: bool,
     /// The module is position-independent but no executable, which makes TLS access a call.
     pub in_shared_library: bool,

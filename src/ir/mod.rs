@@ -13,6 +13,7 @@ mod names;
 mod recorded;
 mod source;
 mod stored;
+pub(crate) mod survey;
 mod types;
 
 use std::collections::BTreeMap;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic};
+pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
 pub use compiled::GpuUsage;
 pub(crate) use compiled::{Compiled, Frame, Made, MadeKind, Measurement, SlotAccess};

@@ -28,6 +28,9 @@ pub(crate) struct RecordedSlots {
     /// Spill slots and saved registers, which the record does not tell apart.
     pub register_bytes: u64,
     pub is_dynamic: bool,
+    /// How far below the caller's stack pointer the last slot lies.
+    #[serde(default)]
+    pub lowest_bytes: u64,
 }
 
 impl Recorded {

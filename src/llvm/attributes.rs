@@ -1,17 +1,19 @@
 //! Reads the attributes of functions, parameters and callees.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use inkwell::attributes::Attribute;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::target::{LLVMABISizeOfType, LLVMGetModuleDataLayout, LLVMTargetDataRef};
 use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode, LLVMUnnamedAddr, LLVMValueKind};
 use rustc_hash::FxHashMap;
 
 use super::raw;
 use crate::ir::{
     Attributes, Call, Callee, CalleeKind, Convention, FramePointer, Frontend, GpuBounds, Intrinsic, Parameter,
-    text_of_bytes,
+    SlotArguments, text_of_bytes,
 };
 
 /// LLVM's ids for the attributes that are read for every call or parameter.
@@ -21,11 +23,16 @@ struct Kinds {
     result_address: u32,
     defined: u32,
     alignment: u32,
+    /// From LLVM 21 on; zero before.
+    captures: u32,
+    /// Before LLVM 21; zero since.
+    no_capture: u32,
 }
 
 /// Every handle given to it belongs to the module that it was made for, which is still alive.
 pub(super) struct AttributeReader {
     kinds: Kinds,
+    layout: LLVMTargetDataRef,
     is_position_independent: bool,
     in_shared_library: bool,
     abi: Arc<str>,
@@ -39,11 +46,14 @@ pub(super) struct AttributeReader {
 
 impl AttributeReader {
     pub fn new(module: &inkwell::module::Module, frontend: Frontend, reads_arguments: bool) -> Self {
-        let [no_return, by_value, result_address, defined, alignment] =
-            ["noreturn", "byval", "sret", "noundef", "align"].map(Attribute::get_named_enum_kind_id);
+        let [no_return, by_value, result_address, defined, alignment, captures, no_capture] =
+            ["noreturn", "byval", "sret", "noundef", "align", "captures", "nocapture"]
+                .map(Attribute::get_named_enum_kind_id);
         let has_flag = |key| raw::number_flag(module, key).is_some();
         Self {
-            kinds: Kinds { no_return, by_value, result_address, defined, alignment },
+            kinds: Kinds { no_return, by_value, result_address, defined, alignment, captures, no_capture },
+            // SAFETY: the module is borrowed.
+            layout: unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) },
             is_position_independent: has_flag("PIC Level"),
             abi: raw::text_flag(module, "target-abi").into(),
             is_big_endian: module.get_data_layout().as_str().to_bytes().starts_with(b"E"),
@@ -79,6 +89,7 @@ impl AttributeReader {
             is_position_independent: self.is_position_independent,
             optimize_none: flag(function, "optnone").is_some(),
             optimize_size: flag(function, "optsize").or_else(|| flag(function, "minsize")).is_some(),
+            minimize_size: flag(function, "minsize").is_some(),
             in_shared_library: self.in_shared_library,
             is_big_endian: self.is_big_endian,
             // SAFETY: the handle is a live function.
@@ -114,6 +125,7 @@ impl AttributeReader {
                 _ => self.callees.entry(called).or_insert_with(|| Arc::new(describe_callee(called))).clone(),
             };
             let marked = 0..if self.reads_arguments { LLVMGetNumArgOperands(call).min(64) } else { 0 };
+            let slot_arguments = self.of_slot_arguments(call, marked.clone());
             let defined = marked
                 .filter(|position| !LLVMGetCallSiteEnumAttribute(call, position + 1, self.kinds.defined).is_null());
             let alignment_of = |position: u32| {
@@ -135,8 +147,43 @@ impl AttributeReader {
                 no_return: callee.no_return
                     || !LLVMGetCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, self.kinds.no_return).is_null(),
                 callee,
+                slot_arguments,
             }
         }
+    }
+
+    fn of_slot_arguments(&self, call: LLVMValueRef, positions: Range<u32>) -> SlotArguments {
+        /// The bits of `captures` that let a callee, or its result, reach the memory later.
+        const PROVENANCE: u64 = 0xCC;
+        let mut found = SlotArguments::default();
+        for position in positions {
+            // SAFETY: the handle is a live call with that argument, and each attribute is checked for null.
+            unsafe {
+                let argument = LLVMGetOperand(call, position);
+                if LLVMIsAAllocaInst(argument).is_null() && LLVMIsAGetElementPtrInst(argument).is_null() {
+                    continue;
+                }
+                let callee = LLVMIsAFunction(LLVMGetCalledValue(call));
+                let attribute = |kind: u32| {
+                    let at_call = (kind != 0).then(|| LLVMGetCallSiteEnumAttribute(call, position + 1, kind))?;
+                    let is_inherited = at_call.is_null() && !callee.is_null();
+                    let either =
+                        if is_inherited { LLVMGetEnumAttributeAtIndex(callee, position + 1, kind) } else { at_call };
+                    (!either.is_null()).then_some(either)
+                };
+                let result = attribute(self.kinds.result_address);
+                if let Some(result) = result {
+                    let bytes = LLVMABISizeOfType(self.layout, LLVMGetTypeAttributeValue(result));
+                    found.result = Some((position, u32::try_from(bytes).unwrap_or(0)));
+                }
+                let is_uncaptured =
+                    result.or(attribute(self.kinds.by_value)).or(attribute(self.kinds.no_capture)).is_some()
+                        || attribute(self.kinds.captures)
+                            .is_some_and(|what| LLVMGetEnumAttributeValue(what) & PROVENANCE == 0);
+                found.uncaptured |= u64::from(is_uncaptured) << position;
+            }
+        }
+        found
     }
 
     /// One of the numbers in an attribute such as `"1,256"`.
@@ -209,6 +256,8 @@ fn describe_callee(mut called: LLVMValueRef) -> Callee {
             no_return: flag(called, "noreturn").is_some(),
             is_cold: flag(called, "cold").is_some(),
             pins_registers: false,
+            // SAFETY: the handle is a live function.
+            convention: Some(Convention(unsafe { LLVMGetFunctionCallConv(called) })),
             name,
         },
         _ => Callee { kind: CalleeKind::Function, name, ..Callee::default() },

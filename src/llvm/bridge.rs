@@ -22,6 +22,7 @@ pub(super) struct Choices {
     pub trace: bool,
     pub hoists: bool,
     pub uses_basic_allocator: bool,
+    pub surveys: bool,
 }
 
 /// Called with the state, the index of a watched function, a pass, the function, and its serial numbers.

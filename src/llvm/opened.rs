@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
 
-use super::codegen::{self, Cache, Tracing};
+use super::codegen::{self, Cache, Extra, Tracing};
 use super::machine::MachineSpec;
 use super::pipeline::Pipeline;
 use super::raw::Definition;
@@ -13,6 +13,7 @@ use super::reader::Parsed;
 use super::{bridge, listing, lower, verify};
 use crate::error::Error;
 use crate::input::record::Record;
+use crate::ir::survey::Survey;
 use crate::ir::{Compiled, Function, Module};
 use crate::plan::{Detail, Plan};
 use crate::triple::Triple;
@@ -85,13 +86,34 @@ impl<'a> Opened<'a> {
         let triple = Triple(&self.module.triple);
         // The record misses BPF's spills, and in older versions a GPU kernel's registers.
         let is_incomplete = triple.architecture() == "bpf" || triple.is_gpu();
-        let is_inlined = record.is_of_other_build && !record.entries.is_empty();
         let lacks_something = |function: &Function| match record.get(function.name()) {
-            None => !is_inlined,
+            None => !record.has_inlined_the_rest(),
             Some(found) if is_incomplete || found.traffic.is_none() => true,
             Some(found) => !plan.skips_places && (found.has_spills() || found.slots.is_none()),
         };
         self.compile(|function| wanted(function) && lacks_something(function), tracing, plan);
+        // A failure of irlive's code generator costs only names where the compiler has given every figure.
+        let needs_own = self.join(&record, wanted);
+        self.module.codegen_failure.take_if(|_| !needs_own);
+        self.record = Some(record);
+    }
+
+    /// Measures the functions that `wanted` picks, and says what their frames hold and what they call.
+    pub fn survey(&mut self, wanted: impl Fn(&Function) -> bool, plan: &Plan) -> Survey {
+        let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
+        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
+        let surveyed = codegen::measure(&self.image, &spec, &mut functions, Extra::Survey);
+        self.module.codegen_failure = surveyed.as_ref().err().cloned();
+        if let Some(record) = self.record.take() {
+            // Unlike a figure, a function's calls are lost with irlive's code generator.
+            self.join(&record, |function| wanted(function) && !matches!(function.compiled, Compiled::Failed(..)));
+            self.record = Some(record);
+        }
+        surveyed.unwrap_or_default()
+    }
+
+    /// Puts the compiler's figures over irlive's. Returns whether some function has only irlive's.
+    fn join(&mut self, record: &Record, wanted: impl Fn(&Function) -> bool) -> bool {
         let mut needs_own = false;
         for function in self.module.functions.iter_mut().filter(|function| wanted(function)) {
             let own = function.compiled.measurement();
@@ -101,13 +123,11 @@ impl<'a> Opened<'a> {
                     joined.frame.is_dynamic |= own.is_none() && function.has_dynamic_slot();
                     function.compiled = Compiled::Done(Box::new(joined));
                 }
-                None if is_inlined => function.compiled = Compiled::NotEmitted,
+                None if record.has_inlined_the_rest() => function.compiled = Compiled::NotEmitted,
                 _ => needs_own = true,
             }
         }
-        // A failure of irlive's code generator costs only names where the compiler has given every figure.
-        self.module.codegen_failure.take_if(|_| !needs_own);
-        self.record = Some(record);
+        needs_own
     }
 
     fn compile(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
@@ -120,7 +140,8 @@ impl<'a> Opened<'a> {
         if let Some(cache) = &cache {
             functions.retain_mut(|function| !cache.fill(function, tracing));
         }
-        self.module.codegen_failure = codegen::measure(&self.image, &spec, &mut functions, tracing).err();
+        self.module.codegen_failure =
+            codegen::measure(&self.image, &spec, &mut functions, Extra::Tracing(tracing)).err();
         if let Some(cache) = &mut cache
             && self.module.codegen_failure.is_none()
             && !codegen::was_abandoned()

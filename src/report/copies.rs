@@ -18,7 +18,7 @@ impl<'a> CopyKey<'a> {
     /// `None` for a function that has no copies.
     pub fn of(module: &'a ModuleReport, function: &'a FunctionReport) -> Option<Self> {
         function.inline.then(|| Self {
-            symbol: function.name.split_once(".llvm.").map_or(&*function.name, |(symbol, _)| symbol),
+            symbol: symbol::without_lto_suffix(&function.name),
             triple: &module.triple,
             defined_at: function
                 .location

@@ -27,6 +27,10 @@ pub(crate) fn demangle(symbol: &str) -> String {
     demangled.unwrap_or_else(|| symbol.to_owned())
 }
 
+pub(crate) fn short(symbol: &str) -> String {
+    short_name(&demangle(symbol))
+}
+
 /// `@symbol`, with the demangled name if that differs.
 pub(crate) fn mention(symbol: &str) -> String {
     match demangle(symbol) {
@@ -59,6 +63,11 @@ fn msvc(symbol: &str) -> Option<String> {
     use msvc_demangler::DemangleFlags as Flags;
     let flags = Flags::llvm() | Flags::NO_MS_KEYWORDS | Flags::NO_ACCESS_SPECIFIERS | Flags::NO_FUNCTION_RETURNS;
     msvc_demangler::demangle(symbol, flags).ok()
+}
+
+/// ThinLTO makes a local function external, and marks its name with a hash of its module.
+pub(crate) fn without_lto_suffix(symbol: &str) -> &str {
+    symbol.split(".llvm.").next().unwrap_or(symbol)
 }
 
 /// The symbol without the numbers that the optimiser, LTO or MSVC's anonymous namespaces add.

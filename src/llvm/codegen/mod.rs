@@ -12,7 +12,9 @@ use serde::Deserialize;
 use super::machine::MachineSpec;
 use super::opened::{Bodies, Image};
 use super::{LLVM_VERSION, bridge, raw};
+use crate::ir::survey::{FunctionSurvey, Globals, Survey};
 use crate::ir::{Compiled, Function};
+use crate::triple::Triple;
 pub(super) use cache::Cache;
 use outcome::Outcome;
 
@@ -42,11 +44,20 @@ pub(crate) enum Tracing {
     On,
 }
 
+/// What to find out, besides the figures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extra {
+    Tracing(Tracing),
+    Survey,
+}
+
 /// What `irlive_compile` sends.
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Event {
     Function(Box<Outcome>),
+    Globals(Globals),
+    Surveyed(Box<FunctionSurvey>),
     NoAllocator,
     GaveUp(Failure),
 }
@@ -65,16 +76,26 @@ enum Fate {
     Failed(String),
 }
 
-/// Sets each function's `compiled`. An error is about the whole module.
+#[derive(Default)]
+struct Results {
+    fates: BTreeMap<u32, Fate>,
+    survey: Survey,
+}
+
+/// Sets each function's `compiled`. An error is about the whole module. The survey is empty unless it was asked for.
 pub(super) fn measure(
     image: &Image,
     spec: &MachineSpec,
     functions: &mut [&mut Function],
-    tracing: Tracing,
-) -> Result<(), String> {
+    extra: Extra,
+) -> Result<Survey, String> {
     static PLAIN_DEBUG_VALUES: Once = Once::new();
-    if functions.is_empty() {
-        return Ok(());
+    let (surveys, tracing) = match extra {
+        Extra::Tracing(tracing) => (false, tracing),
+        Extra::Survey => (true, Tracing::Off),
+    };
+    if functions.is_empty() && !surveys {
+        return Ok(Survey::default());
     } else if !bridge::IS_BUILT {
         return Err("a build with the `no-link` feature cannot run the code generator".into());
     } else if tracing == Tracing::On {
@@ -82,9 +103,12 @@ pub(super) fn measure(
         PLAIN_DEBUG_VALUES.call_once(|| raw::set_option(c"-experimental-debug-variable-locations=false"));
     }
     let _span = tracing::info_span!("measure", functions = functions.len()).entered();
-    let compiler = Compiler { image, spec, tracing };
-    let shares = share_out(functions);
-    let mut fates = BTreeMap::new();
+    let compiler = Compiler { image, spec, tracing, surveys };
+    // The outliner looks for repeats in all of a module at once.
+    let may_outline = !["x86_64", "i386"].contains(&Triple(&spec.triple).architecture())
+        && functions.iter().any(|function| function.attributes.minimize_size);
+    let shares = share_out(functions, if surveys && may_outline { 1 } else { MOST_THREADS });
+    let Results { mut fates, mut survey } = Results::default();
     std::thread::scope(|scope| {
         let start = |share| {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -93,7 +117,10 @@ pub(super) fn measure(
                 .map_err(|error| format!("cannot start a thread: {error}"))
         };
         for thread in shares.into_iter().map(start).collect::<Vec<_>>() {
-            fates.extend(thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            let results = thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            fates.extend(results.fates);
+            survey.globals = results.survey.globals;
+            survey.functions.extend(results.survey.functions);
         }
         Ok::<_, String>(())
     })?;
@@ -105,15 +132,16 @@ pub(super) fn measure(
             None => Compiled::NotEmitted,
         };
     }
-    Ok(())
+    survey.functions.sort_by_key(|function| function.position);
+    Ok(survey)
 }
 
 /// The positions for each thread: largest first, each to the thread with the least so far.
-fn share_out(functions: &[&mut Function]) -> Vec<Vec<u32>> {
+fn share_out(functions: &[&mut Function], most_threads: usize) -> Vec<Vec<u32>> {
     let mut sizes: Vec<_> = functions.iter().map(|function| (function.insts.len(), function.position)).collect();
     sizes.sort_unstable_by(|one, other| other.cmp(one));
     let total: usize = sizes.iter().map(|(size, _)| size).sum();
-    let most = rayon::current_num_threads().min(MOST_THREADS).min(functions.len());
+    let most = rayon::current_num_threads().min(most_threads).min(functions.len()).max(1);
     let mut shares = vec![(0, Vec::new()); (total / LEAST_INSTRUCTIONS_PER_THREAD).clamp(1, most)];
     for (size, position) in sizes {
         if let Some((load, positions)) = shares.iter_mut().min_by_key(|(load, _)| *load) {
@@ -128,23 +156,24 @@ struct Compiler<'a> {
     image: &'a Image<'a>,
     spec: &'a MachineSpec,
     tracing: Tracing,
+    surveys: bool,
 }
 
 impl Compiler<'_> {
     /// A function is blamed only once it has failed on its own.
-    fn compile_all(&self, positions: Vec<u32>) -> Result<BTreeMap<u32, Fate>, String> {
-        let mut fates = BTreeMap::new();
+    fn compile_all(&self, positions: Vec<u32>) -> Result<Results, String> {
+        let mut results = Results::default();
         let mut batches = vec![positions];
         while let Some(mut batch) = batches.pop() {
-            let Some(failure) = self.compile(&batch, &mut fates)? else { continue };
+            let Some(failure) = self.compile(&batch, &mut results)? else { continue };
             let was_alone = batch.len() == 1;
-            batch.retain(|position| !fates.contains_key(position));
+            batch.retain(|position| !results.fates.contains_key(position));
             if failure.suspect.is_none()
-                && let Some(failure) = self.compile(&[], &mut fates)?
+                && let Some(failure) = self.compile(&[], &mut results)?
             {
                 return Err(failure.reason);
             } else if was_alone {
-                fates.extend(batch.pop().map(|position| (position, Fate::Failed(failure.reason))));
+                results.fates.extend(batch.pop().map(|position| (position, Fate::Failed(failure.reason))));
                 continue;
             }
             // A failed attempt cannot be freed, so the next ones are smaller.
@@ -152,11 +181,11 @@ impl Compiler<'_> {
             let half = batch.split_off(batch.len() / 2);
             batches.extend([suspects, half, batch].into_iter().filter(|batch| !batch.is_empty()));
         }
-        Ok(fates)
+        Ok(results)
     }
 
     /// One run of the pipeline on a fresh copy. It goes on until LLVM gives up.
-    fn compile(&self, positions: &[u32], fates: &mut BTreeMap<u32, Fate>) -> Result<Option<Failure>, String> {
+    fn compile(&self, positions: &[u32], Results { fates, survey }: &mut Results) -> Result<Option<Failure>, String> {
         let missing = || format!("this build of LLVM {LLVM_VERSION} has no back end for {}", self.spec.triple);
         let machine = self.spec.create().ok_or_else(missing)?;
         self.spec.check_cpu(&machine)?;
@@ -164,7 +193,8 @@ impl Compiler<'_> {
         self.spec.retarget(&parsed.module, &machine);
         let module = parsed.module.as_mut_ptr();
         let MachineSpec { hoists, uses_basic_allocator, .. } = *self.spec;
-        let choices = bridge::Choices { trace: self.tracing == Tracing::On, hoists, uses_basic_allocator };
+        let choices =
+            bridge::Choices { trace: self.tracing == Tracing::On, hoists, uses_basic_allocator, surveys: self.surveys };
         // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
         let messages = bridge::collect(|sink| unsafe {
             bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), choices, sink);
@@ -172,6 +202,8 @@ impl Compiler<'_> {
         for message in messages {
             match serde_json::from_slice(&message).expect("the bridge sends events") {
                 Event::Function(outcome) => _ = fates.insert(outcome.position, Fate::Compiled(outcome)),
+                Event::Globals(globals) => survey.globals = globals,
+                Event::Surveyed(function) => survey.functions.push(*function),
                 Event::NoAllocator => fates.extend(positions.iter().map(|&position| (position, Fate::NoAllocator))),
                 Event::GaveUp(failure) => {
                     note_abandoned();

@@ -15,6 +15,7 @@
 #include "llvm/Target/TargetMachine.h"
 #include "pipeline.h"
 #include "recovery.h"
+#include "survey.h"
 #if LLVM_VERSION_MAJOR >= 22
 #include "llvm/Analysis/RuntimeLibcallInfo.h"
 #endif
@@ -78,6 +79,7 @@ public:
 private:
   std::optional<unsigned> positionOf(const Function &function) const;
   void prepareAssembler();
+  void startSurveys(ArrayRef<Function *> definitions, ArrayRef<uint32_t> positions);
   void addPasses(Pipeline &pipeline);
   void dropBody(Function &function);
 
@@ -86,6 +88,8 @@ private:
   void enter(Function &function) override;
   void leave(Function &function) override;
   void finish(Function &function) override;
+  void beforeFrame(MachineFunction &function) override;
+  void beforeFreeing(MachineFunction &function) override;
 
   Module &module;
   TargetMachine &machine;
@@ -96,6 +100,7 @@ private:
   Choices choices;
   Sink sink;
   std::map<unsigned, Record> records;
+  std::map<unsigned, Survey> surveys;
   DenseMap<const Function *, GlobalValue::LinkageTypes> stubs;
   raw_null_ostream nowhere;
 };
@@ -123,25 +128,28 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   for (Function &function : module)
     if (!function.isDeclaration())
       definitions.push_back(&function);
-  bool mayFailLate = false;
+  bool mayFailLate = false, mayOutline = false;
   for (uint32_t position : positions) {
     Function &function = *definitions[position];
     orFail(function.materialize());
     function.addFnAttr(positionKey, std::to_string(position));
     mayFailLate |= hasInlineAssembly(function);
+    mayOutline |= function.hasMinSize();
   }
   if (mayFailLate)
     prepareAssembler();
   else
     dropModuleAssembly(module);
 
-  Pipeline pipeline(*this, choices, mayFailLate, machine.getTargetTriple());
+  Pipeline pipeline(*this, choices, mayFailLate || (choices.surveys && mayOutline), machine.getTargetTriple());
   addPasses(pipeline);
-  if (!pipeline.allocatesRegisters)
+  if (!pipeline.allocatesRegisters && !choices.surveys)
     return false;
   if (!pipeline.needsEveryBody)
     dropOtherBodies(module);
   orFail(module.materializeAll());
+  if (choices.surveys)
+    startSurveys(definitions, positions);
   // Not before the bodies are read: the reader would take the locations off old bitcode's calls of `llvm.dbg.value`,
   // and then turn those calls into debug records, which must have one.
   StripDebugInfo(module);
@@ -149,7 +157,35 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
     records.try_emplace(position, *definitions[position], choices.trace);
   machine.getObjFileLowering()->getModuleMetadata(module);
   pipeline.run(module);
-  return true;
+  return pipeline.allocatesRegisters;
+}
+
+void Compilation::startSurveys(ArrayRef<Function *> definitions, ArrayRef<uint32_t> positions) {
+  // A survey refers to globals by name.
+  unsigned unnamed = 0;
+  for (GlobalValue &global : module.global_values())
+    if (!global.hasName())
+      global.setName("unnamed." + Twine(unnamed++));
+  sink.sendJson(json::Object{{"globals", surveyGlobals(module)}});
+  for (uint32_t position : positions)
+    surveys.try_emplace(position, *definitions[position]);
+}
+
+void Compilation::beforeFrame(MachineFunction &function) {
+  if (std::optional<unsigned> position = positionOf(function.getFunction()); position && surveys.count(*position))
+    surveys.at(*position).beforeFrame(function);
+}
+
+void Compilation::beforeFreeing(MachineFunction &function) {
+  std::optional<unsigned> position = positionOf(function.getFunction());
+  if (function.getName().starts_with("OUTLINED_FUNCTION")) {
+    sink.sendJson(json::Object{{"surveyed", Survey(function.getFunction()).finish(function)}});
+  } else if (position && surveys.count(*position)) {
+    json::Object found = surveys.at(*position).finish(function);
+    found["position"] = *position;
+    sink.sendJson(json::Object{{"surveyed", std::move(found)}});
+    surveys.erase(*position);
+  }
 }
 
 // The module's own assembly stays, since it may define macros. What the bodies define is lost with the stubs.

@@ -82,7 +82,7 @@ bool hasOnlyVirtualRegisters(const Triple &triple) {
 
 Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, const Triple &triple)
     : needsEveryBody(triple.isAMDGCN()), observer(observer), trace(choices.trace), hoists(choices.hoists),
-      runsToTheEnd(runsToTheEnd || triple.isAMDGCN()),
+      surveys(choices.surveys), runsToTheEnd(runsToTheEnd || triple.isAMDGCN()),
       allocatorsToGo(choices.usesBasicAllocator ? allocatorCount(triple) : 0) {
   if (!triple.isAMDGCN())
     addOnModule([&observer](Module &module) { observer.dropOtherBodies(module); });
@@ -98,7 +98,9 @@ void Pipeline::add(Pass *pass) {
     delete pass;
     return add(createBasicRegisterAllocator());
   }
-  bool isNeedless = hasLaidOutFrame && !runsToTheEnd && pass->getPassName() != "Free MachineFunction";
+  bool frees = pass->getPassName() == "Free MachineFunction";
+  bool isLate = hasLaidOutFrame || pass->getPassName().contains("Assembly Printer");
+  bool isNeedless = isLate && !runsToTheEnd && !frees;
   if (isNeedless || (!hoists && name == "early-machinelicm"))
     return delete pass;
 
@@ -109,6 +111,9 @@ void Pipeline::add(Pass *pass) {
     addOnFunction([this](Function &function) { observer.leave(function); });
   isAmongFunctionPasses = isFunctionPass;
 
+  freesFunctions |= frees;
+  if (frees)
+    addSurvey(&Observer::beforeFreeing);
   addBefore(name);
   PassManager::add(pass);
   addAfter(name);
@@ -137,6 +142,7 @@ void Pipeline::checkHooks(const TargetMachine &machine) const {
   require(allocatesRegisters, "register allocation");
   require(!optimizes || allocatorsToGo == 0, "greedy");
   require(hasLaidOutFrame, "frame layout");
+  require(!surveys || freesFunctions, "final");
   requireIf(true, "stack-protector");
   requireIf(triple.isAMDGCN(), "amdgpu-lower-module-lds");
   requireIf(optimizes && (triple.isAArch64() || triple.isARM() || triple.isThumb()), "global-merge");
@@ -156,8 +162,10 @@ void Pipeline::addBefore(StringRef name) {
       if (LiveIntervals *intervals = intervalsFor(pass))
         record.tracer->beforeAllocation(function, *intervals);
     });
-  if (isFrameLayout(name))
+  if (isFrameLayout(name)) {
     addOnMachine(nullptr, [](Record &record, MachineFunction &, Pass &) { record.beforeFrame(); });
+    addSurvey(&Observer::beforeFrame);
+  }
 }
 
 void Pipeline::addAfter(StringRef name) {
@@ -199,6 +207,11 @@ void Pipeline::addOnModule(std::function<void(Module &)> action) {
 
 void Pipeline::addOnFunction(std::function<void(Function &)> action) {
   PassManager::add(new FunctionAction(std::move(action)));
+}
+
+void Pipeline::addSurvey(void (Observer::*step)(MachineFunction &)) {
+  if (surveys)
+    PassManager::add(new MachineAction(nullptr, [this, step](MachineFunction &function, Pass &) { (observer.*step)(function); }));
 }
 
 void Pipeline::addOnMachine(AnalysisID required, OnMachine action) {

@@ -17,6 +17,8 @@ struct Choices {
   // Whether machine instructions may be moved out of loops before allocation.
   bool hoists;
   bool usesBasicAllocator;
+  // Whether to report each function's slots and calls.
+  bool surveys;
 };
 
 // What the pipeline tells, and asks of, the compilation that it runs for.
@@ -31,6 +33,9 @@ public:
   virtual void enter(llvm::Function &function) = 0;
   virtual void leave(llvm::Function &function) = 0;
   virtual void finish(llvm::Function &function) = 0;
+  // Only when surveying, and then for functions that the back end made too.
+  virtual void beforeFrame(llvm::MachineFunction &function) = 0;
+  virtual void beforeFreeing(llvm::MachineFunction &function) = 0;
 };
 
 class Pipeline : public llvm::legacy::PassManager {
@@ -54,15 +59,16 @@ private:
   void addAfter(llvm::StringRef name);
   void addOnModule(std::function<void(llvm::Module &)> action);
   void addOnFunction(std::function<void(llvm::Function &)> action);
+  void addSurvey(void (Observer::*step)(llvm::MachineFunction &));
   void addOnMachine(llvm::AnalysisID required, OnMachine action);
 
   Observer &observer;
   // Of every pass that the target asked for.
   llvm::StringSet<> names;
-  bool trace, hoists, runsToTheEnd;
+  bool trace, hoists, surveys, runsToTheEnd;
   // Counts down to the allocator that the basic one replaces; zero if none is left to replace.
   unsigned allocatorsToGo;
-  bool isAmongFunctionPasses = false, hasLaidOutFrame = false;
+  bool isAmongFunctionPasses = false, hasLaidOutFrame = false, freesFunctions = false;
 };
 
 } // namespace irlive
