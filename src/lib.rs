@@ -74,6 +74,7 @@ mod diff;
 mod driver;
 mod engine;
 mod error;
+mod frame;
 mod input;
 mod interference;
 mod ir;
@@ -90,6 +91,7 @@ mod progress;
 mod render;
 mod report;
 mod repository;
+mod stack;
 mod symbol;
 mod target;
 mod triple;
@@ -118,9 +120,10 @@ pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
-    BlockReport, CodeGenerator, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured,
-    ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unmeasured,
+    BlockReport, CodeGenerator, Depth, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured,
+    ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown, UnknownKind, Unmeasured,
 };
+pub use stack::{FrameObject, ObjectKind, Stack, StackUsage};
 pub use target::{Class, Target, TripleSource};
 pub use view::{Explanation, SpilledSlot};
 

@@ -9,6 +9,7 @@ use toml::Spanned;
 
 use super::{Limits, Tolerance};
 use crate::report::{DECLARATIONS, Figure};
+use crate::stack::Hints;
 use crate::target::Class;
 
 /// The whole file, or one `[[function]]` rule.
@@ -17,6 +18,7 @@ pub(super) struct Section {
     pub limits: Limits,
     pub tolerance: Tolerance,
     pub rules: Vec<(Spanned<String>, Limits)>,
+    pub hints: Hints,
     pattern: Option<Spanned<String>>,
 }
 
@@ -30,7 +32,7 @@ struct Keys(&'static [&'static str]);
 
 impl<'de> Deserialize<'de> for File {
     fn deserialize<D: Deserializer<'de>>(table: D) -> Result<Self, D::Error> {
-        table.deserialize_map(Keys(&["findings", "tolerance", "tolerance-percent", "function"])).map(Self)
+        table.deserialize_map(Keys(&["findings", "tolerance", "tolerance-percent", "function", "stack"])).map(Self)
     }
 }
 
@@ -77,6 +79,7 @@ impl<'de> Visitor<'de> for Keys {
                 "findings" => section.limits.levels = table.next_value()?,
                 "tolerance" => section.tolerance.absolute = table.next_value()?,
                 "tolerance-percent" => section.tolerance.percent = table.next_value::<Percent>()?.0,
+                "stack" => section.hints = table.next_value()?,
                 "function" => {
                     let rules: Vec<FunctionRule> = table.next_value()?;
                     section.rules = rules.into_iter().map(|rule| (rule.0, rule.1)).collect();

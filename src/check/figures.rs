@@ -32,6 +32,9 @@ pub(super) fn problems<'a>(
             problems.extend(budget.map(|_| problem(Rule::NotMeasured, missing(figure, function))));
             continue;
         };
+        if figure.is_depth() {
+            continue;
+        }
         let is_corrected = old.is_some_and(|old| match figure.basis() {
             Basis::Estimated => is_same_code_in_older_model(old, function),
             Basis::Measured => is_same_code_in_other_generator(old, function),
@@ -45,7 +48,10 @@ pub(super) fn problems<'a>(
         if let Some(budget) = budget.filter(|&budget| breaks(budget, now) && is_new(budget)) {
             let history = before.map_or(String::new(), |before| format!("; it was {before} in the baseline"));
             let side = if figure.more_is_better() { "under the minimum" } else { "over the budget" };
-            let message = format!("{figure} is {now}, {side} of {budget}{history}");
+            let mut message = format!("{figure} is {now}, {side} of {budget}{history}");
+            if figure.is_frame() && !function.largest_objects.is_empty() {
+                message += &format!("; its largest objects are {}", function.largest_objects);
+            }
             problems.push(Problem { excess: figure.worsening(budget, now), ..problem(Rule::OverBudget, message) });
         } else if let Some(before) = got_worse {
             worsened.push((figure, [before, now]));
@@ -153,7 +159,8 @@ pub(super) fn unseen_findings<'a>(function: &FunctionReport, limits: &Limits) ->
 
 fn missing(figure: Figure, function: &FunctionReport) -> String {
     let reason = match (function.unmeasured, function.measured()) {
-        _ if function.without_ir && figure.basis() != Basis::Measured => TOO_NEW,
+        _ if function.without_ir && (figure.basis() != Basis::Measured || figure.is_depth()) => TOO_NEW,
+        (None, Some(_)) if figure.is_depth() => "the report was saved without --depth",
         (Some(unmeasured), _) => unmeasured.reason(),
         (None, Some(_)) => "LLVM gives no number for it",
         (None, None) => "the report was made without measuring",
@@ -173,7 +180,7 @@ impl Reach {
     pub fn note(&mut self, function: &FunctionReport, limits: &Limits) {
         for &figure in limits.budgets.keys() {
             *self.is_applied.entry(figure).or_default() |= figure.applies_to(function);
-            if figure.of(function).is_some_and(|reading| reading.is_minimum) {
+            if !figure.is_depth() && figure.of(function).is_some_and(|reading| reading.is_minimum) {
                 self.unbounded.push((figure, function.display_name.clone()));
             }
         }

@@ -1,6 +1,7 @@
 //! The CI gate: turns a report, a policy and a baseline into diagnostics.
 
 mod config;
+mod depth;
 mod figures;
 mod hosted;
 mod policy;
@@ -110,18 +111,15 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     let mut unknown_targets = HashSet::new();
     let mut is_rule_used = vec![false; policy.rules.len()];
     let mut limits_for = |function: &FunctionReport| {
-        let mut limits = policy.limits.clone();
-        for (rule, used) in policy.rules.iter().zip(&mut is_rule_used) {
-            if rule.filter.matches_instance(&function.name, &function.type_arguments) {
-                limits.override_with(&rule.limits);
-                *used = true;
-            }
-        }
-        limits
+        policy.rules_for(function).for_each(|(index, _)| is_rule_used[index] = true);
+        policy.limits_for(function)
     };
+    let inner_calls = depth::inner_calls(report, policy, &past);
     for (position, ((module, function), &old)) in report.functions().zip(&past).enumerate() {
         let limits = limits_for(function);
-        for mut problem in figures::problems(function, old, &limits, policy.tolerance) {
+        let too_deep =
+            depth::problem(function, old, &limits, policy.tolerance).filter(|_| !inner_calls.contains(&position));
+        for mut problem in figures::problems(function, old, &limits, policy.tolerance).into_iter().chain(too_deep) {
             if let Some(difference) = other_cpus.get(&position).filter(|_| problem.id == Rule::Regression) {
                 problem.message += &format!("; the baseline was made for {difference}");
             }
@@ -129,7 +127,8 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         }
         reach.note(function, &limits);
         gate.check_findings(module, function, old, &limits);
-        if let Some(problem) = figures::unseen_findings(function, &limits).or_else(|| figures::unknown_spills(module, function, &limits))
+        if let Some(problem) =
+            figures::unseen_findings(function, &limits).or_else(|| figures::unknown_spills(module, function, &limits))
             && unknown_targets.insert((&module.triple, problem.level == Level::Deny))
         {
             gate.add(module, function, problem);

@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::input::text;
 use crate::lints::{Level, Lint};
 use crate::options::Filter;
-use crate::report::{Basis, Figure};
+use crate::report::{Basis, Figure, FunctionReport};
+use crate::stack::Hints;
 
 /// What applies to one function.
 #[derive(Clone, Debug, Default)]
@@ -66,6 +67,9 @@ pub struct Policy {
     /// A later rule overrides an earlier one.
     pub(crate) rules: Vec<FunctionRule>,
     pub(crate) tolerance: Tolerance,
+    pub(crate) hints: Hints,
+    /// Depths are wanted even with no budget on them.
+    pub(crate) compares_depth: bool,
 }
 
 impl Policy {
@@ -106,8 +110,35 @@ impl Policy {
                 place: format!("{name}:{}", line_at(offset)),
             })
         };
-        let Section { limits, rules, tolerance, .. } = general;
-        Ok(Self { limits, rules: rules.into_iter().map(compile).collect::<Result<_, Error>>()?, tolerance })
+        let Section { limits, rules, tolerance, hints, .. } = general;
+        let rules = rules.into_iter().map(compile).collect::<Result<_, Error>>()?;
+        Ok(Self { limits, rules, tolerance, hints, compares_depth: false })
+    }
+
+    /// Gives each function its depth even with no budget on it, as `--depth` does, so that a baseline compares it.
+    pub fn with_depth(self) -> Self {
+        Self { compares_depth: true, ..self }
+    }
+
+    pub(crate) fn needs_depth(&self) -> bool {
+        self.compares_depth
+            || self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.is_depth())
+    }
+
+    pub(super) fn rules_for(&self, function: &FunctionReport) -> impl Iterator<Item = (usize, &FunctionRule)> {
+        let rules = self.rules.iter().enumerate();
+        rules.filter(|(_, rule)| rule.filter.matches_instance(&function.name, &function.type_arguments))
+    }
+
+    pub(super) fn limits_for(&self, function: &FunctionReport) -> Limits {
+        let mut limits = self.limits.clone();
+        self.rules_for(function).for_each(|(_, rule)| limits.override_with(&rule.limits));
+        limits
+    }
+
+    pub(crate) fn has_too_large_frame(&self, function: &FunctionReport) -> bool {
+        let is_broken = |(figure, &budget): (&Figure, &u64)| figure.is_frame() && figure.whole(function) > Some(budget);
+        function.measured().is_some() && self.limits_for(function).budgets.iter().any(is_broken)
     }
 
     pub(crate) fn needs_measuring(&self) -> bool {

@@ -9,7 +9,7 @@ use bytesize::ByteSize;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
 use super::format::{Format, about};
-use super::{Run, blame, check, diff, explain, facts, graph, manual, report, rule, show};
+use super::{Run, blame, check, diff, explain, facts, graph, manual, report, rule, show, stack};
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
 use crate::options::{OptLevel, Scope};
@@ -49,6 +49,8 @@ pub(super) enum Command {
     Explain(explain::ExplainArgs),
     #[command(about = about::<blame::Format>("Name the optimisation that made the worst function, or those named, spill"))]
     Blame(blame::BlameArgs),
+    #[command(about = about::<stack::Format>("Say what fills each stack frame, and how deep the calls go"))]
+    Stack(stack::StackArgs),
     #[command(about = about::<check::Format>("Fail on budgets, findings and regressions"))]
     Check(check::CheckArgs),
     #[command(about = about::<diff::Format>("Show what changed between two builds"))]
@@ -75,6 +77,7 @@ impl Cli {
             Some(Command::Show(args)) => args,
             Some(Command::Explain(args)) => args,
             Some(Command::Blame(args)) => args,
+            Some(Command::Stack(args)) => args,
             Some(Command::Check(args)) => args,
             Some(Command::Diff(args)) => args,
             Some(Command::Graph(args)) => args,

@@ -29,6 +29,11 @@ pub(super) fn read(path: &Path) -> Result<Report, Error> {
     Ok(baseline)
 }
 
+/// With no warning and no error.
+pub(super) fn peek(path: &Path) -> Option<Report> {
+    Report::from_json("", text::read_to_string(path).ok()?.as_bytes()).ok()
+}
+
 /// An update must not lose what the file holds for other functions or for a newer irlive.
 pub(super) fn check_replaceable(path: &Path, inputs: &[PathBuf], session: &Session) -> Result<(), Stopped> {
     if !session.options().filter.selects_all() {

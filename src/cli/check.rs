@@ -1,12 +1,13 @@
 //! `irlive check`
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueHint};
 
 use super::budgets::Budgets;
+use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, baseline, notes};
@@ -14,6 +15,7 @@ use crate::check::{Limits, Policy, Tolerance};
 use crate::error::Error;
 use crate::lints::{Level, Lint};
 use crate::render::{diagnostics, github, gitlab, json, sarif};
+use crate::report::Report;
 
 formats!("check": Text, Json, Sarif, Github, Gitlab);
 
@@ -33,12 +35,11 @@ pub(super) struct CheckArgs {
     /// Ignore a finding
     #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids(), hide_possible_values = true)]
     allow: Vec<String>,
-    /// Read budgets and levels from this file [default: the nearest irlive.toml]
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// Read no irlive.toml
-    #[arg(long, conflicts_with = "config")]
-    no_config: bool,
+    #[command(flatten)]
+    config: Config,
+    /// Put each function's stack depth into the baseline, and compare it [default with a budget on depth]
+    #[arg(long)]
+    depth: bool,
     /// Fail only on what is worse than in this saved report
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -68,8 +69,7 @@ impl Run for CheckArgs {
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let format = session.format()?;
-        let config = self.config.clone().or_else(|| Policy::find_file().filter(|_| !self.no_config));
-        let policy = policy(self, config.as_deref())?;
+        let mut policy = under_flags(self.config.read(session)?, self);
         let input = session.input(&self.inputs)?;
         let mut past = match &self.baseline {
             Some(path) if self.update_baseline => {
@@ -78,7 +78,12 @@ impl Run for CheckArgs {
             Some(path) => Some(baseline::read(path)?),
             None => None,
         };
-        session.protect(config.iter().chain(&self.baseline))?;
+        session.protect(&self.baseline)?;
+        // An update keeps the depths that a baseline has.
+        let earlier = self.baseline.as_ref().filter(|_| self.update_baseline).and_then(|path| baseline::peek(path));
+        if self.depth || past.iter().chain(&earlier).any(Report::has_depths) {
+            policy = policy.with_depth();
+        }
 
         let mut checked = session.with_engine(|engine| engine.check(&input, &policy))?;
         let judges_pressure =
@@ -129,8 +134,7 @@ fn headline(error: &Error) -> Error {
 }
 
 /// The file's policy under the flags. A finding's own id beats `all`, and otherwise the strictest flag wins.
-fn policy(args: &CheckArgs, config: Option<&Path>) -> Result<Policy, Error> {
-    let mut policy = config.map(Policy::read).transpose()?.unwrap_or_default();
+fn under_flags(mut policy: Policy, args: &CheckArgs) -> Policy {
     let level_of = |id: &str| {
         let flags = [(&args.deny, Level::Deny), (&args.warn, Level::Warn), (&args.allow, Level::Allow)];
         flags.into_iter().find(|(ids, _)| ids.iter().any(|given| given == id)).map(|(_, level)| level)
@@ -149,5 +153,5 @@ fn policy(args: &CheckArgs, config: Option<&Path>) -> Result<Policy, Error> {
     policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels });
     policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
     policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
-    Ok(policy)
+    policy
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::args::RowLimit;
+use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
@@ -39,7 +40,10 @@ impl Run for DiffArgs {
                 "`diff` compares two builds: two inputs, an input and a project, or two projects".into(),
             ));
         };
-        let compared = session.with_engine(|engine| engine.diff(old_input, new_input))?;
+        // A diff needs no configuration, so a broken one does not stop it.
+        let policy =
+            Config::default().read(session).inspect_err(|Stopped(reason)| notes::warn(reason)).unwrap_or_default();
+        let compared = session.with_engine(|engine| engine.diff_with(old_input, new_input, &policy.hints))?;
         let (old, new, mut diff) = (&compared.old, &compared.new, compared.diff());
         notes::on_report(old, false);
         notes::on_report(new, true);

@@ -9,6 +9,8 @@ use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
 use crate::render::{explain, json};
+use crate::report::Report;
+use crate::view::Explained;
 
 formats!("explain": Text, Json);
 
@@ -31,6 +33,9 @@ impl Run for ExplainArgs {
         let explained = session.with_engine(|engine| engine.explained(&input))?;
         notes::announce(&explained, true)?;
         let (report, functions) = (&explained.report, explained.answer.iter());
+        if session.options().filter.selects_all() {
+            note_largest_frame(report, &explained.answer);
+        }
         match format {
             Format::Json => {
                 let explanations: Vec<_> = functions.map(|function| &function.explanation).collect();
@@ -42,5 +47,18 @@ impl Run for ExplainArgs {
                 session.write_unless_empty(report, &texts.join("\n"))
             }
         }
+    }
+}
+
+/// The function that spills most need not be the one whose frame is the problem.
+fn note_largest_frame(report: &Report, explained: &[Explained]) {
+    let measured = report.functions().filter_map(|(_, function)| Some((function, function.measured()?)));
+    let largest =
+        measured.filter(|(_, measured)| measured.has_large_frame()).max_by_key(|(_, measured)| measured.stack_bytes);
+    if let Some((function, measured)) = largest
+        && explained.iter().all(|found| found.explanation.name != function.name)
+    {
+        let (name, bytes) = (function.short_name(), measured.stack_bytes);
+        notes::note(&format!("{name} has a frame of {bytes} bytes; `irlive stack` says what fills it"));
     }
 }

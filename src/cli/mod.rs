@@ -5,6 +5,7 @@ mod baseline;
 mod blame;
 mod budgets;
 mod check;
+mod config;
 mod diff;
 mod explain;
 mod facts;
@@ -19,6 +20,7 @@ mod report;
 mod rule;
 mod session;
 mod show;
+mod stack;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -63,11 +63,6 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
             "left out {functions} of system headers, the standard library and dependencies; --scope all keeps them"
         ));
     }
-    let named = |matching: Vec<&ModuleReport>| match matching[..] {
-        [] => None,
-        [only] => Some(only.path.to_owned()),
-        [first, ..] => Some(format!("{} (and {} more)", first.path, matching.len() - 1)),
-    };
     let without_ir: Vec<_> =
         modules.iter().filter(|module| module.functions.iter().any(|function| function.without_ir)).collect();
     if let Some((llvm, inputs)) = without_ir.first().and_then(|module| module.producer_llvm).zip(named(without_ir)) {
@@ -103,6 +98,33 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
             ));
         }
     }
+    on_shipped_code(report);
+    // A few unoptimised functions in an optimised module were most likely meant to be so.
+    let is_unoptimized = |module: &&ModuleReport| {
+        let size = |only_unoptimized: bool| {
+            module
+                .functions
+                .iter()
+                .filter(|function| function.unoptimized || !only_unoptimized)
+                .map(|function| function.instructions as usize)
+                .sum::<usize>()
+        };
+        4 * size(true) > size(false)
+    };
+    if settings.passes.is_none()
+        && settings.mode == Mode::Values
+        && let Some(inputs) =
+            named(modules.iter().filter(|module| module.compiled_by.is_none()).filter(is_unoptimized).collect())
+    {
+        note(&format!(
+            "{inputs} looks unoptimised: its variables are in stack slots, so its pressure says little. \
+             Add --passes sroa or --passes 'default<O2>', or track the slots with --variables."
+        ));
+    }
+}
+
+/// Why measured figures may not be those of the code that ships.
+pub(super) fn on_shipped_code(Report { modules, settings, .. }: &Report) {
     const ACROSS_MODULES: &str = "Inlining across modules at link time can still add, remove or move spills.";
     let unlinked = |is_compiled: bool| {
         let matching =
@@ -133,26 +155,12 @@ pub(super) fn on_report(report: &Report, about_pressure: bool) {
             "{inputs} came from LLVM {major} and was measured with LLVM {LLVM_VERSION}, so your compiler's figures may differ"
         ));
     }
-    // A few unoptimised functions in an optimised module were most likely meant to be so.
-    let is_unoptimized = |module: &&ModuleReport| {
-        let size = |only_unoptimized: bool| {
-            module
-                .functions
-                .iter()
-                .filter(|function| function.unoptimized || !only_unoptimized)
-                .map(|function| function.instructions as usize)
-                .sum::<usize>()
-        };
-        4 * size(true) > size(false)
-    };
-    if settings.passes.is_none()
-        && settings.mode == Mode::Values
-        && let Some(inputs) =
-            named(modules.iter().filter(|module| module.compiled_by.is_none()).filter(is_unoptimized).collect())
-    {
-        note(&format!(
-            "{inputs} looks unoptimised: its variables are in stack slots, so its pressure says little. \
-             Add --passes sroa or --passes 'default<O2>', or track the slots with --variables."
-        ));
+}
+
+fn named(modules: Vec<&ModuleReport>) -> Option<String> {
+    match modules[..] {
+        [] => None,
+        [only] => Some(only.path.to_owned()),
+        [first, ..] => Some(format!("{} (and {} more)", first.path, modules.len() - 1)),
     }
 }

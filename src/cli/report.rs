@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::args::RowLimit;
+use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes, page};
@@ -34,6 +35,9 @@ pub(super) struct ReportArgs {
     /// Add the figures inside each loop of the listed functions
     #[arg(long)]
     loops: bool,
+    /// Add the most stack that a call of each function can use; turns measuring on
+    #[arg(long)]
+    depth: bool,
 }
 
 impl Run for ReportArgs {
@@ -50,6 +54,8 @@ impl Run for ReportArgs {
             ));
         } else if format == Format::Csv && self.loops {
             return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
+        } else if format == Format::Html && self.depth {
+            return Err(Stopped("the page of `irlive stack --format html` has the depths".into()));
         }
         let for_people = self.rows.for_people();
         match format {
@@ -77,7 +83,7 @@ enum Wanted {
 
 impl ReportArgs {
     pub fn has_options(&self) -> bool {
-        self.chooses_rows() || self.rows.all || self.loops
+        self.chooses_rows() || self.rows.all || self.loops || self.depth
     }
 
     fn chooses_rows(&self) -> bool {
@@ -96,14 +102,17 @@ impl ReportArgs {
         wanted: Wanted,
         render: impl FnOnce(&Report) -> String,
     ) -> Result<Outcome, Stopped> {
-        let measuring = if self.sort == Some(Sort::Cost) { Measuring::Always } else { Measuring::IfCompiled };
+        let measuring =
+            if matches!(self.sort, Some(Sort::Cost | Sort::Stack)) { Measuring::Always } else { Measuring::IfCompiled };
         let input = session.input(&self.inputs)?;
+        let policy = self.depth.then(|| Config::default().read(session)).transpose()?;
+        let depth = policy.as_ref().map(|policy| &policy.hints);
         let Answered { report, why_empty, .. } = session.with_engine(|engine| match wanted {
-            Wanted::Rows(limit) if !self.loops => {
+            Wanted::Rows(limit) if !self.loops && !self.depth => {
                 engine.table(&input, measuring, |found| self.ranking(found, limit).rows)
             }
-            Wanted::Rows(_) => engine.full_report(&input, measuring, |_| false),
-            Wanted::Everything => engine.full_report(&input, measuring, Lint::is_on_by_default),
+            Wanted::Rows(_) => Ok(engine.full_report(&input, measuring, |_| false, depth)?.0),
+            Wanted::Everything => Ok(engine.full_report(&input, measuring, Lint::is_on_by_default, depth)?.0),
         })?;
         notes::on_report(&report, true);
         notes::errors(&report.errors);

@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::error::Error;
 use crate::pressure::ClassPressure;
 use crate::report::{
-    Basis, CopyKey, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
+    Basis, CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
 };
 use crate::target::Class;
 use crate::triple::Triple;
@@ -74,6 +74,8 @@ pub(crate) struct Side<'a> {
     spill_likely: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     measured: Option<Option<Measured>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    depth: Option<&'a Depth>,
     #[serde(skip)]
     pub function: &'a FunctionReport,
     #[serde(skip)]
@@ -131,6 +133,7 @@ impl<'a> Change<'a> {
             pressure: &function.pressure,
             spill_likely: function.spill_likely,
             measured: function.measured,
+            depth: function.depth.as_deref(),
             function,
             module,
         };
@@ -160,7 +163,11 @@ pub(crate) fn spills_of(old: &FunctionReport, new: &FunctionReport) -> [bool; 2]
 fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(Status, i64)> {
     let (Some(old), Some(new)) = (old, new) else {
         let only = old.or(new)?;
-        let size = Figure::all().filter_map(|figure| figure.whole(only)).max()?.cast_signed();
+        let size = Figure::all()
+            .filter(|figure| !figure.is_depth())
+            .filter_map(|figure| figure.whole(only))
+            .max()?
+            .cast_signed();
         return Some(if new.is_some() { (Status::Appeared, size) } else { (Status::Went, size.wrapping_neg()) });
     };
     let step = |figure: Figure| Some((figure.basis(), figure.worsening(figure.whole(old)?, figure.whole(new)?)));
@@ -169,10 +176,11 @@ fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(
         steps.retain(|&(basis, _)| basis == Basis::Measured);
     }
     let (rise, fall) = steps.iter().fold((0, 0), |(rise, fall), &(_, step)| (step.max(rise), step.min(fall)));
+    let are_bounded = [old, new].map(|side| side.depth.as_ref().map(|depth| depth.bounded));
     match spills_of(old, new) {
         [true, false] => Some((Status::Fell, fall)),
         [false, true] => Some((Status::Rose, rise)),
-        _ if rise > 0 => Some((Status::Rose, rise)),
+        _ if rise > 0 || are_bounded == [Some(true), Some(false)] => Some((Status::Rose, rise)),
         _ => (fall < 0).then_some((Status::Fell, fall)),
     }
 }

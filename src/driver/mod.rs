@@ -13,7 +13,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
@@ -50,6 +50,10 @@ pub(crate) struct Settings {
     pub wants_names: bool,
     /// The compiler is to report its own spills and frames.
     pub wants_record: bool,
+    /// The figures are enough, so a compiler whose IR is too new can still answer.
+    pub takes_record_alone: bool,
+    /// Calls are to be followed into dependencies and the standard library.
+    pub wants_libraries: bool,
     pub jobs: usize,
     pub hides_progress: bool,
     /// The `irlive` command, which Cargo runs in place of rustc.
@@ -60,19 +64,14 @@ pub(crate) struct Settings {
     pub host_cpu: String,
 }
 
-impl Settings {
-    /// Whether a compiler whose IR is too new can still answer.
-    fn takes_record_alone(&self) -> bool {
-        self.wants_record && !self.wants_names
-    }
-}
-
 pub(crate) struct Driver {
     settings: Settings,
     cache: Cache,
     notes: Mutex<Vec<String>>,
     /// The target folders that Cargo has built in, each locked so that no other run rebuilds what this one reads.
     cargo_folders: Mutex<HashMap<PathBuf, File>>,
+    /// Where rustc keeps the standard library of the target, once it has compiled for a query that wants libraries.
+    rust_libraries: OnceLock<PathBuf>,
 }
 
 /// Whether a file is to be compiled. IR is IR under any name.
@@ -94,7 +93,8 @@ fn is_for_clang(path: &Path) -> bool {
 
 impl Driver {
     pub fn new(settings: Settings) -> Result<Self, String> {
-        Ok(Self { settings, cache: Cache::open()?, notes: Mutex::default(), cargo_folders: Mutex::default() })
+        let (notes, cargo_folders, rust_libraries) = Default::default();
+        Ok(Self { settings, cache: Cache::open()?, notes, cargo_folders, rust_libraries })
     }
 
     /// The units of each file, in order. rustc makes several of one.

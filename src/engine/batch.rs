@@ -23,7 +23,7 @@ pub(crate) struct Batch {
     pub(super) units: Units,
     pub(super) plan: Plan,
     /// What it compiled stays in place for as long as it lives.
-    driver: Option<Arc<Driver>>,
+    pub(super) driver: Option<Arc<Driver>>,
 }
 
 pub(crate) struct Answered<T> {
@@ -84,6 +84,14 @@ impl Engine {
         Ok(batches)
     }
 
+    /// An input once more, for another query. What needs no compiler is not read again, since it may be a pipe.
+    pub(super) fn prepare_again(&self, input: &Input, earlier: &Batch, needs: Needs) -> Result<Batch, Error> {
+        if input.is_compiled() {
+            return self.prepare([input], needs).map(|[batch]| batch);
+        }
+        Ok(Batch { units: earlier.units.clone(), plan: self.plan(needs, false), driver: None })
+    }
+
     fn plan(&self, needs: Needs, is_compiled: bool) -> Plan {
         let measure = match needs.measuring {
             Measuring::Never => false,
@@ -105,6 +113,9 @@ impl Engine {
         let lists_variables = options.sets && options.mode == Mode::Variables;
         // Other passes or another level make other code than the compiler's.
         let is_as_built = needs.stage == Stage::Final && options.passes.is_none() && options.opt_level.is_none();
+        let wants_record = options.measure && is_as_built;
+        let wants_names =
+            needs.names || needs.listings != Listings::None || needs.stage == Stage::Frontend || lists_variables;
         let workers = self.process.workers.as_ref();
         let settings = driver::Settings {
             compiler: self.compiler.clone(),
@@ -112,11 +123,10 @@ impl Engine {
             target: self.options.target.clone(),
             cpu: self.options.cpu.clone(),
             stage: needs.stage,
-            wants_names: needs.names
-                || needs.listings != Listings::None
-                || needs.stage == Stage::Frontend
-                || lists_variables,
-            wants_record: options.measure && is_as_built,
+            wants_names,
+            wants_record,
+            takes_record_alone: wants_record && !wants_names && needs.takes_figures_alone,
+            wants_libraries: needs.libraries,
             jobs: workers.map_or_else(rayon::current_num_threads, |pool| pool.jobs),
             hides_progress: workers.is_none_or(|pool| pool.verbosity > 0),
             program: self.program.clone(),
@@ -178,7 +188,7 @@ impl Engine {
         Answered { answer: query.merge(&report, parts), report, has_saved, why_empty, unit_of_module }
     }
 
-    fn why_empty(&self, report: &Report, batch: &Batch) -> String {
+    pub(super) fn why_empty(&self, report: &Report, batch: &Batch) -> String {
         let patterns = Vec::from(self.options.filter.clone());
         let mut message = match &patterns[..] {
             [] => "the inputs define no function".into(),

@@ -64,7 +64,9 @@ fn circumstances(unit: &Unit, plan: &Plan) -> String {
     let records = unit.build.iter().flat_map(|build| &build.record).flat_map(|files| &files.paths);
     let stamps: Vec<_> = records.map(PathBuf::as_path).chain(unit.file()).map(Stamp::of).collect();
     let plan = Plan { leak: false, split: Split::Never, ..plan.clone() };
-    format!("{:?}", (unit, stamps, plan, paths::absolute("."), repository::root()))
+    // An answer about a library has no paths in it.
+    let folders = (!unit.is_library()).then(|| (paths::absolute("."), repository::root()));
+    format!("{:?}", (unit, stamps, plan, folders))
 }
 
 impl<Q: Query> Asking<Q> {

@@ -38,6 +38,8 @@ pub(crate) struct Needs {
     pub names: bool,
     /// A saved report, or a compiler's record, can stand in for IR. Its modules then have no part.
     pub takes_figures_alone: bool,
+    /// Calls are followed, so a project's dependencies are among the units.
+    pub libraries: bool,
 }
 
 impl Needs {
@@ -49,6 +51,7 @@ impl Needs {
         detail: Detail::Figures,
         names: false,
         takes_figures_alone: false,
+        libraries: false,
     };
 }
 

@@ -48,6 +48,8 @@ pub(crate) struct Build {
     /// The compiler stopped short, and left the rest of its pipeline to this kind of link.
     pub awaits_lto: Option<Lto>,
     pub origins: Origins,
+    /// It is not the user's, and is there only so that calls can be followed into it.
+    pub is_library: bool,
     /// The compiler's own figures, if they were asked for and it generates code.
     pub record: Option<record::Files>,
     /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.
@@ -102,6 +104,10 @@ impl Unit {
     /// A place beside a compiled unit, to keep something that was made from it.
     pub fn cache_file(&self, extension: &str) -> Option<PathBuf> {
         self.file().filter(|_| self.build.is_some()).map(|file| file.with_added_extension(extension))
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.build.as_ref().is_some_and(|build| build.is_library)
     }
 
     pub fn size(&self) -> u64 {

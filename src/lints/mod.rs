@@ -1,6 +1,8 @@
 //! What the sets say about the code: dead work, reads of nothing, and misused stack slots.
 
 mod accesses;
+mod aggregate_copies;
+mod conventions;
 mod dead_stores;
 mod demand;
 mod frame_pointers;
@@ -15,6 +17,7 @@ mod stale_pointers;
 mod uninitialized;
 mod unneeded;
 mod unreachable;
+mod unshared_slots;
 
 use std::fmt;
 
@@ -52,7 +55,7 @@ pub struct Finding {
     pub instruction: InstId,
     /// Its kind.
     pub lint: Lint,
-    /// The value or the variable; `None` for a block.
+    /// The value or the variable; `None` for a block or a call.
     pub value: Option<ValueId>,
     /// Its other end: the `alloca`, the lifetime marker, the loop's start or the safepoint.
     pub related: Option<InstId>,

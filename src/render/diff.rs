@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::markdown;
 use super::table::{Cell, Kind, Table, legend};
-use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count};
+use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count, reading};
 use crate::diff::{Change, Diff, Status, spills_of};
 use crate::paths;
 use crate::report::{Basis, Figure, FunctionReport, Names};
@@ -67,7 +67,7 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
 fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
     let differs = |figure: Figure, change: &Change| match change.sides().map(|side| side.map(|side| figure.whole(side)))
     {
-        [Some(old), Some(new)] => old.zip(new).is_some_and(|(old, new)| old != new),
+        [Some(old), Some(new)] => old.zip(new).is_some_and(|(old, new)| old != new) || changes_bound(figure, change),
         [old, new] => old.or(new).flatten().is_some_and(|only| only > 0),
     };
     let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
@@ -76,6 +76,11 @@ fn figures(diff: &Diff, limit: Option<usize>) -> Vec<Figure> {
         (figure.basis() == Basis::Exact && has_ir) || changes().any(|change| differs(*figure, change))
     };
     Figure::all().filter(is_shown).collect()
+}
+
+fn changes_bound(figure: Figure, change: &Change) -> bool {
+    let [old, new] = change.sides().map(|side| Some(figure.of(side?)?.is_minimum));
+    old.zip(new).is_some_and(|(old, new)| old != new)
 }
 
 /// What the table leaves unsaid.
@@ -119,6 +124,13 @@ fn spill_step(change: &Change) -> Cell {
 
 /// `old → new`, or the one figure where they are equal or the function is on one side only.
 fn figure_step(change: &Change, figure: Figure) -> Cell {
+    if let [Some(Some(old)), Some(Some(new))] = change.sides().map(|side| side.map(|side| figure.of(side)))
+        && (old.is_minimum || new.is_minimum)
+        && old != new
+    {
+        let is_worse = new.value > old.value || !old.is_minimum;
+        return (if is_worse { BAD } else { GOOD }, format!("{} → {}", reading(old), reading(new)));
+    }
     match change.sides().map(|side| side.map(|side| figure.whole(side))) {
         [Some(Some(old)), Some(Some(new))] if old != new => {
             (if figure.worsening(old, new) > 0 { BAD } else { GOOD }, format!("{old} → {new}"))

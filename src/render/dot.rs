@@ -6,6 +6,8 @@ use std::fmt::Write;
 use super::text::{cut_end, with_source_name};
 use crate::printable::printable;
 use crate::report::BlockReport;
+use crate::stack::DrawnNode;
+use crate::symbol;
 use crate::view::{FlowEdge, Graph, Node, Shape};
 
 const NAMES_PER_LINE: usize = 5;
@@ -26,6 +28,27 @@ pub(crate) fn graphs(graphs: &[Graph]) -> String {
             Shape::Cfg { blocks, edges } => control_flow(&mut out, &prefix, blocks, edges),
         }
         out += "  }\n";
+    }
+    out + "}\n"
+}
+
+/// A dot stands for the targets that one call may have. A bold edge leads to a function's deepest callee.
+pub(crate) fn call_graph(nodes: &[DrawnNode]) -> String {
+    let mut out = String::from("digraph calls {\n  rankdir=LR;\n  node [fontname=\"Helvetica\", shape=box];\n");
+    for DrawnNode { id, symbol, stack_bytes, depth_bytes, is_bounded, callees, deepest_callee } in nodes {
+        let depth = format!("depth {depth_bytes}{}", if *is_bounded { "" } else { "+" });
+        let look = match (symbol.as_deref().map(symbol::short), stack_bytes) {
+            (None, _) => "shape=point".to_owned(),
+            (Some(name), Some(bytes)) => format!("label={}", label([&*name, &format!("frame {bytes}, {depth}")])),
+            (Some(name), None) => {
+                format!("style=dashed, label={}", label([&*name, if *is_bounded { &depth } else { "no IR" }]))
+            }
+        };
+        _ = writeln!(out, "  n{id} [{look}];");
+        for callee in callees {
+            let weight = if Some(callee) == deepest_callee.as_ref() { " [penwidth=3]" } else { "" };
+            _ = writeln!(out, "  n{id} -> n{callee}{weight};");
+        }
     }
     out + "}\n"
 }

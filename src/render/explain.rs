@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
+use super::{frame, measured};
 use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
@@ -36,7 +36,12 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
         &explanation.short_name,
         screen.width.map_or(usize::MAX, |width| width.saturating_sub(verdict.1.len()).max(width / 2)),
     );
-    let mut out = screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
+    let mut out = String::new();
+    if let Some((layout, measured)) = explanation.frame.as_ref().zip(explanation.measured) {
+        let most = if in_full { usize::MAX } else { MOST_ROWS_IN_A_GROUP };
+        out = frame::text(&name, layout, measured.stack_bytes, most, screen) + "\n";
+    }
+    out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
         out = out + &spilled(&explanation.spilled, screen, in_full) + "\n";

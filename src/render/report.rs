@@ -123,6 +123,9 @@ fn legend(ranking: &Ranking) -> String {
     if ranking.functions().any(|function| function.measured().is_some_and(|measured| measured.dynamic_frame)) {
         sentences.push("A stack with + grows at run time.".into());
     }
+    if ranking.functions().any(|function| function.depth.as_ref().is_some_and(|depth| !depth.bounded)) {
+        sentences.push("A depth with + is a lower bound; `irlive stack` says why.".into());
+    }
     let is_close =
         |function: &&FunctionReport| function.measured.is_none() && function.verdict == Some(SpillVerdict::Close);
     let close = ranking.report.distinct_functions().into_iter().map(|(_, function)| function).filter(is_close).count();

@@ -187,6 +187,8 @@ impl FunctionReport {
             spill: pressure.spill().map(|hotspot| Spill::new(pressure, &hotspot)),
             measured: (measurement.is_some() || unmeasured.is_some()).then(|| measurement.map(Measured::new)),
             unmeasured,
+            depth: None,
+            largest_objects: String::new(),
             spills_at: measurement.and_then(|measurement| costliest_place(analysis, measurement)),
             max_live_at: Some(place(peak.point)),
             pressure_at: pressure.focus().map(|hotspot| place(pressure.point(&hotspot))),

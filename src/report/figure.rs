@@ -127,6 +127,24 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
         ..MEASURED
     },
     Declaration {
+        keys: &["depth_bytes"],
+        title: "depth",
+        words: "the stack depth",
+        budget: Some(Budget {
+            name: "max-depth",
+            value_name: "BYTES",
+            help: "Fail where a call can use more stack, callees included, or has no known bound; turns measuring on",
+        }),
+        read: |function, _| {
+            function.depth.as_ref().map(|of| Reading {
+                value: of.depth_bytes as f64,
+                limit: None,
+                is_minimum: !of.bounded,
+            })
+        },
+        ..MEASURED
+    },
+    Declaration {
         keys: &["vgprs"],
         title: "VGPRs",
         words: "the VGPR count",
@@ -306,6 +324,14 @@ impl Figure {
         }
     }
 
+    pub fn is_frame(self) -> bool {
+        self.declaration().title == "stack"
+    }
+
+    pub fn is_depth(self) -> bool {
+        self.declaration().title == "depth"
+    }
+
     pub fn is_across_calls(self) -> bool {
         self.declaration().title.ends_with("@call")
     }
@@ -313,6 +339,7 @@ impl Figure {
     /// Where the figure arises.
     pub fn place(self, function: &FunctionReport) -> Option<&Place> {
         match self.basis() {
+            _ if self.is_depth() => None,
             Basis::Measured => function.spills_at.as_ref(),
             Basis::Estimated if self.is_across_calls() => function.call_at.as_ref().or(function.pressure_at.as_ref()),
             Basis::Estimated => function.pressure_at.as_ref(),

@@ -63,9 +63,11 @@ fn made(function: &Function, is_wanted: impl Fn(Lint) -> bool) -> Vec<FindingRep
 fn describe(function: &Function, Witnessed { finding, path }: Witnessed) -> FindingReport {
     let Finding { instruction, lint, value, related } = finding;
     let block = function.block_name(function.block_of(instruction));
-    let subject = value.map_or(block.clone(), |value| {
-        function.source_name(value).map_or_else(|| function.value_name(value), str::to_owned)
-    });
+    let subject = match value {
+        Some(value) => function.source_name(value).map_or_else(|| function.value_name(value), str::to_owned),
+        None if lint == Lint::ConventionMismatch => symbol::stable_name(function.callee_name(instruction)),
+        None => block.clone(),
+    };
     let related_place = |inst: InstId| {
         let is_alloca = matches!(function.op(inst), Op::Alloca { .. });
         let message = match lint {

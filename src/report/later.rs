@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{CodeGenerator, Unmeasured};
+use super::{CodeGenerator, UnknownKind, Unmeasured};
 use crate::ir::Lto;
 use crate::lints::Lint;
 use crate::liveness::Mode;
@@ -42,6 +42,9 @@ impl Unknown {
         self.drop_field::<Unmeasured>(function, "unmeasured");
         if let Some(measured) = function.get_mut("measured") {
             self.drop_field::<CodeGenerator>(measured, "from");
+        }
+        if let Some(Value::Array(unknowns)) = function.pointer_mut("/depth/unknowns") {
+            unknowns.retain(|unknown| !self.is::<UnknownKind>(unknown.get("kind")));
         }
         self.drop_classes(function.get_mut("pressure"));
         if self.is::<Cause>(function.pointer("/spill/cause")) || self.is::<Class>(function.pointer("/spill/class")) {

@@ -138,6 +138,11 @@ impl Measured {
         self.from == Some(CodeGenerator::Compiler)
     }
 
+    /// Whether its variables make the frame a larger problem than its spills are.
+    pub(crate) fn has_large_frame(&self) -> bool {
+        self.variable_bytes >= 512 && self.variable_bytes > self.spill_bytes
+    }
+
     pub(crate) fn has_spills(&self) -> bool {
         self.traffic() != SpillTraffic::default()
     }

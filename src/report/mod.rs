@@ -4,6 +4,7 @@
 
 mod build;
 mod copies;
+mod depth;
 mod early;
 mod figure;
 mod findings;
@@ -19,6 +20,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
+pub use depth::{Depth, Unknown, UnknownKind};
 pub(crate) use early::EarlyReports;
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
@@ -171,6 +173,12 @@ pub struct FunctionReport {
     /// Why `measured` is null.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unmeasured: Option<Unmeasured>,
+    /// The most stack that a call can touch. Present with `--depth`, or a budget on it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<Box<Depth>>,
+    /// For a check, the largest objects of a frame that is over its budget.
+    #[serde(skip)]
+    pub(crate) largest_objects: String,
     /// The block where the measured spills and reloads cost most.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spills_at: Option<Place>,
@@ -349,6 +357,10 @@ impl Report {
     /// `module` is one of this report's.
     pub(crate) fn position_of(&self, module: &ModuleReport) -> usize {
         self.modules.element_offset(module).expect("the module is the report's own")
+    }
+
+    pub(crate) fn has_depths(&self) -> bool {
+        self.functions().any(|(_, function)| function.depth.is_some())
     }
 
     /// Every function, with its module.

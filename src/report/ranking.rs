@@ -10,6 +10,8 @@ use crate::liveness::Mode;
 pub(crate) enum Sort {
     /// By the measured cost of spills and reloads
     Cost,
+    /// By the measured size of the frame
+    Stack,
     /// Likely spills first, then by how many registers are short
     Pressure,
     /// By the exact count of live values
@@ -35,6 +37,7 @@ impl Sort {
     pub fn key(self, function: &FunctionReport) -> impl Ord + use<'_> {
         let weight = match self {
             Self::Cost => (measured_severity(function), estimated_severity(function)),
+            Self::Stack => ([function.measured().map_or(0, |measured| measured.stack_bytes), 0, 0], [0; 4]),
             Self::Pressure => ([0; 3], estimated_severity(function)),
             Self::MaxLive => ([function.max_live.into(), 0, 0], [0; 4]),
             Self::Size => ([function.instructions.into(), 0, 0], [0; 4]),

@@ -76,6 +76,8 @@ fn function(entry: &Entry, source: &str) -> FunctionReport {
         spill: None,
         measured: Some(Some(Measured::new(&entry.figures.with(None)))),
         unmeasured: None,
+        depth: None,
+        largest_objects: String::new(),
         spills_at: entry.figures.has_spills().then_some(place),
         max_live_at: None,
         pressure_at: None,

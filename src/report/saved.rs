@@ -107,6 +107,9 @@ impl FunctionReport {
         (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
             Default::default();
         (self.call_at, self.own_location) = (None, None);
+        if let Some(depth) = &mut self.depth {
+            (depth.path, depth.path_bytes, depth.path_is_cut, depth.unknowns) = Default::default();
+        }
         for finding in &mut self.findings {
             (finding.message, finding.block, finding.instruction, finding.location, finding.related, finding.path) =
                 Default::default();

@@ -11,8 +11,8 @@ use crate::ir::{InstId, LoopId, Op, ValueId};
 use crate::liveness::{Liveness, Mode, NextUses, Point};
 use crate::pressure::{Cause, Hotspot, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
-use crate::symbol;
 use crate::target::Class;
+use crate::{stack, symbol};
 
 /// What one function spills, and why. It serialises as an entry of `irlive explain --format json`, which has
 /// more fields than are public here.
@@ -33,6 +33,9 @@ pub struct Explanation {
     pub measured: Option<Measured>,
     /// One for each spill slot, costliest first; empty if the function was not measured.
     pub spilled: Vec<SpilledSlot>,
+    /// Present where the frame is large.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) frame: Option<stack::Frame>,
     pub(crate) spill_likely: bool,
     /// What the estimate says.
     pub verdict: SpillVerdict,
@@ -183,6 +186,7 @@ impl Explanation {
             max_live: peak.count,
             measured: function.compiled.measurement().map(Measured::new),
             spilled: spilled::slots(analysis, &describer).unwrap_or_default(),
+            frame: None,
             spill_likely: pressure.spill_likely(),
             verdict: pressure.verdict(),
             cause: pressure.cause(),

@@ -18,7 +18,7 @@ use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
 use super::rustc::{Builds, Emitted, Request, Rustc, generics};
 use super::{Driver, Stage, unit};
 use crate::error::Error;
-use crate::input::{Unit, cached};
+use crate::input::{Build, Unit, cached};
 use crate::origin::Origins;
 use crate::paths;
 
@@ -26,6 +26,8 @@ use crate::paths;
 struct Built {
     /// The crates that were asked for, by their root source file.
     crates: BTreeMap<PathBuf, Emitted>,
+    /// The other libraries, if they were asked for.
+    libraries: BTreeMap<PathBuf, Emitted>,
     origins: Origins,
 }
 
@@ -52,10 +54,23 @@ impl Driver {
         let has_linked_libraries = self.settings.stage == Stage::Final
             && selection.names_only_programs()
             && first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
-        for (source, _) in first.crates.iter().filter(|(_, emitted)| !has_linked_libraries || emitted.awaits_lto.is_none()) {
+        for (source, _) in
+            first.crates.iter().filter(|(_, emitted)| !has_linked_libraries || emitted.awaits_lto.is_none())
+        {
             let [shipped, named] = [&builds.shipped, &builds.named].map(|built| built.as_ref()?.crates.get(source));
             let files = rustc.units(self, Builds { shipped, named }, first.origins.clone(), &own_crates);
             units.extend(files.into_iter().map(|(file, build)| unit(paths::shorten(source), &file, build)));
+        }
+        let is_linked = first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
+        // What build scripts and macros depend on is not optimised.
+        let is_optimized = first.crates.values().all(|emitted| emitted.level != '0');
+        for emitted in first.libraries.values().filter(|emitted| emitted.level != '0' || !is_optimized) {
+            let shipped = Some(emitted).filter(|emitted| emitted.awaits_lto.is_none() || !is_linked);
+            let files = rustc.units(self, Builds { shipped, named: None }, first.origins.clone(), &own_crates);
+            let library = |(file, build): (PathBuf, Build)| {
+                unit(emitted.crate_name.clone(), &file, Build { is_library: true, ..build })
+            };
+            units.extend(files.into_iter().map(library));
         }
         Ok(units)
     }
@@ -68,13 +83,22 @@ impl Driver {
         let members: Vec<_> =
             metadata.workspace_packages().iter().map(|package| folder_of(&package.manifest_path)).collect();
         let mut roots: Vec<_> = members.iter().map(|folder| (folder.clone(), None)).collect();
-        let folder = metadata.target_directory.join(folder_name(&request)).into_std_path_buf();
-        let command = self.cargo_command(selection, &folder, &Orders { request, members });
+        let orders = Orders { request, members, keeps_dependencies: self.settings.wants_libraries };
+        let folder = metadata.target_directory.join(folder_name(&orders)).into_std_path_buf();
+        let command = self.cargo_command(selection, &folder, &orders);
         let mut cargo = command?.spawn().map_err(|error| format!("cannot run cargo: {error}"))?;
 
         let (mut crates, mut expected) = (BTreeMap::<PathBuf, Emitted>::new(), BTreeSet::new());
         let messages = Message::parse_stream(BufReader::new(cargo.stdout.take().expect("it is piped")));
+        let mut libraries = BTreeMap::new();
         for message in messages.map_while(Result::ok) {
+            if let Message::CompilerArtifact(artifact) = &message
+                && orders.keeps_dependencies
+                && !is_wanted(&artifact.package_id, &artifact.target)
+            {
+                let files = artifact.filenames.iter().map(|file| file.as_std_path());
+                libraries.extend(files.filter_map(|file| Some((file.to_owned(), Emitted::beside(file)?))));
+            }
             match message {
                 Message::CompilerArtifact(artifact) if is_wanted(&artifact.package_id, &artifact.target) => {
                     expected.insert(artifact.target.src_path.into_std_path_buf());
@@ -120,7 +144,7 @@ impl Driver {
         }
         // Cargo's messages come in any order.
         roots.sort();
-        Ok(Built { crates, origins: Origins { roots, has_debug_info: true } })
+        Ok(Built { crates, libraries, origins: Origins { roots, has_debug_info: true } })
     }
 
     /// Waits for any other run that uses the folder.
@@ -164,8 +188,12 @@ impl Driver {
 }
 
 /// Cargo does not see the request, so each has a folder of its own.
-fn folder_name(request: &Request) -> String {
-    let mut name = String::from(if request.wants_names { "irlive-names" } else { "irlive" });
+fn folder_name(Orders { request, keeps_dependencies, .. }: &Orders) -> String {
+    let mut name = String::from(match (request.wants_names, keeps_dependencies) {
+        (true, _) => "irlive-names",
+        (false, true) => "irlive-program",
+        (false, false) => "irlive",
+    });
     if !request.flags.is_empty() {
         name = format!("{name}-{}", &cached::digest(&[format!("{:?}", request.flags).as_bytes()])[..8]);
     }

@@ -128,6 +128,7 @@ fn describe(invocation: &Invocation, is_own: bool) -> Build {
         level,
         awaits_lto,
         origins: Origins { roots, has_debug_info: false },
+        is_library: false,
         record: None,
         too_new: None,
     }

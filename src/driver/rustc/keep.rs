@@ -19,6 +19,7 @@ use crate::ir::Lto;
 const FINAL_ENDING: &str = ".rcgu.bc";
 const FRONTEND_ENDING: &str = ".rcgu.no-opt.bc";
 const RECORD_ENDING: &str = ".codegen.opt.yaml";
+const INDEX: &str = "emitted.json";
 /// rustc shortens a long file name by putting a hash in place of its start. A crate with a name
 /// of this length can have one, and so can any crate under LTO.
 const LONG_CRATE_NAME: usize = 32;
@@ -56,6 +57,14 @@ pub(in crate::driver) struct Emitted {
     pub generics: Vec<String>,
 }
 
+impl Emitted {
+    /// What the compilation of a library left beside it.
+    pub fn beside(rlib: &Path) -> Option<Self> {
+        let stem = rlib.file_name()?.to_str()?.strip_prefix("lib")?.strip_suffix(".rlib")?;
+        serde_json::from_slice(&fs::read(rlib.with_file_name(format!("{stem}.irlive")).join(INDEX)).ok()?).ok()
+    }
+}
+
 /// One crate's compilation.
 pub(super) struct Compilation<'a> {
     rustc: &'a OsStr,
@@ -81,9 +90,13 @@ impl<'a> Compilation<'a> {
         Some(Self { rustc, arguments, request, flags, name, folder, stem })
     }
 
-    /// Build scripts and procedural macros run in the build, and do not ship.
+    /// Build scripts and procedural macros run in the build, and do not ship. Nor does what a build script compiles
+    /// to probe the compiler.
     pub fn ships(&self) -> bool {
-        !self.name.starts_with("build_script_") && !self.flags.values("--crate-type").any(|kind| kind == "proc-macro")
+        let is_probe = std::env::var_os("OUT_DIR").is_some_and(|folder| self.folder.starts_with(folder));
+        !is_probe
+            && !self.name.starts_with("build_script_")
+            && !self.flags.values("--crate-type").any(|kind| kind == "proc-macro")
     }
 
     /// `execute` runs the command, and says whether it succeeded. `None` if it did not.
@@ -107,7 +120,9 @@ impl<'a> Compilation<'a> {
         if !execute(&mut command)? {
             return Ok(None);
         }
-        self.collect(&kept, scratch.path(), &added).map(Some)
+        let emitted = self.collect(&kept, scratch.path(), &added)?;
+        fs::write(kept.join(INDEX), serde_json::to_vec(&emitted)?)?;
+        Ok(Some(emitted))
     }
 
     fn added_flags(&self, scratch: &Path) -> Vec<String> {

@@ -3,6 +3,7 @@
 mod flags;
 pub(super) mod generics;
 mod keep;
+mod standard_library;
 pub(crate) mod wrapper;
 
 use std::ffi::OsString;
@@ -76,6 +77,12 @@ impl Rustc {
         Ok(Builds { named: lacks_names.then(|| build(request(true))).transpose()?, shipped })
     }
 
+    fn library_folder(&self, target: Option<&str>) -> Option<PathBuf> {
+        let target = target.map(|target| format!("--target={target}"));
+        let said = run(Command::new(&self.program).arg("--print=target-libdir").args(target)).ok()?.stdout;
+        Some(String::from_utf8_lossy(&said).trim_end().into())
+    }
+
     /// The file of each unit of a crate.
     pub fn units(
         &self,
@@ -92,6 +99,7 @@ impl Rustc {
             level: emitted.level,
             awaits_lto: emitted.awaits_lto,
             origins: origins.clone(),
+            is_library: false,
             record: shipped.map(|shipped| record::Files {
                 paths: own_record.map_or_else(|| shipped.records.clone(), |record| vec![record.clone()]),
                 directory: shipped.directory.clone(),
@@ -116,6 +124,9 @@ impl Rustc {
             return records
                 .map(|record| (record.clone(), Build { too_new: too_new.clone(), ..build(Some(record)) }))
                 .collect();
+        }
+        if driver.settings.wants_libraries {
+            driver.rust_libraries.get_or_init(|| self.library_folder(emitted.target.as_deref()).unwrap_or_default());
         }
         match driver.settings.stage {
             Stage::Final => emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), build(record.as_ref()))).collect(),

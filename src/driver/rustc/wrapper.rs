@@ -20,8 +20,10 @@ pub(in crate::driver) const DIAGNOSTIC_CODE: &str = "irlive";
 #[derive(Serialize, Deserialize)]
 pub(in crate::driver) struct Orders {
     pub request: Request,
-    /// The folders of the workspace's packages. Other crates are compiled as they are.
+    /// The folders of the workspace's packages.
     pub members: Vec<PathBuf>,
+    /// If not, other crates are compiled as they are.
+    pub keeps_dependencies: bool,
 }
 
 /// `arguments` are this process's, after its own name. `None` unless Cargo has run it as a wrapper.
@@ -45,7 +47,8 @@ fn wrap(rustc: &OsStr, arguments: &[OsString], orders: &Orders) -> io::Result<Ex
     };
     let is_member =
         std::env::var_os("CARGO_MANIFEST_DIR").is_some_and(|folder| orders.members.contains(&folder.into()));
-    let compilation = Compilation::new(rustc, arguments, &orders.request).filter(|found| is_member && found.ships());
+    let compilation = Compilation::new(rustc, arguments, &orders.request)
+        .filter(|found| (is_member || orders.keeps_dependencies) && found.ships());
     match compilation {
         None => _ = execute(Command::new(rustc).args(arguments))?,
         Some(compilation) => {

@@ -2,9 +2,10 @@
 
 use super::report::ReportQuery;
 use crate::diff::Diff;
-use crate::engine::{Engine, Input, Query};
+use crate::engine::{Answered, Engine, Input, Query};
 use crate::error::Error;
 use crate::report::Report;
+use crate::stack::Hints;
 
 /// The figures of two builds, made with the same options.
 #[derive(Clone, Debug)]
@@ -24,10 +25,27 @@ impl Compared {
 }
 
 impl Engine {
-    /// Analyses two builds. Either may be a saved report.
+    /// Analyses two builds. Either may be a saved report. Where both are measured, their depths are compared too.
     pub fn diff(&self, old: &Input, new: &Input) -> Result<Compared, Error> {
-        let query = ReportQuery::FULL;
-        let [old, new] = self.prepare([old, new], query.needs())?.map(|batch| self.run(&query, &batch));
+        self.diff_with(old, new, &Hints::default())
+    }
+
+    pub(crate) fn diff_with(&self, old: &Input, new: &Input, hints: &Hints) -> Result<Compared, Error> {
+        let (query, inputs) = (ReportQuery::FULL, [old, new]);
+        let batches = self.prepare(inputs, query.needs())?;
+        let mut sides = batches.each_ref().map(|batch| self.run(&query, batch));
+        let can_have_depth = |side: &Answered<()>| match side.has_saved {
+            true => side.report.has_depths(),
+            false => side.report.settings.measure && side.report.functions().all(|(_, function)| !function.without_ir),
+        };
+        if sides.iter().all(can_have_depth) {
+            for ((side, input), batch) in
+                sides.iter_mut().zip(inputs).zip(&batches).filter(|((side, _), _)| !side.has_saved)
+            {
+                self.add_depths(&mut side.report, input, batch, hints)?;
+            }
+        }
+        let [old, new] = sides;
         for side in [&new, &old].into_iter().filter(|side| side.report.modules.is_empty()) {
             if let Some(reason) = side.why_empty.as_ref().filter(|_| side.report.errors.is_empty()) {
                 return Err(Error::general(reason));

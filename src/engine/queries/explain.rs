@@ -1,9 +1,10 @@
 //! What the worst function, or those named, spills and why.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::stack;
 use crate::engine::query::{self, Listings, Measuring, Needs, Query, Views};
 use crate::engine::subject::Subject;
 use crate::engine::{Answered, Engine, Found, Input};
@@ -28,7 +29,18 @@ impl Query for ExplainQuery {
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let sources = Sources::default();
-        subject.views(|analysis| Explained::new(analysis, &sources))
+        let (report, mut views) = subject.views(|analysis| Explained::new(analysis, &sources))?;
+        let is_large =
+            |found: &Explained| found.explanation.measured.is_some_and(|measured| measured.has_large_frame());
+        let large: HashSet<_> =
+            views.iter().filter(|(_, found)| is_large(found)).map(|(symbol, _)| symbol.clone()).collect();
+        if !large.is_empty() {
+            let survey = subject.opened.survey(|function| large.contains(&function.name), subject.plan);
+            let mut frames: HashMap<_, _> =
+                stack::frames(&subject.opened.module, &survey, subject.plan).into_iter().collect();
+            views.iter_mut().for_each(|(symbol, found)| found.explanation.frame = frames.remove(symbol));
+        }
+        Ok((report, views))
     }
 
     fn merge(&self, report: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {

@@ -10,6 +10,7 @@ pub(crate) mod graph;
 pub(crate) mod page;
 pub(crate) mod report;
 pub(crate) mod show;
+pub(crate) mod stack;
 
 use super::job::Asking;
 use crate::worker;
@@ -45,4 +46,5 @@ register! {
     page::PageQuery,
     report::ReportQuery,
     show::ShowQuery,
+    stack::StackQuery,
 }

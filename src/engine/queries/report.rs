@@ -5,12 +5,13 @@ use std::collections::{BTreeSet, HashMap};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::subject::Subject;
-use crate::engine::{Answered, Engine, Input, Measuring, Needs, Query};
+use crate::engine::{Answered, Batch, Engine, Input, Measuring, Needs, Query};
 use crate::error::Error;
 use crate::lints::Lint;
 use crate::options::Filter;
 use crate::plan::Detail;
 use crate::report::{FindingReport, FunctionReport, Report, Row};
+use crate::stack::Hints;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ReportQuery {
@@ -48,40 +49,50 @@ impl Engine {
     /// What `irlive --format json` writes. A file that fails is among the report's `errors`, and the
     /// others are still analysed.
     pub fn report(&self, input: &Input) -> Result<Report, Error> {
-        Ok(self.full_report(input, Measuring::IfCompiled, Lint::is_on_by_default)?.report)
+        Ok(self.full_report(input, Measuring::IfCompiled, Lint::is_on_by_default, None)?.0.report)
     }
 
-    /// Code is compiled as it ships, which may be without the variables' names. The files that have a finding
-    /// which `is_shown` are compiled once more, to get them.
+    /// With `depth`, each function has its depth too.
     pub(crate) fn full_report(
         &self,
         input: &Input,
         measuring: Measuring,
         is_shown: impl Fn(Lint) -> bool,
-    ) -> Result<Answered<()>, Error> {
-        let mut answered = self.ask(&ReportQuery { measuring, ..ReportQuery::FULL }, input)?;
+        depth: Option<&Hints>,
+    ) -> Result<(Answered<()>, Batch), Error> {
+        let query =
+            ReportQuery { measuring: if depth.is_some() { Measuring::Always } else { measuring }, ..ReportQuery::FULL };
+        let [batch] = self.prepare([input], query.needs())?;
+        let mut answered = self.run(&query, &batch);
+        self.name_findings(&mut answered.report, input, is_shown);
+        if let Some(hints) = depth.filter(|_| !answered.has_saved) {
+            self.add_depths(&mut answered.report, input, &batch, hints)?;
+        }
+        Ok((answered, batch))
+    }
+
+    /// Code is compiled as it ships, which may be without the variables' names. The files that have a finding
+    /// which `is_shown` are compiled once more, to get them.
+    fn name_findings(&self, report: &mut Report, input: &Input, is_shown: impl Fn(Lint) -> bool) {
         let lacks_name = |finding: &FindingReport| finding.has_ir_name() && is_shown(finding.id);
         let lacks_names = |function: &FunctionReport| function.findings.iter().any(lacks_name);
-        let unnamed = answered
-            .report
-            .functions()
-            .filter(|(module, function)| module.compiled_by.is_some() && lacks_names(function));
+        let unnamed =
+            report.functions().filter(|(module, function)| module.compiled_by.is_some() && lacks_names(function));
         let files: BTreeSet<_> = unnamed.map(|(module, _)| module.path.as_str()).collect();
         if files.is_empty() || !input.is_compiled() {
-            return Ok(answered);
+            return;
         }
         let query = ReportQuery { measuring: Measuring::Never, names: true, ..ReportQuery::FULL };
-        let Ok(named) = self.ask(&query, &input.narrowed_to(&files)) else { return Ok(answered) };
+        let Ok(named) = self.ask(&query, &input.narrowed_to(&files)) else { return };
         let named: HashMap<_, _> =
             named.report.functions().map(|(module, function)| ((&module.path, &function.name), function)).collect();
-        for module in &mut answered.report.modules {
+        for module in &mut report.modules {
             for function in module.functions.iter_mut().filter(|function| lacks_names(function)) {
                 if let Some(twin) = named.get(&(&module.path, &function.name)) {
                     function.take_finding_names_from(twin);
                 }
             }
         }
-        Ok(answered)
     }
 
     /// The figures for a table. Placing the compiler's spills takes irlive's own code generator, which

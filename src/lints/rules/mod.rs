@@ -2,7 +2,9 @@
 //! table are made from them, and the tests run the examples.
 
 mod alloca_in_loop;
+mod convention_mismatch;
 mod dead_store;
+mod large_aggregate_copy;
 mod maybe_uninit_read;
 mod returned_stack_address;
 mod spill_likely;
@@ -10,6 +12,7 @@ mod stale_gc_pointer;
 mod uninit_read;
 mod unneeded_value;
 mod unreachable_block;
+mod unshared_slot;
 mod use_after_lifetime;
 
 use schemars::JsonSchema;
@@ -118,4 +121,10 @@ findings! {
     ReturnedStackAddress => returned_stack_address,
     /// A managed pointer that is used after a statepoint without relocation.
     StaleGcPointer => stale_gc_pointer,
+    /// A large slot that could share its bytes with another, but has no lifetime markers.
+    UnsharedSlot => unshared_slot,
+    /// A large aggregate that is loaded and stored as one value.
+    LargeAggregateCopy => large_aggregate_copy,
+    /// A call whose convention is not its callee's.
+    ConventionMismatch => convention_mismatch,
 }

@@ -2,10 +2,11 @@
 
 pub(crate) mod blame;
 pub(crate) mod report;
+pub(crate) mod stack;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::table::Table;
+use super::table::{Kind, Table};
 use crate::printable::printable;
 
 #[derive(Clone, Copy)]
@@ -45,11 +46,16 @@ fn page(title: &str, layout: Layout, body: Markup) -> String {
 }
 
 fn table(table: &Table) -> Markup {
+    let class = |kind: &Kind| match kind {
+        Kind::Number | Kind::Extra => "number",
+        Kind::Word => "word",
+        Kind::Name | Kind::Path => "text",
+    };
     html! {
         table {
-            tr { @for (title, _) in &table.columns { th { (printable(title)) } } }
+            tr { @for (title, kind) in &table.columns { th class=(class(kind)) { (printable(title)) } } }
             @for cells in &table.rows {
-                tr { @for (_, text) in cells { td { (printable(text)) } } }
+                tr { @for ((_, text), (_, kind)) in cells.iter().zip(&table.columns) { td class=(class(kind)) { (printable(text)) } } }
             }
         }
     }

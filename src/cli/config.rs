@@ -1,0 +1,28 @@
+//! The flags that choose an `irlive.toml`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Stopped;
+use super::session::Session;
+use crate::check::Policy;
+
+#[derive(Args, Default)]
+pub(super) struct Config {
+    /// Read budgets, levels and what is known of the stack from this file [default: the nearest irlive.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Read no irlive.toml
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
+}
+
+impl Config {
+    pub fn read(&self, session: &Session) -> Result<Policy, Stopped> {
+        let path = self.config.clone().or_else(|| Policy::find_file().filter(|_| !self.no_config));
+        let policy = path.as_ref().map(Policy::read).transpose()?;
+        session.protect(&path)?;
+        Ok(policy.unwrap_or_default())
+    }
+}

@@ -1,0 +1,223 @@
+//! What fills each frame, and how deep the calls go.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::check::Policy;
+use crate::engine::query::{Measuring, Needs, Query, Views};
+use crate::engine::subject::Subject;
+use crate::engine::{Answered, Batch, Engine, Input};
+use crate::error::Error;
+use crate::ir::survey::{FunctionSurvey, Survey};
+use crate::ir::{Function, Module};
+use crate::options::{Filter, OptLevel, Scope};
+use crate::plan::{Detail, Plan};
+use crate::report::{Report, Settings};
+use crate::stack::{Caller, Depths, Frame, Hints, ModuleCalls, Stack};
+use crate::symbol::without_lto_suffix;
+use crate::triple::Triple;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) enum StackQuery {
+    /// Of the code that ships.
+    Calls,
+    CallsAndFrames,
+    /// From a build with debug info.
+    NamedFrames,
+}
+
+/// By input and symbol.
+type Frames = HashMap<(String, String), Frame>;
+
+impl Query for StackQuery {
+    type Part = (ModuleCalls, Views<Frame>);
+    type Answer = (Vec<ModuleCalls>, Frames);
+
+    fn needs(&self) -> Needs {
+        let names = matches!(self, Self::NamedFrames);
+        let detail = if matches!(self, Self::Calls) { Detail::Figures } else { Detail::Listing };
+        Needs { measuring: Measuring::Always, detail, names, libraries: !names, ..Needs::FIGURES }
+    }
+
+    fn answer(&self, Subject { opened, unit, plan, .. }: &mut Subject) -> Result<(Report, Self::Part), Error> {
+        let survey = opened.survey(|_| true, plan);
+        let (module, is_library) = (&opened.module, unit.is_library());
+        let frames = if is_library || matches!(self, Self::Calls) { Vec::new() } else { frames(module, &survey, plan) };
+        let Survey { globals, functions } = survey;
+        let caller = |survey: FunctionSurvey| Caller::new(module, function_of(module, &survey), survey);
+        let calls = ModuleCalls {
+            path: module.path.clone(),
+            architecture: Triple(if module.triple.is_empty() { &module.host_triple } else { &module.triple })
+                .architecture()
+                .into(),
+            is_library,
+            globals,
+            callers: functions.into_iter().map(caller).collect(),
+        };
+        // A library's function that fails counts as one with no IR.
+        let report = match is_library {
+            true => Report::empty(Settings::of(&plan.options)),
+            false => Report::with_views(module, &Plan { detail: Detail::Figures, ..(*plan).clone() }, |_| ())?.0,
+        };
+        Ok((report, (calls, frames)))
+    }
+
+    fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
+        let (mut modules, mut all) = (Vec::new(), Frames::new());
+        for (_, (calls, frames)) in parts {
+            all.extend(frames.into_iter().map(|(symbol, frame)| (key(&calls.path, &symbol), frame)));
+            modules.push(calls);
+        }
+        (modules, all)
+    }
+}
+
+fn key(input: &str, symbol: &str) -> (String, String) {
+    (input.to_owned(), without_lto_suffix(symbol.trim_start_matches('\u{1}')).to_owned())
+}
+
+fn function_of<'m>(module: &'m Module, survey: &FunctionSurvey) -> Option<&'m Function> {
+    let index = module.functions.binary_search_by_key(&survey.position?, |function| function.position).ok()?;
+    Some(&module.functions[index])
+}
+
+pub(super) fn frames(module: &Module, survey: &Survey, plan: &Plan) -> Views<Frame> {
+    let _span = tracing::info_span!("frames").entered();
+    let is_optimized = plan.options.opt_level != Some(OptLevel::of_number(0));
+    let frame = |survey: &FunctionSurvey| {
+        let function = function_of(module, survey)?;
+        Some((function.name.clone(), Frame::new(module, function, survey, is_optimized)))
+    };
+    survey.functions.par_iter().filter_map(frame).collect()
+}
+
+impl Engine {
+    /// The frame and the depth of each function that [`Options::filter`](crate::Options::filter) selects. Calls are
+    /// followed through all of the input. Of `policy`, only the `[stack]` table counts.
+    pub fn stack(&self, input: &Input, policy: &Policy) -> Result<Stack, Error> {
+        Ok(self.stacked(input, &policy.hints, None)?.answer)
+    }
+
+    /// Names can take a second compilation. With `most_named`, only so many of the largest frames get them.
+    pub(crate) fn stacked(
+        &self,
+        input: &Input,
+        hints: &Hints,
+        most_named: Option<usize>,
+    ) -> Result<Answered<Stack>, Error> {
+        if self.measures == Some(false) {
+            return Err(Error::general(
+                "frames come from LLVM's code generator, so they cannot be had without measuring",
+            ));
+        }
+        let query = StackQuery::CallsAndFrames;
+        let [mut batch] = self.prepare([input], query.needs())?;
+        let options = batch.plan.options.clone();
+        let Answered { report, answer: (modules, mut frames), unit_of_module, .. } =
+            self.follow_calls(query, &mut batch);
+        let mut depths = Depths::new(&modules, hints);
+        depths.warnings().iter().for_each(|warning| self.warn(warning));
+        let mut stack = Stack::new(&mut depths, &options, report.errors.clone());
+        let shown = stack.by_frame().into_iter().take(most_named.unwrap_or(usize::MAX));
+        let shown = shown.map(|function| (function.input.as_str(), function.name.as_str()));
+        let unnamed: Vec<_> =
+            shown.filter(|(input, name)| frames.get(&key(input, name)).is_some_and(Frame::lacks_names)).collect();
+        if input.is_compiled() {
+            frames.extend(self.named_frames(input, &batch, &unnamed));
+        }
+        for function in &mut stack.functions {
+            function.frame = frames.get(&key(&function.input, &function.name)).cloned().unwrap_or_default();
+        }
+        let why_empty = stack.functions.is_empty().then(|| self.why_empty(&report, &batch));
+        Ok(Answered { report, answer: stack, has_saved: false, why_empty, unit_of_module })
+    }
+
+    /// Asks about every function, and then about the parts of Rust's standard library that they need.
+    fn follow_calls(&self, query: StackQuery, batch: &mut Batch) -> Answered<(Vec<ModuleCalls>, Frames)> {
+        (batch.plan.options.filter, batch.plan.options.scope) = (Filter::default(), Scope::All);
+        let mut answered = self.run(&query, batch);
+        let (modules, mut tried) = (&mut answered.answer.0, HashSet::new());
+        while let Some(driver) = &batch.driver {
+            let defined: HashSet<_> = modules.iter().flat_map(ModuleCalls::definitions).collect();
+            let missing = modules.iter().flat_map(ModuleCalls::references).filter(|symbol| !defined.contains(symbol));
+            let mut units = driver.standard_library(&missing.collect());
+            units.retain(|unit| {
+                tried.insert(unit.as_ref().map_or_else(|error| error.path.clone(), |unit| unit.name.clone()))
+            });
+            if units.is_empty() {
+                break;
+            }
+            let plan = Plan { detail: Detail::Figures, ..batch.plan.clone() };
+            let found = self.run(&StackQuery::Calls, &Batch { units, plan, driver: None });
+            found
+                .report
+                .errors
+                .iter()
+                .for_each(|error| self.note(&format!("{error}; its functions count as having no IR")));
+            modules.extend(found.answer.0);
+        }
+        answered
+    }
+
+    /// The frames of some functions, each given by its input and symbol. Empty if that fails.
+    fn named_frames(&self, input: &Input, earlier: &Batch, functions: &[(&str, &str)]) -> Frames {
+        /// With more, to pick them out takes longer than to compile the rest.
+        const MOST_PICKED: usize = 100;
+        let query = StackQuery::NamedFrames;
+        let files: BTreeSet<_> = functions.iter().map(|&(file, _)| file).collect();
+        let input = if input.is_compiled() { &input.narrowed_to(&files) } else { input };
+        let Some(Ok(mut batch)) = (!functions.is_empty()).then(|| self.prepare_again(input, earlier, query.needs()))
+        else {
+            return Frames::new();
+        };
+        if functions.len() <= MOST_PICKED {
+            let pattern =
+                |&(_, symbol): &(&str, &str)| format!(r"^{}(\.llvm\.|$)", regex::escape(without_lto_suffix(symbol)));
+            batch.plan.options.filter = Filter::new(functions.iter().map(pattern)).unwrap_or_default();
+        }
+        self.run(&query, &batch).answer.1
+    }
+
+    /// Gives the functions of a report their depths. `earlier` is what the report was made from.
+    pub(super) fn add_depths(
+        &self,
+        report: &mut Report,
+        input: &Input,
+        earlier: &Batch,
+        hints: &Hints,
+    ) -> Result<(), Error> {
+        if self.measures == Some(false) || report.functions().any(|(_, function)| function.without_ir) {
+            return Ok(());
+        }
+        let mut batch = self.prepare_again(input, earlier, StackQuery::Calls.needs())?;
+        let found = self.follow_calls(StackQuery::Calls, &mut batch);
+        let mut depths = Depths::new(&found.answer.0, hints);
+        depths.warnings().iter().for_each(|warning| self.warn(warning));
+        depths.add_to(report);
+        // A function that is missing from the graph may be the deepest target of a pointer.
+        let new_errors: Vec<_> =
+            found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect();
+        report.errors.extend(new_errors);
+        Ok(())
+    }
+
+    /// Notes what fills the frames of some functions, each given by its input and symbol.
+    pub(super) fn add_largest_objects(
+        &self,
+        report: &mut Report,
+        input: &Input,
+        earlier: &Batch,
+        wanted: &[(&str, &str)],
+    ) {
+        const MOST_OBJECTS: usize = 3;
+        let frames = self.named_frames(input, earlier, wanted);
+        for module in &mut report.modules {
+            for function in &mut module.functions {
+                let frame = frames.get(&key(&module.path, &function.name));
+                function.largest_objects = frame.map(|frame| frame.largest(MOST_OBJECTS)).unwrap_or_default();
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The answer of `irlive stack` as text, and the tables and sentences that its page shares.
+
+use super::frame;
+use super::table::{Kind, Table};
+use super::text::{BOLD, DIM, NAME, PLAIN, Screen, count};
+use crate::report::{Depth, Unknown, UnknownKind};
+use crate::stack::{Stack, StackUsage};
+use crate::{paths, symbol};
+
+const STEPS_IN_A_ROW: usize = 6;
+const OBJECTS_IN_A_ROW: usize = 3;
+const MOST_STEPS: usize = 40;
+
+pub(super) const INTERRUPTS: &str = "An interrupt or a signal that runs on the same stack adds its handler's depth, and what the \
+    processor saves, once for each level that can nest.";
+
+/// `1104`, or `1104+` for a lower bound.
+pub(super) fn figure(depth: &Depth) -> String {
+    format!("{}{}", depth.depth_bytes, if depth.bounded { "" } else { "+" })
+}
+
+pub(super) fn totals(stack: &Stack) -> String {
+    let bounded = stack.functions.iter().filter(|function| function.depth.bounded).count();
+    format!("{}, {bounded} with a bounded depth. Measured, in bytes.", count(stack.functions.len(), "function"))
+}
+
+/// The columns that say which function a row is.
+fn add_functions(table: &mut Table, rows: &[&StackUsage]) {
+    let names = symbol::distinct_names(rows.iter().map(|function| function.display_name.as_str()));
+    table.column(
+        "function",
+        Kind::Name,
+        rows.iter().map(|function| (NAME, names[function.display_name.as_str()].clone())),
+    );
+    if rows.iter().any(|function| function.input != rows[0].input) {
+        table.column(
+            "in",
+            Kind::Path,
+            rows.iter().map(|function| (PLAIN, paths::file_name(&function.input).to_owned())),
+        );
+    }
+}
+
+pub(super) fn deepest(stack: &Stack, most: usize) -> Table {
+    let rows: Vec<_> = stack.functions.iter().filter(|function| function.is_root).take(most).collect();
+    let mut table = Table::default();
+    table.column("depth", Kind::Number, rows.iter().map(|function| (PLAIN, figure(&function.depth))));
+    add_functions(&mut table, &rows);
+    table.column(
+        "deepest path",
+        Kind::Name,
+        rows.iter().map(|function| (PLAIN, function.depth.path_in_words(STEPS_IN_A_ROW))),
+    );
+    table
+}
+
+pub(super) fn largest(stack: &Stack, most: usize) -> Table {
+    let rows: Vec<_> = stack.by_frame().into_iter().take(most).collect();
+    let size = |function: &StackUsage| {
+        format!("{}{}", function.stack_bytes, if function.frame.dynamic_objects.is_empty() { "" } else { "+" })
+    };
+    let mut table = Table::default();
+    table.column("frame", Kind::Number, rows.iter().map(|function| (PLAIN, size(function))));
+    table.column("depth", Kind::Number, rows.iter().map(|function| (PLAIN, figure(&function.depth))));
+    add_functions(&mut table, &rows);
+    table.column(
+        "largest objects",
+        Kind::Name,
+        rows.iter().map(|function| (PLAIN, function.frame.largest(OBJECTS_IN_A_ROW))),
+    );
+    table
+}
+
+/// One sentence for each kind, with its remedy.
+pub(super) fn unknowns(unknowns: &[Unknown], most_names: usize) -> Vec<String> {
+    let sentence = |(kind, words): (UnknownKind, String)| {
+        let remedy = match kind {
+            UnknownKind::Recursion => "Say how deep it goes under [stack.recursion]",
+            UnknownKind::DynamicFrame => "Give the function's whole depth under [stack.sizes]",
+            UnknownKind::IndirectCall | UnknownKind::Assembly => "List what it can call under [stack.calls]",
+            UnknownKind::External => "Add their sources to the inputs, or give each one's depth under [stack.sizes]",
+        };
+        format!("There is {words}. {remedy} in irlive.toml.")
+    };
+    Unknown::in_words(unknowns, most_names).map(sentence).collect()
+}
+
+fn list(title: &str, sentences: &[String], screen: Screen) -> String {
+    let items: String = sentences.iter().map(|sentence| screen.wrap(PLAIN, &format!("- {sentence}"), 2)).collect();
+    if items.is_empty() { items } else { format!("\n{}{items}", screen.wrap(BOLD, title, 0)) }
+}
+
+fn caveats(stack: &Stack, limit: Option<usize>, screen: Screen) -> String {
+    let most_names = if limit.is_some() { 8 } else { usize::MAX };
+    list("A depth with + is only a lower bound", &unknowns(&stack.unknowns, most_names), screen)
+        + &list("The depths assume", &stack.assumptions, screen)
+        + "\n"
+        + &screen.wrap(DIM, INTERRUPTS, 0)
+}
+
+/// The deepest calls and the largest frames.
+pub(crate) fn ranking(stack: &Stack, limit: Option<usize>, screen: Screen) -> String {
+    let most = limit.unwrap_or(usize::MAX);
+    let section =
+        |title: &str, table: Table| format!("\n{}{}", screen.wrap(BOLD, title, 0), table.lines(screen, 2).concat());
+    let more = if stack.functions.len() > most { " --all shows every row." } else { "" };
+    screen.wrap(BOLD, &totals(stack), 0)
+        + &section("The deepest of the functions that nothing calls", deepest(stack, most))
+        + &section("The largest frames", largest(stack, most))
+        + &caveats(stack, limit, screen)
+        + &screen.wrap(DIM, &format!("-f NAME lays out a frame.{more}"), 0)
+}
+
+/// Each function's frame and deepest path.
+pub(crate) fn layouts(stack: &Stack, limit: Option<usize>, screen: Screen) -> String {
+    let most = limit.unwrap_or(usize::MAX);
+    let layout = |function: &StackUsage| {
+        let place = function.location.as_ref().map_or(function.input.clone(), |location| location.short());
+        let name = format!("{} ({place})", symbol::short_name(&function.display_name));
+        frame::text(&name, &function.frame, function.stack_bytes, most, screen)
+            + "\n"
+            + &path(&function.depth, limit, screen)
+    };
+    let mut parts: Vec<_> = stack.by_frame().into_iter().take(most).map(layout).collect();
+    if let Some(hidden @ 1..) = stack.functions.len().checked_sub(most) {
+        parts.push(screen.wrap(
+            DIM,
+            &format!("{} left out; --all shows every one.", count(hidden, "more function")),
+            0,
+        ));
+    }
+    parts.join("\n") + &caveats(stack, limit, screen)
+}
+
+fn path(depth: &Depth, limit: Option<usize>, screen: Screen) -> String {
+    let bound = if depth.bounded { "takes at most" } else { "can take at least" };
+    let headline = format!("A call {bound} {} of stack", count(depth.depth_bytes as usize, "byte"));
+    let steps = depth.path.iter().zip(&depth.path_bytes).take(if limit.is_some() { MOST_STEPS } else { usize::MAX });
+    let mut rows: Vec<_> = steps.map(|(symbol, &bytes)| ((NAME, symbol::short(symbol)), bytes)).collect();
+    let rest = depth.depth_bytes.saturating_sub(rows.iter().map(|(_, bytes)| bytes).sum());
+    let words = if rest == depth.recursion_bytes() { "further rounds of recursion" } else { "deeper calls" };
+    rows.extend((rest > 0).then(|| ((DIM, words.to_owned()), rest)));
+    if rows.len() < 2 {
+        return screen.wrap(BOLD, &format!("{headline}."), 0);
+    }
+    let mut table = Table::default();
+    table.column("bytes", Kind::Number, rows.iter().map(|(_, bytes)| (PLAIN, bytes.to_string())));
+    table.column("function", Kind::Name, rows.into_iter().map(|(name, _)| name));
+    screen.wrap(BOLD, &format!("{headline}, on this path"), 0) + &table.lines(screen, 2).concat()
+}
