@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, InstId};
+use super::{Function, InstId, Module};
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -45,6 +45,12 @@ pub(crate) struct FunctionSurvey {
 }
 
 impl FunctionSurvey {
+    /// `None` for one that the back end made.
+    pub fn function_in<'m>(&self, module: &'m Module) -> Option<&'m Function> {
+        let index = module.functions.binary_search_by_key(&self.position?, |function| function.position).ok()?;
+        Some(&module.functions[index])
+    }
+
     /// The size of the frame, by the user's compiler if that has reported one.
     pub fn shipped_bytes(&self, function: Option<&Function>) -> u64 {
         let recorded = function.and_then(|function| function.compiled.measurement()?.recorded);

@@ -5,10 +5,12 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
-use crate::ir::survey::{Binding, FunctionPointer, FunctionSurvey, Globals, IndirectSite, MachineCall};
+use super::outlined;
+use crate::ir::survey::{Binding, FunctionPointer, FunctionSurvey, Globals, IndirectSite, MachineCall, Survey};
 use crate::ir::{Function, Module};
 use crate::report::Location;
 use crate::symbol;
+use crate::triple::Triple;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ModuleCalls {
@@ -45,8 +47,8 @@ pub(crate) struct Caller {
 }
 
 impl Caller {
-    /// `function` is `None` for one that the back end made.
-    pub fn new(module: &Module, function: Option<&Function>, mut survey: FunctionSurvey) -> Self {
+    fn new(module: &Module, mut survey: FunctionSurvey) -> Self {
+        let function = survey.function_in(module);
         let measurement = function.and_then(|function| function.compiled.measurement());
         let stack_bytes = survey.shipped_bytes(function);
         let held_bytes = survey.return_bytes + stack_bytes + survey.realignment_bytes;
@@ -77,6 +79,18 @@ impl Caller {
 }
 
 impl ModuleCalls {
+    pub fn new(module: &Module, Survey { globals, mut functions }: Survey, is_library: bool) -> Self {
+        outlined::absorb(&mut functions);
+        let triple = if module.triple.is_empty() { &module.host_triple } else { &module.triple };
+        Self {
+            path: module.path.clone(),
+            architecture: Triple(triple).architecture().into(),
+            is_library,
+            globals,
+            callers: functions.into_iter().map(|survey| Caller::new(module, survey)).collect(),
+        }
+    }
+
     /// The symbols that it calls or takes the address of, with repeats.
     pub fn references(&self) -> impl Iterator<Item = &str> {
         let of_callers = self.callers.iter().flat_map(|caller| {

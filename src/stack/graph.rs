@@ -187,7 +187,12 @@ impl<'a> Linker<'a> {
                 edges.push(Edge { to: self.function(module, &call.callee), bytes });
             }
         }
-        let mut targets: Vec<_> = caller.named_targets.iter().map(|symbol| self.function(module, symbol)).collect();
+        let mut targets: Vec<_> = caller
+            .named_targets
+            .iter()
+            .filter(|_| through_pointer.is_some())
+            .map(|symbol| self.function(module, symbol))
+            .collect();
         let mut bytes = through_pointer.unwrap_or(caller.held_bytes);
         if let Some(keys) = given {
             keys.iter().for_each(|key| targets.extend(self.named(module, key)));

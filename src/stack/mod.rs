@@ -10,6 +10,7 @@ mod hints;
 mod layout;
 mod longest;
 mod naming;
+mod outlined;
 mod pictures;
 mod sanitizer;
 mod savings;
@@ -18,7 +19,8 @@ mod symbols;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-pub(crate) use calls::{Caller, ModuleCalls};
+use calls::Caller;
+pub(crate) use calls::ModuleCalls;
 pub(crate) use depths::Depths;
 use graph::{Inference, Node};
 pub(crate) use hints::Hints;

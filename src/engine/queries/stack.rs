@@ -10,14 +10,13 @@ use crate::engine::query::{Measuring, Needs, Query, Views};
 use crate::engine::subject::Subject;
 use crate::engine::{Answered, Batch, Engine, Input};
 use crate::error::Error;
+use crate::ir::Module;
 use crate::ir::survey::{FunctionSurvey, Survey};
-use crate::ir::{Function, Module};
 use crate::options::{Filter, OptLevel, Scope};
 use crate::plan::{Detail, Plan};
 use crate::report::{Report, Settings};
-use crate::stack::{Caller, Depths, Frame, Hints, ModuleCalls, Stack};
+use crate::stack::{Depths, Frame, Hints, ModuleCalls, Stack};
 use crate::symbol::without_lto_suffix;
-use crate::triple::Triple;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum StackQuery {
@@ -45,23 +44,12 @@ impl Query for StackQuery {
         let survey = opened.survey(|_| true, plan);
         let (module, is_library) = (&opened.module, unit.is_library());
         let frames = if is_library || matches!(self, Self::Calls) { Vec::new() } else { frames(module, &survey, plan) };
-        let Survey { globals, functions } = survey;
-        let caller = |survey: FunctionSurvey| Caller::new(module, function_of(module, &survey), survey);
-        let calls = ModuleCalls {
-            path: module.path.clone(),
-            architecture: Triple(if module.triple.is_empty() { &module.host_triple } else { &module.triple })
-                .architecture()
-                .into(),
-            is_library,
-            globals,
-            callers: functions.into_iter().map(caller).collect(),
-        };
         // A library's function that fails counts as one with no IR.
         let report = match is_library {
             true => Report::empty(Settings::of(&plan.options)),
             false => Report::with_views(module, &Plan { detail: Detail::Figures, ..(*plan).clone() }, |_| ())?.0,
         };
-        Ok((report, (calls, frames)))
+        Ok((report, (ModuleCalls::new(module, survey, is_library), frames)))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
@@ -78,16 +66,11 @@ fn key(input: &str, symbol: &str) -> (String, String) {
     (input.to_owned(), without_lto_suffix(symbol.trim_start_matches('\u{1}')).to_owned())
 }
 
-fn function_of<'m>(module: &'m Module, survey: &FunctionSurvey) -> Option<&'m Function> {
-    let index = module.functions.binary_search_by_key(&survey.position?, |function| function.position).ok()?;
-    Some(&module.functions[index])
-}
-
 pub(super) fn frames(module: &Module, survey: &Survey, plan: &Plan) -> Views<Frame> {
     let _span = tracing::info_span!("frames").entered();
     let is_optimized = plan.options.opt_level != Some(OptLevel::of_number(0));
     let frame = |survey: &FunctionSurvey| {
-        let function = function_of(module, survey)?;
+        let function = survey.function_in(module)?;
         Some((function.name.clone(), Frame::new(module, function, survey, is_optimized)))
     };
     survey.functions.par_iter().filter_map(frame).collect()

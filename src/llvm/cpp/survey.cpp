@@ -66,19 +66,22 @@ std::set<std::string> namedTargetsOf(const MachineFunction &function) {
       }
     }
   }
-  if (!function.getTarget().getTargetTriple().isARM() && !function.getTarget().getTargetTriple().isThumb())
-    for (const std::string &callee : calledByName)
-      if (!loaded.count(callee))
-        targets.erase(callee);
-  // With long calls, Arm keeps the addresses of library routines in its constant pool.
+  // Arm keeps addresses in its constant pool: with long calls, those of library routines too.
   for (const MachineConstantPoolEntry &entry : function.getConstantPool()->getConstants()) {
     std::string text;
     raw_string_ostream stream(text);
     if (entry.isMachineConstantPoolEntry())
       entry.Val.MachineCPVal->print(stream);
-    if (StringRef(text).starts_with("__") || StringRef(text).starts_with("mem"))
-      targets.insert(asUtf8(StringRef(text).take_until([](char letter) { return letter == '(' || letter == '-'; })));
+    else if (auto *global = dyn_cast<GlobalValue>(entry.Val.ConstVal))
+      stream << symbolOf(*global);
+    StringRef name = StringRef(text).take_until([](char letter) { return letter == '(' || letter == '-'; });
+    loaded.insert(asUtf8(name));
+    if (entry.isMachineConstantPoolEntry() && (name.starts_with("__") || name.starts_with("mem")))
+      targets.insert(asUtf8(name));
   }
+  for (const std::string &callee : calledByName)
+    if (!loaded.count(callee))
+      targets.erase(callee);
   for (const char *data : {"_GLOBAL_OFFSET_TABLE_", "_TLS_MODULE_BASE_", "__stack_chk_guard"})
     targets.erase(data);
   return targets;
@@ -228,7 +231,7 @@ void Survey::addCalls(const MachineFunction &function) {
   };
 
   json::Array calls, assembly;
-  bool callsThroughRegister = false;
+  bool mayCallThroughRegister = false;
   for (const MachineBasicBlock &block : function) {
     bool hasJustPushed = false;
     for (const MachineInstr &instruction : block.instrs()) {
@@ -237,10 +240,10 @@ void Survey::addCalls(const MachineFunction &function) {
         assembly.push_back(asUtf8(instruction.getOperand(0).getSymbolName()));
       } else if (!instruction.isBundle() && (instruction.isCall(MachineInstr::IgnoreBundle) || !hidden.empty())) {
         std::string callee = hidden.empty() ? calleeOf(instruction) : hidden.str();
-        // An outlined function may hold its caller's epilogue, and a caller may save its return address for one.
-        bool isTail = instruction.isReturn() && !isOutlined(callee) && !mayGrowInTailCall;
-        uint64_t bytes = isOutlined(callee) ? (hasJustPushed ? alignment : 0) : argumentsOf(callee);
-        callsThroughRegister |= callee.empty();
+        bool isTail = instruction.isReturn() && !mayGrowInTailCall;
+        // A caller may save its return address just to call an outlined function.
+        uint64_t bytes = argumentsOf(callee) + (isOutlined(callee) && hasJustPushed ? alignment : 0);
+        mayCallThroughRegister |= callee.empty() || isOutlined(callee);
         calls.push_back(json::Object{{"callee", callee}, {"is_tail", isTail}, {"pushed_bytes", bytes}});
       }
       hasJustPushed = pushesOutsidePrologue(instruction);
@@ -251,6 +254,6 @@ void Survey::addCalls(const MachineFunction &function) {
   found["calls"] = std::move(calls);
   found["assembly"] = std::move(assembly);
   found["pushed_bytes"] = pushed;
-  if (callsThroughRegister)
+  if (mayCallThroughRegister)
     found["named_targets"] = json::Array(namedTargetsOf(function));
 }
