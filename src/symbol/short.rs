@@ -69,7 +69,8 @@ fn elide(name: &str, deepest: usize) -> String {
             kept.push('…');
         }
     }
-    kept.replace("(…)::", "::").replace("()::", "::")
+    // An anonymous namespace goes whole.
+    kept.replace("::(…)::", "::").replace("(…)::", "::").replace("()::", "::").trim_start_matches("::").to_owned()
 }
 
 fn fitted(name: &str) -> String {
@@ -174,5 +175,11 @@ mod tests {
             names[&*one].contains("One") && names[&*other].contains("Other") && names[&*one].len() < 120,
             "{names:?}"
         );
+    }
+
+    #[test]
+    fn a_long_name_loses_its_anonymous_namespace_whole() {
+        let name = "outer::(anonymous namespace)::a_class_with_a_long_name::and_a_method<with_a_long_argument>(int)";
+        assert_eq!(short_name(name), "outer::a_class_with_a_long_name::and_a_method<…>");
     }
 }
