@@ -3,7 +3,7 @@
 //! The `analyze_*` functions give a finished [`Report`]. The `load_*` functions give plain
 //! [`Function`]s to ask questions of, with [`Liveness`], [`Pressure`], [`Interference`],
 //! [`Neededness`] and [`findings`]. An [`Engine`] does what the command does: it compiles source
-//! files and projects, and explains, blames, checks and compares.
+//! files and projects, and explains, blames, lays out frames, checks and compares.
 //!
 //! ```
 //! use irlive::{Liveness, Mode, Options};

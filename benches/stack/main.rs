@@ -122,7 +122,10 @@ fn names() {
     };
     println!("| language | variable bytes | with a source name | with a name or an origin |\n|:--|--:|--:|--:|");
     let c = [compressors().map(|library| library.2).concat(), all_in("lua-src/lua-5.4.9", ".c")].concat();
-    print_names("C", &[of_files(&c, &[]), of_files(&[corpus("speed/debug-sqlite3.bc")], &[])]);
+    print_names(
+        "C",
+        &[of_files(&c, &[]), stack_of(Command::new(IRLIVE).args(ARGUMENTS).arg(corpus("speed/debug-sqlite3.bc")))],
+    );
 
     let leveldb = corpus(".sources/leveldb-sys/deps/leveldb-1.22").display().to_string();
     let flags = [

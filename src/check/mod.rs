@@ -114,12 +114,12 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         policy.rules_for(function).for_each(|(index, _)| is_rule_used[index] = true);
         policy.limits_for(function)
     };
-    let inner_calls = depth::inner_calls(report, policy, &past);
+    let mut too_deep = depth::problems(report, policy, &past);
     for (position, ((module, function), &old)) in report.functions().zip(&past).enumerate() {
         let limits = limits_for(function);
-        let too_deep =
-            depth::problem(function, old, &limits, policy.tolerance).filter(|_| !inner_calls.contains(&position));
-        for mut problem in figures::problems(function, old, &limits, policy.tolerance).into_iter().chain(too_deep) {
+        for mut problem in
+            figures::problems(function, old, &limits, policy.tolerance).into_iter().chain(too_deep.remove(&position))
+        {
             if let Some(difference) = other_cpus.get(&position).filter(|_| problem.id == Rule::Regression) {
                 problem.message += &format!("; the baseline was made for {difference}");
             }

@@ -46,7 +46,9 @@ impl Rule {
     pub fn help(self) -> &'static str {
         match self {
             Self::Finding(lint) => lint.rule().help,
-            Self::OverBudget => "`irlive explain` lists the values that are held there.",
+            Self::OverBudget => {
+                "`irlive explain` lists the values that are held there, and `irlive stack -f NAME` the frames."
+            }
             Self::Regression => {
                 "`irlive diff` has every figure, and `irlive explain` the values. To accept the rise, run with --update-baseline."
             }

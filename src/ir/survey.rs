@@ -41,6 +41,8 @@ pub(crate) struct FunctionSurvey {
     #[serde(default)]
     pub named_targets: Vec<String>,
     pub address_taken: Vec<FunctionPointer>,
+    /// The globals that it uses, and that may be a [`PointerTable`].
+    pub tables: Vec<String>,
     pub assembly: Vec<String>,
 }
 
@@ -154,12 +156,15 @@ pub(crate) struct Globals {
     pub aliases: Vec<Alias>,
 }
 
-/// A global whose initial value holds pointers to functions.
+/// A global whose initial value holds pointers to functions, or to other such globals.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct PointerTable {
     pub symbol: String,
     pub linkage: Binding,
     pub is_constant: bool,
+    /// Other code can then find it without its name.
+    pub has_section: bool,
+    pub tables: Vec<String>,
     pub entries: Vec<FunctionPointer>,
 }
 

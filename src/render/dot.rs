@@ -1,6 +1,6 @@
 //! Graphs in Graphviz's DOT, one cluster to a function.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use super::text::{cut_end, with_source_name};
@@ -32,10 +32,15 @@ pub(crate) fn graphs(graphs: &[Graph]) -> String {
     out + "}\n"
 }
 
-/// A dot stands for the targets that one call may have. A bold edge leads to a function's deepest callee.
+/// `nodes` are sorted by id.
 pub(crate) fn call_graph(nodes: &[DrawnNode]) -> String {
+    let by_id = |id: usize| nodes.binary_search_by_key(&id, |node| node.id).ok().map(|index| &nodes[index]);
+    let deepest = nodes.iter().filter(|node| node.is_root).max_by_key(|node| node.depth_bytes);
+    let on_path: HashSet<_> =
+        std::iter::successors(deepest, |node| by_id(node.deepest_callee?)).map(|node| node.id).collect();
     let mut out = String::from("digraph calls {\n  rankdir=LR;\n  node [fontname=\"Helvetica\", shape=box];\n");
-    for DrawnNode { id, symbol, stack_bytes, depth_bytes, is_bounded, callees, deepest_callee } in nodes {
+    out += "  label=\"Red is the deepest path. A dot is a call with several possible targets. A dashed box has no IR.\";\n";
+    for DrawnNode { id, symbol, stack_bytes, depth_bytes, is_bounded, callees, deepest_callee, .. } in nodes {
         let depth = format!("depth {depth_bytes}{}", if *is_bounded { "" } else { "+" });
         let look = match (symbol.as_deref().map(symbol::short), stack_bytes) {
             (None, _) => "shape=point".to_owned(),
@@ -46,7 +51,11 @@ pub(crate) fn call_graph(nodes: &[DrawnNode]) -> String {
         };
         _ = writeln!(out, "  n{id} [{look}];");
         for callee in callees {
-            let weight = if Some(callee) == deepest_callee.as_ref() { " [penwidth=3]" } else { "" };
+            let weight = if on_path.contains(id) && Some(callee) == deepest_callee.as_ref() {
+                " [color=red, penwidth=3]"
+            } else {
+                ""
+            };
             _ = writeln!(out, "  n{id} -> n{callee}{weight};");
         }
     }

@@ -2,17 +2,21 @@
 
 use super::frame;
 use super::table::{Kind, Table};
-use super::text::{BOLD, DIM, NAME, PLAIN, Screen, count};
+use super::text::{BOLD, DIM, NAME, PLAIN, Screen, count, cut_end};
 use crate::report::{Depth, Unknown, UnknownKind};
 use crate::stack::{Stack, StackUsage};
 use crate::{paths, symbol};
 
 const STEPS_IN_A_ROW: usize = 6;
 const OBJECTS_IN_A_ROW: usize = 3;
+const LONGEST_CELL: usize = 140;
 const MOST_STEPS: usize = 40;
 
 pub(super) const INTERRUPTS: &str = "An interrupt or a signal that runs on the same stack adds its handler's depth, and what the \
     processor saves, once for each level that can nest.";
+
+pub(super) const PATHS: &str = "On a path, a function's bytes include its return address, and are 0 if it leaves by a \
+    jump. ⇢ is a call through a pointer, which may never have that target; [stack.calls] in irlive.toml can list the real ones.";
 
 /// `1104`, or `1104+` for a lower bound.
 pub(super) fn figure(depth: &Depth) -> String {
@@ -21,7 +25,9 @@ pub(super) fn figure(depth: &Depth) -> String {
 
 pub(super) fn totals(stack: &Stack) -> String {
     let bounded = stack.functions.iter().filter(|function| function.depth.bounded).count();
-    format!("{}, {bounded} with a bounded depth. Measured, in bytes.", count(stack.functions.len(), "function"))
+    let compilers = Vec::from_iter(stack.compilers.iter().map(String::as_str)).join(" and ");
+    let source = if compilers.is_empty() { compilers } else { format!(" with {compilers}") };
+    format!("{}, {bounded} with a bounded depth. Measured{source}, in bytes.", count(stack.functions.len(), "function"))
 }
 
 /// The columns that say which function a row is.
@@ -49,7 +55,8 @@ pub(super) fn deepest(stack: &Stack, most: usize) -> Table {
     table.column(
         "deepest path",
         Kind::Name,
-        rows.iter().map(|function| (PLAIN, function.depth.path_in_words(STEPS_IN_A_ROW))),
+        rows.iter()
+            .map(|function| (PLAIN, cut_end(&function.depth.path_in_words(STEPS_IN_A_ROW), LONGEST_CELL).into_owned())),
     );
     table
 }
@@ -72,7 +79,7 @@ pub(super) fn largest(stack: &Stack, most: usize) -> Table {
 }
 
 /// One sentence for each kind, with its remedy.
-pub(super) fn unknowns(unknowns: &[Unknown], most_names: usize) -> Vec<String> {
+pub(super) fn unknowns(stack: &Stack, most_names: usize) -> Vec<String> {
     let sentence = |(kind, words): (UnknownKind, String)| {
         let remedy = match kind {
             UnknownKind::Recursion => "Say how deep it goes under [stack.recursion]",
@@ -82,7 +89,11 @@ pub(super) fn unknowns(unknowns: &[Unknown], most_names: usize) -> Vec<String> {
         };
         format!("There is {words}. {remedy} in irlive.toml.")
     };
-    Unknown::in_words(unknowns, most_names).map(sentence).collect()
+    let mut sentences: Vec<_> = Unknown::in_words(&stack.unknowns, most_names).map(sentence).collect();
+    // Recursion is the first kind.
+    let after_first = sentences.len().min(1);
+    sentences.splice(after_first..after_first, stack.cycles.iter().map(|cycle| format!("One cycle is {cycle}.")));
+    sentences
 }
 
 fn list(title: &str, sentences: &[String], screen: Screen) -> String {
@@ -92,9 +103,10 @@ fn list(title: &str, sentences: &[String], screen: Screen) -> String {
 
 fn caveats(stack: &Stack, limit: Option<usize>, screen: Screen) -> String {
     let most_names = if limit.is_some() { 8 } else { usize::MAX };
-    list("A depth with + is only a lower bound", &unknowns(&stack.unknowns, most_names), screen)
+    list("A depth with + is only a lower bound", &unknowns(stack, most_names), screen)
         + &list("The depths assume", &stack.assumptions, screen)
         + "\n"
+        + &screen.wrap(DIM, PATHS, 0)
         + &screen.wrap(DIM, INTERRUPTS, 0)
 }
 
@@ -103,7 +115,7 @@ pub(crate) fn ranking(stack: &Stack, limit: Option<usize>, screen: Screen) -> St
     let most = limit.unwrap_or(usize::MAX);
     let section =
         |title: &str, table: Table| format!("\n{}{}", screen.wrap(BOLD, title, 0), table.lines(screen, 2).concat());
-    let more = if stack.functions.len() > most { " --all shows every row." } else { "" };
+    let more = if limit.is_some() { " --all shows every row, and every name." } else { "" };
     screen.wrap(BOLD, &totals(stack), 0)
         + &section("The deepest of the functions that nothing calls", deepest(stack, most))
         + &section("The largest frames", largest(stack, most))
@@ -136,7 +148,11 @@ fn path(depth: &Depth, limit: Option<usize>, screen: Screen) -> String {
     let bound = if depth.bounded { "takes at most" } else { "can take at least" };
     let headline = format!("A call {bound} {} of stack", count(depth.depth_bytes as usize, "byte"));
     let steps = depth.path.iter().zip(&depth.path_bytes).take(if limit.is_some() { MOST_STEPS } else { usize::MAX });
-    let mut rows: Vec<_> = steps.map(|(symbol, &bytes)| ((NAME, symbol::short(symbol)), bytes)).collect();
+    let name = |step, symbol| {
+        format!("{}{}", if depth.inferred_steps.contains(&step) { "⇢ " } else { "" }, symbol::short(symbol))
+    };
+    let mut rows: Vec<_> =
+        steps.enumerate().map(|(step, (symbol, &bytes))| ((NAME, name(step, symbol)), bytes)).collect();
     let rest = depth.depth_bytes.saturating_sub(rows.iter().map(|(_, bytes)| bytes).sum());
     let words = if rest == depth.recursion_bytes() { "further rounds of recursion" } else { "deeper calls" };
     rows.extend((rest > 0).then(|| ((DIM, words.to_owned()), rest)));

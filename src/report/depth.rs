@@ -1,9 +1,15 @@
 //! How deep a function's calls go, as reports give it.
 
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::symbol;
+
+pub(crate) const CALL_ARROW: &str = " → ";
+/// Before a callee that is only one of a pointer's possible targets.
+pub(crate) const POINTER_ARROW: &str = " ⇢ ";
 
 /// The most stack that one call of a function can touch.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -19,6 +25,9 @@ pub struct Depth {
     /// What each of those adds. They fall short of `depth_bytes` by what a bounded recursion adds.
     #[serde(default)]
     pub path_bytes: Vec<u64>,
+    /// The positions in `path` of the functions that are only one of a pointer's possible targets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inferred_steps: Vec<usize>,
     /// The path goes on. Only a program with a million steps in its paths has some cut.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub path_is_cut: bool,
@@ -71,8 +80,11 @@ impl Unknown {
     /// For each kind: `no IR for memcpy, puts and others`, with at most `most` names.
     pub(crate) fn in_words(unknowns: &[Self], most: usize) -> impl Iterator<Item = (UnknownKind, String)> {
         unknowns.chunk_by(|one, other| one.kind == other.kind).map(move |group| {
-            let names: Vec<_> = group.iter().take(most).map(|unknown| symbol::short(&unknown.function)).collect();
-            let rest = if group.len() > most { " and others" } else { "" };
+            let mut seen = HashSet::new();
+            let mut names: Vec<_> = group.iter().map(|unknown| symbol::short(&unknown.function)).collect();
+            names.retain(|name| seen.insert(name.clone()));
+            let rest = if names.len() > most { " and others" } else { "" };
+            names.truncate(most);
             (group[0].kind, format!("{} {}{rest}", group[0].kind.words(), names.join(", ")))
         })
     }
@@ -86,12 +98,17 @@ impl Depth {
 
     /// `main 16 → parse 488 → …`, with at most `most` functions.
     pub(crate) fn path_in_words(&self, most: usize) -> String {
-        let steps = self.path.iter().zip(&self.path_bytes).take(most);
-        let mut steps: Vec<_> = steps.map(|(symbol, bytes)| format!("{} {bytes}", symbol::short(symbol))).collect();
-        steps.extend((self.path_is_cut || self.path.len() > most).then(|| "…".to_owned()));
+        let mut words = String::new();
+        for (step, (symbol, bytes)) in self.path.iter().zip(&self.path_bytes).enumerate().take(most) {
+            let arrow = if self.inferred_steps.contains(&step) { POINTER_ARROW } else { CALL_ARROW };
+            words += &format!("{}{} {bytes}", if step == 0 { "" } else { arrow }, symbol::short(symbol));
+        }
+        if self.path_is_cut || self.path.len() > most {
+            words += " → …";
+        }
         match self.recursion_bytes() {
-            0 => steps.join(" → "),
-            bytes => format!("{}, and {bytes} for recursion", steps.join(" → ")),
+            0 => words,
+            bytes => format!("{words}, and {bytes} for recursion"),
         }
     }
 }

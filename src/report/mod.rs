@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
+pub(crate) use depth::{CALL_ARROW, POINTER_ARROW};
 pub use depth::{Depth, Unknown, UnknownKind};
 pub(crate) use early::EarlyReports;
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};

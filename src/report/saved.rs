@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{FORMAT_VERSION, FunctionReport, Report, later};
+use super::{Depth, FORMAT_VERSION, FunctionReport, Report, later};
 use crate::error::Error;
 use crate::plan::Plan;
 use crate::{paths, symbol};
@@ -108,7 +108,7 @@ impl FunctionReport {
             Default::default();
         (self.call_at, self.own_location) = (None, None);
         if let Some(depth) = &mut self.depth {
-            (depth.path, depth.path_bytes, depth.path_is_cut, depth.unknowns) = Default::default();
+            **depth = Depth { depth_bytes: depth.depth_bytes, bounded: depth.bounded, ..Depth::default() };
         }
         for finding in &mut self.findings {
             (finding.message, finding.block, finding.instruction, finding.location, finding.related, finding.path) =

@@ -44,9 +44,15 @@ pub(crate) struct Caller {
     pub sites: Vec<IndirectSite>,
     pub named_targets: Vec<String>,
     pub address_taken: Vec<FunctionPointer>,
+    pub tables: Vec<String>,
 }
 
 impl Caller {
+    pub fn references(&self) -> impl Iterator<Item = &str> {
+        let called = self.calls.iter().map(|call| &call.callee).chain(&self.named_targets);
+        called.chain(self.address_taken.iter().map(|pointer| &pointer.function)).map(String::as_str)
+    }
+
     fn new(module: &Module, mut survey: FunctionSurvey) -> Self {
         let function = survey.function_in(module);
         let measurement = function.and_then(|function| function.compiled.measurement());
@@ -74,6 +80,7 @@ impl Caller {
             sites: survey.sites,
             named_targets: survey.named_targets,
             address_taken: survey.address_taken,
+            tables: survey.tables,
         }
     }
 }
@@ -93,12 +100,8 @@ impl ModuleCalls {
 
     /// The symbols that it calls or takes the address of, with repeats.
     pub fn references(&self) -> impl Iterator<Item = &str> {
-        let of_callers = self.callers.iter().flat_map(|caller| {
-            let called = caller.calls.iter().map(|call| &call.callee).chain(&caller.named_targets);
-            called.chain(caller.address_taken.iter().map(|pointer| &pointer.function))
-        });
         let entries = self.globals.tables.iter().flat_map(|table| &table.entries);
-        of_callers.chain(entries.map(|pointer| &pointer.function)).map(String::as_str)
+        self.callers.iter().flat_map(Caller::references).chain(entries.map(|pointer| pointer.function.as_str()))
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = &str> {

@@ -1,12 +1,14 @@
 //! Each function's depth, its deepest path, and what keeps it from being bounded.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use super::calls::{Caller, ModuleCalls};
-use super::graph::{CallGraph, Node};
+use super::graph::{CallGraph, Inference, Node};
 use super::hints::Hints;
+use super::linker;
 use super::longest::{self, Solution};
-use crate::report::{Depth, Unknown, UnknownKind};
+use crate::report::{CALL_ARROW, Depth, POINTER_ARROW, Unknown, UnknownKind};
+use crate::symbol;
 
 /// With more, the lists of a large program would grow with the square of its size. So would whole paths.
 const MOST_UNKNOWNS_OF_A_KIND: usize = 32;
@@ -24,7 +26,7 @@ pub(crate) struct Depths<'a> {
 impl<'a> Depths<'a> {
     pub fn new(modules: &'a [ModuleCalls], hints: &'a Hints) -> Self {
         let _span = tracing::info_span!("depth").entered();
-        let mut graph = CallGraph::link(modules, hints);
+        let mut graph = linker::link(modules, hints);
         let solution = longest::solve(&graph.vertices);
         for (own, longest) in graph.unknowns.iter_mut().zip(&solution.longest) {
             own.extend(longest.is_recursive.then_some(UnknownKind::Recursion));
@@ -86,9 +88,47 @@ impl<'a> Depths<'a> {
             bounded: self.is_bounded(node),
             path: steps.iter().map(|&(node, _)| self.symbol(node)).collect(),
             path_bytes: steps.iter().map(|&(_, bytes)| bytes).collect(),
+            inferred_steps: (1..steps.len()).filter(|&step| self.leaves_by_pointer(steps[step - 1].0)).collect(),
             path_is_cut,
             unknowns: unknowns.into_iter().map(|(kind, node)| Unknown { kind, function: self.symbol(node) }).collect(),
         }
+    }
+
+    fn is_inferred(&self, node: usize) -> bool {
+        matches!(self.graph.nodes[node], Node::Targets(inference) if inference != Inference::Copies)
+    }
+
+    fn leaves_by_pointer(&self, node: usize) -> bool {
+        self.solution.longest[node].next.is_some_and(|edge| self.is_inferred(edge.to))
+    }
+
+    /// In words, the shortest way from a recursive function back to itself.
+    pub(super) fn cycle(&self, start: usize) -> String {
+        let (mut callers, mut pending) = (HashMap::new(), VecDeque::from([start]));
+        while let Some(node) = pending.pop_front().filter(|_| !callers.contains_key(&start)) {
+            for edge in &self.graph.vertices[node].edges {
+                let is_limited = self.graph.vertices[edge.to].most_visits.is_some();
+                if self.solution.places[edge.to].0 == self.solution.places[start].0
+                    && !is_limited
+                    && !callers.contains_key(&edge.to)
+                {
+                    callers.insert(edge.to, node);
+                    pending.push_back(edge.to);
+                }
+            }
+        }
+        let back =
+            std::iter::successors(callers.get(&start), |node| callers.get(node)).take_while(|&&node| node != start);
+        let mut words = symbol::short(&self.symbol(start));
+        let mut arrow = CALL_ARROW;
+        for &node in Vec::from_iter(back).into_iter().rev().chain([&start]) {
+            if let Some(symbol) = self.graph.nodes[node].symbol() {
+                words = words + std::mem::replace(&mut arrow, CALL_ARROW) + &symbol::short(symbol);
+            } else if self.is_inferred(node) {
+                arrow = POINTER_ARROW;
+            }
+        }
+        words
     }
 
     pub(super) fn symbol(&self, node: usize) -> String {

@@ -19,13 +19,35 @@ pub(crate) struct Hints {
     pub recursion: BTreeMap<String, NonZeroU32>,
 }
 
+/// Whose a function is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Code {
+    Own,
+    Library,
+    /// It has no IR.
+    Missing,
+}
+
+impl Hints {
+    /// A pattern must not hide code that was measured, unless it names a library's namespace.
+    pub(super) fn size_of(&self, symbol: &str, code: Code) -> Option<(&String, &u32)> {
+        let applies = |key: &str| match (key.split_once('*'), code) {
+            (None, _) | (_, Code::Missing) => true,
+            (Some((start, _)), Code::Library) => start.contains("::"),
+            (Some(_), Code::Own) => false,
+        };
+        let names = (!self.sizes.is_empty()).then(|| Spellings::of(symbol))?;
+        names.best(self.sizes.iter().filter(|(key, _)| applies(key)))
+    }
+}
+
 /// The names by which a key can mean one function.
-pub(super) struct Spellings([String; 3]);
+pub(super) struct Spellings([String; 4]);
 
 impl Spellings {
     pub fn of(symbol: &str) -> Self {
         let demangled = symbol::demangle(&symbol::without_build_suffixes(symbol));
-        Self([symbol.to_owned(), symbol::plain_name(&demangled), demangled])
+        Self([symbol.to_owned(), symbol::plain_name(&demangled), symbol::short_name(&demangled), demangled])
     }
 
     pub fn match_key(&self, key: &str) -> bool {
@@ -33,8 +55,11 @@ impl Spellings {
     }
 
     /// The entry that means the function: one with no `*` if there is one, and else the longest.
-    pub fn entry_in<'t, T>(&self, table: &'t BTreeMap<String, T>) -> Option<(&'t String, &'t T)> {
-        table.iter().filter(|(key, _)| self.match_key(key)).max_by_key(|(key, _)| (!key.contains('*'), key.len()))
+    pub fn best<'t, T>(&self, entries: impl IntoIterator<Item = (&'t String, T)>) -> Option<(&'t String, T)> {
+        entries
+            .into_iter()
+            .filter(|(key, _)| self.match_key(key))
+            .max_by_key(|(key, _)| (!key.contains('*'), key.len()))
     }
 }
 

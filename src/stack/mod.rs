@@ -8,10 +8,12 @@ mod depths;
 mod graph;
 mod hints;
 mod layout;
+mod linker;
 mod longest;
 mod naming;
 mod outlined;
 mod pictures;
+mod pointers;
 mod sanitizer;
 mod savings;
 mod symbols;
@@ -36,6 +38,7 @@ use crate::report::{Depth, FORMAT_VERSION, Location, Report, Unknown};
 use crate::{paths, symbol};
 
 const MOST_ROOTS_DRAWN: usize = 8;
+const MOST_CYCLES: usize = 5;
 
 /// The frames and depths of a program. It serialises as `irlive stack --format json` does.
 #[derive(Clone, Debug, Serialize)]
@@ -49,6 +52,12 @@ pub struct Stack {
     pub assumptions: Vec<String>,
     /// The inputs and functions that could not be analysed.
     pub errors: Vec<Error>,
+    /// The compilers whose frames these are.
+    #[serde(skip)]
+    pub(crate) compilers: BTreeSet<String>,
+    /// In words, one for each of some groups of functions that call each other.
+    #[serde(skip)]
+    pub(crate) cycles: Vec<String>,
     /// For each of the deepest roots.
     #[serde(skip)]
     pub(crate) chains: Vec<Vec<Chain>>,
@@ -87,7 +96,7 @@ impl StackUsage {
 
 impl Stack {
     /// Of the functions that the options select. Their frames are left empty.
-    pub(crate) fn new(depths: &mut Depths, options: &Options, errors: Vec<Error>) -> Self {
+    pub(crate) fn new(depths: &mut Depths, options: &Options, report: &Report) -> Self {
         let is_selected = |module: &ModuleCalls, caller: &Caller| {
             !module.is_library
                 && (caller.is_own || options.scope == Scope::All)
@@ -127,14 +136,19 @@ impl Stack {
         let unknowns =
             reachable.iter().flat_map(|&node| depths.graph.unknowns[node].iter().map(move |&kind| (kind, node)));
         let unknowns: BTreeSet<_> = unknowns.map(|(kind, node)| (kind, depths.symbol(node))).collect();
+        let mut components = HashSet::new();
+        let recursive = reachable.iter().filter(|&&node| depths.solution.longest[node].is_recursive);
+        let recursive = recursive.filter(|&&node| components.insert(depths.solution.places[node].0));
         Self {
             format_version: FORMAT_VERSION,
             functions,
             unknowns: unknowns.into_iter().map(|(kind, function)| Unknown { kind, function }).collect(),
             assumptions: assumptions(depths, &reachable),
-            errors,
+            errors: report.errors.clone(),
+            compilers: report.modules.iter().filter_map(|module| module.compiled_by.clone()).collect(),
+            cycles: recursive.take(MOST_CYCLES).map(|&node| depths.cycle(node)).collect(),
             chains,
-            graph: reachable.iter().map(|&node| depths.drawn(node)).collect(),
+            graph: reachable.iter().map(|&node| depths.drawn(node, roots.contains(&node))).collect(),
         }
     }
 

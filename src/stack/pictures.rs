@@ -21,6 +21,7 @@ pub(crate) struct DrawnNode {
     pub stack_bytes: Option<u64>,
     pub depth_bytes: u64,
     pub is_bounded: bool,
+    pub is_root: bool,
     pub callees: Vec<usize>,
     pub deepest_callee: Option<usize>,
 }
@@ -54,7 +55,7 @@ impl Depths<'_> {
         chains
     }
 
-    pub(super) fn drawn(&self, id: usize) -> DrawnNode {
+    pub(super) fn drawn(&self, id: usize, is_root: bool) -> DrawnNode {
         let node = self.graph.nodes[id];
         DrawnNode {
             id,
@@ -62,6 +63,7 @@ impl Depths<'_> {
             stack_bytes: if let Node::Function(_, caller) = node { Some(caller.stack_bytes) } else { None },
             depth_bytes: self.bytes(id),
             is_bounded: self.is_bounded(id),
+            is_root,
             callees: self.graph.vertices[id].edges.iter().map(|edge| edge.to).collect(),
             deepest_callee: self.solution.longest[id].next.map(|edge| edge.to),
         }

@@ -144,7 +144,8 @@ fn by_not_inlining(builder: &Builder) -> Vec<Saving> {
     }
     let saving = |(callee, bytes)| {
         let message = format!(
-            "Keeping `{}` out of line would take {bytes} bytes from this frame. They are then used only while it runs.",
+            "Keeping `{}` out of line would take {bytes} bytes from this frame. They are then used only while it runs, \
+             which lowers the depth if the deepest path goes through another call.",
             symbol::short(callee)
         );
         Saving { bytes, reason: Reason::Inlined, message }

@@ -69,6 +69,8 @@ fn each_unknown_is_named_and_can_be_supplied() {
         scratch.ok(&format!("{check} -- {TARGET}"));
         assert!(depth_of(&scratch, name, "a.c")["depth_bytes"].as_u64().unwrap() >= 5000, "{name}");
     }
+    scratch.write("irlive.toml", "[stack.calls]\npointer = [\"bgi\"]");
+    scratch.ok("irlive stack a.c").complains(&["the target `bgi`"]).prints(&["One cycle is again → again."]);
     scratch.write("irlive.toml", "[stack.sizes]\nnothing = 1");
     scratch.ok("irlive stack a.c").complains(&["`nothing` in [stack.sizes] applies to no function"]);
     scratch.write("irlive.toml", "[stack.recursion]\nagain = 0");
@@ -110,6 +112,7 @@ fn a_pointer_reaches_its_table_its_vtable_slot_or_its_type() {
     for (name, callee) in [("by_table", "in_table"), ("by_type", "stored"), ("by_slot", "_ZN3Box4drawEv")] {
         let found = depth_of(&scratch, name, "a.cpp");
         assert_eq!((&found["path"], &found["bounded"]), (&json!([name, callee]), &json!(true)));
+        assert_eq!(found["inferred_steps"], json!([1]));
     }
 }
 
@@ -152,6 +155,7 @@ fn the_gate_prints_the_path_and_compares_depths() {
     gate("a.c --depth --baseline saved.json --update-baseline").exits(0);
     gate("a.c --baseline saved.json").exits(0);
     gate("b.c --baseline saved.json -f task").exits(1).prints(&["in task: the stack depth rose"]);
+    gate("b.c --baseline saved.json").exits(1).prints(&["as the frame of leaf grew"]);
     scratch.ok(&format!("irlive diff a.c b.c -f task -- {TARGET}")).prints(&["depth", "1 rose"]);
 
     scratch.write("irlive.toml", "[[function]]\npattern = \"^middle$\"\nmax-depth = 100");
@@ -189,7 +193,11 @@ fn calls_are_followed_into_dependencies_and_the_standard_library() {
     let graph = finish(command.env_remove("CARGO_TARGET_DIR"), b"")
         .exits(0)
         .prints(&["help::big\\nframe", "from_utf8\\nframe"]);
-    assert!(!graph.out.contains("no IR"), "{}", graph.out);
+    assert!(!graph.out.contains("dashed,"), "{}", graph.out);
+
+    // A bare `*` is for what has no IR, and hides nothing that was measured.
+    scratch.write("irlive.toml", "[stack.sizes]\n\"*\" = 7");
+    assert_eq!(finish(&mut command, b"").exits(0).out, graph.out);
 }
 
 #[test]

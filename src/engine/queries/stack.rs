@@ -102,7 +102,7 @@ impl Engine {
             self.follow_calls(query, &mut batch);
         let mut depths = Depths::new(&modules, hints);
         depths.warnings().iter().for_each(|warning| self.warn(warning));
-        let mut stack = Stack::new(&mut depths, &options, report.errors.clone());
+        let mut stack = Stack::new(&mut depths, &options, &report);
         let shown = stack.by_frame().into_iter().take(most_named.unwrap_or(usize::MAX));
         let shown = shown.map(|function| (function.input.as_str(), function.name.as_str()));
         let unnamed: Vec<_> =

@@ -17,22 +17,25 @@ json::Object pointerTo(const GlobalValue &function) {
   return json::Object{{"function", symbolOf(function)}, {"signature", signatureOf(*function.getValueType())}};
 }
 
-// The functions in a constant, without going into other globals.
-void forEachFunctionIn(const Constant &root, function_ref<void(const GlobalValue &)> visit) {
+// The globals in a constant, without going into them.
+void forEachGlobalIn(const Constant &root, function_ref<void(const GlobalValue &)> visit) {
   SmallVector<const Constant *> pending = {&root};
   SmallPtrSet<const Constant *, 8> seen;
   while (!pending.empty()) {
     const Constant *constant = pending.pop_back_val();
     if (isa<ConstantData>(constant) || isa<BlockAddress>(constant) || !seen.insert(constant).second)
       continue;
-    if (auto *global = dyn_cast<GlobalValue>(constant)) {
-      if (isCode(*global))
-        visit(*global);
-      continue;
-    }
-    for (const Use &operand : constant->operands())
-      pending.push_back(cast<Constant>(operand));
+    if (auto *global = dyn_cast<GlobalValue>(constant))
+      visit(*global);
+    else
+      for (const Use &operand : constant->operands())
+        pending.push_back(cast<Constant>(operand));
   }
+}
+
+bool mayHoldPointers(const GlobalValue &global) {
+  auto *variable = dyn_cast<GlobalVariable>(&global);
+  return variable && variable->hasInitializer() && !isa<ConstantData>(variable->getInitializer());
 }
 
 bool loadsVtablePointer(const Value *value) {
@@ -100,7 +103,9 @@ json::Object describeSite(const CallBase &call) {
 // Adds each function with its offset: from the table's start or, in a C++ vtable, from where objects point.
 void addEntries(const Constant &part, uint64_t offset, bool isVtable, const DataLayout &layout, json::Array &entries) {
   if (!isa<ConstantStruct>(part) && !isa<ConstantArray>(part)) {
-    forEachFunctionIn(part, [&](const GlobalValue &function) {
+    forEachGlobalIn(part, [&](const GlobalValue &function) {
+      if (!isCode(function))
+        return;
       json::Object entry = pointerTo(function);
       if (!isVtable)
         entry["offset"] = offset;
@@ -139,7 +144,7 @@ const char *irlive::linkageOf(const GlobalValue &global) {
 }
 
 void irlive::addPointerUses(const Function &function, json::Object &found) {
-  json::Array sites, taken;
+  json::Array sites, taken, tables;
   SmallPtrSet<const GlobalValue *, 8> seen;
   for (const Instruction &instruction : instructions(function)) {
     auto *call = dyn_cast<CallBase>(&instruction);
@@ -151,26 +156,36 @@ void irlive::addPointerUses(const Function &function, json::Object &found) {
       continue;
     for (const Use &operand : instruction.operands())
       if (isa<Constant>(operand) && !(isDirect && call->isCallee(&operand)))
-        forEachFunctionIn(*cast<Constant>(operand), [&](const GlobalValue &target) {
-          if (seen.insert(&target).second)
+        forEachGlobalIn(*cast<Constant>(operand), [&](const GlobalValue &target) {
+          if (isCode(target) && seen.insert(&target).second)
             taken.push_back(pointerTo(target));
+          else if (mayHoldPointers(target) && seen.insert(&target).second)
+            tables.push_back(symbolOf(target));
         });
   }
   found["sites"] = std::move(sites);
   found["address_taken"] = std::move(taken);
+  found["tables"] = std::move(tables);
 }
 
 json::Object irlive::surveyGlobals(const Module &module) {
   json::Array tables, aliases;
   for (const GlobalVariable &global : module.globals()) {
-    json::Array entries;
+    if (!mayHoldPointers(global) || global.getName().starts_with("llvm."))
+      continue;
+    json::Array entries, others;
     bool isVtable = global.getName().starts_with("_ZTV") || global.getName().starts_with("_ZTC");
-    if (global.hasInitializer() && !global.getName().starts_with("llvm."))
-      addEntries(*global.getInitializer(), 0, isVtable, module.getDataLayout(), entries);
-    if (!entries.empty())
+    addEntries(*global.getInitializer(), 0, isVtable, module.getDataLayout(), entries);
+    forEachGlobalIn(*global.getInitializer(), [&](const GlobalValue &other) {
+      if (mayHoldPointers(other))
+        others.push_back(symbolOf(other));
+    });
+    if (!entries.empty() || !others.empty())
       tables.push_back(json::Object{{"symbol", symbolOf(global)},
                                     {"linkage", linkageOf(global)},
                                     {"is_constant", global.isConstant()},
+                                    {"has_section", global.hasSection()},
+                                    {"tables", std::move(others)},
                                     {"entries", std::move(entries)}});
   }
   for (const GlobalAlias &alias : module.aliases())

@@ -33,7 +33,7 @@ private:
 // The source variables that debug info places in each alloca, or that point at it.
 llvm::DenseMap<const llvm::Value *, llvm::json::Array> variablesOf(llvm::Function &function);
 
-// Adds `sites` and `address_taken`.
+// Adds `sites`, `address_taken` and `tables`.
 void addPointerUses(const llvm::Function &function, llvm::json::Object &found);
 
 // In the shape of `ir::Globals`.

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{Layout, table};
 use crate::printable::printable;
-use crate::render::stack::{INTERRUPTS, deepest, figure, totals, unknowns};
+use crate::render::stack::{INTERRUPTS, PATHS, deepest, figure, totals, unknowns};
 use crate::render::{frame, text};
 use crate::stack::{Chain, Stack, StackUsage};
 use crate::symbol;
@@ -25,9 +25,9 @@ pub(crate) fn page(stack: &Stack, most_frames: usize) -> String {
         h1 { "Stack use: " (totals(stack)) }
         h3 { "The deepest chains of calls" }
         (flame_graph(&stack.chains))
-        (list("A depth with + is only a lower bound", &unknowns(&stack.unknowns, MOST_ROWS)))
+        (list("A depth with + is only a lower bound", &unknowns(stack, MOST_ROWS)))
         (list("The depths assume", &stack.assumptions))
-        p { (INTERRUPTS) }
+        p class="legend" { (PATHS) " " (INTERRUPTS) }
         h3 { "The largest frames" }
         @for (index, function) in stack.by_frame().into_iter().take(most_frames).enumerate() { (layout(function, index == 0)) }
         h3 { "The deepest of the functions that nothing calls" }
@@ -59,6 +59,10 @@ fn flame_graph(roots: &[Vec<Chain>]) -> Markup {
         (WIDTH - TOTAL_WIDTH) / roots.iter().flatten().map(|chain| total(chain)).max().unwrap_or(0).max(1) as f64;
     let (mut shapes, mut top) = (Vec::new(), 0.0);
     for chains in roots {
+        let root =
+            chains.first().and_then(|chain| chain.first()).map(|(symbol, _)| symbol::short(symbol)).unwrap_or_default();
+        shapes.push(html! { text class="root" x="0" y=(top + 16.0) { (printable(&root)) } });
+        top += ROW_HEIGHT;
         for (row, chain) in chains.iter().enumerate() {
             for (step, (symbol, bytes)) in chain.iter().enumerate() {
                 // Chains that start alike share those boxes.
@@ -80,19 +84,22 @@ fn flame_graph(roots: &[Vec<Chain>]) -> Markup {
             svg class="flames" viewBox={ "0 0 " (WIDTH) " " (top) } role="img" aria-label="The deepest chains of calls" {
                 @for shape in shapes { (shape) }
             }
-            figcaption { "Each row is one chain, with the caller at the left. A box is as wide as its frame; point at it for its name." }
+            figcaption { "Each row is one chain, with the caller at the left. A box is as wide as its frame; point at it for its name. Colours only tell neighbours apart." }
         }
     }
 }
 
 fn frame_box([left, top, width, height]: [f64; 4], symbol: &str, bytes: u64, step: usize) -> Markup {
-    let label = printable(&format!("{} {bytes}", symbol::short(symbol))).into_owned();
-    let letters = ((width - 6.0) / LETTER_WIDTH) as usize;
+    let name = printable(&symbol::short(symbol)).into_owned();
+    let (label, letters) = (format!("{name} {bytes}"), ((width - 6.0) / LETTER_WIDTH) as usize);
+    // The functions of one library start alike, so a name keeps its end.
+    let shown =
+        if label.chars().count() <= letters { label.clone() } else { text::cut_start(&name, letters).into_owned() };
     html! {
         g {
             title { (label) }
             rect class={ "heat-" (step % 3) } x=(rounded(left)) y=(top) width=(rounded(width.max(1.0))) height=(height) {}
-            @if letters > 2 { text x=(rounded(left + 4.0)) y=(top + 16.0) { (text::cut_end(&label, letters)) } }
+            @if letters > 2 { text x=(rounded(left + 4.0)) y=(top + 16.0) { (shown) } }
         }
     }
 }
