@@ -98,10 +98,15 @@ impl ModuleCalls {
         }
     }
 
-    /// The symbols that it calls or takes the address of, with repeats.
+    /// The functions and tables that it uses, with repeats.
     pub fn references(&self) -> impl Iterator<Item = &str> {
-        let entries = self.globals.tables.iter().flat_map(|table| &table.entries);
-        self.callers.iter().flat_map(Caller::references).chain(entries.map(|pointer| pointer.function.as_str()))
+        let of_tables = self
+            .globals
+            .tables
+            .iter()
+            .flat_map(|table| table.entries.iter().map(|entry| &entry.function).chain(&table.tables));
+        let tables = self.callers.iter().flat_map(|caller| &caller.tables).chain(of_tables);
+        self.callers.iter().flat_map(Caller::references).chain(tables.map(String::as_str))
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = &str> {

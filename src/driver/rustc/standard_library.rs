@@ -11,6 +11,7 @@ use crate::driver::cache::Recipe;
 use crate::driver::{Driver, unit};
 use crate::error::Error;
 use crate::input::{Build, Discovery, Unit};
+use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
 
@@ -54,7 +55,8 @@ impl Driver {
         let build = Build {
             compiler: "rustc".into(),
             level: '3',
-            awaits_lto: None,
+            // rustc embeds the bitcode before its last optimisations.
+            awaits_lto: Some(Lto::Thin),
             origins: Origins::default(),
             is_library: true,
             record: None,

@@ -35,7 +35,7 @@ void forEachGlobalIn(const Constant &root, function_ref<void(const GlobalValue &
 
 bool mayHoldPointers(const GlobalValue &global) {
   auto *variable = dyn_cast<GlobalVariable>(&global);
-  return variable && variable->hasInitializer() && !isa<ConstantData>(variable->getInitializer());
+  return variable && (!variable->hasInitializer() || !isa<ConstantData>(variable->getInitializer()));
 }
 
 bool loadsVtablePointer(const Value *value) {
@@ -171,7 +171,7 @@ void irlive::addPointerUses(const Function &function, json::Object &found) {
 json::Object irlive::surveyGlobals(const Module &module) {
   json::Array tables, aliases;
   for (const GlobalVariable &global : module.globals()) {
-    if (!mayHoldPointers(global) || global.getName().starts_with("llvm."))
+    if (!global.hasInitializer() || !mayHoldPointers(global) || global.getName().starts_with("llvm."))
       continue;
     json::Array entries, others;
     bool isVtable = global.getName().starts_with("_ZTV") || global.getName().starts_with("_ZTC");
