@@ -58,7 +58,7 @@ fn named_in_flags(Recipe { directory, arguments, .. }: &Recipe) -> Vec<PathBuf> 
         for name in values.chain([argument.trim_start_matches("-L")]).chain(is_profile.then_some("")) {
             let path = directory.join(name);
             files.extend(is_profile.then(|| path.join(DEFAULT_PROFILE)));
-            files.extend(is_for_crates.then(|| crates_in(&path)).unwrap_or_default());
+            files.extend(if is_for_crates { crates_in(&path) } else { Vec::new() });
             files.push(path);
         }
         previous = argument;

@@ -85,9 +85,9 @@ pub(crate) fn witnessed_findings(function: &Function) -> Vec<Witnessed> {
     let mut found = Vec::new();
     for lint in Lint::ALL {
         match lint.rule().finder {
-            Finder::InFunction(find) => found.extend(find(function)),
-            Finder::InSlots(find) => found.extend(slots.iter().flat_map(find)),
-            Finder::InReport => {}
+            Finder::Function(find) => found.extend(find(function)),
+            Finder::Slots(find) => found.extend(slots.iter().flat_map(find)),
+            Finder::Report => {}
         }
     }
     found.sort_unstable();

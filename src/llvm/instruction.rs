@@ -353,12 +353,14 @@ unsafe fn data_kind(value: LLVMValueRef) -> ConstantKind {
 #[cfg(all(test, feature = "llvm23"))]
 mod tests {
     use crate::ir::{InstId, Operand};
-    use crate::options::Options;
+    use crate::llvm::load;
+    use crate::plan::Plan;
 
     /// The operand that a store of it has, with the kind of constant in place of its id.
     fn lowered(constant: &str) -> String {
         let text = format!("define void @f(ptr %p) {{\nstore {constant}, ptr %p\nret void\n}}");
-        let module = crate::load_bytes("test.ll", text.as_bytes(), &Options::default()).unwrap().remove(0);
+        let module =
+            load("test.ll", text.into_bytes(), &Plan::default()).unwrap().into_modules("test.ll").unwrap().remove(0);
         let function = &module.functions()[0];
         match function.operands(InstId::new(0))[0] {
             Operand::Constant(id) => format!("{:?}", function.constants[id.index()].kind),

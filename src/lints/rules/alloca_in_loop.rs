@@ -3,7 +3,7 @@ use crate::lints::growing_stack;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "alloca-in-loop",
-    finder: Finder::InSlots(|slots| growing_stack::find(slots.stack)),
+    finder: Finder::Slots(|slots| growing_stack::find(slots.stack)),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "An alloca is in a cycle with no stackrestore, so the stack grows on each turn.",

@@ -3,7 +3,7 @@ use crate::lints::conventions;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "convention-mismatch",
-    finder: Finder::InFunction(conventions::find),
+    finder: Finder::Function(conventions::find),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A call's calling convention is not that of its callee.",

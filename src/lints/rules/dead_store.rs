@@ -3,7 +3,7 @@ use crate::lints::dead_stores;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "dead-store",
-    finder: Finder::InSlots(|slots| dead_stores::find(slots.stack)),
+    finder: Finder::Slots(|slots| dead_stores::find(slots.stack)),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "What is stored to stack memory is never read.",

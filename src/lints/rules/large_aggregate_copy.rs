@@ -3,7 +3,7 @@ use crate::lints::aggregate_copies;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "large-aggregate-copy",
-    finder: Finder::InFunction(aggregate_copies::find),
+    finder: Finder::Function(aggregate_copies::find),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "An array or a struct of 256 bytes or more is loaded and stored as one value.",

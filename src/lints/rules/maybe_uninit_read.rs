@@ -2,7 +2,7 @@ use super::{Finder, Level, Lint, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "maybe-uninit-read",
-    finder: Finder::InSlots(|slots| slots.bad_accesses(Lint::MaybeUninitRead)),
+    finder: Finder::Slots(|slots| slots.bad_accesses(Lint::MaybeUninitRead)),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "Stack memory is read, and on some path nothing has been stored there.",

@@ -42,14 +42,14 @@ impl Level {
     }
 }
 
-/// The analysis that makes a finding.
+/// The analysis that makes a finding, by what it starts from.
 #[derive(Clone, Copy)]
 pub(super) enum Finder {
-    InFunction(fn(&Function) -> Vec<Witnessed>),
+    Function(fn(&Function) -> Vec<Witnessed>),
     /// Called only for a function that has stack slots.
-    InSlots(fn(&Slots) -> Vec<Witnessed>),
+    Slots(fn(&Slots) -> Vec<Witnessed>),
     /// It needs a target, so `report::findings` makes it.
-    InReport,
+    Report,
 }
 
 #[derive(Serialize)]

@@ -2,7 +2,7 @@ use super::{Finder, Level, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "returned-stack-address",
-    finder: Finder::InSlots(|slots| slots.pointers.returned()),
+    finder: Finder::Slots(|slots| slots.pointers.returned()),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A pointer into the function's own frame is returned.",

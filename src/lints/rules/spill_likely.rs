@@ -2,7 +2,7 @@ use super::{Finder, Level, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "spill-likely",
-    finder: Finder::InReport,
+    finder: Finder::Report,
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "The estimate says that the register allocator will spill.",

@@ -3,7 +3,7 @@ use crate::lints::stale_pointers;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "stale-gc-pointer",
-    finder: Finder::InFunction(stale_pointers::find),
+    finder: Finder::Function(stale_pointers::find),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A managed pointer, or one derived from it, is used after a statepoint without relocation.",

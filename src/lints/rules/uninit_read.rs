@@ -2,7 +2,7 @@ use super::{Finder, Level, Lint, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "uninit-read",
-    finder: Finder::InSlots(|slots| slots.bad_accesses(Lint::UninitRead)),
+    finder: Finder::Slots(|slots| slots.bad_accesses(Lint::UninitRead)),
     default: Level::Deny,
     is_made_before_passes: true,
     summary: "Stack memory is read before anything has been stored there.",

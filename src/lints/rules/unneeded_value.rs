@@ -3,7 +3,7 @@ use crate::lints::unneeded;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "unneeded-value",
-    finder: Finder::InFunction(unneeded::find),
+    finder: Finder::Function(unneeded::find),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "No return, branch or side effect depends on a value.",

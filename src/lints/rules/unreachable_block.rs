@@ -3,7 +3,7 @@ use crate::lints::unreachable;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "unreachable-block",
-    finder: Finder::InFunction(unreachable::find),
+    finder: Finder::Function(unreachable::find),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "No path from the entry reaches a block.",

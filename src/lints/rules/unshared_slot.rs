@@ -3,7 +3,7 @@ use crate::lints::unshared_slots;
 
 pub(super) static RULE: LintRule = LintRule {
     id: "unshared-slot",
-    finder: Finder::InFunction(unshared_slots::find),
+    finder: Finder::Function(unshared_slots::find),
     default: Level::Allow,
     is_made_before_passes: false,
     summary: "A slot of 256 bytes or more could share its bytes with another, but has no lifetime markers.",

@@ -2,7 +2,7 @@ use super::{Finder, Level, Lint, LintRule};
 
 pub(super) static RULE: LintRule = LintRule {
     id: "use-after-lifetime",
-    finder: Finder::InSlots(|slots| slots.bad_accesses(Lint::UseAfterLifetime)),
+    finder: Finder::Slots(|slots| slots.bad_accesses(Lint::UseAfterLifetime)),
     default: Level::Warn,
     is_made_before_passes: true,
     summary: "A stack slot is accessed, or passed to a call, outside its lifetime markers.",
