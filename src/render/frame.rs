@@ -91,12 +91,12 @@ pub(super) fn notes(frame: &Frame) -> Vec<String> {
         notes.push(format!("Variables take {total} bytes, and {share} can be live at once."));
     }
     let at = |object: &FrameObject| object.location.as_ref().map(|at| format!(" ({})", at.short())).unwrap_or_default();
-    notes.extend(
-        frame
-            .dynamic_objects
-            .iter()
-            .map(|object| format!("{}{} is allocated at run time.", object.label(), at(object))),
-    );
+    let grown = Frame::fold(&frame.dynamic_objects).into_iter().map(|row| match Frame::bytes_of(&row) {
+        0 => format!("{}{}", row[0].label(), at(row[0])),
+        bytes => format!("{bytes} bytes for {}{}", row[0].label(), at(row[0])),
+    });
+    let grown = grown.collect::<Vec<_>>().join(", ");
+    notes.extend((!grown.is_empty()).then(|| format!("At run time it adds {grown}.")));
     for row in frame.folded() {
         notes.extend(
             row[0]

@@ -11,6 +11,7 @@ mod layout;
 mod linker;
 mod longest;
 mod naming;
+mod objects;
 mod outlined;
 mod pictures;
 mod pointers;
@@ -26,8 +27,8 @@ pub(crate) use calls::ModuleCalls;
 pub(crate) use depths::Depths;
 use graph::{Inference, Node};
 pub(crate) use hints::Hints;
-pub(crate) use layout::Frame;
-pub use layout::{FrameObject, ObjectKind};
+pub(crate) use objects::Frame;
+pub use objects::{FrameObject, ObjectKind};
 pub(crate) use pictures::{Chain, DrawnNode};
 use serde::Serialize;
 

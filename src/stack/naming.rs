@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::layout::FrameObject;
+use super::objects::FrameObject;
 use crate::ir::survey::{DebugVariable, FunctionSurvey, PlacedAlloca};
 use crate::ir::{CalleeKind, Function, InstId, Intrinsic, Op, Operand, Parameter, ValueId};
 use crate::report::Location;

@@ -1,28 +1,40 @@
 //! Takes apart the one slot that AddressSanitizer makes of a function's variables.
 
-use super::layout::{Builder, FrameObject, ObjectKind, fill_gaps};
+use super::layout::fill_gaps;
 use super::naming;
+use super::objects::{FrameObject, ObjectKind};
+use crate::ir::survey::FunctionSurvey;
 
 /// The slot, and its variables and red zones.
-pub(super) fn merged_variables(Builder { survey, .. }: &Builder) -> Option<(i32, Vec<FrameObject>)> {
-    let parts = parse(survey.sanitizer_layout.as_ref()?)?;
-    let end = parts.iter().map(|&(offset, bytes, _)| offset.saturating_add(bytes)).max()?;
+pub(super) fn in_slot(survey: &FunctionSurvey) -> Option<(i32, Vec<FrameObject>)> {
+    let end = end_of_variables(survey)?;
     let slot = survey.slots.iter().filter(|slot| slot.bytes > end).min_by_key(|slot| slot.bytes)?;
+    Some((slot.id, take_apart(survey, slot.offset, slot.bytes)?))
+}
+
+/// Where it looks for use after return, it allocates that memory at run time. `None` for any other object.
+pub(super) fn in_dynamic_object(survey: &FunctionSurvey, object: &FrameObject) -> Option<Vec<FrameObject>> {
+    (object.source_name().is_none() && object.bytes > end_of_variables(survey)?)
+        .then(|| take_apart(survey, 0, object.bytes))?
+}
+
+fn end_of_variables(survey: &FunctionSurvey) -> Option<u64> {
+    parse(survey.sanitizer_layout.as_ref()?)?.iter().map(|&(offset, bytes, _)| offset.saturating_add(bytes)).max()
+}
+
+fn take_apart(survey: &FunctionSurvey, start: i64, size: u64) -> Option<Vec<FrameObject>> {
+    let parts = parse(survey.sanitizer_layout.as_ref()?)?;
     let variables = || survey.allocas.iter().flat_map(|alloca| &alloca.variables);
     let object = |(offset, bytes, name): (u64, u64, &str)| {
         let known = variables().find(|variable| variable.offset == offset && variable.bytes == bytes);
         // It is the IR's name, to which each inlining has added a suffix.
         let name = name.split('.').next().filter(|name| !name.is_empty());
         let bare = || FrameObject { name: name.map(|name| format!("%{name}")), ..FrameObject::default() };
-        FrameObject {
-            offset: slot.offset + offset.cast_signed(),
-            bytes,
-            ..known.map_or_else(bare, naming::of_variable)
-        }
+        FrameObject { offset: start + offset.cast_signed(), bytes, ..known.map_or_else(bare, naming::of_variable) }
     };
     let mut objects = parts.into_iter().map(object).collect();
-    fill_gaps(&mut objects, slot.offset..slot.offset + slot.bytes.cast_signed(), ObjectKind::SanitizerRedZone);
-    Some((slot.id, objects))
+    fill_gaps(&mut objects, start..start + size.cast_signed(), ObjectKind::SanitizerRedZone);
+    Some(objects)
 }
 
 /// `COUNT`, then for each variable ` OFFSET SIZE LENGTH NAME`, where the name may end in `:LINE`.

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Builder, FrameObject, ObjectKind};
+use super::layout::Builder;
+use super::objects::{FrameObject, ObjectKind};
 use crate::frame::{self, Lifetimes, Place, Set};
 use crate::ir::survey::PlacedAlloca;
 use crate::symbol;

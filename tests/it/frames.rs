@@ -133,6 +133,9 @@ fn a_sanitizers_red_zones_are_rows() {
     assert_eq!(object(&serve, "packet")["inlined_from"], "send");
     assert!(column(&serve["objects"], "kind").contains(&"sanitizer-red-zone"));
     assert_adds_up(&serve);
+    scratch
+        .ok(&format!("irlive stack a.c -f serve -- {TARGET} -fsanitize=address"))
+        .prints(&["it adds 900 bytes for "]);
 }
 
 #[test]

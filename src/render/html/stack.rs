@@ -10,9 +10,9 @@ use crate::stack::{Chain, Stack, StackUsage};
 use crate::symbol;
 
 const WIDTH: f64 = 928.0;
-/// Room at the right for a chain's total.
-const TOTAL_WIDTH: f64 = 64.0;
-const ROW_HEIGHT: f64 = 24.0;
+/// Each box has this much for its name, and a share of the next for its bytes.
+const LABEL_HEIGHT: f64 = 17.0;
+const HEIGHT_OF_BYTES: f64 = 260.0;
 const LETTER_WIDTH: f64 = 7.3;
 const MOST_ROWS: usize = 100;
 
@@ -24,7 +24,10 @@ pub(crate) fn page(stack: &Stack, most_frames: usize) -> String {
     let body = html! {
         h1 { "Stack use: " (totals(stack)) }
         h3 { "The deepest chains of calls" }
-        (flame_graph(&stack.chains))
+        p class="legend" {
+            "Each column is one chain, with the caller at the top and the total below. A taller box is a larger frame."
+        }
+        @for (index, chains) in stack.chains.iter().enumerate() { (flame_graph(chains, index == 0)) }
         (list("A depth with + is only a lower bound", &unknowns(stack, MOST_ROWS)))
         (list("The depths assume", &stack.assumptions))
         p class="legend" { (PATHS) " " (INTERRUPTS) }
@@ -52,54 +55,47 @@ fn layout(function: &StackUsage, is_open: bool) -> Markup {
     }
 }
 
-/// It lies on its side, so that names can be read: a row for each chain, and a box as wide as each frame.
-fn flame_graph(roots: &[Vec<Chain>]) -> Markup {
-    let total = |chain: &[(String, u64)]| chain.iter().map(|(_, bytes)| bytes).sum::<u64>();
-    let scale =
-        (WIDTH - TOTAL_WIDTH) / roots.iter().flatten().map(|chain| total(chain)).max().unwrap_or(0).max(1) as f64;
-    let (mut shapes, mut top) = (Vec::new(), 0.0);
-    for chains in roots {
-        let root =
-            chains.first().and_then(|chain| chain.first()).map(|(symbol, _)| symbol::short(symbol)).unwrap_or_default();
-        shapes.push(html! { text class="root" x="0" y=(top + 16.0) { (printable(&root)) } });
-        top += ROW_HEIGHT;
-        for (row, chain) in chains.iter().enumerate() {
-            for (step, (symbol, bytes)) in chain.iter().enumerate() {
-                // Chains that start alike share those boxes.
-                let starts_alike = |other: &&Chain| other.get(..=step) == Some(&chain[..=step]);
-                if !chains[..row].last().iter().any(starts_alike) {
-                    let rows = chains[row..].iter().take_while(starts_alike).count() as f64;
-                    let (left, width) = (total(&chain[..step]) as f64 * scale, *bytes as f64 * scale);
-                    shapes.push(frame_box([left, top, width, rows * ROW_HEIGHT], symbol, *bytes, step));
-                }
+/// The chains of one root, the deepest first. It grows downwards, as the stack does.
+fn flame_graph(chains: &[Chain], is_open: bool) -> Markup {
+    let total = |steps: &[(String, u64)]| steps.iter().map(|(_, bytes)| bytes).sum::<u64>();
+    let most = chains.iter().map(|chain| total(chain)).max().unwrap_or(0);
+    let height_of = |steps: &[(String, u64)]| {
+        steps.len() as f64 * LABEL_HEIGHT + HEIGHT_OF_BYTES * total(steps) as f64 / most.max(1) as f64
+    };
+    let (mut shapes, column_width) = (Vec::new(), WIDTH / chains.len() as f64);
+    for (column, chain) in chains.iter().enumerate() {
+        let left = column as f64 * column_width;
+        for (step, (symbol, bytes)) in chain.iter().enumerate() {
+            // Chains that start alike share those boxes.
+            let starts_alike = |other: &&Chain| other.get(..=step) == Some(&chain[..=step]);
+            if !chains[..column].last().iter().any(starts_alike) {
+                let width = chains[column..].iter().take_while(starts_alike).count() as f64 * column_width;
+                let place = [left, height_of(&chain[..step]), width, height_of(&chain[step..=step])];
+                shapes.push(frame_box(place, symbol, *bytes, step));
             }
-            let end = total(chain);
-            shapes.push(html! { text x=(rounded(end as f64 * scale + 6.0)) y=(top + 16.0) { (end) } });
-            top += ROW_HEIGHT;
         }
-        top += ROW_HEIGHT / 2.0;
+        shapes.push(html! { text class="total" x=(rounded(left + 4.0)) y=(rounded(height_of(chain) + 14.0)) { (total(chain)) } });
     }
+    let height = chains.iter().map(|chain| height_of(chain)).fold(0.0, f64::max) + LABEL_HEIGHT;
+    let root = chains.iter().flatten().next().map(|(symbol, _)| symbol::short(symbol)).unwrap_or_default();
     html! {
-        figure {
-            svg class="flames" viewBox={ "0 0 " (WIDTH) " " (top) } role="img" aria-label="The deepest chains of calls" {
+        details open[is_open] {
+            summary { code { (printable(&root)) } ": " (text::count(most as usize, "byte")) }
+            svg class="flames" viewBox={ "0 0 " (WIDTH) " " (rounded(height)) } role="img" aria-label="The deepest chains of calls" {
                 @for shape in shapes { (shape) }
             }
-            figcaption { "Each row is one chain, with the caller at the left. A box is as wide as its frame; point at it for its name. Colours only tell neighbours apart." }
         }
     }
 }
 
 fn frame_box([left, top, width, height]: [f64; 4], symbol: &str, bytes: u64, step: usize) -> Markup {
-    let name = printable(&symbol::short(symbol)).into_owned();
-    let (label, letters) = (format!("{name} {bytes}"), ((width - 6.0) / LETTER_WIDTH) as usize);
-    // The functions of one library start alike, so a name keeps its end.
-    let shown =
-        if label.chars().count() <= letters { label.clone() } else { text::cut_start(&name, letters).into_owned() };
+    let label = printable(&format!("{} {bytes}", symbol::short(symbol))).into_owned();
     html! {
         g {
             title { (label) }
-            rect class={ "heat-" (step % 3) } x=(rounded(left)) y=(top) width=(rounded(width.max(1.0))) height=(height) {}
-            @if letters > 2 { text x=(rounded(left + 4.0)) y=(top + 16.0) { (shown) } }
+            rect class={ "heat-" (step % 2) } x=(rounded(left)) y=(rounded(top)) width=(rounded(width)) height=(rounded(height)) {}
+            // The functions of one library start alike, so a name keeps its end.
+            text x=(rounded(left + 4.0)) y=(rounded(top + 13.0)) { (text::cut_start(&label, ((width - 6.0) / LETTER_WIDTH) as usize)) }
         }
     }
 }
