@@ -128,14 +128,18 @@ impl Engine {
     }
 
     fn note(&self, message: &str) {
-        let (line, notes) = (format!("note: {message}"), &mut self.log().notes);
-        if !notes.contains(&line) {
-            notes.push(line);
-        }
+        self.say_once(format!("note: {message}"));
     }
 
     fn warn(&self, message: &str) {
-        self.log().notes.push(format!("warning: {message}"));
+        self.say_once(format!("warning: {message}"));
+    }
+
+    fn say_once(&self, line: String) {
+        let notes = &mut self.log().notes;
+        if !notes.contains(&line) {
+            notes.push(line);
+        }
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {

@@ -42,7 +42,12 @@ impl Engine {
             for ((side, input), batch) in
                 sides.iter_mut().zip(inputs).zip(&batches).filter(|((side, _), _)| !side.has_saved)
             {
-                self.add_depths(&mut side.report, input, batch, hints)?;
+                // Nobody has asked for the depths, so their failure does not stop the rest.
+                if let Some(error) = self.add_depths(&mut side.report, input, batch, hints).first() {
+                    self.note(&format!("{error}; depths are not compared"));
+                    let functions = side.report.modules.iter_mut().flat_map(|module| &mut module.functions);
+                    functions.for_each(|function| function.depth = None);
+                }
             }
         }
         let [old, new] = sides;

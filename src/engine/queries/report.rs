@@ -66,7 +66,8 @@ impl Engine {
         let mut answered = self.run(&query, &batch);
         self.name_findings(&mut answered.report, input, is_shown);
         if let Some(hints) = depth.filter(|_| !answered.has_saved) {
-            self.add_depths(&mut answered.report, input, &batch, hints)?;
+            let errors = self.add_depths(&mut answered.report, input, &batch, hints);
+            answered.report.errors.extend(errors);
         }
         Ok((answered, batch))
     }

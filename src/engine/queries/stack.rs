@@ -163,27 +163,21 @@ impl Engine {
         self.run(&query, &batch).answer.1
     }
 
-    /// Gives the functions of a report their depths. `earlier` is what the report was made from.
-    pub(super) fn add_depths(
-        &self,
-        report: &mut Report,
-        input: &Input,
-        earlier: &Batch,
-        hints: &Hints,
-    ) -> Result<(), Error> {
+    /// Gives the functions of a report their depths. `earlier` is what the report was made from. Returns the errors
+    /// that the report does not have: a function that is missing from the graph could be a pointer's deepest target.
+    pub(super) fn add_depths(&self, report: &mut Report, input: &Input, earlier: &Batch, hints: &Hints) -> Vec<Error> {
         if self.measures == Some(false) || report.functions().any(|(_, function)| function.without_ir) {
-            return Ok(());
+            return Vec::new();
         }
-        let mut batch = self.prepare_again(input, earlier, StackQuery::Calls.needs())?;
+        let mut batch = match self.prepare_again(input, earlier, StackQuery::Calls.needs()) {
+            Ok(batch) => batch,
+            Err(error) => return vec![error],
+        };
         let found = self.follow_calls(StackQuery::Calls, &mut batch);
         let mut depths = Depths::new(&found.answer.0, hints);
         depths.warnings().iter().for_each(|warning| self.warn(warning));
         depths.add_to(report);
-        // A function that is missing from the graph may be the deepest target of a pointer.
-        let new_errors: Vec<_> =
-            found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect();
-        report.errors.extend(new_errors);
-        Ok(())
+        found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect()
     }
 
     /// Notes what fills the frames of some functions, each given by its input and symbol.
