@@ -60,3 +60,8 @@ pub(crate) fn cut_start(text: &str, width: usize) -> Cow<'_, str> {
         None => "".into(),
     }
 }
+
+/// `%3(total)`
+pub(crate) fn with_source_name(name: &str, source: Option<&String>) -> String {
+    source.map_or(name.to_owned(), |source| format!("{name}({source})"))
+}

@@ -36,17 +36,17 @@ fn comments(view: &AnnotatedFunction) -> BTreeMap<u32, Comments> {
     let mut comments: BTreeMap<u32, Comments> = BTreeMap::new();
     for (index, block) in view.blocks.iter().enumerate() {
         let (Some(first), Some(last)) = (block.rows.first(), block.rows.last()) else { continue };
-        let set = |title: &str, set: &[String]| format!("{title} {}", set.join(" ")).trim_end().to_owned();
+        let set = |title: &str, set: &str| format!("{title} {set}").trim_end().to_owned();
         let heading = &mut comments.entry(first.lines[0]).or_default().before;
         if index == 0 {
             heading.push(format!("irlive: max_live {}, {}; {}", view.max_live, view.figures(), view.verdict));
             heading.extend(view.measured.iter().map(|figures| format!("measured: {}", measured::summary(figures))));
         }
-        heading.extend((!block.sets.reachable).then(|| "unreachable".to_owned()));
-        heading.push(set("live-in:", &block.sets.live_in));
+        heading.extend((!block.is_reachable).then(|| "unreachable".to_owned()));
+        heading.push(set("live-in:", &block.sets[0]));
         heading.extend(marks(block.peaks).strip_prefix(" ; ").map(str::to_owned));
-        comments.entry(last.lines[1]).or_default().after.push(set("live-out:", &block.sets.live_out));
-        for row in block.rows.iter().filter(|_| block.sets.reachable) {
+        comments.entry(last.lines[1]).or_default().after.push(set("live-out:", &block.sets[1]));
+        for row in block.rows.iter().filter(|_| block.is_reachable) {
             comments.entry(row.lines[1]).or_default().beside = figures(view, row) + &marks(row.peaks);
         }
     }

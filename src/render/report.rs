@@ -267,14 +267,6 @@ fn loops(function: &FunctionReport) -> Table {
     table
 }
 
-impl BlockReport {
-    /// Its live-in and live-out sets as lists, with source names where it has them.
-    pub(super) fn set_texts(&self) -> [String; 2] {
-        let name = |name: &String| text::with_source_name(name, self.source_names.get(name));
-        [&self.live_in, &self.live_out].map(|set| set.iter().map(name).collect::<Vec<_>>().join(" "))
-    }
-}
-
 fn block_sets(block: &BlockReport, screen: Screen) -> String {
     if !block.reachable {
         return screen.line(&[(BOLD, &format!("  {}", block.name)), (DIM, " (unreachable)")]);

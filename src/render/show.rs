@@ -100,12 +100,12 @@ impl Chart<'_> {
     }
 
     fn block(&self, block: &AnnotatedBlock) -> String {
-        let [live_in, live_out] = block.sets.set_texts();
-        let mut notes = Vec::from_iter((!block.sets.reachable).then(|| "unreachable".to_owned()));
+        let [live_in, live_out] = block.named_sets.as_ref().unwrap_or(&block.sets);
+        let mut notes = Vec::from_iter((!block.is_reachable).then(|| "unreachable".to_owned()));
         notes.extend((block.loop_depth > 0).then(|| format!("loop depth {}", block.loop_depth)));
         notes.extend(block.location.as_ref().map(Location::short));
         let notes = if notes.is_empty() { String::new() } else { format!("  {}", notes.join(", ")) };
-        let mut out = self.line([(BOLD, format!("{}:", block.sets.name)), marks(block.peaks), (DIM, notes)]);
+        let mut out = self.line([(BOLD, format!("{}:", block.name)), marks(block.peaks), (DIM, notes)]);
         out += &self.screen.wrap(DIM, format!("  live-in: {live_in}").trim_end(), 11);
         out.extend(block.rows.iter().map(|row| self.instruction(row)));
         out + &self.screen.wrap(DIM, format!("  live-out: {live_out}").trim_end(), 12)

@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
 use crate::printable::printable;
-pub(crate) use crate::printable::{cut_end, cut_start};
+pub(crate) use crate::printable::{cut_end, cut_start, with_source_name};
 use crate::report::Reading;
 
 pub(crate) const PLAIN: Style = Style::new();
@@ -67,11 +67,6 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
-}
-
-/// `%3(total)`
-pub(crate) fn with_source_name(name: &str, source: Option<&String>) -> String {
-    source.map_or(name.to_owned(), |source| format!("{name}({source})"))
 }
 
 /// A whole number as it is, and a cost to three digits or so.

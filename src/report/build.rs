@@ -16,6 +16,7 @@ use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::Options;
 use crate::plan::{Detail, Plan};
 use crate::pressure::{Hotspot, Pressure};
+use crate::printable::with_source_name;
 use crate::target::{Registers, Target};
 use crate::{paths, repository, symbol};
 
@@ -386,6 +387,12 @@ impl Location {
 }
 
 impl BlockReport {
+    /// Its live-in and live-out sets as lists, with source names where it has them.
+    pub(crate) fn set_texts(&self) -> [String; 2] {
+        let name = |name: &String| with_source_name(name, self.source_names.get(name));
+        [&self.live_in, &self.live_out].map(|set| set.iter().map(name).collect::<Vec<_>>().join(" "))
+    }
+
     pub(crate) fn new(liveness: &Liveness, block: BlockId) -> Self {
         let function = liveness.function();
         let name = |value| function.value_name(value);

@@ -30,7 +30,12 @@ pub(crate) struct AnnotatedFunction {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct AnnotatedBlock {
-    pub sets: BlockReport,
+    pub name: String,
+    pub is_reachable: bool,
+    /// Live-in and live-out. Each is one string, since a large function has millions of names in them.
+    pub sets: [String; 2],
+    /// The same with source names, where there are any.
+    pub named_sets: Option<[String; 2]>,
     pub loop_depth: u32,
     pub location: Option<Location>,
     /// At its top.
@@ -153,8 +158,12 @@ impl Builder<'_> {
 
     fn block(&self, block: BlockId) -> AnnotatedBlock {
         let (view, function) = (self.view, self.view.function);
+        let report = BlockReport::new(view.liveness, block);
         AnnotatedBlock {
-            sets: BlockReport::new(view.liveness, block),
+            sets: [report.live_in.join(" "), report.live_out.join(" ")],
+            named_sets: (!report.source_names.is_empty()).then(|| report.set_texts()),
+            is_reachable: report.reachable,
+            name: report.name,
             loop_depth: view.pressure.loops.depth(block),
             location: Location::of(function, function.first_after_phis(block)),
             peaks: self.peaks_at(Point { block, after: None }),
