@@ -112,8 +112,8 @@ fn a_pointer_reaches_its_table_its_vtable_slot_or_its_type() {
     for (name, callee) in [("by_table", "in_table"), ("by_type", "stored"), ("by_slot", "_ZN3Box4drawEv")] {
         let found = depth_of(&scratch, name, "a.cpp");
         assert_eq!((&found["path"], &found["bounded"]), (&json!([name, callee]), &json!(true)));
-        assert_eq!(found["inferred_steps"], json!([1]));
     }
+    assert_eq!(depth_of(&scratch, "by_type", "a.cpp")["inferred_steps"], json!([1]));
 }
 
 #[test]

@@ -137,10 +137,11 @@ fn solvers_and_job_counts_give_the_same_bytes() {
 fn bitcode_and_stripped_debug_info_give_the_same_results() {
     let scratch = Scratch::new();
     for path in all_fixtures() {
-        scratch.ok(&format!("llvm-as-N {path} -o same.bc"));
+        // LLVM 23's own tools drop the debug info of older text, which irlive upgrades.
+        let has_lost_lines = scratch.ok(&format!("llvm-as-N {path} -o same.bc")).err.contains("invalid debug info");
         scratch.ok(&format!("opt-N -strip-debug {path} -o stripped.bc"));
         let [text, bitcode, stripped] = [&path, "same.bc", "stripped.bc"].map(|input| scratch.functions(input));
-        assert_eq!(text, bitcode, "{path}");
+        assert_eq!(if has_lost_lines { &stripped } else { &text }, &bitcode, "{path}");
         assert_eq!(essentials(&text), essentials(&stripped), "{path}");
         let estimates = |functions: &[Value]| {
             functions

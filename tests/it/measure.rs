@@ -356,7 +356,8 @@ fn valid_inline_assembly_is_measured_from_ir_and_from_source() {
         ("implicit-it.c", "--target=thumbv7m-none-eabi -mimplicit-it=always"),
     ] {
         let scratch = case_in("compiler", name, flags);
-        for input in ["a.ll".to_owned(), format!("@compiler/{name} -- -O2 {flags}")] {
+        let clang = format!("clang-{}", llvm_major().min(22));
+        for input in ["a.ll".to_owned(), format!("--compiler {clang} @compiler/{name} -- -O2 {flags}")] {
             let measured = &scratch.functions(&format!("--measure {input}"))[0]["measured"];
             assert_eq!(json!([measured["spills"], measured["stack_bytes"]]), json!([0, 0]), "{input}");
         }

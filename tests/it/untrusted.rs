@@ -1,7 +1,7 @@
 //! A checkout can neither run a program nor write a file through irlive, and its flags for code still count.
 
 use crate::databases::write_database;
-use crate::support::{Scratch, finish, llvm_major};
+use crate::support::{Scratch, finish, llvm_major, tools_compile_for};
 
 const SOURCE: &str = "int f(int x) { return x + 1; }\n";
 
@@ -86,6 +86,10 @@ fn flags_for_the_code_reach_clang() {
          -ffp-contract=off -fno-omit-frame-pointer -Wwrite-strings -pthread --param=ssp-buffer-size=4 \
          -Xarch_host -fwrapv -Xpreprocessor -DB -Xclang -target-feature -Xclang -sse4.2 -Xclang -fmerge-functions",
     ] {
+        // A clang declares the options of only the back ends that it has.
+        if flags.contains("bpf") && !tools_compile_for("bpf") {
+            continue;
+        }
         let (arguments, notes) = seen_by_clang(flags, "");
         assert!(arguments.contains(&format!(" {flags} ")) && !notes.contains("left out"), "{arguments}\n{notes}");
     }

@@ -53,6 +53,13 @@ impl Invocation {
             let record = self.record_of(driver, &ir);
             (Ok(ir), record)
         };
+        if record.as_ref().is_err_and(|said| said.contains("No available targets are compatible")) {
+            let clang = &build.compiler;
+            driver.note(format!(
+                "{clang} has no back end for this target, so irlive's own code generator gives the figures"
+            ));
+            return ir;
+        }
         let files = record::Files { paths: Vec::from_iter(record.clone()), failure: record.err(), ..self.files(build) };
         build.record = Some(files);
         ir
