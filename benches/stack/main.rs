@@ -102,7 +102,9 @@ fn print_names(language: &str, stacks: &[Value]) {
     };
     let has_name = |object: &Value| object["name"].as_str().is_some_and(|name| !name.starts_with('%'));
     let (all, named) = (bytes(&|_| true), bytes(&has_name));
-    let known = bytes(&|object| has_name(object) || object["origin"].is_string());
+    // To know only which inlined function a temporary is for does not count.
+    let has_origin = |object: &Value| object["origin"].as_str().is_some_and(|origin| !origin.starts_with("temporary"));
+    let known = bytes(&|object| has_name(object) || has_origin(object));
     println!("| {language} | {all} | {:.1}% | {:.1}% |", 100.0 * named / all, 100.0 * known / all);
 }
 

@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::llc::Remarks;
-use crate::support::{Scratch, X86, clang_for_gpus, column, finish, functions, holding, items, tools_compile_for};
+use crate::support::{
+    Scratch, X86, clang_for_gpus, column, finish, functions, holding, items, llvm_major, tools_compile_for,
+};
 
 /// Sums that outnumber any target's registers, in a loop with a call, beside a function that holds nothing.
 const BUSY: &str = r#"
