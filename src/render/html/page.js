@@ -8,7 +8,7 @@
  * @typedef {[value: number, limit: number | null, text: string]} Reading
  * @typedef {{name: string, short: string, display: string, module: number, size: number, spill: boolean, verdict: string, measured: boolean,
  *   figures: (Reading | null)[], pressure: Record<string, Figures>}} Summary
- * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string}[],
+ * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string, compiler: string | null}[],
  *   functions: Summary[], errors: string[], leftOut: string}} Index
  * @typedef {{label: string, value: string | null, at: number, cost: string}} Slot
  * @typedef {{verdict: string, measured: string, spilled: Slot[], traffic: [number, string][],
