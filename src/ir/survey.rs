@@ -16,6 +16,7 @@ pub(crate) struct FunctionSurvey {
     pub position: Option<u32>,
     pub symbol: String,
     pub linkage: Binding,
+    pub signature: String,
 
     pub stack_bytes: u64,
     /// What a call instruction itself puts on the stack.

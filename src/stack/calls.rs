@@ -29,6 +29,7 @@ pub(crate) struct Caller {
     pub symbol: String,
     pub type_arguments: String,
     pub binding: Binding,
+    pub signature: String,
     pub location: Option<Location>,
     /// The user's code, and no library's or the back end's.
     pub is_own: bool,
@@ -76,6 +77,7 @@ impl Caller {
             is_dynamic: survey.is_dynamic || measurement.is_some_and(|measurement| measurement.frame.is_dynamic),
             has_unknown_assembly: survey.assembly.iter().any(|text| may_use_stack(text)),
             symbol: survey.symbol,
+            signature: survey.signature,
             calls: survey.calls,
             sites: survey.sites,
             named_targets: survey.named_targets,

@@ -22,8 +22,9 @@ pub(super) fn link<'a>(modules: &'a [ModuleCalls], hints: &'a Hints) -> CallGrap
     let callers: Vec<_> = modules.iter().enumerate().flat_map(of_module).collect();
     let mut linker = Linker::new(modules);
     for pointer in pointers::taken(modules, &callers, (&linker.functions, &linker.tables), hints) {
-        let ty = (modules[pointer.module].architecture.as_str(), pointer.to.signature.as_str());
-        linker.pointers.entry(ty).or_default().push(pointer);
+        for signature in linker.signatures(pointer) {
+            linker.pointers.entry((&modules[pointer.module].architecture, signature)).or_default().push(pointer);
+        }
     }
     let mut used = BTreeSet::new();
     for (node, (module, caller)) in callers.into_iter().enumerate() {
@@ -41,10 +42,10 @@ pub(super) fn link<'a>(modules: &'a [ModuleCalls], hints: &'a Hints) -> CallGrap
     graph
 }
 
-/// What tells one set of targets from another. Each has the architecture, or the table, first.
+/// What tells one set of targets from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum SetKey<'a> {
-    Copies(usize),
+    Copies(usize, &'a str),
     Table(usize, &'a str, &'a str),
     Vtable(&'a str, &'a str, i64),
     Type(&'a str, &'a str),
@@ -86,6 +87,16 @@ impl<'a> Linker<'a> {
             }
         }
         linker
+    }
+
+    /// A module may declare a function without its real type, so that of the definition counts too.
+    fn signatures(&self, Pointer { module, to, .. }: Pointer<'a>) -> BTreeSet<&'a str> {
+        let defined =
+            self.functions.find(module, &to.function).iter().filter_map(|&node| match self.graph.nodes[node] {
+                Node::Function(_, caller) => Some(caller.signature.as_str()),
+                _ => None,
+            });
+        defined.chain([to.signature.as_str()]).collect()
     }
 
     /// `given` replaces what is known of its calls through pointers and from assembly.
@@ -132,7 +143,7 @@ impl<'a> Linker<'a> {
             [first, ..] => {
                 let copies = self.functions.find(module, symbol).iter().copied();
                 let make = || Some(self.graph.add(Node::Targets(Inference::Copies), 0, copies));
-                self.sets.entry(SetKey::Copies(first)).or_insert_with(make).unwrap_or(first)
+                self.sets.entry(SetKey::Copies(first, symbol)).or_insert_with(make).unwrap_or(first)
             }
         }
     }
@@ -183,10 +194,11 @@ impl<'a> Linker<'a> {
 
     /// The entries whose type fits or, if none does, all.
     fn set_of_table(&mut self, module: usize, table: &'a PointerTable, signature: &'a str) -> Option<usize> {
-        self.set(SetKey::Table(module, &table.symbol, signature), |_| {
-            let some_fits = table.entries.iter().any(|entry| entry.signature == signature);
-            let fitting = table.entries.iter().filter(|entry| !some_fits || entry.signature == signature);
-            fitting.map(|to| Pointer { module, to, is_in_constant: true }).collect()
+        self.set(SetKey::Table(module, &table.symbol, signature), |linker| {
+            let entries = table.entries.iter().map(|to| Pointer { module, to, is_in_constant: true });
+            let (fitting, others): (Vec<_>, _) =
+                entries.partition(|&entry| linker.signatures(entry).contains(signature));
+            if fitting.is_empty() { others } else { fitting }
         })
     }
 
@@ -206,7 +218,7 @@ impl<'a> Linker<'a> {
         let targets: Vec<_> =
             members(self).into_iter().map(|pointer| self.function(pointer.module, &pointer.to.function)).collect();
         let inference = match key {
-            SetKey::Copies(_) => Inference::Copies,
+            SetKey::Copies(..) => Inference::Copies,
             SetKey::Table(..) => Inference::Table,
             SetKey::Vtable(..) => Inference::Vtable,
             SetKey::Type(..) => Inference::Type,

@@ -117,6 +117,18 @@ fn a_pointer_reaches_its_table_its_vtable_slot_or_its_type() {
 }
 
 #[test]
+fn a_function_that_is_declared_without_its_type_is_still_a_target() {
+    let scratch = with_sources(&[
+        (
+            "a.c",
+            "void large(); SIZED(small, 8, ) void (*hooks[])(void) = { small, large }; SIZED(run, 8, hooks[own[0]]())",
+        ),
+        ("b.c", "SIZED(large, 3000, )"),
+    ]);
+    assert_eq!(depth_of(&scratch, "run", "a.c b.c")["path"], json!(["run", "large"]));
+}
+
+#[test]
 fn calls_are_those_of_the_machine_code() {
     let text = format!(
         "{X86}define i128 @divide(i128 %a, i128 %b) {{\n%q = udiv i128 %a, %b\nret i128 %q\n}}

@@ -154,6 +154,7 @@ void Survey::beforeFrame(const MachineFunction &function) {
 json::Object Survey::finish(const MachineFunction &function) {
   found["symbol"] = symbolOf(function.getFunction());
   found["linkage"] = linkageOf(function.getFunction());
+  found["signature"] = signatureOf(*function.getFunction().getFunctionType());
   addSlots(function);
   addCalls(function);
   return std::move(found);
