@@ -29,7 +29,7 @@ pub(super) fn problems<'a>(
     for (position, ((_, function), &old)) in report.functions().zip(past).enumerate() {
         let Some(depth) = function.depth.as_deref() else { continue };
         let budget = policy
-            .limits_for(function)
+            .limits_for(function, |_| ())
             .budgets
             .into_iter()
             .find(|(figure, _)| figure.is_depth())

@@ -110,10 +110,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     let mut reach = figures::Reach::default();
     let mut unknown_targets = HashSet::new();
     let mut is_rule_used = vec![false; policy.rules.len()];
-    let mut limits_for = |function: &FunctionReport| {
-        policy.rules_for(function).for_each(|(index, _)| is_rule_used[index] = true);
-        policy.limits_for(function)
-    };
+    let mut limits_for = |function: &FunctionReport| policy.limits_for(function, |index| is_rule_used[index] = true);
     let mut too_deep = depth::problems(report, policy, &past);
     for (position, ((module, function), &old)) in report.functions().zip(&past).enumerate() {
         let limits = limits_for(function);

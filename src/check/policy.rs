@@ -125,20 +125,21 @@ impl Policy {
             || self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.is_depth())
     }
 
-    pub(super) fn rules_for(&self, function: &FunctionReport) -> impl Iterator<Item = (usize, &FunctionRule)> {
-        let rules = self.rules.iter().enumerate();
-        rules.filter(|(_, rule)| rule.filter.matches_instance(&function.name, &function.type_arguments))
-    }
-
-    pub(super) fn limits_for(&self, function: &FunctionReport) -> Limits {
+    /// `on_match` gets the index of each rule that applies.
+    pub(super) fn limits_for(&self, function: &FunctionReport, mut on_match: impl FnMut(usize)) -> Limits {
         let mut limits = self.limits.clone();
-        self.rules_for(function).for_each(|(_, rule)| limits.override_with(&rule.limits));
+        for (index, rule) in self.rules.iter().enumerate() {
+            if rule.filter.matches_instance(&function.name, &function.type_arguments) {
+                limits.override_with(&rule.limits);
+                on_match(index);
+            }
+        }
         limits
     }
 
     pub(crate) fn has_too_large_frame(&self, function: &FunctionReport) -> bool {
         let is_broken = |(figure, &budget): (&Figure, &u64)| figure.is_frame() && figure.whole(function) > Some(budget);
-        function.measured().is_some() && self.limits_for(function).budgets.iter().any(is_broken)
+        function.measured().is_some() && self.limits_for(function, |_| ()).budgets.iter().any(is_broken)
     }
 
     pub(crate) fn needs_measuring(&self) -> bool {

@@ -29,27 +29,23 @@ pub(super) fn read(path: &Path) -> Result<Report, Error> {
     Ok(baseline)
 }
 
-/// With no warning and no error.
-pub(super) fn peek(path: &Path) -> Option<Report> {
-    Report::from_json("", text::read_to_string(path).ok()?.as_bytes()).ok()
-}
-
-/// An update must not lose what the file holds for other functions or for a newer irlive.
-pub(super) fn check_replaceable(path: &Path, inputs: &[PathBuf], session: &Session) -> Result<(), Stopped> {
+/// An update must not lose what the file holds for other functions or for a newer irlive. Returns the report
+/// that it holds, if any.
+pub(super) fn check_replaceable(path: &Path, inputs: &[PathBuf], session: &Session) -> Result<Option<Report>, Stopped> {
     if !session.options().filter.selects_all() {
         return Err(Stopped("--update-baseline writes every function, so it does not go with --function".into()));
     } else if session.output.path.as_deref() == Some(path) {
         return Err(Stopped("--output and --baseline name the same file".into()));
     }
     output::refuse_to_replace(path, inputs)?;
-    let Some(old) = text::read_to_string(path).ok().filter(|old| !old.trim().is_empty()) else { return Ok(()) };
+    let Some(old) = text::read_to_string(path).ok().filter(|old| !old.trim().is_empty()) else { return Ok(None) };
     // A baseline with merge conflicts is no JSON, and is just what an update is for.
     let has_conflicts = old.contains("\"format_version\"") && old.contains("\n=======");
     match Report::from_json(&path.display().to_string(), old.as_bytes()) {
         Err(error) if !has_conflicts => {
             Err(Stopped(format!("{error}\nIt is left as it is; delete it to start a new baseline.")))
         }
-        _ => Ok(()),
+        read => Ok(read.ok()),
     }
 }
 

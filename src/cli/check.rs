@@ -72,16 +72,13 @@ impl Run for CheckArgs {
         let mut policy = under_flags(self.config.read(session)?, self);
         let input = session.input(&self.inputs)?;
         let mut past = match &self.baseline {
-            Some(path) if self.update_baseline => {
-                baseline::check_replaceable(path, &self.inputs, session).map(|()| None)?
-            }
+            Some(path) if self.update_baseline => baseline::check_replaceable(path, &self.inputs, session)?,
             Some(path) => Some(baseline::read(path)?),
             None => None,
         };
         session.protect(&self.baseline)?;
-        // An update keeps the depths that a baseline has.
-        let earlier = self.baseline.as_ref().filter(|_| self.update_baseline).and_then(|path| baseline::peek(path));
-        if self.depth || past.iter().chain(&earlier).any(Report::has_depths) {
+        // An update too keeps the depths that a baseline has.
+        if self.depth || past.as_ref().is_some_and(Report::has_depths) {
             policy = policy.with_depth();
         }
 

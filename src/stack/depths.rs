@@ -147,10 +147,10 @@ impl<'a> Depths<'a> {
     }
 
     /// Of `listed`, those that no other of them calls. Of a cycle that none calls, those with no call by name.
-    pub(super) fn roots(&self, listed: &[usize]) -> BTreeSet<usize> {
+    /// `reachable` is what they lead to.
+    pub(super) fn roots(&self, listed: &[usize], reachable: &[usize]) -> BTreeSet<usize> {
         let component = |node: usize| self.solution.places[node].0;
         let edges = |node: usize| self.graph.vertices[node].edges.iter().map(|edge| edge.to);
-        let reachable = self.reachable(listed);
         let entered: BTreeSet<_> = reachable
             .iter()
             .flat_map(|&node| edges(node).map(component).filter(move |&to| to != component(node)))

@@ -109,7 +109,8 @@ impl Stack {
             (Reverse(depths.bytes(node)), Reverse(caller.stack_bytes), &caller.symbol)
         });
         let nodes: Vec<_> = selected.iter().map(|&(node, ..)| node).collect();
-        let (roots, reachable) = (depths.roots(&nodes), depths.reachable(&nodes));
+        let reachable = depths.reachable(&nodes);
+        let roots = depths.roots(&nodes, &reachable);
         // A function is called if any of its copies is.
         let called: HashSet<_> = selected
             .iter()
