@@ -68,16 +68,17 @@ pub(super) fn problems<'a>(
 
 /// A baseline with no verdicts had a model that has since been corrected, which is no fault of the code.
 fn is_same_code_in_older_model(old: &FunctionReport, new: &FunctionReport) -> bool {
-    old.verdict.is_none() && new.verdict.is_some() && !old.fingerprint.is_empty() && old.fingerprint == new.fingerprint
+    old.verdict.is_none() && new.verdict.is_some() && is_same_code(old, new)
 }
 
 /// A baseline that does not say whose figures it has took them from irlive's code generator, not the compiler's.
 fn is_same_code_in_other_generator(old: &FunctionReport, new: &FunctionReport) -> bool {
     let is_older = old.measured().is_some_and(|measured| measured.from.is_none());
-    is_older
-        && new.measured().is_some_and(Measured::is_from_compiler)
-        && !old.fingerprint.is_empty()
-        && old.fingerprint == new.fingerprint
+    is_older && new.measured().is_some_and(Measured::is_from_compiler) && is_same_code(old, new)
+}
+
+fn is_same_code(old: &FunctionReport, new: &FunctionReport) -> bool {
+    !old.fingerprint.is_empty() && old.fingerprint == new.fingerprint
 }
 
 /// Leads with what matters most, and points there.

@@ -102,7 +102,7 @@ impl Record {
     }
 
     pub fn get(&self, symbol: &str) -> Option<Recorded> {
-        let symbol = symbol.strip_prefix('\u{1}').unwrap_or(symbol);
+        let symbol = symbol::without_escape(symbol);
         let in_other_build = || self.positions.get(without_lto_suffix(symbol)).filter(|_| self.is_of_other_build);
         Some(self.entries[*self.positions.get(symbol).or_else(in_other_build)?].figures)
     }

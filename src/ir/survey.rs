@@ -1,5 +1,7 @@
 //! What the code generator reports of each function's frame and calls, as `llvm/cpp/survey.cpp` writes it.
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
 
 use super::{Function, InstId, Module};
@@ -118,6 +120,12 @@ pub(crate) struct DebugVariable {
     pub inlining_depth: u32,
     pub is_parameter: bool,
     pub is_pointer_to_it: bool,
+}
+
+impl DebugVariable {
+    pub fn path(&self) -> PathBuf {
+        Path::new(&self.directory).join(&self.file)
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! What fills each frame, and how deep the calls go.
 //!
-//! A worker makes a module's `calls` and each frame's `layout`. `graph` links the calls of all modules, and `depths`
+//! A worker makes a module's `calls` and each frame's `layout`. `linker` joins the calls of all modules, and `depths`
 //! reads the `longest` paths in it.
 
 mod calls;
@@ -204,7 +204,7 @@ impl Depths<'_> {
         let mut wanted = Vec::new();
         for module in &mut report.modules {
             for function in &mut module.functions {
-                let symbol = function.name.strip_prefix('\u{1}').unwrap_or(&function.name);
+                let symbol = symbol::without_escape(&function.name);
                 wanted.extend(nodes.get(&(module.path.as_str(), symbol)).map(|&node| (node, &mut function.depth)));
             }
         }

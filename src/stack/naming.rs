@@ -1,7 +1,6 @@
 //! What to call an `alloca`: its variable's name or, for a temporary, what made it.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use super::objects::FrameObject;
 use crate::ir::survey::{DebugVariable, FunctionSurvey, PlacedAlloca};
@@ -28,7 +27,7 @@ enum Role {
 }
 
 pub(super) fn of_variable(variable: &DebugVariable) -> FrameObject {
-    let file = paths::shorten(&Path::new(&variable.directory).join(&variable.file));
+    let file = paths::shorten(&variable.path());
     let inlined_from = (variable.inlining_depth > 0).then(|| symbol::short(&variable.function));
     FrameObject {
         name: Some(variable.name.clone()),

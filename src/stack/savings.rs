@@ -129,8 +129,7 @@ fn names(builder: &Builder, objects: Set) -> String {
 fn by_not_inlining(builder: &Builder) -> Vec<Saving> {
     let origin = |alloca: &PlacedAlloca| {
         let variable = builder.naming.variable_of(alloca.instruction)?;
-        let file = std::path::Path::new(&variable.directory).join(&variable.file);
-        let is_own = builder.module.origins.library_of(&file.to_string_lossy()).is_none();
+        let is_own = builder.module.origins.library_of(&variable.path().to_string_lossy()).is_none();
         (variable.inlining_depth > 0 && !variable.is_parameter && is_own).then_some(variable.function.as_str())
     };
     let mut totals: BTreeMap<&str, u64> = BTreeMap::new();

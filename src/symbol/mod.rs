@@ -17,8 +17,7 @@ const LONGEST_DEMANGLED: usize = 16 * 1024;
 
 /// The name as its source language spells it, without Rust's hashes.
 pub(crate) fn demangle(symbol: &str) -> String {
-    // A leading 0x01 tells LLVM to add no platform prefix.
-    let symbol = symbol.strip_prefix('\u{1}').unwrap_or(symbol);
+    let symbol = without_escape(symbol);
     let demangled = match symbol {
         _ if symbol.len() > LONGEST_DEMANGLED => None,
         _ if symbol.starts_with('?') => msvc(symbol),
@@ -63,6 +62,11 @@ fn msvc(symbol: &str) -> Option<String> {
     use msvc_demangler::DemangleFlags as Flags;
     let flags = Flags::llvm() | Flags::NO_MS_KEYWORDS | Flags::NO_ACCESS_SPECIFIERS | Flags::NO_FUNCTION_RETURNS;
     msvc_demangler::demangle(symbol, flags).ok()
+}
+
+/// A leading 0x01 tells LLVM to add no platform prefix, and is no part of the name.
+pub(crate) fn without_escape(symbol: &str) -> &str {
+    symbol.strip_prefix('\u{1}').unwrap_or(symbol)
 }
 
 /// ThinLTO makes a local function external, and marks its name with a hash of its module.

@@ -203,7 +203,7 @@ impl<'f> Describer<'f> {
             .enumerate()
             .all(|(other, operand)| other == position || !matches!(operand, Operand::Constant(_)));
         match CONSTANT.captures(self.function.text(inst)).filter(|_| is_only) {
-            Some(found) if let Some(global) = found.get(1) => symbol::short_name(&symbol::demangle(global.as_str())),
+            Some(found) if let Some(global) = found.get(1) => symbol::short(global.as_str()),
             Some(found) => found
                 .get(2)
                 .map_or(Ok(0.0), |number| number.as_str().parse::<f64>())
@@ -288,7 +288,7 @@ impl<'f> Describer<'f> {
                 arguments().map(|phrase| phrase.object.text).collect::<Vec<_>>().join(", ")
             )),
             Some(_) => Phrase::simple(format!("{}(…)", &call.callee.name["llvm.".len()..])),
-            None => Phrase::simple(format!("{}(…)", symbol::short_name(&symbol::demangle(&call.callee.name)))),
+            None => Phrase::simple(format!("{}(…)", symbol::short(&call.callee.name))),
         })
     }
 

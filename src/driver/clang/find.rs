@@ -105,8 +105,7 @@ pub(super) fn newest(driver: &Driver, checkout: &Checkout) -> Result<PathBuf, St
     let readable =
         plain.iter().filter(|((_, major), _)| *major <= ours).map(|((_, major), path)| (*major, path.clone()));
     match (numbered.chain(readable).max_by_key(|(major, _)| *major), plain) {
-        (Some((_, path)), _) => Ok(path),
-        (None, Some((_, path))) => Ok(path),
+        (Some((_, path)), _) | (None, Some((_, path))) => Ok(path),
         (None, None)
             if let Some(path) =
                 (ours + 1..ours + MOST_AHEAD).find_map(|major| on_path(&format!("clang-{major}"), checkout)) =>

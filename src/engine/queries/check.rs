@@ -39,14 +39,9 @@ impl Engine {
         let is_shown = |lint| policy.all_limits().any(|limits| limits.level(lint) != Level::Allow);
         let depth = policy.needs_depth().then_some(&policy.hints);
         let (Answered { mut report, why_empty, .. }, batch) = self.full_report(input, measuring, is_shown, depth)?;
-        let too_large =
-            report.functions().filter(|(_, function)| !function.without_ir && policy.has_too_large_frame(function));
-        let too_large: Vec<_> =
-            too_large.map(|(module, function)| (module.path.clone(), function.name.clone())).collect();
-        let too_large: Vec<_> = too_large.iter().map(|(input, symbol)| (input.as_str(), symbol.as_str())).collect();
-        if !too_large.is_empty() {
-            self.add_largest_objects(&mut report, input, &batch, &too_large);
-        }
+        self.add_largest_objects(&mut report, input, &batch, |function| {
+            !function.without_ir && policy.has_too_large_frame(function)
+        });
         if let Some(reason) = why_empty.filter(|_| report.errors.is_empty()) {
             report.errors.push(Error::new(input.name(), format!("{reason}, and a check never passes on nothing")));
         }

@@ -14,7 +14,7 @@ use crate::ir::Module;
 use crate::ir::survey::{FunctionSurvey, Survey};
 use crate::options::{Filter, OptLevel, Scope};
 use crate::plan::{Detail, Plan};
-use crate::report::{Report, Settings};
+use crate::report::{FunctionReport, Report, Settings};
 use crate::stack::{Depths, Frame, Hints, ModuleCalls, Stack};
 use crate::symbol::without_lto_suffix;
 
@@ -180,16 +180,21 @@ impl Engine {
         found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect()
     }
 
-    /// Notes what fills the frames of some functions, each given by its input and symbol.
+    /// Notes what fills the frames of the functions that `is_wanted` picks.
     pub(super) fn add_largest_objects(
         &self,
         report: &mut Report,
         input: &Input,
         earlier: &Batch,
-        wanted: &[(&str, &str)],
+        is_wanted: impl Fn(&FunctionReport) -> bool,
     ) {
         const MOST_OBJECTS: usize = 3;
-        let frames = self.named_frames(input, earlier, wanted);
+        let wanted = report.functions().filter(|(_, function)| is_wanted(function));
+        let wanted: Vec<_> = wanted.map(|(module, function)| (module.path.as_str(), function.name.as_str())).collect();
+        if wanted.is_empty() {
+            return;
+        }
+        let frames = self.named_frames(input, earlier, &wanted);
         for module in &mut report.modules {
             for function in &mut module.functions {
                 let frame = frames.get(&key(&module.path, &function.name));

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Layout, table};
+use super::{Layout, rounded, table};
 use crate::blame::{Answer, Blame, Step};
 use crate::printable::printable;
 use crate::render::blame::{classes, headline, test, timeline, values};
@@ -53,7 +53,6 @@ fn plot(blame: &Blame) -> Markup {
     let has_limit = |class| steps.iter().all(|step| figures(step, class).limit.is_some());
     let slanted =
         |index: usize| format!("translate({:.1} {}) rotate(-45)", (x(index) + x(index + 1)) / 2.0, PLOT_HEIGHT + 24.0);
-    let rounded = |number: f64| format!("{number:.1}");
     html! {
         figure {
             svg class="plot" viewBox={ "0 0 " (WIDTH) " " (PLOT_HEIGHT + LABEL_HEIGHT) } role="img"

@@ -60,3 +60,8 @@ fn table(table: &Table) -> Markup {
         }
     }
 }
+
+/// A coordinate of a picture.
+fn rounded(number: f64) -> String {
+    format!("{number:.1}")
+}

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Layout, table};
+use super::{Layout, rounded, table};
 use crate::printable::printable;
 use crate::render::stack::{INTERRUPTS, PATHS, deepest, figure, totals, unknowns};
 use crate::render::{frame, text};
@@ -98,8 +98,4 @@ fn frame_box([left, top, width, height]: [f64; 4], symbol: &str, bytes: u64, ste
             text x=(rounded(left + 4.0)) y=(rounded(top + 13.0)) { (text::cut_start(&label, ((width - 6.0) / LETTER_WIDTH) as usize)) }
         }
     }
-}
-
-fn rounded(number: f64) -> String {
-    format!("{number:.1}")
 }
