@@ -6,15 +6,14 @@ mod common;
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use common::llc::{self, Figures};
-use common::{IRLIVE, corpus, run, run_parts, seconds};
+use common::{CARGO_IRLIVE, IRLIVE, cargo, corpus, run, run_parts, seconds, succeed};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const CARGO_IRLIVE: &str = env!("CARGO_BIN_EXE_cargo-irlive");
 const PASSES: [&str; 3] = ["regalloc", "prologepilog", "prolog-epilog"];
 const CRATES: [&str; 6] = ["regex-syntax", "serde_json", "memchr", "miniz_oxide", "pulldown-cmark", "httparse"];
 
@@ -74,12 +73,6 @@ impl Project {
         }
         tally
     }
-}
-
-fn succeed(command: &mut Command) -> Vec<u8> {
-    let output = command.stderr(Stdio::piped()).output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
 }
 
 #[derive(Default)]
@@ -149,12 +142,6 @@ fn each_flag_set() {
         let files = real.iter().chain([&case]).cloned().collect();
         Project::new(&format!("clang-22 -O2 {flags}{headers}"), files).compare().print(&format!("`{flags}`"));
     }
-}
-
-fn cargo(crate_name: &str, program: &str, target_folder: &Path) -> Command {
-    let mut command = Command::new(program);
-    command.current_dir(corpus(".sources").join(crate_name)).env("CARGO_TARGET_DIR", target_folder);
-    command
 }
 
 /// The real build runs with rustc's remarks on, and nothing else added. Its symbols are mangled as on stable Rust.

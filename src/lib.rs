@@ -3,7 +3,7 @@
 //! The `analyze_*` functions give a finished [`Report`]. The `load_*` functions give plain
 //! [`Function`]s to ask questions of, with [`Liveness`], [`Pressure`], [`Interference`],
 //! [`Neededness`] and [`findings`]. An [`Engine`] does what the command does: it compiles source
-//! files and projects, and explains, blames, lays out frames, checks and compares.
+//! files and projects, and explains, blames, lays out frames and futures, checks and compares.
 //!
 //! ```
 //! use irlive::{Liveness, Mode, Options};
@@ -69,6 +69,7 @@ mod blame;
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod coroutine;
 mod demangler;
 mod diff;
 mod driver;
@@ -102,7 +103,8 @@ use std::path::Path;
 
 pub use blame::Blame;
 pub use check::{Diagnostic, Policy, Verdict};
-pub use diff::{Change, Diff, Status};
+pub use coroutine::{AsyncEdit, AsyncSaving, Coroutine, Coroutines, Held, Suspend};
+pub use diff::{Change, CoroutineChange, Diff, Status};
 pub use driver::cargo::CargoSelection;
 pub use engine::queries::check::Checked;
 pub use engine::queries::diff::Compared;
@@ -112,6 +114,7 @@ pub use error::{Error, Label};
 pub use inkwell;
 use input::Discovery;
 pub use interference::Interference;
+pub use ir::coroutine::{HeldRole, SuspendKind};
 pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, ValueId};
 pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
@@ -120,8 +123,9 @@ pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
-    BlockReport, CodeGenerator, Depth, FORMAT_VERSION, FindingReport, FunctionReport, Location, LoopReport, Measured,
-    ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown, UnknownKind, Unmeasured,
+    BlockReport, CodeGenerator, CoroutineSize, Depth, FORMAT_VERSION, FindingReport, FunctionReport, Location,
+    LoopReport, Measured, ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown,
+    UnknownKind, Unmeasured,
 };
 pub use stack::{FrameObject, ObjectKind, Stack, StackUsage};
 pub use target::{Class, Target, TripleSource};

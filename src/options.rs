@@ -115,6 +115,13 @@ impl Filter {
             || (!type_arguments.is_empty() && matches_spellings(&(demangled + type_arguments)))
     }
 
+    /// Whether a pattern is that whole symbol.
+    pub(crate) fn matches_symbol(&self, symbol: &str) -> bool {
+        self.0
+            .iter()
+            .any(|pattern| pattern.find(symbol).is_some_and(|found| found.len() == symbol.len() && !symbol.is_empty()))
+    }
+
     /// Before a function's type arguments are known.
     pub(crate) fn may_match(&self, symbol: &str) -> bool {
         self.matches(symbol) || symbol::is_rust(symbol)

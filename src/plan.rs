@@ -57,6 +57,8 @@ impl Plan {
 /// How much is read from LLVM and reported. Each level includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Detail {
+    /// No function at all, only what futures and coroutines hold.
+    Coroutines,
     /// Enough for a table: no findings, loops or fingerprints.
     Figures,
     #[default]

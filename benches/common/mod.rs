@@ -9,6 +9,7 @@ use std::process::{Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 pub const IRLIVE: &str = env!("CARGO_BIN_EXE_irlive");
+pub const CARGO_IRLIVE: &str = env!("CARGO_BIN_EXE_cargo-irlive");
 
 pub fn corpus(part: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(part);
@@ -39,6 +40,20 @@ pub fn run(line: &[&str]) -> Output {
     let output = Command::new(line[0]).args(&line[1..]).output().unwrap_or_else(|error| panic!("{line:?}: {error}"));
     assert!(output.status.success(), "{line:?}: {}", String::from_utf8_lossy(&output.stderr));
     output
+}
+
+/// Its standard output.
+pub fn succeed(command: &mut Command) -> Vec<u8> {
+    let output = command.stderr(Stdio::piped()).output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// Cargo or `cargo irlive`, in a crate of the corpus.
+pub fn cargo(crate_name: &str, program: &str, target_folder: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(corpus(".sources").join(crate_name)).env("CARGO_TARGET_DIR", target_folder);
+    command
 }
 
 pub fn median(mut samples: Vec<f64>) -> f64 {

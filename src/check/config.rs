@@ -12,6 +12,9 @@ use crate::report::{DECLARATIONS, Figure};
 use crate::stack::Hints;
 use crate::target::Class;
 
+/// The one budget that is not on a figure of a function.
+const ASYNC_FRAME: &str = "max-async-frame";
+
 /// The whole file, or one `[[function]]` rule.
 #[derive(Default)]
 pub(super) struct Section {
@@ -56,7 +59,7 @@ impl<'de> DeserializeSeed<'de> for Keys {
     fn deserialize<D: Deserializer<'de>>(self, key: D) -> Result<String, D::Error> {
         let key = String::deserialize(key)?;
         let budgets = DECLARATIONS.iter().filter_map(|declaration| Some(declaration.budget.as_ref()?.name));
-        let known: Vec<_> = budgets.chain(self.0.iter().copied()).collect();
+        let known: Vec<_> = budgets.chain([ASYNC_FRAME]).chain(self.0.iter().copied()).collect();
         if known.contains(&key.as_str()) {
             return Ok(key);
         }
@@ -79,6 +82,7 @@ impl<'de> Visitor<'de> for Keys {
                 "findings" => section.limits.levels = table.next_value()?,
                 "tolerance" => section.tolerance.absolute = table.next_value()?,
                 "tolerance-percent" => section.tolerance.percent = table.next_value::<Percent>()?.0,
+                ASYNC_FRAME => section.limits.async_frame = Some(table.next_value::<u32>()?.into()),
                 "stack" => section.hints = table.next_value()?,
                 "function" => {
                     let rules: Vec<FunctionRule> = table.next_value()?;

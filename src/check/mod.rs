@@ -1,6 +1,7 @@
 //! The CI gate: turns a report, a policy and a baseline into diagnostics.
 
 mod config;
+mod coroutines;
 mod depth;
 mod figures;
 mod hosted;
@@ -29,7 +30,10 @@ pub struct Verdict<'a> {
     pub passed: bool,
     /// How many functions were held against the policy.
     pub functions_checked: usize,
-    /// How many of them the baseline does not know, if there is one.
+    /// How many futures and coroutines were, if they were looked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coroutines_checked: Option<usize>,
+    /// How many functions the baseline does not know, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub not_in_baseline: Option<usize>,
     /// Each of `errors` is among them too.
@@ -69,12 +73,35 @@ pub struct Diagnostic<'a> {
     pub(crate) module: Option<&'a ModuleReport>,
     #[serde(skip)]
     report: Option<&'a FunctionReport>,
+    /// In place of its rule's.
+    #[serde(skip)]
+    pub(crate) help: Option<&'static str>,
     /// How far past its bound a figure is.
     #[serde(skip)]
     excess: i64,
 }
 
-impl Diagnostic<'_> {
+impl<'a> Diagnostic<'a> {
+    /// An error that is about no function.
+    fn of_input(id: Rule, path: &'a str, message: String, fingerprint: String) -> Self {
+        Self {
+            id,
+            level: Level::Deny,
+            message,
+            path,
+            function: None,
+            display_name: None,
+            location: Location { file: path.to_owned(), line: 0, column: 0 },
+            related: None,
+            path_blocks: &[],
+            fingerprint,
+            module: None,
+            report: None,
+            help: None,
+            excess: 0,
+        }
+    }
+
     /// A finding's id, or `over-budget`, `regression`, `invalid-input` or `not-measured`.
     pub fn id(&self) -> &'static str {
         self.id.id()
@@ -146,11 +173,13 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         );
     }
 
+    let about_coroutines = gate.check_coroutines(report, policy, baseline, |index| is_rule_used[index] = true);
+
     let unused = policy.rules.iter().zip(is_rule_used).filter(|(_, used)| !used);
     let mut warnings: Vec<_> = unused
         .map(|(rule, _)| format!("{}: the rule for `{}` matches no function", rule.place, rule.pattern))
         .collect();
-    warnings.extend(reach.warnings());
+    warnings.extend(reach.warnings().chain(about_coroutines));
     if let Some((module, function)) = report.functions().next() {
         reach.problems().for_each(|problem| gate.add(module, function, problem));
     }
@@ -170,7 +199,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         let remedy = "build for the same CPU, or run with --update-baseline";
         warnings.push(format!("the baseline was made for {difference}, which alone can change figures; {remedy}"));
     }
-    if baseline.is_some() && past.iter().all(Option::is_none) {
+    if baseline.is_some() && functions_checked > 0 && past.iter().all(Option::is_none) {
         warnings.push("no function is in the baseline, so nothing was compared with it".into());
     }
     let passed = gate.diagnostics.iter().all(|diagnostic| diagnostic.level != Level::Deny);
@@ -178,6 +207,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         format_version: FORMAT_VERSION,
         passed,
         functions_checked,
+        coroutines_checked: report.coroutines.as_ref().map(Vec::len),
         not_in_baseline: baseline.map(|_| past.iter().filter(|old| old.is_none()).count()),
         is_incomplete: gate
             .diagnostics
@@ -306,6 +336,7 @@ impl<'a> Gate<'a> {
             fingerprint,
             module: Some(module),
             report: Some(function),
+            help: None,
             excess: problem.excess,
         });
     }
@@ -313,12 +344,7 @@ impl<'a> Gate<'a> {
     fn add_error(&mut self, error: &'a Error) {
         let fingerprint = self.fingerprint(paths::relative(&error.path));
         self.diagnostics.push(Diagnostic {
-            id: Rule::InvalidInput,
-            level: Level::Deny,
-            message: error.message.clone(),
-            path: &error.path,
             function: error.function.as_deref(),
-            display_name: None,
             location: Location {
                 file: error.path.clone(),
                 line: error.line.unwrap_or(0),
@@ -328,11 +354,7 @@ impl<'a> Gate<'a> {
                 message: label.message.clone(),
                 location: Location { file: error.path.clone(), line: label.line, column: label.column },
             }),
-            path_blocks: &[],
-            fingerprint,
-            module: None,
-            report: None,
-            excess: 0,
+            ..Diagnostic::of_input(Rule::InvalidInput, &error.path, error.message.clone(), fingerprint)
         });
     }
 

@@ -17,12 +17,15 @@ use crate::stack::Hints;
 pub(crate) struct Limits {
     pub budgets: BTreeMap<Figure, u64>,
     pub levels: BTreeMap<Lint, Level>,
+    /// The most bytes for a future or a coroutine.
+    pub async_frame: Option<u64>,
 }
 
 impl Limits {
     pub fn override_with(&mut self, other: &Self) {
         self.budgets.extend(&other.budgets);
         self.levels.extend(&other.levels);
+        self.async_frame = other.async_frame.or(self.async_frame);
     }
 
     pub fn level(&self, lint: Lint) -> Level {
@@ -70,6 +73,8 @@ pub struct Policy {
     pub(crate) hints: Hints,
     /// Depths are wanted even with no budget on them.
     pub(crate) compares_depth: bool,
+    /// The sizes of futures and coroutines are wanted likewise.
+    pub(crate) compares_coroutines: bool,
 }
 
 impl Policy {
@@ -112,12 +117,21 @@ impl Policy {
         };
         let Section { limits, rules, tolerance, hints, .. } = general;
         let rules = rules.into_iter().map(compile).collect::<Result<_, Error>>()?;
-        Ok(Self { limits, rules, tolerance, hints, compares_depth: false })
+        Ok(Self { limits, rules, tolerance, hints, ..Self::default() })
     }
 
     /// Gives each function its depth even with no budget on it, as `--depth` does, so that a baseline compares it.
     pub fn with_depth(self) -> Self {
         Self { compares_depth: true, ..self }
+    }
+
+    /// Gives the report the sizes of its futures and coroutines even with no budget on them, for a baseline.
+    pub fn with_coroutines(self) -> Self {
+        Self { compares_coroutines: true, ..self }
+    }
+
+    pub(crate) fn bounds_coroutines(&self) -> bool {
+        self.all_limits().any(|limits| limits.async_frame.is_some())
     }
 
     pub(crate) fn needs_depth(&self) -> bool {
@@ -126,10 +140,14 @@ impl Policy {
     }
 
     /// `on_match` gets the index of each rule that applies.
-    pub(super) fn limits_for(&self, function: &FunctionReport, mut on_match: impl FnMut(usize)) -> Limits {
+    pub(super) fn limits_for(&self, function: &FunctionReport, on_match: impl FnMut(usize)) -> Limits {
+        self.limits_where(|filter| filter.matches_instance(&function.name, &function.type_arguments), on_match)
+    }
+
+    pub(super) fn limits_where(&self, matches: impl Fn(&Filter) -> bool, mut on_match: impl FnMut(usize)) -> Limits {
         let mut limits = self.limits.clone();
         for (index, rule) in self.rules.iter().enumerate() {
-            if rule.filter.matches_instance(&function.name, &function.type_arguments) {
+            if matches(&rule.filter) {
                 limits.override_with(&rule.limits);
                 on_match(index);
             }

@@ -9,7 +9,7 @@ use bytesize::ByteSize;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
 use super::format::{Format, about};
-use super::{Run, blame, check, diff, explain, facts, graph, manual, report, rule, show, stack};
+use super::{Run, blame, check, coroutines, diff, explain, facts, graph, manual, report, rule, show, stack};
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
 use crate::options::{OptLevel, Scope};
@@ -51,6 +51,8 @@ pub(super) enum Command {
     Blame(blame::BlameArgs),
     #[command(about = about::<stack::Format>("Say what fills each stack frame, and how deep the calls go"))]
     Stack(stack::StackArgs),
+    #[command(about = about::<coroutines::Format>("Say what futures and coroutines hold while they wait"))]
+    Async(coroutines::AsyncArgs),
     #[command(about = about::<check::Format>("Fail on budgets, findings and regressions"))]
     Check(check::CheckArgs),
     #[command(about = about::<diff::Format>("Show what changed between two builds"))]
@@ -78,6 +80,7 @@ impl Cli {
             Some(Command::Explain(args)) => args,
             Some(Command::Blame(args)) => args,
             Some(Command::Stack(args)) => args,
+            Some(Command::Async(args)) => args,
             Some(Command::Check(args)) => args,
             Some(Command::Diff(args)) => args,
             Some(Command::Graph(args)) => args,

@@ -26,6 +26,9 @@ pub(super) struct CheckArgs {
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     budgets: Budgets,
+    /// Fail where a future or a coroutine is larger
+    #[arg(long, value_name = "BYTES")]
+    max_async_frame: Option<u64>,
     /// Fail on a finding; `irlive rule` gives the defaults
     #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
     deny: Vec<String>,
@@ -80,6 +83,9 @@ impl Run for CheckArgs {
         // An update too keeps the depths that a baseline has.
         if self.depth || past.as_ref().is_some_and(Report::has_depths) {
             policy = policy.with_depth();
+        }
+        if self.update_baseline || past.as_ref().is_some_and(|past| past.coroutines.is_some()) {
+            policy = policy.with_coroutines();
         }
 
         let mut checked = session.with_engine(|engine| engine.check(&input, &policy))?;
@@ -147,7 +153,7 @@ fn under_flags(mut policy: Policy, args: &CheckArgs) -> Policy {
             ));
         }
     }
-    policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels });
+    policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels, async_frame: args.max_async_frame });
     policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
     policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
     policy

@@ -6,6 +6,7 @@ mod blame;
 mod budgets;
 mod check;
 mod config;
+mod coroutines;
 mod diff;
 mod explain;
 mod facts;

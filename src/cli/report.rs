@@ -38,6 +38,9 @@ pub(super) struct ReportArgs {
     /// Add the most stack that a call of each function can use; turns measuring on
     #[arg(long)]
     depth: bool,
+    /// Add the size of each future and coroutine to the JSON, for check and diff
+    #[arg(long = "async")]
+    coroutines: bool,
 }
 
 impl Run for ReportArgs {
@@ -54,6 +57,8 @@ impl Run for ReportArgs {
             ));
         } else if format == Format::Csv && self.loops {
             return Err(Stopped("CSV has no loops; use text, Markdown or JSON with --loops".into()));
+        } else if format != Format::Json && self.coroutines {
+            return Err(Stopped("--async is for --format json; `irlive async` lists futures and coroutines".into()));
         } else if format == Format::Html && self.depth {
             return Err(Stopped("the page of `irlive stack --format html` has the depths".into()));
         }
@@ -83,7 +88,7 @@ enum Wanted {
 
 impl ReportArgs {
     pub fn has_options(&self) -> bool {
-        self.chooses_rows() || self.rows.all || self.loops || self.depth
+        self.chooses_rows() || self.rows.all || self.loops || self.depth || self.coroutines
     }
 
     fn chooses_rows(&self) -> bool {
@@ -112,7 +117,13 @@ impl ReportArgs {
                 engine.table(&input, measuring, |found| self.ranking(found, limit).rows)
             }
             Wanted::Rows(_) => Ok(engine.full_report(&input, measuring, |_| false, depth)?.0),
-            Wanted::Everything => Ok(engine.full_report(&input, measuring, Lint::is_on_by_default, depth)?.0),
+            Wanted::Everything => {
+                let (mut answered, batch) = engine.full_report(&input, measuring, Lint::is_on_by_default, depth)?;
+                if self.coroutines && !answered.has_saved {
+                    engine.add_coroutine_sizes(&mut answered.report, &input, &batch);
+                }
+                Ok(answered)
+            }
         })?;
         notes::on_report(&report, true);
         notes::errors(&report.errors);

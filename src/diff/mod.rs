@@ -1,9 +1,11 @@
 //! What changed between two builds.
 
+mod coroutines;
 mod identity;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+pub use coroutines::CoroutineChange;
 pub(crate) use identity::{Entry, Matching, match_functions};
 use serde::Serialize;
 
@@ -21,6 +23,9 @@ pub struct Diff<'a> {
     pub(crate) format_version: u32,
     /// Largest first.
     pub changes: Vec<Change<'a>>,
+    /// The futures and coroutines whose size has changed, largest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub coroutines: Vec<CoroutineChange<'a>>,
     /// How many functions have the same figures on both sides.
     pub unchanged: usize,
     /// How many pairs were compared by the estimate alone, because only one side was measured.
@@ -104,6 +109,7 @@ impl<'a> Diff<'a> {
         Self {
             format_version: FORMAT_VERSION,
             changes,
+            coroutines: if are_loaded { CoroutineChange::all(old, new) } else { Vec::new() },
             unchanged,
             not_compared,
             measured_on_one_side: pairs

@@ -13,7 +13,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use rayon::prelude::*;
 
@@ -37,6 +37,8 @@ pub(crate) enum Stage {
     Final,
     /// What the optimiser is given.
     Frontend,
+    /// The same, made in the quickest way that describes every future and coroutine.
+    Unsplit,
 }
 
 /// What the user has said about compiling.
@@ -62,14 +64,18 @@ pub(crate) struct Settings {
     pub llvm_major: u32,
     /// What `-march=native` means here.
     pub host_cpu: String,
+    pub locks: Locks,
 }
+
+/// By folder. The drivers of one run share them, since one would otherwise wait for the other.
+pub(crate) type Locks = Arc<Mutex<HashMap<PathBuf, Weak<File>>>>;
 
 pub(crate) struct Driver {
     settings: Settings,
     cache: Cache,
     notes: Mutex<Vec<String>>,
     /// The target folders that Cargo has built in, each locked so that no other run rebuilds what this one reads.
-    cargo_folders: Mutex<HashMap<PathBuf, File>>,
+    cargo_folders: Mutex<Vec<Arc<File>>>,
     /// Where rustc keeps the standard library of the target, once it has compiled for a query that wants libraries.
     rust_libraries: OnceLock<PathBuf>,
 }

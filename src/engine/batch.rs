@@ -115,7 +115,7 @@ impl Engine {
         let is_as_built = needs.stage == Stage::Final && options.passes.is_none() && options.opt_level.is_none();
         let wants_record = options.measure && is_as_built;
         let wants_names =
-            needs.names || needs.listings != Listings::None || needs.stage == Stage::Frontend || lists_variables;
+            needs.names || needs.listings != Listings::None || needs.stage != Stage::Final || lists_variables;
         let workers = self.process.workers.as_ref();
         let settings = driver::Settings {
             compiler: self.compiler.clone(),
@@ -132,6 +132,7 @@ impl Engine {
             program: self.program.clone(),
             llvm_major: llvm::major_version(),
             host_cpu: llvm::host_cpu(),
+            locks: self.locks.clone(),
         };
         Driver::new(settings).map_err(Error::general)
     }

@@ -13,7 +13,7 @@ use crate::input::record::{Allocator, Record};
 use crate::input::{Unit, sources};
 use crate::llvm::{self, Consumer, Loaded, Opened};
 use crate::options::{OptLevel, Options};
-use crate::plan::{Plan, Split};
+use crate::plan::{Detail, Plan, Split};
 use crate::report::{EarlyReports, Report, Settings};
 use crate::target::Target;
 use crate::triple::Triple;
@@ -84,7 +84,10 @@ impl<Q: Query> Asking<Q> {
         }
         let early = early_reports(needs, plan);
         let consumer = is_streamed(needs, plan).then_some(&early as &dyn Consumer);
-        let loaded = llvm::open(&unit.name, read(unit, needs.stage)?, plan, consumer, |mut opened| {
+        let bytes = read(unit, needs.stage)?;
+        let may_suspend = plan.detail == Detail::Full
+            && (unit.build.as_ref().is_some_and(|build| build.mentions_async) || llvm::may_suspend(&bytes));
+        let loaded = llvm::open(&unit.name, bytes, plan, consumer, |mut opened| {
             let warning = stale_source_warning(unit, &opened);
             if let Some(build) = &unit.build {
                 (opened.module.compiled_by, opened.module.awaits_lto) =
@@ -111,6 +114,7 @@ impl<Q: Query> Asking<Q> {
             answer.parts.push(part);
             answer.warnings.extend(warning);
         }
+        answer.report.modules.iter_mut().for_each(|module| module.may_suspend = may_suspend);
         // irlive's code generator names the function at fault, if it fails too.
         let failure = unit.build.as_ref().and_then(|build| build.record.as_ref()?.failure.as_ref());
         if let Some(failure) = failure.filter(|_| answer.report.errors.is_empty()) {

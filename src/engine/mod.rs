@@ -14,6 +14,7 @@ pub(crate) use batch::{Answered, Batch};
 pub use inputs::Input;
 pub(crate) use query::{Measuring, Needs, Query};
 
+use crate::driver::Locks;
 use crate::error::Error;
 use crate::options::{Options, Scope};
 use crate::plan::Split;
@@ -44,6 +45,7 @@ pub struct Engine {
     flags: Vec<String>,
     program: PathBuf,
     pub(crate) process: Process,
+    locks: Locks,
     log: Mutex<Log>,
 }
 
@@ -84,6 +86,7 @@ impl Engine {
             flags: Vec::new(),
             program: "irlive".into(),
             process: Process::default(),
+            locks: Locks::default(),
             log: Mutex::default(),
         }
     }

@@ -16,6 +16,7 @@ pub(crate) mod shards;
 pub(crate) mod sources;
 pub(crate) mod text;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -40,7 +41,7 @@ pub(crate) struct Unit {
 }
 
 /// How a unit was compiled.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Build {
     pub compiler: String,
     /// As in `-O2`: a digit, `s` or `z`.
@@ -50,6 +51,10 @@ pub(crate) struct Build {
     pub origins: Origins,
     /// It is not the user's, and is there only so that calls can be followed into it.
     pub is_library: bool,
+    /// A Rust crate whose source has that word.
+    pub mentions_async: bool,
+    /// For IR whose coroutines are not split yet: the sizes that the compiler goes on to give them, by symbol.
+    pub frame_sizes: BTreeMap<String, u64>,
     /// The compiler's own figures, if they were asked for and it generates code.
     pub record: Option<record::Files>,
     /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.

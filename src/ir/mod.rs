@@ -3,6 +3,7 @@
 mod call;
 mod cfg;
 mod compiled;
+pub(crate) mod coroutine;
 mod dominators;
 mod function;
 mod ids;
@@ -102,6 +103,9 @@ pub struct Module {
     /// The functions as the input has them, if a pipeline has run since and findings are wanted.
     #[serde(default)]
     pub(crate) before_passes: Vec<Function>,
+    /// The functions as they were, if coroutines had to be split for the code generator.
+    #[serde(default)]
+    pub(crate) before_splitting: Vec<Function>,
     /// A text input, for finding where its instructions stand.
     #[serde(skip)]
     pub(crate) input_text: Option<InputText>,

@@ -102,6 +102,8 @@ pub(crate) struct PlacedAlloca {
     pub slot: Option<i32>,
     pub is_dynamic: bool,
     pub variables: Vec<DebugVariable>,
+    /// The symbol of the coroutine whose frame it is; else empty.
+    pub coroutine: String,
 }
 
 /// A source variable that lies in an `alloca`, or points at it.

@@ -39,6 +39,13 @@ pub(super) struct ReplayRequest {
     pub observe: Option<Observer>,
 }
 
+#[repr(C)]
+pub(super) struct FutureField {
+    pub name: *const c_char,
+    pub offset: u64,
+    pub bytes: u64,
+}
+
 /// Gathers all that `call` sends to its sink.
 pub(super) fn collect(call: impl FnOnce(Sink)) -> Vec<Vec<u8>> {
     unsafe extern "C" fn receive(state: *mut c_void, start: *const c_char, length: usize) {
@@ -84,6 +91,12 @@ entry_points! {
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
     fn irlive_replay(module: LLVMModuleRef, machine: LLVMTargetMachineRef, request: *const ReplayRequest, sink: Sink);
+    fn irlive_has_debug_types(module: LLVMModuleRef) -> bool;
+    fn irlive_read_futures(module: LLVMModuleRef, is_optimized: bool, sink: Sink);
+    fn irlive_find_escapes(poll: LLVMValueRef, fields: *const FutureField, count: usize, is_optimized: bool, sink: Sink);
+    fn irlive_read_frames(module: LLVMModuleRef, sink: Sink);
+    fn irlive_mark_unsplit(module: LLVMModuleRef) -> bool;
+    fn irlive_split_coroutines(module: LLVMModuleRef, machine: LLVMTargetMachineRef, pipeline: *const c_char, sink: Sink) -> bool;
     fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);
     #[cfg(not(any(feature = "llvm22", feature = "llvm23", feature = "no-link")))]
     fn irlive_debug_records(instruction: LLVMValueRef, sink: Sink);

@@ -10,7 +10,7 @@ use super::opened::{Image, Opened, Shard};
 use super::pipeline::Pipeline;
 use super::reader::{self, BUFFER_NAME, Parsed};
 use super::stream::{Consumer, Stream};
-use super::{bridge, lower, major_version, raw, split, verify};
+use super::{bridge, coroutines, lower, major_version, raw, split, verify};
 use crate::error::Error;
 use crate::input::outline::{self, Outline};
 use crate::input::{advice, bitcode, offload, text};
@@ -84,6 +84,11 @@ fn measure_and_close(mut opened: Opened, plan: &Plan) -> Module {
     opened.close(plan)
 }
 
+/// Coroutines are read, and lowered for the code generator, in a module that is whole.
+fn can_be_split(ir: &[u8], plan: &Plan) -> bool {
+    plan.detail > Detail::Coroutines && !(plan.options.measure && coroutines::may_be_unsplit(ir))
+}
+
 fn open_bitcode<'a>(
     path: &str,
     bytes: &'a [u8],
@@ -93,17 +98,18 @@ fn open_bitcode<'a>(
     let image = Image::Bitcode(bytes.into());
     let producer = bitcode::producer(bytes);
     let stream = consumer.map(|consumer| Stream::new(consumer, path, None, plan));
-    let mut opened = match split::load_bitcode(path, bytes, stream.as_ref(), plan) {
-        Some(parts) => Opened::new(parts, image),
-        None => {
-            consumer.inspect(|consumer| consumer.forget());
-            let parsed = tracing::info_span!("parse").in_scope(|| Parsed::bitcode(bytes)).map_err(|cause| {
-                let remedy = advice::bitcode_version(producer.as_deref(), major_version());
-                Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
-            })?;
-            open_whole(path, parsed, image, None, plan)?
-        }
-    };
+    let mut opened =
+        match can_be_split(bytes, plan).then(|| split::load_bitcode(path, bytes, stream.as_ref(), plan)).flatten() {
+            Some(parts) => Opened::new(parts, image),
+            None => {
+                consumer.inspect(|consumer| consumer.forget());
+                let parsed = tracing::info_span!("parse").in_scope(|| Parsed::bitcode(bytes)).map_err(|cause| {
+                    let remedy = advice::bitcode_version(producer.as_deref(), major_version());
+                    Error::new(path, format!("the bitcode cannot be read: {cause}\n{remedy}"))
+                })?;
+                open_whole(path, parsed, image, None, plan)?
+            }
+        };
     // rustc marks nothing, but it puts bitcode into objects and libraries only for the linker's use.
     if opened.module.frontend == Frontend::Rustc && [".o", ".o)"].iter().any(|end| path.ends_with(end)) {
         opened.module.awaits_lto.get_or_insert(Lto::Thin);
@@ -128,15 +134,17 @@ fn open_text<'a>(
     let input_text = (plan.detail >= Detail::Full)
         .then(|| InputText { bytes: terminated.clone(), definitions: outline.extents(text) });
     let stream = consumer.map(|consumer| Stream::new(consumer, path, input_text.clone(), plan));
-    let mut opened = match split::load_text(path, text, &outline, stream.as_ref(), plan) {
-        Some(parts) => Opened::new(parts, Image::Text(text)),
-        None => {
-            consumer.inspect(|consumer| consumer.forget());
-            let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
-            let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, plan))?;
-            open_whole(path, parsed, Image::Text(text), Some((text, &outline)), plan)?
-        }
-    };
+    let mut opened =
+        match can_be_split(text, plan).then(|| split::load_text(path, text, &outline, stream.as_ref(), plan)).flatten()
+        {
+            Some(parts) => Opened::new(parts, Image::Text(text)),
+            None => {
+                consumer.inspect(|consumer| consumer.forget());
+                let parsed = tracing::info_span!("parse").in_scope(|| Parsed::text(terminated));
+                let parsed = parsed.map_err(|message| parse_error(path, text, &outline, &message, plan))?;
+                open_whole(path, parsed, Image::Text(text), Some((text, &outline)), plan)?
+            }
+        };
     if let Some(input_text) = input_text {
         let names = outline.definitions.iter().map(|definition| outline::symbol(&text[definition.start..]));
         opened.module.definition_lines =
@@ -155,26 +163,35 @@ fn open_whole<'a>(
 ) -> Result<Opened<'a>, Error> {
     let module = &parsed.module;
     let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module, text)?);
-    let mut before_passes = Vec::new();
-    if let Some(passes) = &plan.options.passes {
+    let (mut before_passes, mut before_splitting) = (Vec::new(), Vec::new());
+    let passes = plan.options.passes.as_ref().filter(|_| plan.detail > Detail::Coroutines);
+    if let Some(passes) = passes {
         if plan.detail >= Detail::Full {
             let plan = Plan { detail: Detail::Full, ..plan.clone() };
             before_passes = lower::lower(path, module, &selected(module, &plan), &plan).functions;
         }
         let outcome = Pipeline { passes, ..Pipeline::default() }.run(&parsed, &MachineSpec::of(module, plan));
         warnings.extend(outcome.map_err(|message| Error::new(path, message))?);
-        if plan.options.measure {
-            image = Image::Bitcode(bridge::write_bitcode(module).into());
-        }
+    }
+    // The code generator crashes on a coroutine that is not split.
+    let is_lowered = plan.options.measure && coroutines::has_unsplit(module);
+    if is_lowered {
+        before_splitting = lower::lower(path, module, &selected(module, plan), plan).functions;
+        coroutines::lower(module, plan).map_err(|message| Error::new(path, message))?;
+    }
+    if plan.options.measure && (is_lowered || passes.is_some()) {
+        image = Image::Bitcode(bridge::write_bitcode(module).into());
     }
     let definitions = selected(module, plan);
-    let lowered = Module { warnings, before_passes, ..lower::lower(path, module, &definitions, plan) };
+    let lowered =
+        Module { warnings, before_passes, before_splitting, ..lower::lower(path, module, &definitions, plan) };
     Ok(Opened::new(vec![(Shard { parsed, definitions }, lowered)], image))
 }
 
 fn selected(module: &LlvmModule, plan: &Plan) -> Vec<raw::Definition> {
     let mut definitions = raw::definitions(module);
-    definitions.retain(|definition| plan.options.filter.may_match(&definition.name));
+    definitions
+        .retain(|definition| plan.detail > Detail::Coroutines && plan.options.filter.may_match(&definition.name));
     definitions
 }
 

@@ -7,6 +7,7 @@
 mod attributes;
 mod bridge;
 mod codegen;
+mod coroutines;
 mod debug_info;
 #[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
 mod debug_types;
@@ -30,6 +31,7 @@ use inkwell::targets::TargetMachine;
 
 pub(crate) use bridge::recover_from_crashes;
 pub(crate) use codegen::{Tracing, was_abandoned};
+pub(crate) use coroutines::may_suspend;
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 pub(crate) use pipeline::{Pipeline, Snapshot};

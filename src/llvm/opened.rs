@@ -6,6 +6,7 @@ use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
 
 use super::codegen::{self, Cache, Extra, Tracing};
+use super::coroutines::CoroutineReader;
 use super::machine::MachineSpec;
 use super::pipeline::Pipeline;
 use super::raw::Definition;
@@ -188,6 +189,11 @@ impl<'a> Opened<'a> {
         verify::verify_or_strip(&self.module.path, &parsed.module, None)?;
         pipeline.run(&parsed, &spec).map_err(refuse)?;
         Ok(bridge::write_bitcode(&parsed.module))
+    }
+
+    /// For a module that was loaded whole, and of which nothing more will be asked.
+    pub fn coroutines(&mut self, is_optimized: bool) -> CoroutineReader<'_, 'a> {
+        CoroutineReader { module: &self.shards[0].parsed.module, is_optimized }
     }
 
     /// For a module that was loaded whole.

@@ -94,8 +94,7 @@ impl Pipeline<'_> {
         allow_optimization(module);
 
         let passes = self.passes;
-        self.apply(module, machine.as_ref().map_or(ptr::null_mut(), TargetMachine::as_mut_ptr))
-            .map_err(|reason| format!("bad pipeline `{passes}`: {reason}"))?;
+        self.apply(module, machine.as_ref()).map_err(|reason| format!("bad pipeline `{passes}`: {reason}"))?;
         if let Some(errors) = parsed.take_errors() {
             return Err(format!("the pipeline failed: {errors}"));
         }
@@ -106,8 +105,8 @@ impl Pipeline<'_> {
         Ok(machine.is_none().then(warning))
     }
 
-    /// `machine` may be null.
-    fn apply(self, module: &LlvmModule, machine: LLVMTargetMachineRef) -> Result<(), String> {
+    pub(super) fn apply(self, module: &LlvmModule, machine: Option<&TargetMachine>) -> Result<(), String> {
+        let machine = machine.map_or(ptr::null_mut(), TargetMachine::as_mut_ptr);
         let terminated = |text: &str| CString::new(text).map_err(|_| format!("{text:?} holds a NUL"));
         let (passes, skipped) = (terminated(self.passes)?, terminated(&self.skipped.join(","))?);
         let watched = self.watched.iter().map(|name| terminated(name)).collect::<Result<Vec<_>, _>>()?;
@@ -161,7 +160,7 @@ unsafe fn apply_without_bridge(
     }
 }
 
-fn allow_optimization(module: &LlvmModule) {
+pub(super) fn allow_optimization(module: &LlvmModule) {
     let [optnone, noinline] = ["optnone", "noinline"].map(Attribute::get_named_enum_kind_id);
     for function in module.get_functions() {
         // clang -O0 adds both; a `noinline` on its own is the programmer's.

@@ -22,6 +22,8 @@ pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
     let (style, outcome) = if verdict.passed { (GOOD, "passed") } else { (BAD, "failed") };
     let (checked, warnings) =
         (count(verdict.functions_checked, "function"), count(verdict.diagnostics.len() - errors, "warning"));
+    let frames = verdict.coroutines_checked.map(|frames| format!(" and {}", count(frames, "async frame")));
+    let checked = checked + &frames.unwrap_or_default();
     let unknown = verdict
         .not_in_baseline
         .filter(|&count| count > 0)
@@ -59,6 +61,7 @@ fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> St
             &location.file,
             location.line,
         ),
+        None if *id != Rule::InvalidInput => sources.line(None, &no_checksums, &location.file, location.line),
         // Other errors bring their own excerpt.
         None => sources.line(None, &no_checksums, &location.file, location.line).filter(|_| location.column > 0),
     };
@@ -87,7 +90,7 @@ fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> St
     let details: Vec<_> =
         details.lines().filter(|line| !(is_quoted && related.is_some() && line.starts_with("  "))).collect();
     notes.push(if details.is_empty() {
-        Severity::HELP.message(id.help())
+        Severity::HELP.message(diagnostic.help.unwrap_or(id.help()))
     } else {
         Severity::NOTE.no_name().message(details.join("\n"))
     });

@@ -5,13 +5,14 @@ use std::collections::BTreeSet;
 use super::markdown;
 use super::table::{Cell, Kind, Table, legend};
 use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count, reading};
-use crate::diff::{Change, Diff, Status, spills_of};
+use crate::diff::{Change, CoroutineChange, Diff, Status, spills_of};
 use crate::paths;
 use crate::report::{Basis, Figure, FunctionReport, Names};
 
 pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String {
     let mut out = screen.wrap(BOLD, &totals(diff), 0);
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.lines(screen, 0).concat())));
+    out.extend(coroutines(diff, limit).map(|table| format!("\n{}", table.lines(screen, 0).concat())));
     let notes: String = notes(diff, limit).iter().map(|sentence| screen.wrap(DIM, sentence, 0)).collect();
     if notes.is_empty() { out } else { out + "\n" + &notes }
 }
@@ -19,6 +20,7 @@ pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String 
 pub(crate) fn markdown(diff: &Diff, limit: Option<usize>) -> String {
     let mut out = format!("**Register pressure.** {}\n", totals(diff));
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.markdown())));
+    out.extend(coroutines(diff, limit).map(|table| format!("\n{}", table.markdown())));
     out.extend(notes(diff, limit).iter().map(|sentence| format!("\n{sentence}\n")));
     out + &markdown::errors(diff.errors.iter().copied())
 }
@@ -26,30 +28,53 @@ pub(crate) fn markdown(diff: &Diff, limit: Option<usize>) -> String {
 fn totals(diff: &Diff) -> String {
     let of = |status| diff.changes.iter().filter(|change| change.status == status).count();
     let unchanged = count(diff.unchanged, "function");
-    match [Status::Rose, Status::Fell, Status::Appeared, Status::Went].map(of) {
+    let functions = match [Status::Rose, Status::Fell, Status::Appeared, Status::Went].map(of) {
         [0, 0, 0, 0] => format!("No change in {unchanged}."),
         [rose, fell, appeared, went] => {
             format!("{rose} rose, {fell} fell, {appeared} appeared, {went} went; {unchanged} unchanged.")
         }
+    };
+    match diff.coroutines.len() {
+        0 => functions,
+        changed => format!("{functions} {} changed in size.", count(changed, "async frame")),
     }
 }
 
 fn left_out(diff: &Diff, limit: Option<usize>) -> Option<String> {
-    let hidden = diff.changes.len().checked_sub(limit?).filter(|&hidden| hidden > 0)?;
-    Some(format!("{} left out; --all shows every one.", count(hidden, "smaller change")))
+    let hidden = diff.changes.len().saturating_sub(limit?) + diff.coroutines.len().saturating_sub(limit?);
+    (hidden > 0).then(|| format!("{} left out; --all shows every one.", count(hidden, "smaller change")))
+}
+
+fn status(status: Status) -> Cell {
+    let (style, word) = match status {
+        Status::Rose => (BAD, "rose"),
+        Status::Fell => (GOOD, "fell"),
+        Status::Appeared => (TIGHT, "appeared"),
+        Status::Went => (DIM, "went"),
+    };
+    (style, word.into())
+}
+
+fn coroutines(diff: &Diff, limit: Option<usize>) -> Option<Table> {
+    let changes = || diff.coroutines.iter().take(limit.unwrap_or(usize::MAX));
+    changes().next()?;
+    let bytes = |change: &CoroutineChange| {
+        let sides: Vec<_> = change.old.iter().chain(&change.new).map(|side| side.bytes.to_string()).collect();
+        (status(change.status).0, sides.join(" → "))
+    };
+    let mut table = Table::default();
+    table.column("change", Kind::Word, changes().map(|change| status(change.status)));
+    table.column("bytes", Kind::Number, changes().map(bytes));
+    let latest = changes().filter_map(|change| change.new.or(change.old));
+    table.column("future or coroutine", Kind::Name, latest.map(|size| (NAME, size.short_name())));
+    Some(table)
 }
 
 fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
     changes().next()?;
     let mut table = Table::default();
-    let status = |change: &Change| match change.status {
-        Status::Rose => (BAD, "rose"),
-        Status::Fell => (GOOD, "fell"),
-        Status::Appeared => (TIGHT, "appeared"),
-        Status::Went => (DIM, "went"),
-    };
-    table.column("change", Kind::Word, changes().map(status).map(|(style, word)| (style, word.into())));
+    table.column("change", Kind::Word, changes().map(|change| status(change.status)));
     table.column("spill", Kind::Word, changes().map(spill_step));
     for figure in figures(diff, limit) {
         let kind = if figure.is_essential() { Kind::Number } else { Kind::Extra };

@@ -1,5 +1,7 @@
 //! One frame as text, and the table and sentences that the page shares.
 
+use std::collections::HashSet;
+
 use super::table::{Kind, Table};
 use super::text::{self, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::stack::{Frame, FrameObject, ObjectKind};
@@ -104,6 +106,17 @@ pub(super) fn notes(frame: &Frame) -> Vec<String> {
                 .iter()
                 .map(|why| format!("{} is in the GPU's memory, not in registers: {why}.", row[0].label())),
         );
+    }
+    let mut seen = HashSet::new();
+    for object in &variables {
+        let Some(name) = object.coroutine.as_ref().filter(|name| seen.insert(*name)) else { continue };
+        let what = match object.is_elided_allocation() {
+            true => {
+                format!("The heap allocation of the coroutine {name} was elided{}, so its frame lies here.", at(object))
+            }
+            false => format!("{} holds the future of {name}.", object.label()),
+        };
+        notes.push(format!("{what} `irlive async` says what it holds."));
     }
     notes.extend(frame.savings.iter().map(|saving| saving.message.clone()));
     notes.dedup();

@@ -96,15 +96,10 @@ pub(super) fn unknowns(stack: &Stack, most_names: usize) -> Vec<String> {
     sentences
 }
 
-fn list(title: &str, sentences: &[String], screen: Screen) -> String {
-    let items: String = sentences.iter().map(|sentence| screen.wrap(PLAIN, &format!("- {sentence}"), 2)).collect();
-    if items.is_empty() { items } else { format!("\n{}{items}", screen.wrap(BOLD, title, 0)) }
-}
-
 fn caveats(stack: &Stack, limit: Option<usize>, screen: Screen) -> String {
     let most_names = if limit.is_some() { 8 } else { usize::MAX };
-    list("A depth with + is only a lower bound", &unknowns(stack, most_names), screen)
-        + &list("The depths assume", &stack.assumptions, screen)
+    screen.list("A depth with + is only a lower bound", &unknowns(stack, most_names))
+        + &screen.list("The depths assume", &stack.assumptions)
         + "\n"
         + &screen.wrap(DIM, PATHS, 0)
         + &screen.wrap(DIM, INTERRUPTS, 0)

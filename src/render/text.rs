@@ -43,6 +43,12 @@ impl Screen {
         line + "\n"
     }
 
+    /// A heading with its items, after a blank line. Nothing if there are none.
+    pub fn list(self, title: &str, sentences: &[String]) -> String {
+        let items: String = sentences.iter().map(|sentence| self.wrap(PLAIN, &format!("- {sentence}"), 2)).collect();
+        if items.is_empty() { items } else { format!("\n{}{items}", self.wrap(BOLD, title, 0)) }
+    }
+
     /// Prose, broken at spaces. Lines after the first are indented by `indent`.
     pub fn wrap(self, style: Style, text: &str, indent: usize) -> String {
         let text = printable(text);

@@ -82,10 +82,23 @@ impl Report {
         let target = Target::checked(module, &plan.options)?;
         let originals: FxHashMap<_, _> =
             module.before_passes.iter().map(|function| (&function.name, function)).collect();
+        let unsplit: FxHashMap<_, _> =
+            module.before_splitting.iter().map(|function| (&function.name, function)).collect();
         let analyse = |function: &Function| {
             let original = plan.options.passes.as_ref().map(|_| originals.get(&function.name).copied());
             let analysis = Analysis::new(module, function, &target, plan);
-            (analysis.report(original, plan), view(&analysis))
+            let mut report = analysis.report(original, plan);
+            // Measuring changes no set and no estimate.
+            if let Some(written) = unsplit.get(&function.name) {
+                let (lowered, _) = std::mem::replace(
+                    &mut report,
+                    Analysis::new(module, written, &target, plan).report(original, plan),
+                );
+                report.0.take_measurement_from(lowered);
+            } else if !unsplit.is_empty() {
+                report.1.clear();
+            }
+            (report, view(&analysis))
         };
         let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
         Ok((Self::of_module(module, &target, functions, plan), views))
@@ -135,6 +148,7 @@ impl ModuleReport {
             source: module.source.clone(),
             compiled_by: module.compiled_by.clone(),
             awaits_lto: module.awaits_lto,
+            may_suspend: false,
             out_of_scope: module.out_of_scope,
             opt_level: plan.options.measure.then(|| plan.options.opt_level.unwrap_or_default() as u8),
             producer_llvm: module.producer_llvm.filter(|_| plan.options.measure),
@@ -171,6 +185,13 @@ impl ModuleReport {
 }
 
 impl FunctionReport {
+    fn take_measurement_from(&mut self, lowered: Self) {
+        if self.instructions == lowered.instructions && self.fingerprint == lowered.fingerprint {
+            (self.spills_at, self.loops) = (lowered.spills_at, lowered.loops);
+        }
+        (self.measured, self.unmeasured) = (lowered.measured, lowered.unmeasured);
+    }
+
     fn new(analysis: &Analysis, original: Option<Option<&Function>>, plan: &Plan) -> Self {
         let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);

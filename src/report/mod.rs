@@ -4,6 +4,7 @@
 
 mod build;
 mod copies;
+mod coroutines;
 mod depth;
 mod early;
 mod figure;
@@ -20,6 +21,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use build::{Analysis, is_unoptimized};
 pub(crate) use copies::{CopyKey, Names};
+pub use coroutines::CoroutineSize;
 pub(crate) use depth::{CALL_ARROW, POINTER_ARROW};
 pub use depth::{Depth, Unknown, UnknownKind};
 pub(crate) use early::EarlyReports;
@@ -58,6 +60,9 @@ pub struct Report {
     /// The inputs that could not be analysed.
     #[serde(default)]
     pub errors: Vec<Error>,
+    /// The sizes of futures and coroutines. Present with `--async`, and in a baseline of code that has some.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coroutines: Option<Vec<CoroutineSize>>,
 }
 
 /// The options that the figures depend on. Reports merge and compare only if these agree.
@@ -108,6 +113,9 @@ pub struct ModuleReport {
     /// irlive has run that pipeline on the module alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub awaits_lto: Option<Lto>,
+    /// It may have futures or coroutines.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_suspend: bool,
     /// How many functions `--scope own` left out.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub out_of_scope: u32,
@@ -352,7 +360,7 @@ pub struct BlockReport {
 
 impl Report {
     pub(crate) fn empty(settings: Settings) -> Self {
-        Self { format_version: FORMAT_VERSION, settings, modules: Vec::new(), errors: Vec::new() }
+        Self { format_version: FORMAT_VERSION, settings, modules: Vec::new(), errors: Vec::new(), coroutines: None }
     }
 
     /// `module` is one of this report's.
@@ -362,6 +370,11 @@ impl Report {
 
     pub(crate) fn has_depths(&self) -> bool {
         self.functions().any(|(_, function)| function.depth.is_some())
+    }
+
+    /// Empty for code that has none, and `None` if they were not looked for.
+    pub(crate) fn coroutine_sizes(&self) -> Option<&[CoroutineSize]> {
+        self.coroutines.as_deref().or(self.modules.iter().all(|module| !module.may_suspend).then_some(&[]))
     }
 
     /// Every function, with its module.

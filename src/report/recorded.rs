@@ -37,6 +37,7 @@ impl Report {
             source: Some(path.to_owned()),
             compiled_by: Some(build.compiler.clone()),
             awaits_lto: None,
+            may_suspend: false,
             out_of_scope,
             opt_level: Some(build.numeric_level()),
             producer_llvm: Some(too_new.llvm),

@@ -46,6 +46,7 @@ impl Report {
 
     /// Makes a saved report what a run with `plan` would have written.
     pub(crate) fn narrow(&mut self, name: &str, plan: &Plan) -> Result<(), Error> {
+        self.coroutines.iter_mut().for_each(|sizes| sizes.retain(|size| size.is_selected_by(&plan.options.filter)));
         for module in &mut self.modules {
             module
                 .functions
@@ -78,6 +79,9 @@ impl Report {
                 self.settings.measure |= part.settings.measure;
                 self.settings.opt_level = self.settings.opt_level.or(part.settings.opt_level);
                 self.modules.extend(part.modules);
+                if let Some(sizes) = part.coroutines {
+                    self.coroutines.get_or_insert_default().extend(sizes);
+                }
                 self.errors.extend(part.errors);
             }
         }
@@ -96,6 +100,12 @@ impl Report {
             module.functions.sort_by_cached_key(|function| {
                 (symbol::stable_name(&function.name), function.fingerprint.clone(), function.name.clone())
             });
+        }
+        if let Some(sizes) = &mut baseline.coroutines {
+            for size in sizes.iter_mut() {
+                (size.name, size.input, size.location) = (String::new(), paths::relative(&size.input), None);
+            }
+            sizes.sort_by_cached_key(|size| (size.full_name(), size.input.clone(), size.bytes));
         }
         baseline.modules.sort_by(|one, other| one.path.cmp(&other.path));
         baseline

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::objects::FrameObject;
+use super::objects::{ELIDED, FrameObject};
 use crate::ir::survey::{DebugVariable, FunctionSurvey, PlacedAlloca};
 use crate::ir::{CalleeKind, Function, InstId, Intrinsic, Op, Operand, Parameter, ValueId};
 use crate::report::Location;
@@ -31,12 +31,20 @@ pub(super) fn of_variable(variable: &DebugVariable) -> FrameObject {
     let inlined_from = (variable.inlining_depth > 0).then(|| symbol::short(&variable.function));
     FrameObject {
         name: Some(variable.name.clone()),
-        ty: Some(variable.ty.clone()),
+        ty: Some(if future_in(variable).is_some() { symbol::readable_type(&variable.ty) } else { variable.ty.clone() }),
+        coroutine: future_in(variable),
         location: (variable.line > 0).then_some(Location { file, line: variable.line, column: 0 }),
         origin: inlined_from.as_ref().filter(|_| variable.is_parameter).map(|callee| format!("argument of `{callee}`")),
         inlined_from,
         ..FrameObject::default()
     }
+}
+
+/// The function whose future a variable is or holds.
+fn future_in(variable: &DebugVariable) -> Option<String> {
+    let is_pointer = ["&", "*", "Box<", "Pin<", "Arc<", "NonNull<"].iter().any(|start| variable.ty.starts_with(start));
+    let readable = (!is_pointer && variable.ty.contains("{async_")).then(|| symbol::readable_type(&variable.ty))?;
+    Some(readable.split_once("future of ")?.1.split(['<', '>', ',', ')']).next()?.to_owned())
 }
 
 impl<'a> Naming<'a> {
@@ -73,7 +81,19 @@ impl<'a> Naming<'a> {
     /// All of an object that does not depend on its place.
     pub fn describe(&self, alloca: &PlacedAlloca) -> FrameObject {
         let (function, value) = (self.function, self.function.value_of(alloca.instruction));
-        if let Some(variable) = self.variable_of(alloca.instruction) {
+        let is_frame = |found: &&DebugVariable| found.name == "__coro_frame";
+        let elided = alloca.variables.iter().find(is_frame).map_or(&alloca.coroutine, |found| &found.function);
+        if !elided.is_empty() {
+            let name = symbol::short(elided);
+            let site = self.uses_of(alloca.instruction).find_map(|(inst, _)| function.source_lines(inst).last());
+            let origin = Some(format!("{ELIDED}`{name}`"));
+            return FrameObject {
+                origin,
+                location: site.map(Location::new),
+                coroutine: Some(name),
+                ..FrameObject::default()
+            };
+        } else if let Some(variable) = self.variable_of(alloca.instruction) {
             return of_variable(variable);
         }
         let roles =
@@ -96,7 +116,15 @@ impl<'a> Naming<'a> {
             (None, None) => inlined_from.as_ref().map(|callee| format!("temporary for `{callee}`")),
         };
         let ir_name = function.value_name(value);
+        // A temporary future shows in the functions that were inlined to move or to poll it.
+        let future = alloca.variables.iter().filter(|found| found.offset == 0).find_map(|found| {
+            let readable = symbol::readable_type(&found.ty);
+            let pointee = readable.trim_start_matches("Pin<").trim_start_matches("&mut ").trim_start_matches("*mut ");
+            Some(pointee.strip_prefix("future of ")?.split(['<', '>']).next()?.to_owned())
+        });
+        let origin = future.as_ref().map(|name| format!("future of `{name}`")).or(origin);
         FrameObject {
+            coroutine: future,
             name: (!ir_name[1..].bytes().all(|byte| byte.is_ascii_digit())).then_some(ir_name),
             ty: Some(function.held_type(value).text.clone()).filter(|text| text != "array" && text != "struct"),
             location: site.and_then(|inst| Location::of(function, inst)),

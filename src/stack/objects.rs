@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::savings::Saving;
 use crate::report::Location;
 
+/// How the origin of a coroutine's frame starts.
+pub(super) const ELIDED: &str = "frame of coroutine ";
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Frame {
     /// Those that do not share their bytes add up to the frame and its red zone.
@@ -47,6 +50,9 @@ pub struct FrameObject {
     /// What made a temporary, as in "argument of `Box::new`".
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
+    /// The function whose future it is, or whose coroutine frame it is because the allocation was elided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coroutine: Option<String>,
     /// It lies in the bytes of another object that is at least as large.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub shares_bytes: bool,
@@ -94,6 +100,10 @@ pub(crate) struct Live {
 impl FrameObject {
     pub(super) fn of_kind(kind: ObjectKind, offset: i64, bytes: u64) -> Self {
         Self { kind, offset, bytes, ..Self::default() }
+    }
+
+    pub(crate) fn is_elided_allocation(&self) -> bool {
+        self.origin.as_ref().is_some_and(|origin| origin.starts_with(ELIDED))
     }
 
     pub(crate) fn source_name(&self) -> Option<&str> {

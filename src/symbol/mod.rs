@@ -1,14 +1,16 @@
 //! Symbols: how they read, and which parts of them change from build to build.
 
+mod futures;
 mod numbered;
 mod short;
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+pub(crate) use futures::{readable_scope, readable_type, without_block_numbers};
 pub(crate) use numbered::{without_numbers, without_signature};
 use regex::Regex;
-pub(crate) use short::{distinct_names, plain_name, short_name};
+pub(crate) use short::{distinct_names, plain_name, scopes_of, short_name};
 
 use crate::demangler;
 

@@ -36,6 +36,17 @@ fn with_depths(name: &str) -> impl Iterator<Item = (usize, char, usize)> {
     })
 }
 
+/// The parts between the `::` that are outside all brackets.
+pub(crate) fn scopes_of(name: &str) -> Vec<&str> {
+    let (mut scopes, mut start) = (Vec::new(), 0);
+    for (at, ..) in with_depths(name).filter(|&(at, _, depth)| depth == 0 && name[at..].starts_with("::")) {
+        scopes.push(name.get(start..at).unwrap_or_default());
+        start = at + 2;
+    }
+    scopes.push(&name[start..]);
+    scopes
+}
+
 /// The qualified name, its parameters with their qualifiers, and a suffix such as `.cold`.
 fn take_apart(display_name: &str) -> [String; 3] {
     let name = NOISE.iter().fold(display_name.to_owned(), |name, (noise, plain)| name.replace(noise, plain));

@@ -8,6 +8,7 @@ mod cargo;
 mod check;
 mod compilers;
 mod containment;
+mod coroutines;
 mod cross_builds;
 mod databases;
 mod depth;

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::PoisonError;
+use std::sync::{Arc, PoisonError, Weak};
 
 use cargo_metadata::camino::Utf8Path;
 use cargo_metadata::diagnostic::DiagnosticLevel;
@@ -15,12 +15,14 @@ use cargo_metadata::{Message, Metadata, MetadataCommand, PackageId, Target};
 pub use selection::CargoSelection;
 
 use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
-use super::rustc::{Builds, Emitted, Request, Rustc, generics};
+use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, unsplit_build};
 use super::{Driver, Stage, unit};
 use crate::error::Error;
 use crate::input::{Build, Unit, cached};
 use crate::origin::Origins;
 use crate::paths;
+
+const ORDERS_FILE: &str = "orders.json";
 
 /// What one run of Cargo made.
 struct Built {
@@ -46,6 +48,9 @@ impl Driver {
         let has_names = |built: &Built| built.crates.values().all(|emitted| emitted.has_names);
         let builds = rustc.builds(&self.settings, |request| self.build(selection, &metadata, request), has_names)?;
         let Some(first) = builds.shipped.as_ref().or(builds.named.as_ref()) else { return Ok(Vec::new()) };
+        if self.settings.stage == Stage::Unsplit {
+            return Ok(self.unsplit_units(first));
+        }
         generics::notes(&Vec::from_iter(first.crates.values())).into_iter().for_each(|note| self.note(note));
         let targets = metadata.workspace_packages().into_iter().flat_map(|package| &package.targets);
         let own_crates: Vec<_> = targets.map(|target| target.name.replace('-', "_")).collect();
@@ -75,6 +80,14 @@ impl Driver {
         Ok(units)
     }
 
+    fn unsplit_units(&self, built: &Built) -> Vec<Result<Unit, Error>> {
+        let crates = Vec::from_iter(&built.crates);
+        let compile = |(_, emitted): &(&PathBuf, &Emitted)| {
+            Ok(vec![(Replay::unsplit_ir(emitted)?, unsplit_build(built.origins.clone()))])
+        };
+        self.in_parallel(&crates, |(source, _)| paths::shorten(source), compile).into_iter().flatten().collect()
+    }
+
     fn build(&self, selection: &CargoSelection, metadata: &Metadata, request: Request) -> Result<Built, String> {
         let packages = selection.packages(metadata)?;
         let is_wanted = |id: &PackageId, target: &Target| {
@@ -83,7 +96,8 @@ impl Driver {
         let members: Vec<_> =
             metadata.workspace_packages().iter().map(|package| folder_of(&package.manifest_path)).collect();
         let mut roots: Vec<_> = members.iter().map(|folder| (folder.clone(), None)).collect();
-        let orders = Orders { request, members, keeps_dependencies: self.settings.wants_libraries };
+        let inherited = std::env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()).collect();
+        let orders = Orders { request, members, keeps_dependencies: self.settings.wants_libraries, inherited };
         let folder = metadata.target_directory.join(folder_name(&orders)).into_std_path_buf();
         let command = self.cargo_command(selection, &folder, &orders);
         let mut cargo = command?.spawn().map_err(|error| format!("cannot run cargo: {error}"))?;
@@ -149,14 +163,20 @@ impl Driver {
 
     /// Waits for any other run that uses the folder.
     fn reserve(&self, folder: &Path) -> io::Result<()> {
-        let mut reserved = self.cargo_folders.lock().unwrap_or_else(PoisonError::into_inner);
-        if !reserved.contains_key(folder) {
-            fs::create_dir_all(folder)?;
-            let lock = File::create(folder.join(".irlive-run-lock"))?;
-            // Cargo too goes on where a file system has no locks.
-            _ = lock.lock();
-            reserved.insert(folder.to_owned(), lock);
-        }
+        let mut locks = self.settings.locks.lock().unwrap_or_else(PoisonError::into_inner);
+        let lock = match locks.get(folder).and_then(Weak::upgrade) {
+            Some(lock) => lock,
+            None => {
+                fs::create_dir_all(folder)?;
+                let lock = File::create(folder.join(".irlive-run-lock"))?;
+                // Cargo too goes on where a file system has no locks.
+                _ = lock.lock();
+                clear_if_older(folder)?;
+                Arc::new(lock)
+            }
+        };
+        locks.insert(folder.to_owned(), Arc::downgrade(&lock));
+        self.cargo_folders.lock().unwrap_or_else(PoisonError::into_inner).push(lock);
         Ok(())
     }
 
@@ -168,7 +188,7 @@ impl Driver {
                 settings.program.display()
             )
         })?;
-        let orders_file = folder.join("orders.json");
+        let orders_file = folder.join(ORDERS_FILE);
         let prepare = || self.reserve(folder).and_then(|()| fs::write(&orders_file, serde_json::to_vec(orders)?));
         prepare().map_err(|error| format!("cannot build in {}: {error}", folder.display()))?;
 
@@ -185,6 +205,20 @@ impl Driver {
         command.stdin(Stdio::null()).stdout(Stdio::piped());
         Ok(command)
     }
+}
+
+/// Cargo would take what an older irlive built for fresh, although it lacks something.
+fn clear_if_older(folder: &Path) -> io::Result<()> {
+    let mark = folder.join(format!("layout-{LAYOUT}"));
+    if mark.exists() {
+        return Ok(());
+    }
+    if folder.join(ORDERS_FILE).exists() {
+        let mut builds =
+            fs::read_dir(folder)?.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+        builds.try_for_each(|entry| fs::remove_dir_all(entry.path()))?;
+    }
+    fs::write(mark, "")
 }
 
 /// Cargo does not see the request, so each has a folder of its own.

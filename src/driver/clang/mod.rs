@@ -7,6 +7,7 @@ pub(super) mod checkout;
 mod cross;
 mod declared;
 pub(super) mod find;
+mod frame_sizes;
 mod invocation;
 mod judge;
 pub(super) mod language;
@@ -123,13 +124,5 @@ fn describe(invocation: &Invocation, is_own: bool) -> Build {
     }
     roots.extend(is_own.then(|| (source.clone(), None)));
     let compiler = paths::file_name(&clang.to_string_lossy()).to_owned();
-    Build {
-        compiler,
-        level,
-        awaits_lto,
-        origins: Origins { roots, has_debug_info: false },
-        is_library: false,
-        record: None,
-        too_new: None,
-    }
+    Build { compiler, level, awaits_lto, origins: Origins { roots, has_debug_info: false }, ..Build::default() }
 }

@@ -41,6 +41,11 @@ impl Invocation {
         let adds_names = (settings.wants_names || build.level == '0') && self.wants_debug_info && !self.has_names();
         let target = super::words::last_value(&self.flags, "--target=");
         let generates_code = build.awaits_lto.is_none() && target.is_none_or(|target| Triple(target).has_registers());
+        if settings.stage == Stage::Unsplit {
+            let ir = self.bitcode(driver, adds_names)?;
+            build.frame_sizes = self.frame_sizes(&ir)?;
+            return Ok(ir);
+        }
         if !settings.wants_record || !generates_code || self.has_several_gpus() {
             return self.bitcode(driver, adds_names);
         }
@@ -97,7 +102,7 @@ impl Invocation {
             || self.source.extension().is_some_and(|extension| extension == "cu");
         // There, `-g` alone gives optimised code only its lines.
         added.extend((adds_names && is_for_nvptx).then_some("--cuda-noopt-device-debug"));
-        if driver.settings.stage == Stage::Frontend {
+        if driver.settings.stage != Stage::Final {
             added.extend(SKIP_PASSES);
         }
         self.run(driver, &added)

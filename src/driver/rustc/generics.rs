@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
@@ -12,18 +11,14 @@ use syn::{
 };
 
 use super::keep::Emitted;
-use crate::driver::dependencies::prerequisites;
 
 const MOST_NAMED: usize = 5;
 
-/// The names of the generic functions in the source files that a dependency file lists.
-pub(super) fn declared(dependency_file: &Path) -> Vec<String> {
-    let files = BTreeSet::from_iter(prerequisites(&fs::read_to_string(dependency_file).unwrap_or_default()));
+/// The names of the generic functions in some source files.
+pub(super) fn declared(sources: &[String]) -> Vec<String> {
     let mut finder = Finder::default();
-    for text in files.iter().filter(|file| file.ends_with(".rs")).filter_map(|file| fs::read_to_string(file).ok()) {
-        if let Ok(file) = syn::parse_file(&text) {
-            finder.visit_file(&file);
-        }
+    for file in sources.iter().filter_map(|text| syn::parse_file(text).ok()) {
+        finder.visit_file(&file);
     }
     finder.names.into_iter().collect()
 }

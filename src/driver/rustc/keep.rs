@@ -3,6 +3,7 @@
 //! `--emit=llvm-bc` would make rustc use one codegen unit and no local ThinLTO, which changes the
 //! code. So this has rustc keep its temporary files, and sets aside those that hold the final IR.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::flags::Flags;
 use super::generics;
+use crate::driver::dependencies::prerequisites;
 use crate::input::record::{self, Allocator};
 use crate::ir::Lto;
 
@@ -55,6 +57,9 @@ pub(in crate::driver) struct Emitted {
     pub crate_name: String,
     /// For a library, the names of its generic functions.
     pub generics: Vec<String>,
+    pub mentions_async: bool,
+    /// The folder of these files.
+    pub folder: PathBuf,
 }
 
 impl Emitted {
@@ -207,6 +212,7 @@ impl<'a> Compilation<'a> {
         }
         let words = self.arguments.iter().map(|word| word.to_string_lossy().into_owned());
         let flags = Flags::new(words.chain(added.iter().chain(&self.request.flags).cloned()));
+        let sources = sources_in(&self.dependency_file());
         Ok(Emitted {
             final_ir,
             frontend_ir,
@@ -219,13 +225,21 @@ impl<'a> Compilation<'a> {
             has_names: flags.has_names(),
             target: flags.values("--target").next().map(str::to_owned),
             crate_name: self.name.clone(),
-            generics: if flags.is_library() { generics::declared(&self.dependency_file()) } else { Vec::new() },
+            generics: if flags.is_library() { generics::declared(&sources) } else { Vec::new() },
+            mentions_async: sources.iter().any(|text| text.contains("async")),
+            folder: kept.to_owned(),
         })
     }
 
     pub fn dependency_file(&self) -> PathBuf {
         self.folder.join(format!("{}.d", self.stem))
     }
+}
+
+/// The text of each Rust file that a dependency file lists.
+fn sources_in(dependency_file: &Path) -> Vec<String> {
+    let files = BTreeSet::from_iter(prerequisites(&fs::read_to_string(dependency_file).unwrap_or_default()));
+    files.iter().filter(|file| file.ends_with(".rs")).filter_map(|file| fs::read_to_string(file).ok()).collect()
 }
 
 /// Sorted.

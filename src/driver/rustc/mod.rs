@@ -4,6 +4,7 @@ mod flags;
 pub(super) mod generics;
 mod keep;
 mod standard_library;
+mod unsplit;
 pub(crate) mod wrapper;
 
 use std::ffi::OsString;
@@ -22,6 +23,10 @@ use crate::paths;
 use flags::Flags;
 use keep::Compilation;
 pub(super) use keep::{Emitted, Request};
+pub(super) use unsplit::Replay;
+
+/// Raised when what is kept of a compilation changes, so that what an older irlive kept is not used.
+pub(super) const LAYOUT: u32 = 2;
 
 pub(super) struct Rustc {
     program: PathBuf,
@@ -72,6 +77,9 @@ impl Rustc {
         has_names: impl Fn(&T) -> bool,
     ) -> Result<Builds<T>, String> {
         let request = |wants_names| Request { flags: user_flags(settings), wants_names, llvm: self.llvm };
+        if settings.stage == Stage::Unsplit {
+            return Ok(Builds { shipped: Some(build(request(false))?), named: None });
+        }
         let shipped = (settings.wants_record || !settings.wants_names).then(|| build(request(false))).transpose()?;
         let lacks_names = settings.wants_names && self.refusal.is_none() && !shipped.as_ref().is_some_and(has_names);
         Ok(Builds { named: lacks_names.then(|| build(request(true))).transpose()?, shipped })
@@ -100,6 +108,8 @@ impl Rustc {
             awaits_lto: emitted.awaits_lto,
             origins: origins.clone(),
             is_library: false,
+            mentions_async: emitted.mentions_async,
+            frame_sizes: Default::default(),
             record: shipped.map(|shipped| record::Files {
                 paths: own_record.map_or_else(|| shipped.records.clone(), |record| vec![record.clone()]),
                 directory: shipped.directory.clone(),
@@ -130,7 +140,9 @@ impl Rustc {
         }
         match driver.settings.stage {
             Stage::Final => emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), build(record.as_ref()))).collect(),
-            Stage::Frontend => emitted.frontend_ir.iter().map(|ir| (ir.clone(), build(None))).collect(),
+            Stage::Frontend | Stage::Unsplit => {
+                emitted.frontend_ir.iter().map(|ir| (ir.clone(), build(None))).collect()
+            }
         }
     }
 }
@@ -146,12 +158,16 @@ fn user_flags(settings: &Settings) -> Vec<String> {
 pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Build)>, String> {
     let settings = &driver.settings;
     let (rustc, arguments) = (Rustc::find(settings)?, default_arguments(settings, path)?);
+    let origins = Origins { roots: vec![(paths::absolute(path), None)], has_debug_info: true };
+    if settings.stage == Stage::Unsplit {
+        return Ok(vec![(unsplit_file(driver, &rustc, arguments)?, unsplit_build(origins))]);
+    }
     let build = |request: Request| {
         let recipe = Recipe {
             compiler: &rustc.program,
             directory: &paths::absolute("."),
             arguments: &[&arguments[..], &request.flags].concat(),
-            context: format!("{} {} {}", rustc.version, settings.host_cpu, request.wants_names),
+            context: format!("{} {} {} {LAYOUT}", rustc.version, settings.host_cpu, request.wants_names),
         };
         let (index, _) = driver.cache.get(&recipe, |outputs| compile_into(&rustc, &arguments, &request, outputs))?;
         let read = || Ok::<Emitted, io::Error>(serde_json::from_slice(&fs::read(&index)?)?);
@@ -160,9 +176,26 @@ pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Buil
     let builds = rustc.builds(settings, build, |emitted| emitted.has_names)?;
     let builds = Builds { shipped: builds.shipped.as_ref(), named: builds.named.as_ref() };
     generics::notes(builds.shipped.or(builds.named).as_slice()).into_iter().for_each(|note| driver.note(note));
-    let origins = Origins { roots: vec![(paths::absolute(path), None)], has_debug_info: true };
     let own_crates = Vec::from_iter(builds.shipped.map(|emitted| emitted.crate_name.clone()));
     Ok(rustc.units(driver, builds, origins, &own_crates))
+}
+
+fn unsplit_file(driver: &Driver, rustc: &Rustc, mut arguments: Vec<String>) -> Result<PathBuf, String> {
+    arguments.retain(|word| !word.starts_with("--emit"));
+    arguments.extend(user_flags(&driver.settings).into_iter().chain(unsplit::FLAGS.map(String::from)));
+    let context = format!("{} {}", rustc.version, driver.settings.host_cpu);
+    let recipe = Recipe { compiler: &rustc.program, directory: &paths::absolute("."), arguments: &arguments, context };
+    let compile = |Outputs { ir, dependencies }: &Outputs| {
+        let emit = format!("--emit=llvm-bc={},dep-info={}", ir.display(), dependencies.display());
+        let folder = ir.parent().unwrap_or(ir);
+        run(Command::new(&rustc.program).args(&arguments).arg(emit).arg("--out-dir").arg(folder)).map(|_| Vec::new())
+    };
+    Ok(driver.cache.get(&recipe, compile)?.0)
+}
+
+/// Of IR that only describes futures, which no level of optimisation changes.
+pub(super) fn unsplit_build(origins: Origins) -> Build {
+    Build { compiler: "rustc".into(), level: '0', origins, ..Build::default() }
 }
 
 /// The product is a list of what was kept.

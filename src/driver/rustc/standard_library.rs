@@ -59,8 +59,7 @@ impl Driver {
             awaits_lto: Some(Lto::Thin),
             origins: Origins::default(),
             is_library: true,
-            record: None,
-            too_new: None,
+            ..Build::default()
         };
         unit(member.name.clone(), &file, build)
     }

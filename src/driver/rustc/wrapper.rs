@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::keep::{Compilation, Request};
+use super::unsplit::Replay;
 use crate::printable::to_stderr;
 
 /// Set for Cargo, to a file with the `Orders` as JSON.
@@ -24,6 +25,8 @@ pub(in crate::driver) struct Orders {
     pub members: Vec<PathBuf>,
     /// If not, other crates are compiled as they are.
     pub keeps_dependencies: bool,
+    /// The names of the environment variables that Cargo is given.
+    pub inherited: Vec<String>,
 }
 
 /// `arguments` are this process's, after its own name. `None` unless Cargo has run it as a wrapper.
@@ -53,6 +56,10 @@ fn wrap(rustc: &OsStr, arguments: &[OsString], orders: &Orders) -> io::Result<Ex
         None => _ = execute(Command::new(rustc).args(arguments))?,
         Some(compilation) => {
             if let Some(emitted) = compilation.run(execute)? {
+                if is_member {
+                    let words = arguments.iter().cloned().chain(orders.request.flags.iter().map(OsString::from));
+                    Replay::of(rustc, words, &orders.inherited).save(&emitted.folder)?;
+                }
                 let message = serde_json::to_string(&emitted)?;
                 let diagnostic = json!({ "message": message, "code": { "code": DIAGNOSTIC_CODE }, "level": "note", "spans": [], "children": [], "rendered": "" });
                 eprintln!("{diagnostic}");

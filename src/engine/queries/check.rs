@@ -38,11 +38,22 @@ impl Engine {
         let measuring = if policy.needs_measuring() { Measuring::Always } else { Measuring::IfCompiled };
         let is_shown = |lint| policy.all_limits().any(|limits| limits.level(lint) != Level::Allow);
         let depth = policy.needs_depth().then_some(&policy.hints);
-        let (Answered { mut report, why_empty, .. }, batch) = self.full_report(input, measuring, is_shown, depth)?;
+        let (Answered { mut report, why_empty, has_saved, .. }, batch) =
+            self.full_report(input, measuring, is_shown, depth)?;
         self.add_largest_objects(&mut report, input, &batch, |function| {
             !function.without_ir && policy.has_too_large_frame(function)
         });
-        if let Some(reason) = why_empty.filter(|_| report.errors.is_empty()) {
+        if !has_saved && policy.bounds_coroutines() {
+            self.add_coroutine_sizes(&mut report, input, &batch);
+        } else if !has_saved && policy.compares_coroutines {
+            self.try_coroutine_sizes(&mut report, input, &batch);
+        }
+        let has_coroutines = match &report.coroutines {
+            Some(sizes) => !sizes.is_empty(),
+            // The verdict says that their sizes are missing.
+            None => policy.bounds_coroutines() && report.coroutine_sizes().is_none(),
+        };
+        if let Some(reason) = why_empty.filter(|_| report.errors.is_empty() && !has_coroutines) {
             report.errors.push(Error::new(input.name(), format!("{reason}, and a check never passes on nothing")));
         }
         Ok(Checked { report, policy: policy.clone(), baseline: None })

@@ -50,6 +50,15 @@ impl Engine {
                 }
             }
         }
+        if sides.iter().all(|side| !side.has_saved || side.report.coroutine_sizes().is_some()) {
+            for ((side, input), batch) in sides.iter_mut().zip(inputs).zip(&batches) {
+                self.try_coroutine_sizes(&mut side.report, input, batch);
+            }
+        } else {
+            self.note(
+                "the saved report was made without --async, so the sizes of futures and coroutines are not compared",
+            );
+        }
         let [old, new] = sides;
         for side in [&new, &old].into_iter().filter(|side| side.report.modules.is_empty()) {
             if let Some(reason) = side.why_empty.as_ref().filter(|_| side.report.errors.is_empty()) {

@@ -3,6 +3,7 @@
 pub(crate) mod annotated_ir;
 pub(crate) mod blame;
 pub(crate) mod check;
+pub(crate) mod coroutines;
 pub(crate) mod diff;
 pub(crate) mod explain;
 pub(crate) mod facts;
@@ -40,6 +41,7 @@ register! {
     annotated_ir::AnnotatedIrQuery,
     blame::BlameQuery,
     blame::OptimizedQuery,
+    coroutines::CoroutinesQuery,
     explain::ExplainQuery,
     facts::FactsQuery,
     graph::GraphQuery,

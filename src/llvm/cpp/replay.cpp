@@ -1,15 +1,13 @@
 // Runs an optimisation pipeline, and shows Rust some functions after each pass that changes them.
 
 #include "bridge.h"
-#include "llvm-c/TargetMachine.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LazyCallGraph.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/StructuralHash.h"
 #include "llvm/IR/ValueMap.h"
-#include "llvm/Passes/PassBuilder.h"
-#include "llvm/Target/TargetMachine.h"
+#include "passes.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -144,19 +142,9 @@ extern "C" void irlive_replay(LLVMModuleRef module, LLVMTargetMachineRef machine
   PassInstrumentationCallbacks callbacks;
   PipelineTuningOptions tuning;
   tuning.SLPVectorization = request->vectorizesStraightLines;
-  PassBuilder builder(reinterpret_cast<TargetMachine *>(machine), tuning, std::nullopt, &callbacks);
-  LoopAnalysisManager loops;
-  FunctionAnalysisManager functions;
-  CGSCCAnalysisManager components;
-  ModuleAnalysisManager modules;
-  builder.registerLoopAnalyses(loops);
-  builder.registerFunctionAnalyses(functions);
-  builder.registerCGSCCAnalyses(components);
-  builder.registerModuleAnalyses(modules);
-  builder.crossRegisterProxies(loops, functions, components, modules);
-  ModulePassManager passes;
-  if (Error error = builder.parsePassPipeline(passes, request->pipeline))
+  Passes passes(machine, tuning, callbacks);
+  if (Error error = passes.parse(request->pipeline))
     return sink.send(toString(std::move(error)));
   Watcher watcher(*unwrap(module), *request, callbacks);
-  passes.run(*unwrap(module), modules);
+  passes.run(*unwrap(module));
 }

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "coroutine.h"
 #include "llvm/CodeGen/MachineConstantPool.h"
 #include "llvm/CodeGen/MachineFrameInfo.h"
 #include "llvm/CodeGen/TargetFrameLowering.h"
@@ -126,9 +127,10 @@ Survey::Survey(Function &function) {
   DenseMap<const Value *, json::Array> variables = variablesOf(function);
   unsigned index = 0;
   for (Instruction &instruction : instructions(function)) {
-    if (isa<AllocaInst>(instruction))
-      allocas.emplace_back(&instruction,
-                           json::Object{{"instruction", index}, {"variables", std::move(variables[&instruction])}});
+    if (auto *alloca = dyn_cast<AllocaInst>(&instruction))
+      allocas.emplace_back(alloca, json::Object{{"instruction", index},
+                                                {"variables", std::move(variables[alloca])},
+                                                {"coroutine", coroutineIn(*alloca)}});
     if (std::optional<std::string> layout = sanitizerLayoutIn(instruction))
       found["sanitizer_layout"] = *layout;
     index++;

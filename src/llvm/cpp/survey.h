@@ -33,6 +33,11 @@ private:
 // The source variables that debug info places in each alloca, or that point at it.
 llvm::DenseMap<const llvm::Value *, llvm::json::Array> variablesOf(llvm::Function &function);
 
+std::string spellType(const llvm::DIType *type);
+// The constant that an expression adds to its address.
+uint64_t offsetIn(const llvm::DIExpression &expression);
+bool loadsValue(const llvm::DIExpression &expression);
+
 // Adds `sites`, `address_taken` and `tables`.
 void addPointerUses(const llvm::Function &function, llvm::json::Object &found);
 

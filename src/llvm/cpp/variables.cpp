@@ -1,5 +1,6 @@
 // Reads from debug info which source variables an alloca holds.
 
+#include "coroutine.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InstIterator.h"
@@ -15,6 +16,9 @@ std::string spell(const DIType *type, unsigned depth = 0) {
   const unsigned deepest = 8;
   if (!type || depth > deepest)
     return type ? "…" : "void";
+  // rustc names a future after its kind alone, and puts it in the scope of its function.
+  if (isFuture(type) && type->getScope())
+    return (type->getScope()->getName() + "::" + type->getName()).str();
   if (!type->getName().empty())
     return type->getName().str();
   if (auto *derived = dyn_cast<DIDerivedType>(type)) {
@@ -41,17 +45,17 @@ std::string spell(const DIType *type, unsigned depth = 0) {
   return text;
 }
 
-// The constant that an expression adds to its address.
-uint64_t offsetIn(const DIExpression &expression) {
-  uint64_t offset = 0;
-  for (const DIExpression::ExprOperand &operation : expression.expr_ops())
-    if (operation.getOp() == dwarf::DW_OP_plus_uconst)
-      offset += operation.getArg(0);
-  return offset;
-}
-
-bool loadsValue(const DIExpression &expression) {
-  return any_of(expression.expr_ops(), [](auto operation) { return operation.getOp() == dwarf::DW_OP_deref; });
+// clang passes such a class by reference.
+bool mayHaveDestructor(const DIType *type) {
+  for (unsigned depth = 0; type && depth < 16; depth++) {
+    if (auto *derived = dyn_cast<DIDerivedType>(type); derived && derived->getSizeInBits() == 0)
+      type = derived->getBaseType();
+    else if (type->getTag() == dwarf::DW_TAG_array_type)
+      type = cast<DICompositeType>(type)->getBaseType();
+    else
+      return type->isTypePassByReference() || type->isForwardDecl();
+  }
+  return false;
 }
 
 // What an address points into, and how far. AddressSanitizer computes its addresses as integers.
@@ -70,6 +74,20 @@ const Value *baseOf(const Value *address, uint64_t &offset, const DataLayout &la
 }
 
 } // namespace
+
+std::string irlive::spellType(const DIType *type) { return spell(type); }
+
+uint64_t irlive::offsetIn(const DIExpression &expression) {
+  uint64_t offset = 0;
+  for (const DIExpression::ExprOperand &operation : expression.expr_ops())
+    if (operation.getOp() == dwarf::DW_OP_plus_uconst)
+      offset += operation.getArg(0);
+  return offset;
+}
+
+bool irlive::loadsValue(const DIExpression &expression) {
+  return any_of(expression.expr_ops(), [](auto operation) { return operation.getOp() == dwarf::DW_OP_deref; });
+}
 
 DenseMap<const Value *, json::Array> irlive::variablesOf(Function &function) {
   DenseMap<const Value *, json::Array> found;
@@ -106,6 +124,7 @@ DenseMap<const Value *, json::Array> irlive::variablesOf(Function &function) {
           {"line", variable->getLine()},
           {"function", asUtf8(owner->getLinkageName().empty() ? owner->getName() : owner->getLinkageName())},
           {"inlining_depth", depth},
+          {"has_destructor", mayHaveDestructor(variable->getType())},
           {"is_parameter", variable->isParameter()},
           {"is_pointer_to_it", record.isDbgValue() && !loadsValue(*expression)},
       });

@@ -1,6 +1,7 @@
 //! Self-contained pages. All markup comes from `maud`, which escapes whatever is put into it.
 
 pub(crate) mod blame;
+pub(crate) mod coroutines;
 pub(crate) mod report;
 pub(crate) mod stack;
 
@@ -59,6 +60,11 @@ fn table(table: &Table) -> Markup {
             }
         }
     }
+}
+
+/// Nothing if there are no sentences.
+fn list(title: &str, sentences: &[String]) -> Markup {
+    html! { @if !sentences.is_empty() { h3 { (title) } ul { @for sentence in sentences { li { (printable(sentence)) } } } } }
 }
 
 /// A coordinate of a picture.

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Layout, rounded, table};
+use super::{Layout, list, rounded, table};
 use crate::printable::printable;
 use crate::render::stack::{INTERRUPTS, PATHS, deepest, figure, totals, unknowns};
 use crate::render::{frame, text};
@@ -18,9 +18,6 @@ const MOST_ROWS: usize = 100;
 
 /// At most `most_frames` are laid out.
 pub(crate) fn page(stack: &Stack, most_frames: usize) -> String {
-    let list = |title: &str, sentences: &[String]| {
-        html! { @if !sentences.is_empty() { h3 { (title) } ul { @for sentence in sentences { li { (printable(sentence)) } } } } }
-    };
     let body = html! {
         h1 { "Stack use: " (totals(stack)) }
         h3 { "The deepest chains of calls" }

@@ -1,0 +1,154 @@
+//! Questions about a coroutine's control flow: what is alive at a suspend, what is read after it, and whether
+//! every call gets there.
+
+use petgraph::algo::dominators;
+use petgraph::graphmap::DiGraphMap;
+
+use crate::ir::coroutine::{Action, Event, Flow, FlowBlock, Object};
+
+/// A block, and how many of its events have passed.
+type Position = (usize, usize);
+
+/// What may follow a suspend, for one object.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sequel {
+    pub is_read: bool,
+    pub may_be_read: bool,
+    /// Some path leaves the object's scope, and would have run its destructor.
+    pub leaves_scope: bool,
+}
+
+impl Flow {
+    /// A value that is not in the frame may be computed again where it is read, from others that are.
+    pub(super) fn read_ingredients(&mut self, objects: &[Object]) {
+        /// LLVM goes back further, but code seldom does.
+        const MOST_STEPS: usize = 64;
+        for block in &mut self.blocks {
+            for event in std::mem::take(&mut block.events) {
+                block.events.push(event);
+                let mut pending = Vec::from_iter((event.action == Action::Read).then_some(event.subject));
+                for _ in 0..MOST_STEPS {
+                    let Some(subject) = pending.pop() else { break };
+                    match objects[subject].offset {
+                        Some(_) => block.events.push(Event { subject, ..event }),
+                        None => pending.extend(&objects[subject].made_from),
+                    }
+                }
+            }
+            block.events.retain(|event| {
+                !matches!(event.action, Action::Read | Action::Start | Action::End)
+                    || objects[event.subject].offset.is_some()
+            });
+        }
+    }
+
+    fn positions_after(&self, event: Event) -> Vec<Position> {
+        let in_block = |(index, block): (usize, &FlowBlock)| {
+            let found = block.events.iter().enumerate().filter(|(_, other)| **other == event);
+            found.map(|(at, _)| (index, at + 1)).collect::<Vec<_>>()
+        };
+        self.blocks.iter().enumerate().flat_map(in_block).collect()
+    }
+
+    /// Shows `goes_on` the events that can follow, until it says that a path ends.
+    fn walk(&self, mut pending: Vec<Position>, mut goes_on: impl FnMut(Event) -> bool) {
+        let mut is_entered = vec![false; self.blocks.len()];
+        while let Some((index, passed)) = pending.pop() {
+            let block = &self.blocks[index];
+            if block.events[passed..].iter().all(|&event| goes_on(event)) {
+                let new = block.successors.iter().filter(|&&next| !std::mem::replace(&mut is_entered[next], true));
+                pending.extend(new.map(|&next| (next, 0)));
+            }
+        }
+    }
+
+    /// `is_held_at` says at which suspends the object keeps its bytes. `None` if the code does not show the suspend.
+    pub(super) fn sequel(&self, suspend: usize, object: usize, is_held_at: impl Fn(usize) -> bool) -> Option<Sequel> {
+        let starts = self.positions_after(Event { action: Action::Suspend, subject: suspend });
+        starts.first()?;
+        let mut sequel = Sequel::default();
+        self.walk(starts, |Event { action, subject }| {
+            let is_over = match action {
+                Action::Return | Action::Unwind => true,
+                Action::Suspend => !is_held_at(subject),
+                Action::Start | Action::End => subject == object,
+                Action::Read | Action::MayRead => false,
+            };
+            sequel.is_read |= action == Action::Read && subject == object;
+            sequel.may_be_read |= action == Action::MayRead && subject == object;
+            sequel.leaves_scope |= is_over;
+            !is_over && !sequel.is_read
+        });
+        Some(sequel)
+    }
+
+    /// The suspends between an object's start and its end. With no start, it is there from the entry.
+    pub(super) fn suspends_in_lifetime(&self, object: usize) -> Vec<usize> {
+        let mut starts = self.positions_after(Event { action: Action::Start, subject: object });
+        if starts.is_empty() {
+            starts.push((self.entry, 0));
+        }
+        let mut suspends = Vec::new();
+        self.walk(starts, |Event { action, subject }| {
+            suspends.extend((action == Action::Suspend).then_some(subject));
+            action != Action::End || subject != object
+        });
+        suspends.sort_unstable();
+        suspends.dedup();
+        suspends
+    }
+
+    /// Whether a branch can lead past a block. Leaving a loop, panicking and passing an error on do not count.
+    pub(super) fn can_be_skipped(&self, block: usize) -> bool {
+        let mut graph = DiGraphMap::<usize, ()>::new();
+        graph.add_node(self.entry);
+        for (index, from) in self.blocks.iter().enumerate() {
+            for &next in from.successors.iter().filter(|&&next| !self.blocks[next].is_for_errors) {
+                graph.add_edge(index, next, ());
+            }
+        }
+        let tree = dominators::simple_fast(&graph, self.entry);
+        let after_it = self.reached(&graph, block, None);
+        let returns = |index: usize| self.blocks[index].events.iter().any(|event| event.action == Action::Return);
+        let leads_past = |branch: usize, next: usize| {
+            let reached = self.reached(&graph, next, Some(branch));
+            let goes_on = match after_it[branch] {
+                true => reached[branch],
+                false => (0..reached.len()).any(|index| reached[index] && returns(index)),
+            };
+            goes_on && !reached[block] && !self.only_waits(&graph, next)
+        };
+        let mut branches = tree.strict_dominators(block).into_iter().flatten();
+        branches.any(|branch| {
+            // After a suspend, the second way is to be destroyed.
+            !self.suspends_in(branch)
+                && graph.neighbors(branch).count() > 1
+                && graph.neighbors(branch).any(|next| leads_past(branch, next))
+        })
+    }
+
+    /// By block. It does not go on from `barrier`.
+    fn reached(&self, graph: &DiGraphMap<usize, ()>, from: usize, barrier: Option<usize>) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.blocks.len()], vec![from]);
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut reached[block], true) && Some(block) != barrier {
+                pending.extend(graph.neighbors(block));
+            }
+        }
+        reached
+    }
+
+    fn suspends_in(&self, block: usize) -> bool {
+        self.blocks[block].events.iter().any(|event| event.action == Action::Suspend)
+    }
+
+    /// Whether a block is the way back to the next poll of a Rust `await`.
+    fn only_waits(&self, graph: &DiGraphMap<usize, ()>, first: usize) -> bool {
+        let only_successor = |&block: &usize| {
+            let mut successors = graph.neighbors(block);
+            successors.next().filter(|_| successors.next().is_none())
+        };
+        let mut straight = std::iter::successors(Some(first), only_successor).take(self.blocks.len());
+        straight.any(|block| self.suspends_in(block) && only_successor(&block).is_some())
+    }
+}
