@@ -104,7 +104,7 @@ use std::path::Path;
 pub use blame::Blame;
 pub use check::{Diagnostic, Policy, Verdict};
 pub use coroutine::{AsyncEdit, AsyncSaving, Coroutine, Coroutines, Held, Suspend};
-pub use diff::{Change, CoroutineChange, Diff, Status};
+pub use diff::{Change, CoroutineChange, Diff, Status, Total};
 pub use driver::cargo::CargoSelection;
 pub use engine::queries::check::Checked;
 pub use engine::queries::diff::Compared;
@@ -115,7 +115,7 @@ pub use inkwell;
 use input::Discovery;
 pub use interference::Interference;
 pub use ir::coroutine::{HeldRole, SuspendKind};
-pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, ValueId};
+pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, Saves, ValueId};
 pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
@@ -123,8 +123,8 @@ pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
 pub use report::{
-    BlockReport, CodeGenerator, CoroutineSize, Depth, FORMAT_VERSION, FindingReport, FunctionReport, Location,
-    LoopReport, Measured, ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown,
+    BlockReport, CodeGenerator, CopyTraffic, CoroutineSize, Depth, FORMAT_VERSION, FindingReport, FunctionReport,
+    Location, LoopReport, Measured, ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown,
     UnknownKind, Unmeasured,
 };
 pub use stack::{FrameObject, ObjectKind, Stack, StackUsage};

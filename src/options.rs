@@ -4,7 +4,7 @@ use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use crate::liveness::{Mode, Solver};
-use crate::symbol;
+use crate::symbol::{self, PastedName};
 
 /// Settings for loading and analysis. Start from [`Options::default`] and set fields.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -70,11 +70,28 @@ pub enum Scope {
     All,
 }
 
-/// Selects functions by regular expressions on the symbol, its demangled name or its short name. The default
-/// selects all.
+/// Selects functions by regular expressions on the symbol, its demangled name or its short name. A name that irlive
+/// has printed selects its function too, whatever brackets it has. The default selects all.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>", into = "Vec<String>")]
-pub struct Filter(Vec<Regex>);
+pub struct Filter(Vec<Pattern>);
+
+/// At least one of the two is there.
+#[derive(Clone, Debug)]
+struct Pattern {
+    text: String,
+    regex: Option<Regex>,
+    name: Option<PastedName>,
+}
+
+impl Pattern {
+    fn new(text: &str) -> Result<Self, PatternError> {
+        match (Regex::new(text), PastedName::new(text)) {
+            (Err(error), None) => Err(PatternError(error.to_string())),
+            (regex, name) => Ok(Self { text: text.to_owned(), regex: regex.ok(), name }),
+        }
+    }
+}
 
 /// A pattern that is not a regular expression.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -84,8 +101,11 @@ pub struct PatternError(String);
 impl Filter {
     /// Selects the functions that match any of the patterns, or all if there are none.
     pub fn new(patterns: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, PatternError> {
-        let compiled = patterns.into_iter().map(|pattern| Regex::new(pattern.as_ref()));
-        compiled.collect::<Result<_, _>>().map(Self).map_err(|error| PatternError(error.to_string()))
+        patterns.into_iter().map(|pattern| Pattern::new(pattern.as_ref())).collect::<Result<_, _>>().map(Self)
+    }
+
+    fn regexes(&self) -> impl Iterator<Item = &Regex> {
+        self.0.iter().filter_map(|pattern| pattern.regex.as_ref())
     }
 
     /// Selects some symbols. One too long for a pattern is matched by its start.
@@ -104,9 +124,12 @@ impl Filter {
 
     /// `type_arguments` are what debug info adds to the name of a Rust instance.
     pub(crate) fn matches_instance(&self, symbol: &str, type_arguments: &str) -> bool {
-        let matches = |name: &str| self.0.iter().any(|pattern| pattern.is_match(name));
-        let matches_spellings =
-            |name: &str| matches(name) || matches(&symbol::plain_name(name)) || matches(&symbol::short_name(name));
+        let matches = |name: &str| self.regexes().any(|pattern| pattern.is_match(name));
+        let is_pasted =
+            |name: &str| self.0.iter().filter_map(|pattern| pattern.name.as_ref()).any(|pasted| pasted.matches(name));
+        let matches_spellings = |name: &str| {
+            matches(name) || matches(&symbol::plain_name(name)) || matches(&symbol::short_name(name)) || is_pasted(name)
+        };
         if self.selects_all() || matches(symbol) {
             return true;
         }
@@ -117,8 +140,7 @@ impl Filter {
 
     /// Whether a pattern is that whole symbol.
     pub(crate) fn matches_symbol(&self, symbol: &str) -> bool {
-        self.0
-            .iter()
+        self.regexes()
             .any(|pattern| pattern.find(symbol).is_some_and(|found| found.len() == symbol.len() && !symbol.is_empty()))
     }
 
@@ -142,6 +164,6 @@ impl TryFrom<Vec<String>> for Filter {
 
 impl From<Filter> for Vec<String> {
     fn from(filter: Filter) -> Self {
-        filter.0.iter().map(|pattern| pattern.as_str().to_owned()).collect()
+        filter.0.into_iter().map(|pattern| pattern.text).collect()
     }
 }

@@ -21,6 +21,10 @@ pub(crate) struct Plan {
     pub stops_machine_hoisting: bool,
     /// Measure with the register allocator that `-regalloc=basic` chooses.
     pub uses_basic_allocator: bool,
+    /// Measure as rustc generates code, with a trap for what cannot be reached.
+    pub traps_unreachable: bool,
+    /// Find each loop's copies, even in a function that the compiler says has no spill.
+    pub places_copies: bool,
     /// Where the compiler has given its figures, do not look for the places of the spills.
     pub skips_places: bool,
     /// A file that keeps measurements for the next run.

@@ -65,3 +65,10 @@ pub(crate) fn cut_start(text: &str, width: usize) -> Cow<'_, str> {
 pub(crate) fn with_source_name(name: &str, source: Option<&String>) -> String {
     source.map_or(name.to_owned(), |source| format!("{name}({source})"))
 }
+
+/// `1 function`, `1,612 functions`
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
+}

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 
-use super::{Limits, Tolerance};
+use super::{Compared, Comparison, Limits, Tolerance};
 use crate::report::{DECLARATIONS, Figure};
 use crate::stack::Hints;
 use crate::target::Class;
@@ -19,7 +19,8 @@ const ASYNC_FRAME: &str = "max-async-frame";
 #[derive(Default)]
 pub(super) struct Section {
     pub limits: Limits,
-    pub tolerance: Tolerance,
+    pub comparison: Comparison,
+    pub totals: BTreeMap<Figure, u64>,
     pub rules: Vec<(Spanned<String>, Limits)>,
     pub hints: Hints,
     pattern: Option<Spanned<String>>,
@@ -35,7 +36,17 @@ struct Keys(&'static [&'static str]);
 
 impl<'de> Deserialize<'de> for File {
     fn deserialize<D: Deserializer<'de>>(table: D) -> Result<Self, D::Error> {
-        table.deserialize_map(Keys(&["findings", "tolerance", "tolerance-percent", "function", "stack"])).map(Self)
+        table
+            .deserialize_map(Keys(&[
+                "findings",
+                "tolerance",
+                "tolerance-percent",
+                "compare",
+                "max-total",
+                "function",
+                "stack",
+            ]))
+            .map(Self)
     }
 }
 
@@ -80,9 +91,19 @@ impl<'de> Visitor<'de> for Keys {
             match key.as_str() {
                 "pattern" => section.pattern = Some(table.next_value()?),
                 "findings" => section.limits.levels = table.next_value()?,
-                "tolerance" => section.tolerance.absolute = table.next_value()?,
-                "tolerance-percent" => section.tolerance.percent = table.next_value::<Percent>()?.0,
+                "tolerance" => section.comparison.tolerance.absolute = table.next_value()?,
+                "tolerance-percent" => section.comparison.tolerance.percent = table.next_value::<Percent>()?.0,
                 ASYNC_FRAME => section.limits.async_frame = Some(table.next_value::<u32>()?.into()),
+                "compare" => {
+                    let chosen: BTreeMap<Compared, Tolerance> = table.next_value()?;
+                    section.comparison.chosen =
+                        chosen.into_iter().map(|(compared, own)| (compared, Some(own))).collect();
+                }
+                "max-total" => {
+                    for (name, budget) in table.next_value::<BTreeMap<String, u64>>()? {
+                        section.totals.insert(Figure::with_total(&name).map_err(de::Error::custom)?, budget);
+                    }
+                }
                 "stack" => section.hints = table.next_value()?,
                 "function" => {
                     let rules: Vec<FunctionRule> = table.next_value()?;

@@ -1,6 +1,6 @@
 //! Holds the size of each future and coroutine against its budget and its baseline.
 
-use super::{Diagnostic, Gate, Policy, Rule};
+use super::{Compared, Diagnostic, Gate, Policy, Rule};
 use crate::report::{CoroutineSize, Report};
 use crate::symbol;
 
@@ -30,10 +30,14 @@ impl<'a> Gate<'a> {
             let budget = policy.limits_where(|filter| new.is_selected_by(filter), &mut on_match).async_frame;
             let (before, now) = (old.map(|old| old.bytes), new.bytes);
             let rise_over = |bytes: u64| now.wrapping_sub(bytes).cast_signed();
-            let has_risen = before.is_some_and(|before| policy.tolerance.is_exceeded(before, rise_over(before)));
+            let has_risen = before
+                .is_some_and(|before| policy.comparison.is_exceeded(Compared::AsyncFrame, before, rise_over(before)));
+            let is_worse = |before| policy.comparison.has_risen(Compared::AsyncFrame, before, rise_over(before));
             match (budget, before) {
                 // As with any figure, what was over budget already passes until it gets worse.
-                (Some(budget), _) if now > budget && (has_risen || before <= Some(budget)) => {
+                (Some(budget), _)
+                    if now > budget && before.is_none_or(|before| before <= budget || is_worse(before)) =>
+                {
                     let words = format!("is {now} bytes, over the budget of {budget}");
                     self.add_coroutine(Rule::OverBudget, new, &words, rise_over(budget));
                 }

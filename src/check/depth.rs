@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Policy, Problem, Rule, Site, Tolerance};
+use super::{Compared, Comparison, Policy, Problem, Rule, Site};
 use crate::lints::Level;
-use crate::report::{Depth, FunctionReport, Report, Unknown};
+use crate::report::{Depth, Figure, FunctionReport, Report, Unknown};
 use crate::symbol;
 
 const MOST_STEPS: usize = 12;
@@ -34,7 +34,7 @@ pub(super) fn problems<'a>(
             .into_iter()
             .find(|(figure, _)| figure.is_depth())
             .map(|(_, bytes)| bytes);
-        let found = judge(depth, old.and_then(|old| old.depth.as_deref()), budget, policy.tolerance);
+        let found = judge(depth, old.and_then(|old| old.depth.as_deref()), budget, &policy.comparison);
         failures.extend(found.map(|(id, excess, words)| Failure { position, depth, budget, id, excess, words }));
         if let Some((before, now)) = old.and_then(FunctionReport::measured).zip(function.measured())
             && now.stack_bytes > before.stack_bytes
@@ -50,14 +50,16 @@ fn judge(
     depth: &Depth,
     before: Option<&Depth>,
     budget: Option<u64>,
-    tolerance: Tolerance,
+    comparison: &Comparison,
 ) -> Option<(Rule, i64, String)> {
     let figure = |depth: &Depth| format!("{}{}", if depth.bounded { "" } else { "at least " }, depth.depth_bytes);
     let rise_over = |bytes: u64| depth.depth_bytes.wrapping_sub(bytes).cast_signed();
-    let has_risen =
-        before.is_some_and(|before| tolerance.is_exceeded(before.depth_bytes, rise_over(before.depth_bytes)));
+    let compared = Compared::OfEach(Figure::with_budget("max-depth", None)?);
+    let has_risen = before
+        .is_some_and(|before| comparison.is_exceeded(compared, before.depth_bytes, rise_over(before.depth_bytes)));
     // As with any figure, what was over budget already passes until it gets worse.
-    let is_new = |budget| has_risen || before.is_none_or(|before| before.depth_bytes <= budget);
+    let is_worse = |before: u64| comparison.has_risen(compared, before, rise_over(before));
+    let is_new = |budget| before.is_none_or(|before| before.depth_bytes <= budget || is_worse(before.depth_bytes));
     let now = figure(depth);
     Some(match (budget, before) {
         (Some(budget), _) if rise_over(budget) > 0 && (is_new(budget) || !depth.bounded) => {
@@ -69,7 +71,7 @@ fn judge(
         (_, Some(before)) if has_risen => {
             (Rule::Regression, rise_over(before.depth_bytes), format!("rose from {} to {now}", figure(before)))
         }
-        (_, Some(before)) if before.bounded && !depth.bounded => {
+        (_, Some(before)) if before.bounded && !depth.bounded && comparison.is_exceeded(compared, 0, i64::MAX) => {
             (Rule::Regression, 0, format!("was {}, and now has no bound", before.depth_bytes))
         }
         _ => return None,

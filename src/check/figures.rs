@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Limits, Problem, Rule, Site, Tolerance};
-use crate::diff::spills_of;
+use super::{Compared, Comparison, Limits, Problem, Rule, Site};
+use crate::diff::{Step, Steps, spills_of};
 use crate::lints::{Level, Lint};
 use crate::report::{Basis, Figure, FunctionReport, Measured, ModuleReport, spill_sentence};
 use crate::target::Target;
@@ -14,7 +14,7 @@ pub(super) fn problems<'a>(
     function: &'a FunctionReport,
     old: Option<&FunctionReport>,
     limits: &Limits,
-    tolerance: Tolerance,
+    comparison: &Comparison,
 ) -> Vec<Problem<'a>> {
     let (mut problems, mut worsened) = (Vec::new(), Vec::new());
     for figure in Figure::all().filter(|figure| figure.applies_to(function)) {
@@ -41,10 +41,12 @@ pub(super) fn problems<'a>(
             Basis::Exact => false,
         });
         let before = if is_corrected { Some(now) } else { old.and_then(|old| figure.whole(old)) };
-        let got_worse = before.filter(|&before| tolerance.is_exceeded(before, figure.worsening(before, now)));
+        let got_worse = before
+            .filter(|&before| comparison.is_exceeded(Compared::OfEach(figure), before, figure.worsening(before, now)));
         let breaks = |budget: u64, value: u64| figure.worsening(budget, value) > 0;
         // What was over budget already passes until it gets worse.
-        let is_new = |budget| got_worse.is_some() || before.is_none_or(|before| !breaks(budget, before));
+        let has_risen = |before| comparison.has_risen(Compared::OfEach(figure), before, figure.worsening(before, now));
+        let is_new = |budget| before.is_none_or(|before| !breaks(budget, before) || has_risen(before));
         if let Some(budget) = budget.filter(|&budget| breaks(budget, now) && is_new(budget)) {
             let history = before.map_or(String::new(), |before| format!("; it was {before} in the baseline"));
             let side = if figure.more_is_better() { "under the minimum" } else { "over the budget" };
@@ -54,15 +56,22 @@ pub(super) fn problems<'a>(
             }
             problems.push(Problem { excess: figure.worsening(budget, now), ..problem(Rule::OverBudget, message) });
         } else if let Some(before) = got_worse {
-            worsened.push((figure, [before, now]));
+            worsened.push(Step { figure, old: before, new: now });
         }
     }
-    let starts_to_spill = old.is_some_and(|old| {
+    // Where the user has chosen the figures, their tolerances say whether a first spill matters.
+    let starts_to_spill = old.filter(|_| comparison.chosen.is_empty()).is_some_and(|old| {
         let is_measured = old.measured().is_some() && function.measured().is_some();
         let is_corrected = if is_measured { is_same_code_in_other_generator } else { is_same_code_in_older_model };
         spills_of(old, function) == [false, true] && !is_corrected(old, function)
     });
-    problems.extend(regression(function, worsened, starts_to_spill));
+    let gain = old
+        .and_then(|old| Steps::between(old, function).most(-1))
+        .filter(|gain| gain.figure.basis() == Basis::Measured);
+    problems.extend(regression(function, worsened, starts_to_spill).map(|mut problem| {
+        problem.message.extend(gain.map(|gain| format!("; in return, {gain}")));
+        problem
+    }));
     problems
 }
 
@@ -82,13 +91,8 @@ fn is_same_code(old: &FunctionReport, new: &FunctionReport) -> bool {
 }
 
 /// Leads with what matters most, and points there.
-fn regression(
-    function: &FunctionReport,
-    mut worsened: Vec<(Figure, [u64; 2])>,
-    starts_to_spill: bool,
-) -> Option<Problem<'_>> {
-    let step = |&(figure, [before, now]): &(Figure, [u64; 2])| figure.worsening(before, now);
-    let excess = worsened.iter().map(step).max().unwrap_or(0);
+fn regression(function: &FunctionReport, mut worsened: Vec<Step>, starts_to_spill: bool) -> Option<Problem<'_>> {
+    let excess = worsened.iter().map(Step::worsening).max().unwrap_or(0);
     let (message, place) = if starts_to_spill {
         let lead = if function.measured().is_some_and(Measured::has_spills) {
             "now spills"
@@ -100,15 +104,13 @@ fn regression(
         (format!("{lead}{reason}"), cause.or(function.spills_at.as_ref()))
     } else {
         // What a measurement shows, then what is held across a call, where registers are fewest.
-        worsened.sort_by_key(|entry| {
-            (entry.0.basis() as u8, entry.0.basis() == Basis::Estimated && !entry.0.is_across_calls())
+        worsened.sort_by_key(|Step { figure, .. }| {
+            (figure.basis() as u8, figure.basis() == Basis::Estimated && !figure.is_across_calls())
         });
         let first = worsened.first()?;
-        let exact = worsened[1..].iter().find(|(figure, _)| figure.basis() == Basis::Exact);
-        let sentences = [first].into_iter().chain(exact).map(|(figure, [before, now])| {
-            format!("{figure} {} from {before} to {now}", if figure.more_is_better() { "fell" } else { "rose" })
-        });
-        (sentences.collect::<Vec<_>>().join(", and "), first.0.place(function))
+        let exact = worsened[1..].iter().find(|step| step.figure.basis() == Basis::Exact);
+        let sentences: Vec<_> = [first].into_iter().chain(exact).map(Step::to_string).collect();
+        (sentences.join(", and "), first.figure.place(function))
     };
     Some(Problem {
         id: Rule::Regression,

@@ -1,5 +1,6 @@
 //! The CI gate: turns a report, a policy and a baseline into diagnostics.
 
+mod comparison;
 mod config;
 mod coroutines;
 mod depth;
@@ -7,12 +8,14 @@ mod figures;
 mod hosted;
 mod policy;
 mod rule;
+mod totals;
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{Hash, Hasher};
 
+pub(crate) use comparison::{Compared, Comparison, Tolerance};
+pub(crate) use policy::Limits;
 pub use policy::Policy;
-pub(crate) use policy::{Limits, Tolerance};
 pub(crate) use rule::Rule;
 use serde::Serialize;
 
@@ -142,7 +145,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
     for (position, ((module, function), &old)) in report.functions().zip(&past).enumerate() {
         let limits = limits_for(function);
         for mut problem in
-            figures::problems(function, old, &limits, policy.tolerance).into_iter().chain(too_deep.remove(&position))
+            figures::problems(function, old, &limits, &policy.comparison).into_iter().chain(too_deep.remove(&position))
         {
             if let Some(difference) = other_cpus.get(&position).filter(|_| problem.id == Rule::Regression) {
                 problem.message += &format!("; the baseline was made for {difference}");
@@ -173,6 +176,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         );
     }
 
+    gate.check_totals(report, policy, baseline);
     let about_coroutines = gate.check_coroutines(report, policy, baseline, |index| is_rule_used[index] = true);
 
     let unused = policy.rules.iter().zip(is_rule_used).filter(|(_, used)| !used);

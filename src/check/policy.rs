@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::Comparison;
 use super::config::{File, Section};
 
 use crate::error::Error;
@@ -33,27 +34,6 @@ impl Limits {
     }
 }
 
-/// How far a figure may rise over the baseline. A rise must pass both to count.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tolerance {
-    pub absolute: u32,
-    pub percent: f64,
-}
-
-impl Tolerance {
-    pub fn is_exceeded(self, old: u64, worsening: i64) -> bool {
-        worsening > i64::from(self.absolute) && worsening as f64 * 100.0 > self.percent * old as f64
-    }
-
-    pub fn check_percent(percent: f64) -> Result<f64, String> {
-        if percent.is_finite() && percent >= 0.0 {
-            Ok(percent)
-        } else {
-            Err("a percentage must be zero or more".into())
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct FunctionRule {
     pub pattern: String,
@@ -69,7 +49,9 @@ pub struct Policy {
     pub(crate) limits: Limits,
     /// A later rule overrides an earlier one.
     pub(crate) rules: Vec<FunctionRule>,
-    pub(crate) tolerance: Tolerance,
+    pub(crate) comparison: Comparison,
+    /// Budgets on the sum over all functions.
+    pub(crate) totals: BTreeMap<Figure, u64>,
     pub(crate) hints: Hints,
     /// Depths are wanted even with no budget on them.
     pub(crate) compares_depth: bool,
@@ -115,9 +97,9 @@ impl Policy {
                 place: format!("{name}:{}", line_at(offset)),
             })
         };
-        let Section { limits, rules, tolerance, hints, .. } = general;
+        let Section { limits, rules, comparison, totals, hints, .. } = general;
         let rules = rules.into_iter().map(compile).collect::<Result<_, Error>>()?;
-        Ok(Self { limits, rules, tolerance, hints, ..Self::default() })
+        Ok(Self { limits, rules, comparison, totals, hints, ..Self::default() })
     }
 
     /// Gives each function its depth even with no budget on it, as `--depth` does, so that a baseline compares it.
@@ -135,8 +117,13 @@ impl Policy {
     }
 
     pub(crate) fn needs_depth(&self) -> bool {
-        self.compares_depth
-            || self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.is_depth())
+        self.compares_depth || self.figures().any(|figure| figure.is_depth())
+    }
+
+    /// Those that it names, in a budget or as one to compare.
+    fn figures(&self) -> impl Iterator<Item = Figure> {
+        let budgets = self.all_limits().flat_map(|limits| limits.budgets.keys()).chain(self.totals.keys());
+        budgets.copied().chain(self.comparison.figures())
     }
 
     /// `on_match` gets the index of each rule that applies.
@@ -161,7 +148,7 @@ impl Policy {
     }
 
     pub(crate) fn needs_measuring(&self) -> bool {
-        self.all_limits().flat_map(|limits| limits.budgets.keys()).any(|figure| figure.basis() == Basis::Measured)
+        self.figures().any(|figure| figure.basis() == Basis::Measured)
     }
 
     /// The general limits, and each rule's.

@@ -43,7 +43,7 @@ pub(super) struct Cli {
 pub(super) enum Command {
     #[command(about = about::<report::Format>("Rank functions by pressure"))]
     Report(report::ReportArgs),
-    #[command(about = about::<show::Format>("Print the IR with what is live beside each instruction"))]
+    #[command(about = about::<show::Format>("Print the IR, the source or the assembly, with what is live and what is spilled"))]
     Show(show::ShowArgs),
     #[command(about = about::<explain::Format>("Say what the worst function, or those named, spills and why"))]
     Explain(explain::ExplainArgs),

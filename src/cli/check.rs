@@ -11,11 +11,11 @@ use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, baseline, notes};
-use crate::check::{Limits, Policy, Tolerance};
+use crate::check::{Compared, Comparison, Limits, Policy, Tolerance};
 use crate::error::Error;
 use crate::lints::{Level, Lint};
 use crate::render::{diagnostics, github, gitlab, json, sarif};
-use crate::report::Report;
+use crate::report::{Figure, Report};
 
 formats!("check": Text, Json, Sarif, Github, Gitlab);
 
@@ -26,6 +26,9 @@ pub(super) struct CheckArgs {
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     budgets: Budgets,
+    /// Fail if the sum over all functions is larger, as in cost=5000; turns measuring on
+    #[arg(long, value_name = "FIGURE=N", value_delimiter = ',', value_parser = total)]
+    max_total: Vec<(Figure, u64)>,
     /// Fail where a future or a coroutine is larger
     #[arg(long, value_name = "BYTES")]
     max_async_frame: Option<u64>,
@@ -49,6 +52,9 @@ pub(super) struct CheckArgs {
     /// Write the current figures to the baseline, accepting them
     #[arg(long, requires = "baseline")]
     update_baseline: bool,
+    /// Compare only these figures with the baseline, each with its own tolerance, as in cost=20+25%,total-cost=5%
+    #[arg(long, value_name = "FIGURE[=TOLERANCE]", requires = "baseline", value_delimiter = ',', value_parser = compared)]
+    compare: Vec<(Compared, Option<Tolerance>)>,
     /// Ignore a rise over the baseline of up to N [default: 0]
     #[arg(long, value_name = "N", requires = "baseline")]
     tolerance: Option<u32>,
@@ -63,6 +69,16 @@ fn finding_ids() -> PossibleValuesParser {
 
 fn percent(text: &str) -> Result<f64, String> {
     Tolerance::check_percent(text.trim_end_matches('%').parse().map_err(|_| "expected a number")?)
+}
+
+fn compared(text: &str) -> Result<(Compared, Option<Tolerance>), String> {
+    let (name, tolerance) = text.split_once('=').map_or((text, None), |(name, tolerance)| (name, Some(tolerance)));
+    Ok((name.parse()?, tolerance.map(str::parse).transpose()?))
+}
+
+fn total(text: &str) -> Result<(Figure, u64), String> {
+    let (name, budget) = text.split_once('=').ok_or("expected FIGURE=N, as in cost=5000")?;
+    Ok((Figure::with_total(name)?, budget.parse().map_err(|_| format!("`{budget}` is not a whole number"))?))
 }
 
 impl Run for CheckArgs {
@@ -154,7 +170,12 @@ fn under_flags(mut policy: Policy, args: &CheckArgs) -> Policy {
         }
     }
     policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels, async_frame: args.max_async_frame });
-    policy.tolerance.absolute = args.tolerance.unwrap_or(policy.tolerance.absolute);
-    policy.tolerance.percent = args.tolerance_percent.unwrap_or(policy.tolerance.percent);
+    policy.totals.extend(args.max_total.iter().copied());
+    let Comparison { tolerance, chosen } = &mut policy.comparison;
+    tolerance.absolute = args.tolerance.unwrap_or(tolerance.absolute);
+    tolerance.percent = args.tolerance_percent.unwrap_or(tolerance.percent);
+    if !args.compare.is_empty() {
+        *chosen = args.compare.iter().copied().collect();
+    }
     policy
 }

@@ -14,6 +14,8 @@ pub(super) enum Format {
     Markdown,
     Html,
     Ll,
+    Source,
+    Asm,
     Dot,
     Sarif,
     Github,

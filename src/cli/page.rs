@@ -18,7 +18,7 @@ pub(super) fn run(session: &Session, inputs: &[PathBuf]) -> Result<Outcome, Stop
     } else if report.functions().any(|(_, function)| function.without_ir) {
         "The compiler is too new for this irlive to read its IR."
     } else {
-        "To keep the page small, it has the IR of the worst functions only; use -f NAME to see another."
+        "To keep the page small, it has the code of the worst functions only; use -f NAME to see another."
     };
     session.write(&report, &html::report::page(&report, &listings, left_out))
 }

@@ -9,6 +9,7 @@ use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes, page};
+use crate::engine::queries::report::Extras;
 use crate::engine::{Answered, Measuring};
 use crate::lints::Lint;
 use crate::render::{csv, json, report};
@@ -107,18 +108,18 @@ impl ReportArgs {
         wanted: Wanted,
         render: impl FnOnce(&Report) -> String,
     ) -> Result<Outcome, Stopped> {
-        let measuring =
-            if matches!(self.sort, Some(Sort::Cost | Sort::Stack)) { Measuring::Always } else { Measuring::IfCompiled };
+        let measures = matches!(self.sort, Some(Sort::Cost | Sort::Stack));
+        let measuring = if measures { Measuring::Always } else { Measuring::IfCompiled };
         let input = session.input(&self.inputs)?;
         let policy = self.depth.then(|| Config::default().read(session)).transpose()?;
-        let depth = policy.as_ref().map(|policy| &policy.hints);
+        let extras = Extras { measures, depth: policy.as_ref().map(|policy| &policy.hints), copies: self.loops };
         let Answered { report, why_empty, .. } = session.with_engine(|engine| match wanted {
             Wanted::Rows(limit) if !self.loops && !self.depth => {
                 engine.table(&input, measuring, |found| self.ranking(found, limit).rows)
             }
-            Wanted::Rows(_) => Ok(engine.full_report(&input, measuring, |_| false, depth)?.0),
+            Wanted::Rows(_) => Ok(engine.full_report(&input, extras, |_| false)?.0),
             Wanted::Everything => {
-                let (mut answered, batch) = engine.full_report(&input, measuring, Lint::is_on_by_default, depth)?;
+                let (mut answered, batch) = engine.full_report(&input, extras, Lint::is_on_by_default)?;
                 if self.coroutines && !answered.has_saved {
                     engine.add_coroutine_sizes(&mut answered.report, &input, &batch);
                 }

@@ -10,10 +10,13 @@ use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes, page};
 use crate::engine::queries::annotated_ir::AnnotatedIrQuery;
+use crate::engine::queries::code::CodeQuery;
 use crate::engine::queries::show::{ShowQuery, Shown};
-use crate::render::{annotated_ir, show, trace};
+use crate::printable::count;
+use crate::render::{annotated_ir, code, show, trace};
+use crate::view::Code;
 
-formats!("show": Text, Ll, Html);
+formats!("show": Text, Source, Asm, Ll, Html);
 
 #[derive(Args)]
 pub(super) struct ShowArgs {
@@ -22,6 +25,9 @@ pub(super) struct ShowArgs {
     /// First print the sets after each sweep of round-robin, or each step of worklist
     #[arg(long)]
     trace: bool,
+    /// For source and asm: give all of a long function, and with no -f every function
+    #[arg(long)]
+    all: bool,
 }
 
 impl Run for ShowArgs {
@@ -36,6 +42,7 @@ impl Run for ShowArgs {
         }
         match format {
             Format::Text => self.as_text(session),
+            Format::Source | Format::Asm => self.as_code(session, format == Format::Asm),
             Format::Ll => self.as_ir(session),
             Format::Html => page::run(session, &self.source.inputs),
         }
@@ -53,6 +60,31 @@ impl ShowArgs {
             steps.unwrap_or_default() + &show::function(&function, screen)
         };
         let texts: Vec<_> = shown.answer.into_par_iter().map(text).collect();
+        session.write_unless_empty(&shown.report, &texts.join("\n"))
+    }
+
+    fn as_code(&self, session: &Session, has_assembly: bool) -> Result<Outcome, Stopped> {
+        let only_worst = session.options().filter.selects_all() && !self.all;
+        let shown = session.ask(&CodeQuery { only_worst, has_assembly }, &self.source.inputs)?;
+        notes::announce(&shown, true)?;
+        let lacks = |code: &Code| if has_assembly { code.assembly.is_empty() } else { code.source.is_empty() };
+        if let Some(code) = shown.answer.first().filter(|_| shown.answer.iter().all(lacks)) {
+            let cause = match &code.location {
+                _ if has_assembly => "it was not measured, so it has no machine code".into(),
+                Some(location) => format!("its source, {}, is missing or has changed", location.file),
+                None => "it has no debug info; compile it with -g, or give irlive the source".into(),
+            };
+            return Err(Stopped(format!("{}: {cause}", code.short_name)));
+        }
+        let hidden = shown.report.distinct_functions().len().saturating_sub(shown.answer.len());
+        if hidden > 0 && only_worst {
+            notes::note(&format!(
+                "{} left out; -f NAME picks one, and --all shows every one",
+                count(hidden, "other function")
+            ));
+        }
+        let render = if has_assembly { code::assembly } else { code::source };
+        let texts: Vec<_> = shown.answer.iter().map(|one| render(one, self.all, session.screen())).collect();
         session.write_unless_empty(&shown.report, &texts.join("\n"))
     }
 

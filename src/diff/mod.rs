@@ -2,17 +2,21 @@
 
 mod coroutines;
 mod identity;
+mod steps;
+mod totals;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 pub use coroutines::CoroutineChange;
 pub(crate) use identity::{Entry, Matching, match_functions};
 use serde::Serialize;
+pub(crate) use steps::{Step, Steps};
+pub use totals::Total;
 
 use crate::error::Error;
 use crate::pressure::ClassPressure;
 use crate::report::{
-    Basis, CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
+    CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
 };
 use crate::target::Class;
 use crate::triple::Triple;
@@ -26,6 +30,8 @@ pub struct Diff<'a> {
     /// The futures and coroutines whose size has changed, largest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub coroutines: Vec<CoroutineChange<'a>>,
+    /// Empty unless both sides are measured.
+    pub totals: Vec<Total>,
     /// How many functions have the same figures on both sides.
     pub unchanged: usize,
     /// How many pairs were compared by the estimate alone, because only one side was measured.
@@ -60,6 +66,8 @@ pub enum Status {
 pub struct Change<'a> {
     /// How it changed.
     pub status: Status,
+    /// Some of the figures that decide got better and others worse. Text calls that a trade, whatever the status.
+    pub is_trade: bool,
     /// The symbol.
     pub name: &'a str,
     /// The demangled name.
@@ -110,6 +118,7 @@ impl<'a> Diff<'a> {
             format_version: FORMAT_VERSION,
             changes,
             coroutines: if are_loaded { CoroutineChange::all(old, new) } else { Vec::new() },
+            totals: Total::all(old, new),
             unchanged,
             not_compared,
             measured_on_one_side: pairs
@@ -146,6 +155,7 @@ impl<'a> Change<'a> {
         let latest = new.or(old)?.function;
         Some(Self {
             status,
+            is_trade: before.zip(after).is_some_and(|(old, new)| Steps::between(old, new).is_trade()),
             name: &latest.name,
             display_name: &latest.display_name,
             delta,
@@ -176,12 +186,9 @@ fn judge(old: Option<&FunctionReport>, new: Option<&FunctionReport>) -> Option<(
             .cast_signed();
         return Some(if new.is_some() { (Status::Appeared, size) } else { (Status::Went, size.wrapping_neg()) });
     };
-    let step = |figure: Figure| Some((figure.basis(), figure.worsening(figure.whole(old)?, figure.whole(new)?)));
-    let mut steps: Vec<_> = Figure::all().filter_map(step).filter(|&(_, step)| step != 0).collect();
-    if steps.iter().any(|&(basis, _)| basis == Basis::Measured) {
-        steps.retain(|&(basis, _)| basis == Basis::Measured);
-    }
-    let (rise, fall) = steps.iter().fold((0, 0), |(rise, fall), &(_, step)| (step.max(rise), step.min(fall)));
+    let steps = Steps::between(old, new);
+    let (rise, fall) =
+        steps.0.iter().map(Step::worsening).fold((0, 0), |(rise, fall), step| (step.max(rise), step.min(fall)));
     let are_bounded = [old, new].map(|side| side.depth.as_ref().map(|depth| depth.bounded));
     match spills_of(old, new) {
         [true, false] => Some((Status::Fell, fall)),

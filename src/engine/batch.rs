@@ -15,7 +15,7 @@ use crate::liveness::Mode;
 use crate::llvm;
 use crate::options::{Options, Scope};
 use crate::plan::Plan;
-use crate::report::{Report, Room, Settings};
+use crate::report::{Report, Settings};
 use crate::worker::Job;
 
 /// The units of one input, and how to load them.
@@ -42,7 +42,7 @@ impl Engine {
         let needs = query.needs();
         let picks_functions = match needs.listings {
             Listings::None => false,
-            Listings::Worst(room) => room == Room::FOR_ONE,
+            Listings::Worst(room) => room.is_for_few(),
             Listings::All => !self.options.filter.selects_all(),
         };
         if picks_functions && matches!(input, Input::Database { .. }) && self.plan(needs, true).options.measure {

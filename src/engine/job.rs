@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::input::cached::{self, Stamp};
 use crate::input::record::{Allocator, Record};
 use crate::input::{Unit, sources};
-use crate::llvm::{self, Consumer, Loaded, Opened};
+use crate::llvm::{self, Consumer, Loaded, Opened, Tracing};
 use crate::options::{OptLevel, Options};
 use crate::plan::{Detail, Plan, Split};
 use crate::report::{EarlyReports, Report, Settings};
@@ -41,7 +41,8 @@ impl<Q: Query> Job for Asking<Q> {
 
     /// The answer for a compiled unit is kept beside its IR, unless it has listings, which can be large.
     fn run(&self, unit: &Unit, plan: &Plan) -> Result<Self::Answer, Error> {
-        let question = rmp_serde::to_vec(&(Q::NAME, &self.0, plan.skips_places)).unwrap_or_default();
+        let question =
+            rmp_serde::to_vec(&(Q::NAME, &self.0, plan.skips_places, plan.places_copies)).unwrap_or_default();
         let file = unit.cache_file(&cached::digest(&[&question])).filter(|_| self.0.needs().listings == Listings::None);
         let Some(file) = file else { return self.answer(unit, plan) };
         let key = cached::key(&[circumstances(unit, plan).as_bytes()]);
@@ -96,7 +97,8 @@ impl<Q: Query> Asking<Q> {
             }
             // Before any time is spent on measuring.
             Target::checked(&opened.module, &plan.options)?;
-            let subject = &mut Subject { opened: &mut opened, unit, plan, listings: needs.listings, early: &early };
+            let (listings, tracing) = (needs.listings, if needs.code { Tracing::WithCode } else { Tracing::On });
+            let subject = &mut Subject { opened: &mut opened, unit, plan, listings, tracing, early: &early };
             let answer = self.0.answer(subject);
             plan.release(opened.close(plan));
             Ok((answer?, warning))
@@ -149,6 +151,7 @@ fn plan_for(unit: &Unit, asked: &Plan) -> Plan {
         options: Options { target: None, cpu: None, opt_level, ..asked.options.clone() },
         origins: build.origins.clone(),
         uses_basic_allocator: build.record.as_ref().is_some_and(|files| files.allocator == Allocator::Basic),
+        traps_unreachable: build.compiler == "rustc",
         cache: unit.cache_file("measured").map(Into::into),
         ..asked.clone()
     }

@@ -36,6 +36,8 @@ pub(crate) struct Needs {
     pub detail: Detail,
     /// Variables need their source names even where there is no listing.
     pub names: bool,
+    /// The functions with listings have their machine code too, if they are measured.
+    pub code: bool,
     /// A saved report, or a compiler's record, can stand in for IR. Its modules then have no part.
     pub takes_figures_alone: bool,
     /// Calls are followed, so a project's dependencies are among the units.
@@ -50,6 +52,7 @@ impl Needs {
         listings: Listings::None,
         detail: Detail::Figures,
         names: false,
+        code: false,
         takes_figures_alone: false,
         libraries: false,
     };

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use super::query::{Listings, Views};
 use crate::error::Error;
 use crate::input::Unit;
-use crate::ir::Function;
 use crate::llvm::{Opened, Tracing};
 use crate::plan::{Detail, Plan};
 use crate::report::{Analysis, EarlyReports, Report};
@@ -15,6 +14,8 @@ pub(crate) struct Subject<'a, 'module> {
     pub unit: &'a Unit,
     pub plan: &'a Plan,
     pub(super) listings: Listings,
+    /// For the functions with listings.
+    pub(super) tracing: Tracing,
     pub(super) early: &'a EarlyReports<'a>,
 }
 
@@ -32,7 +33,7 @@ impl Subject<'_, '_> {
         match self.listings {
             Listings::None => Ok((self.report()?, Vec::new())),
             Listings::All => {
-                self.opened.measure(|_| true, Tracing::On, plan);
+                self.opened.measure(|_| true, self.tracing, plan);
                 // The module's text has come with every function's.
                 if plan.detail < Detail::ModuleText {
                     self.opened.keep_with_listings(|_| true, plan);
@@ -46,13 +47,7 @@ impl Subject<'_, '_> {
                     at_hand.contains(symbol).then_some(function.instructions as usize)
                 });
                 let is_chosen = |symbol: &str| chosen.contains(&(0, symbol));
-                let has_spills = |function: &Function| {
-                    function
-                        .compiled
-                        .measurement()
-                        .is_some_and(|found| found.is_approximate || !found.accesses.is_empty())
-                };
-                self.opened.measure(|function| is_chosen(function.name()) && has_spills(function), Tracing::On, plan);
+                self.opened.measure(|function| is_chosen(function.name()), self.tracing, plan);
                 self.opened.keep_with_listings(is_chosen, plan);
                 let (_, views) = Report::with_views(&self.opened.module, plan, named)?;
                 Ok((report, views))

@@ -225,6 +225,8 @@ impl Remark<'_> {
         RecordedTraffic {
             spills: count(["NumSpills", "NumFoldedSpills"]),
             reloads: count(["NumReloads", "NumFoldedReloads"]),
+            copies: self.number("NumVRCopies").unwrap_or(0),
+            copy_cost: self.number("TotalCopiesCost").unwrap_or(0.0),
             cost: costs.iter().filter_map(|key| self.number::<f64>(key)).fold(0.0, |sum, cost| sum + cost),
         }
     }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, InstId, LoopId, Recorded, ValueId};
+use super::{BlockId, InstId, LoopId, MachineBlock, Recorded, ValueId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) enum Compiled {
@@ -27,18 +27,22 @@ impl Compiled {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Measurement {
     pub frame: Frame,
     pub gpu: Option<GpuUsage>,
     pub accesses: Vec<SlotAccess>,
+    /// One for each block that has some. `None` if only the compiler has seen the function.
+    pub copies: Option<Vec<Copies>>,
+    pub saves: Option<Saves>,
+    /// In layout order; empty unless it was asked for.
+    pub code: Vec<MachineBlock>,
     /// Whether the accesses have their instructions and values.
     pub is_traced: bool,
     /// What the user's compiler reported. It overrides the rest, which is from irlive's own code generator.
-    #[serde(default)]
     pub recorded: Option<Recorded>,
     /// The two disagree, so the accesses are not quite those of the code that ships.
-    #[serde(default)]
     pub is_approximate: bool,
 }
 
@@ -49,6 +53,26 @@ pub(crate) struct Frame {
     pub spill_bytes: u64,
     pub saved_bytes: u64,
     pub is_dynamic: bool,
+}
+
+/// The moves from one register to another in one block.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Copies {
+    pub count: u32,
+    pub frequency: f64,
+    pub enclosing_loop: Option<LoopId>,
+}
+
+/// The registers that a function saves for its caller.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Saves {
+    /// How many there are.
+    pub registers: u32,
+    /// The part of its calls that save them. It is below 1 if some path avoids that.
+    pub frequency: f64,
+    /// How many calls it makes itself in one call, by LLVM's block frequencies.
+    pub call_frequency: f64,
 }
 
 /// What an amdgcn kernel uses, with its callees. A figure is null where LLVM gives no number,
@@ -89,11 +113,19 @@ pub(crate) struct SlotAccess {
     /// What is stored or loaded; empty if nothing in the IR corresponds, or nothing was traced.
     pub values: Vec<ValueId>,
     pub made: Option<Made>,
+    /// Its part of a recorded run.
+    #[serde(default)]
+    pub share: Option<f64>,
 }
 
 impl SlotAccess {
     pub fn cost(&self) -> f64 {
         f64::from(self.count) * self.frequency
+    }
+
+    /// What it ranks by.
+    pub fn weight(&self) -> f64 {
+        self.share.unwrap_or(self.cost())
     }
 }
 

@@ -47,6 +47,9 @@ pub struct Function {
     pub(crate) locations: Vec<DebugLocation>,
     /// Where the source defines the function.
     pub(crate) location: Option<LocationId>,
+    /// Where the frontend says that a loop starts, by the block that jumps back.
+    #[serde(default)]
+    pub(crate) loop_starts: Vec<(BlockId, LocationId)>,
     /// Sorted by value.
     pub(crate) source_names: Vec<(ValueId, SourceName)>,
     /// What the source names' types refer to, shared by a module's functions.

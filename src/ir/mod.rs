@@ -10,6 +10,7 @@ mod ids;
 mod instruction;
 mod lists;
 mod loops;
+mod machine_code;
 mod names;
 mod recorded;
 mod source;
@@ -25,8 +26,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
-pub use compiled::GpuUsage;
-pub(crate) use compiled::{Compiled, Frame, Made, MadeKind, Measurement, SlotAccess};
+pub(crate) use compiled::{Compiled, Copies, Frame, Made, MadeKind, Measurement, SlotAccess};
+pub use compiled::{GpuUsage, Saves};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
 pub(crate) use function::{Attributes, Block, FramePointer, Frontend, GpuBounds, Linkage, Listed, Parameter};
@@ -35,6 +36,7 @@ pub(crate) use ids::{CallId, ConstantId, DebugTypeId, LocationId, LoopId, TypeId
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
+pub(crate) use machine_code::{MachineBlock, MachineInst, MachineRole};
 pub(crate) use names::{Names, text_of_bytes};
 pub(crate) use recorded::{Recorded, RecordedSlots, RecordedTraffic};
 #[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]

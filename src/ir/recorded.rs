@@ -20,6 +20,10 @@ pub(crate) struct RecordedTraffic {
     pub spills: u32,
     pub reloads: u32,
     pub cost: f64,
+    #[serde(default)]
+    pub copies: u32,
+    #[serde(default)]
+    pub copy_cost: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -47,8 +51,12 @@ impl Recorded {
         };
         let has_same_traffic = self.traffic.is_none_or(|of| (of.spills, of.reloads) == (count(true), count(false)));
         let agrees = has_same_traffic && own.is_some_and(|own| own.frame.bytes == self.stack_bytes);
-        if self.traffic.is_some() && !self.has_spills() {
+        let mut code = own.map(|own| own.code.clone()).unwrap_or_default();
+        if self.traffic.is_some() && !self.has_spills() && !has_same_traffic {
             accesses.retain(|access| !access.is_in_remarks);
+            code.iter_mut()
+                .flat_map(|block| &mut block.instructions)
+                .for_each(|instruction| instruction.accesses.clear());
         }
         let own_frame = own.map(|own| own.frame).unwrap_or_default();
         let frame = match self.slots {
@@ -73,6 +81,9 @@ impl Recorded {
             is_approximate: !agrees && (self.has_spills() || !accesses.is_empty()),
             recorded: Some(self),
             accesses,
+            copies: own.and_then(|own| own.copies.clone()),
+            saves: own.and_then(|own| own.saves),
+            code,
         }
     }
 }

@@ -18,6 +18,9 @@ pub(crate) struct DebugLocation {
     /// The source function that the line is in.
     pub function: Arc<str>,
     pub inlined_at: Option<LocationId>,
+    /// The file is the user's, and no library's.
+    #[serde(default)]
+    pub is_own: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,26 +79,74 @@ impl Function {
         self.insts[inst.index()].location.is_some_and(|id| self.locations[id.index()].line != 0)
     }
 
-    /// The innermost of [`source_lines`](Self::source_lines) that is in the function's own file:
-    /// the user's closure or helper, and not the library code inlined into it.
+    /// The innermost of [`source_lines`](Self::source_lines) that the user wrote, or that is in the function's own
+    /// file: a closure or a helper, and not the library code inlined into it.
     pub(crate) fn own_line(&self, inst: InstId) -> Option<&DebugLocation> {
         let own_file = &self.source_lines(inst).last()?.file;
-        self.source_lines(inst).find(|location| location.file == *own_file)
+        self.source_lines(inst).find(|location| location.is_own || location.file == *own_file)
     }
 
-    /// Like [`own_line`](Self::own_line), for a loop. Its header may start with code that was inlined into the loop,
-    /// and the line is then that of the call.
+    /// From the line in this function to the innermost inlined one.
+    pub(crate) fn frames_at(&self, location: LocationId) -> Vec<&DebugLocation> {
+        let get = |id: LocationId| &self.locations[id.index()];
+        let mut frames: Vec<_> =
+            std::iter::successors(Some(get(location)), |inner| inner.inlined_at.map(get)).collect();
+        frames.retain(|frame| frame.line != 0);
+        frames.reverse();
+        frames
+    }
+
+    pub(crate) fn frames_of(&self, inst: InstId) -> Vec<&DebugLocation> {
+        let mut frames = Vec::from_iter(self.source_lines(inst));
+        frames.reverse();
+        frames
+    }
+
+    /// Like [`own_line`](Self::own_line), for a loop.
     pub(crate) fn loop_line(&self, header: BlockId) -> Option<&DebugLocation> {
-        let outermost_first = |inst| Vec::from_iter(self.source_lines(inst)).into_iter().rev();
-        let mut frames = Vec::from_iter(outermost_first(self.first_after_phis(header)));
+        let frames = self.loop_frames(header);
         let own_file = &frames.first()?.file;
-        let mut latches = self.cfg.predecessors(header).iter().filter(|&&block| self.cfg.descends_from(block, header));
-        if let Some(latch) = latches.find(|&&latch| self.has_line(self.terminator(latch))) {
-            let pairs = frames.iter().zip(outermost_first(self.terminator(*latch)));
-            let shared = pairs.take_while(|(one, other)| (one.line, one.column) == (other.line, other.column)).count();
-            frames.truncate(shared + 1);
+        frames.into_iter().rfind(|location| location.is_own || location.file == *own_file)
+    }
+
+    /// The calls through which a loop was inlined, and then its `for`, `while` or `loop`.
+    pub(crate) fn loop_frames(&self, header: BlockId) -> Vec<&DebugLocation> {
+        /// A `loop` is at most so many lines above the first statement in it.
+        const NEAR: u32 = 6;
+        let is_latch = |block: &BlockId| self.cfg.descends_from(*block, header);
+        let (latches, entries): (Vec<BlockId>, Vec<_>) =
+            self.cfg.predecessors(header).iter().copied().partition(is_latch);
+        if let Some(&(_, start)) = self.loop_starts.iter().find(|(latch, _)| latches.contains(latch)) {
+            return self.frames_at(start);
         }
-        frames.into_iter().rfind(|location| location.file == *own_file)
+        let jump_of =
+            |&block: &BlockId| self.has_line(self.terminator(block)).then(|| self.frames_of(self.terminator(block)));
+        let mut frames = self.frames_of(self.first_after_phis(header));
+        let shared_with = |frames: &[&DebugLocation], other: &[&DebugLocation]| {
+            frames
+                .iter()
+                .zip(other)
+                .take_while(|(one, other)| (one.line, one.column) == (other.line, other.column))
+                .count()
+        };
+        // The header may start with code that was inlined into the loop, which the jumps back do not share.
+        let jumps: Vec<_> = latches.iter().filter_map(jump_of).collect();
+        let others = latches.iter().map(|&latch| self.first_after_phis(latch)).chain([self.terminator(header)]);
+        let others = others.filter(|&inst| self.has_line(inst)).map(|inst| self.frames_of(inst));
+        for inside in jumps.iter().cloned().chain(others) {
+            frames.truncate(shared_with(&frames, &inside) + 1);
+        }
+        let Some(first) = frames.pop() else { return frames };
+        let is_plain_jump = |block: &&BlockId| self.successors(**block).len() == 1;
+        let entries =
+            entries.iter().filter(is_plain_jump).filter_map(jump_of).filter(|jump| jump.len() == frames.len() + 1);
+        let entries = entries.filter(|jump| jump[frames.len()].line + NEAR >= first.line);
+        let candidates = jumps.iter().cloned().chain(entries).filter(|jump| shared_with(&frames, jump) == frames.len());
+        let starts =
+            candidates.filter_map(|jump| jump.get(frames.len()).copied()).filter(|start| start.file == first.file);
+        let start = starts.min_by_key(|start| start.line).filter(|start| start.line < first.line).unwrap_or(first);
+        frames.push(start);
+        frames
     }
 
     fn nearest_line(&self, inst: InstId) -> Option<LocationId> {

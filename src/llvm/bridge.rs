@@ -23,6 +23,8 @@ pub(super) struct Choices {
     pub hoists: bool,
     pub uses_basic_allocator: bool,
     pub surveys: bool,
+    pub prints: bool,
+    pub traps_unreachable: bool,
 }
 
 /// Called with the state, the index of a watched function, a pass, the function, and its serial numbers.

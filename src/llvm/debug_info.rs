@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::raw::{self, Definition};
 use crate::ir::{DebugLocation, LocationId, text_of_bytes};
+use crate::origin::Origins;
 use crate::{paths, symbol};
 
 /// Every handle given to it is verified metadata of one live module.
@@ -19,7 +20,10 @@ pub(super) struct Locations {
     context: LLVMContextRef,
     /// Whether to find the source function of each line, which only the views show.
     with_functions: bool,
-    files: FxHashMap<LLVMMetadataRef, Arc<str>>,
+    origins: Origins,
+    loop_kind: u32,
+    /// Each with whether it is the user's own.
+    files: FxHashMap<LLVMMetadataRef, (Arc<str>, bool)>,
     functions: FxHashMap<LLVMMetadataRef, Arc<str>>,
     /// Neighbouring instructions often share a location, and inlined ones a call site.
     last: (LLVMMetadataRef, LocationId),
@@ -30,8 +34,12 @@ pub(super) struct Locations {
 }
 
 impl Locations {
-    pub fn new(context: LLVMContextRef, with_functions: bool) -> Self {
+    pub fn new(context: LLVMContextRef, with_functions: bool, origins: Origins) -> Self {
+        let name = "llvm.loop";
         Self {
+            origins,
+            // SAFETY: the context is alive, and the name comes with its length.
+            loop_kind: unsafe { LLVMGetMDKindIDInContext(context, name.as_ptr().cast(), name.len() as u32) },
             context,
             with_functions,
             files: FxHashMap::default(),
@@ -56,6 +64,19 @@ impl Locations {
         Some(self.last.1)
     }
 
+    /// Where the loop starts whose jump back this is, if its frontend has said so.
+    pub fn of_loop(&mut self, terminator: LLVMValueRef) -> Option<LocationId> {
+        const START: usize = 1;
+        // SAFETY: the handle is a live instruction, whose attachment is a node, and the operand's kind is checked.
+        let start = unsafe {
+            let node = Some(LLVMGetMetadata(terminator, self.loop_kind)).filter(|node| !node.is_null())?;
+            let start = LLVMValueAsMetadata(operand(self.context, LLVMValueAsMetadata(node), START)?);
+            matches!(LLVMGetMetadataKind(start), LLVMMetadataKind::LLVMDILocationMetadataKind).then_some(start)?
+        };
+        let call_site = self.call_site(start);
+        Some(self.add(start, call_site))
+    }
+
     pub fn of_definition(&mut self, function: LLVMValueRef) -> Option<LocationId> {
         // SAFETY: the handle is a live function, whose subprogram is checked for null.
         unsafe {
@@ -76,7 +97,7 @@ impl Locations {
         let name = if is_legacy_rust { function_name(self.context, subprogram) } else { String::new() };
         let is_lacking = |_: &usize| !symbol::demangle(&definition.name).ends_with('>');
         let type_arguments = name.find('<').filter(is_lacking).map_or("", |start| &name[start..]);
-        (Some(self.file_of(subprogram)).filter(|file| !file.is_empty()), type_arguments.to_owned())
+        (Some(self.file_of(subprogram).0).filter(|file| !file.is_empty()), type_arguments.to_owned())
     }
 
     /// The table that this function's ids refer to.
@@ -113,7 +134,7 @@ impl Locations {
         }
     }
 
-    fn file_of(&mut self, scope: LLVMMetadataRef) -> Arc<str> {
+    fn file_of(&mut self, scope: LLVMMetadataRef) -> (Arc<str>, bool) {
         // SAFETY: the handle is a scope.
         let file = unsafe { LLVMDIScopeGetFile(scope) };
         let read = || {
@@ -123,18 +144,19 @@ impl Locations {
                 let known = self.checksums.entry(path.clone()).or_insert_with(|| checksum.clone());
                 *known = checksum.min(known.clone());
             }
-            path.into()
+            let is_own = self.origins.library_of(&path).is_none();
+            (path.into(), is_own)
         };
         self.files.entry(file).or_insert_with(read).clone()
     }
 
     fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
-        let file = self.file_of(scope);
+        let (file, is_own) = self.file_of(scope);
         let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
         let function = self.functions.entry(scope).or_insert_with(|| function_name(context, scope).into()).clone();
         // A line means nothing without its file.
         let line = if file.is_empty() { 0 } else { line };
-        self.of_function.push(DebugLocation { file, line, column, function, inlined_at });
+        self.of_function.push(DebugLocation { file, line, column, function, inlined_at, is_own });
         LocationId::new(self.of_function.len() - 1)
     }
 }

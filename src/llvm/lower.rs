@@ -132,7 +132,7 @@ impl Lowering {
             // SAFETY: the module is borrowed.
             types: Types::new(unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) }),
             attributes: AttributeReader::new(module, frontend, plan.detail >= Detail::Full),
-            locations: Locations::new(module.get_context().raw(), is_listed),
+            locations: Locations::new(module.get_context().raw(), is_listed, plan.origins.clone()),
             source_names: plan.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),
             numbering: Numbering::default(),
             constants: HandleMap::default(),
@@ -170,6 +170,12 @@ impl Lowering {
         self.number(definition.handle);
         self.lower_instructions();
         self.function.cfg = Cfg::new(self.successors());
+        if self.function.location.is_some() {
+            for (index, block) in self.function.blocks.iter().enumerate() {
+                let start = self.locations.of_loop(self.numbering.instructions[block.end as usize - 1]);
+                self.function.loop_starts.extend(start.map(|start| (BlockId::new(index), start)));
+            }
+        }
         self.function.types = self.types.finish_function();
         self.function.locations = self.locations.finish_function();
         if let Some(finder) = self.source_names.as_mut().filter(|_| !self.function.locations.is_empty()) {

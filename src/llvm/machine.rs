@@ -29,6 +29,7 @@ pub(super) struct MachineSpec {
     has_chosen_cpu: bool,
     pub hoists: bool,
     pub uses_basic_allocator: bool,
+    pub traps_unreachable: bool,
 }
 
 impl MachineSpec {
@@ -61,6 +62,7 @@ impl MachineSpec {
             forgets_attributes,
             hoists: !plan.stops_machine_hoisting,
             uses_basic_allocator: plan.uses_basic_allocator,
+            traps_unreachable: plan.traps_unreachable,
             has_chosen_cpu: plan.options.cpu.is_some(),
             triple,
         }

@@ -89,7 +89,8 @@ impl<'a> Opened<'a> {
         let is_incomplete = triple.architecture() == "bpf" || triple.is_gpu();
         let lacks_something = |function: &Function| match record.get(function.name()) {
             None => !record.has_inlined_the_rest(),
-            Some(found) if is_incomplete || found.traffic.is_none() => true,
+            Some(found) if is_incomplete || found.traffic.is_none() || tracing >= Tracing::On => true,
+            Some(found) if plan.places_copies && found.traffic.is_some_and(|traffic| traffic.copies > 0) => true,
             Some(found) => !plan.skips_places && (found.has_spills() || found.slots.is_none()),
         };
         self.compile(|function| wanted(function) && lacks_something(function), tracing, plan);

@@ -109,7 +109,7 @@ impl Hotspot {
         }
     }
 
-    fn surplus(&self) -> i64 {
+    pub fn surplus(&self) -> i64 {
         i64::from(self.needed) - i64::from(self.available.unwrap_or(0))
     }
 

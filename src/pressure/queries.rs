@@ -143,3 +143,60 @@ pub(crate) struct Held {
     /// For a call that preserves too few, or the busiest one: the class, how many are held, and how many it preserves.
     pub overfull_call: Option<(Class, u32, u32)>,
 }
+
+impl Pressure<'_> {
+    /// The bank that a value takes most registers of.
+    pub(crate) fn bank_of(&self, value: ValueId) -> Option<Bank> {
+        let cost = self.costs[self.holder(value).index()];
+        Bank::ALL.into_iter().filter(|&bank| cost[bank] > 0).max_by_key(|&bank| cost[bank])
+    }
+
+    /// Shows `visit` each point and each call of some blocks, with the total weight of those of `values` that it holds.
+    pub(crate) fn visit_places(
+        &self,
+        blocks: impl Iterator<Item = BlockId>,
+        bank: Bank,
+        values: &[(ValueId, f64)],
+        mut visit: impl FnMut(Hotspot, f64),
+    ) {
+        let mut cursor = Cursor::weighted(&self.liveness, &self.costs);
+        for block in blocks {
+            cursor.replay(block, |stop, cursor| {
+                let (held, step) = (cursor.total(), |row| &self.steps[StepId::of_row(row)]);
+                let (cause, needed, available) = match stop {
+                    Stop::At(point) => {
+                        let scratch = point.after.filter(|_| bank == Bank::Integer).map_or(0, |row| step(row).scratch);
+                        (Cause::Peak, held[bank] + scratch, self.limits.of(bank))
+                    }
+                    Stop::Across(row) => {
+                        match step(row).call.and_then(|call| self.limits.preserved_by(&self.machine, call)) {
+                            None => return,
+                            Some(kept) if bank == Bank::Float && held.wide > kept.wide && held[bank] <= kept[bank] => {
+                                (Cause::WideAcrossCall, held.wide, Some(kept.wide))
+                            }
+                            Some(kept) => (Cause::Call, held[bank], Some(kept[bank])),
+                        }
+                    }
+                };
+                let weight = values
+                    .iter()
+                    .filter(|(value, _)| cursor.holds(self.holder(*value)))
+                    .map(|(_, weight)| weight)
+                    .sum();
+                visit(
+                    Hotspot {
+                        bank,
+                        cause,
+                        needed,
+                        available,
+                        block,
+                        stop,
+                        depth: self.loops.depth(block),
+                        loser: None,
+                    },
+                    weight,
+                );
+            });
+        }
+    }
+}

@@ -5,12 +5,15 @@ use std::collections::BTreeSet;
 use super::markdown;
 use super::table::{Cell, Kind, Table, legend};
 use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count, reading};
-use crate::diff::{Change, CoroutineChange, Diff, Status, spills_of};
+use crate::diff::{Change, CoroutineChange, Diff, Status, Steps, Total, spills_of};
 use crate::paths;
 use crate::report::{Basis, Figure, FunctionReport, Names};
 
+const MOST_TRADES: usize = 5;
+
 pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String {
     let mut out = screen.wrap(BOLD, &totals(diff), 0);
+    out.extend(balance(diff, limit, str::to_owned).iter().map(|sentence| screen.wrap(PLAIN, sentence, 0)));
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.lines(screen, 0).concat())));
     out.extend(coroutines(diff, limit).map(|table| format!("\n{}", table.lines(screen, 0).concat())));
     let notes: String = notes(diff, limit).iter().map(|sentence| screen.wrap(DIM, sentence, 0)).collect();
@@ -19,6 +22,7 @@ pub(crate) fn text(diff: &Diff, limit: Option<usize>, screen: Screen) -> String 
 
 pub(crate) fn markdown(diff: &Diff, limit: Option<usize>) -> String {
     let mut out = format!("**Register pressure.** {}\n", totals(diff));
+    out.extend(balance(diff, limit, markdown::code).iter().map(|sentence| format!("\n{sentence}\n")));
     out.extend(table(diff, limit).map(|table| format!("\n{}", table.markdown())));
     out.extend(coroutines(diff, limit).map(|table| format!("\n{}", table.markdown())));
     out.extend(notes(diff, limit).iter().map(|sentence| format!("\n{sentence}\n")));
@@ -26,18 +30,39 @@ pub(crate) fn markdown(diff: &Diff, limit: Option<usize>) -> String {
 }
 
 fn totals(diff: &Diff) -> String {
-    let of = |status| diff.changes.iter().filter(|change| change.status == status).count();
+    let of = |status| diff.changes.iter().filter(|change| change.status == status && !change.is_trade).count();
+    let traded = diff.changes.iter().filter(|change| change.is_trade).count();
+    let trades = if traded > 0 { format!("{}, ", count(traded, "trade")) } else { String::new() };
     let unchanged = count(diff.unchanged, "function");
     let functions = match [Status::Rose, Status::Fell, Status::Appeared, Status::Went].map(of) {
-        [0, 0, 0, 0] => format!("No change in {unchanged}."),
+        [0, 0, 0, 0] if traded == 0 => format!("No change in {unchanged}."),
         [rose, fell, appeared, went] => {
-            format!("{rose} rose, {fell} fell, {appeared} appeared, {went} went; {unchanged} unchanged.")
+            format!("{rose} rose, {fell} fell, {trades}{appeared} appeared, {went} went; {unchanged} unchanged.")
         }
     };
     match diff.coroutines.len() {
         0 => functions,
         changed => format!("{functions} {} changed in size.", count(changed, "async frame")),
     }
+}
+
+/// The totals, and both sides of each trade.
+fn balance(diff: &Diff, limit: Option<usize>, quote: impl Fn(&str) -> String) -> Vec<String> {
+    let total = |Total { name, old, new, .. }: &Total| match old == new {
+        true => format!("{name} {new}"),
+        false => format!("{name} {old} → {new}"),
+    };
+    let totals: Vec<_> = diff.totals.iter().map(total).collect();
+    let totals = (!totals.is_empty() && !diff.changes.is_empty()).then(|| format!("In total: {}.", totals.join(", ")));
+    let trade = |change: &Change| {
+        let [old, new] = change.sides();
+        let steps = Steps::between(old?, new?);
+        Some(format!("In {}, {} and {}.", quote(&new?.short_name()), steps.most(-1)?, steps.most(1)?))
+    };
+    totals
+        .into_iter()
+        .chain(diff.changes.iter().take(limit.unwrap_or(usize::MAX)).filter_map(trade).take(MOST_TRADES))
+        .collect()
 }
 
 fn left_out(diff: &Diff, limit: Option<usize>) -> Option<String> {
@@ -74,14 +99,20 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     let changes = || diff.changes.iter().take(limit.unwrap_or(usize::MAX));
     changes().next()?;
     let mut table = Table::default();
-    table.column("change", Kind::Word, changes().map(|change| status(change.status)));
+    let word = |change: &Change| if change.is_trade { (TIGHT, "trade".into()) } else { status(change.status) };
+    table.column("change", Kind::Word, changes().map(word));
     table.column("spill", Kind::Word, changes().map(spill_step));
     for figure in figures(diff, limit) {
         let kind = if figure.is_essential() { Kind::Number } else { Kind::Extra };
         table.column(figure.title(), kind, changes().map(|change| figure_step(change, figure)));
     }
-    let file = |change: &Change| change.new.or(change.old).map_or("", |side| paths::file_name(side.path)).to_owned();
-    table.column("file", Kind::Path, changes().map(|change| (PLAIN, file(change))));
+    // All the code of a Rust crate has one input, so a function goes by its own file where that is known.
+    let file = |change: &Change| {
+        let side = change.new.or(change.old)?;
+        let own = side.function.location.as_ref().map(|location| location.file.as_str());
+        Some(paths::for_table(own.unwrap_or(side.path)).to_owned())
+    };
+    table.column("file", Kind::Path, changes().map(|change| (PLAIN, file(change).unwrap_or_default())));
     let functions = || changes().filter_map(|change| Some(change.new.or(change.old)?.function));
     let names = Names::of(functions());
     table.column("function", Kind::Name, functions().map(|function| (NAME, names.get(function))));

@@ -8,7 +8,9 @@ use super::{frame, measured};
 use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
-use crate::view::{Explained, Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label};
+use crate::view::{
+    Costliest, Explained, Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label, listed,
+};
 
 const LONGEST_DESCRIPTION: usize = 52;
 const MOST_SPILLED_ROWS: usize = 6;
@@ -44,37 +46,63 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
     out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
-        out = out + &spilled(&explanation.spilled, screen, in_full) + "\n";
+        out += &spilled(&explanation.spilled, screen, in_full);
     }
+    // A measurement with no spill leaves the estimate nothing to explain.
+    if spills != Some(false) || explanation.class.is_none() || in_full {
+        let gap = if spills.is_some() { "\n" } else { "" };
+        out = out + gap + &shortage(explanation, source_lines, screen) + &values(explanation, screen, in_full);
+    }
+    out + &screen.list("Other costs", &explanation.overheads)
+}
+
+fn shortage(explanation: &Explanation, source_lines: &[Option<String>], screen: Screen) -> String {
     let basis = if explanation.class.is_some() { "Estimated" } else { "Exact" };
-    out += &screen.wrap(BOLD, &format!("{basis}: {}.", explanation.summary), 0);
-    out = out + "\n" + &place(explanation, source_lines, screen);
-    let notes = explanation
-        .advice
-        .iter()
-        .cloned()
-        .chain(explanation.busiest_call.iter().map(call_note))
-        .chain(explanation.also.iter().map(|other| format!("Also, {other}.")));
-    let notes: String = notes.map(|note| screen.wrap(PLAIN, &format!("- {note}"), 2)).collect();
-    if !notes.is_empty() {
-        out = out + "\n" + &notes;
+    let summary = format!("{basis}: {}.", explanation.summary);
+    let quoted = quote(explanation, source_lines, screen);
+    if let Some(costliest) = &explanation.costliest {
+        let headline = screen.wrap(BOLD, &costliest_sentence(explanation, costliest), 0);
+        return headline
+            + &screen.wrap(PLAIN, &summary, 0)
+            + &quoted
+            + &screen.list("What would free a register", &explanation.advice);
     }
-    out + &values(explanation, screen, in_full)
+    let others = explanation.also.iter().map(|other| format!("Also, {other}."));
+    let notes = explanation.advice.iter().cloned().chain(explanation.busiest_call.iter().map(call_note)).chain(others);
+    let notes: String = notes.map(|note| screen.wrap(PLAIN, &format!("- {note}"), 2)).collect();
+    let gap = if notes.is_empty() { "" } else { "\n" };
+    screen.wrap(BOLD, &summary, 0) + "\n" + &screen.wrap(PLAIN, &peak_sentence(explanation), 0) + &quoted + gap + &notes
+}
+
+fn loop_start(explanation: &Explanation) -> Option<String> {
+    explanation.enclosing_loop.as_ref().map(|header| where_is(header.location.as_ref(), &header.block))
+}
+
+fn costliest_sentence(explanation: &Explanation, costliest: &Costliest) -> String {
+    let place = match loop_start(explanation).filter(|_| costliest.is_loop) {
+        Some(start) => format!("The loop at {start}"),
+        None => "The code outside loops".into(),
+    };
+    format!("{place} has {:.0}% of the cost, for {}.", 100.0 * costliest.part, listed(&costliest.labels))
+}
+
+fn peak_sentence(explanation: &Explanation) -> String {
+    let (place, end) = (&explanation.place, if explanation.frames.is_empty() { "." } else { ":" });
+    let enclosing =
+        loop_start(explanation).map(|start| format!("loop depth {}, in the loop at {start}", place.loop_depth));
+    format!(
+        "The peak is in block {}, {}{end}",
+        text::cut_end(&place.block, 30),
+        enclosing.unwrap_or("outside any loop".into())
+    )
 }
 
 fn call_note(call: &HeldCall) -> String {
-    let groups = fold(&call.labels, |label| label, |_| ());
-    let mut labels: Vec<_> = groups
-        .iter()
-        .take(MOST_ROWS_IN_A_GROUP)
-        .map(|group| folded_label(group.iter().map(|label| label.as_str())))
-        .collect();
-    labels.extend((groups.len() > labels.len()).then(|| "…".to_owned()));
     format!(
         "At {}, {}: {}.",
         where_is(call.place.location.as_ref(), &call.place.block),
         call.summary,
-        labels.join(", ")
+        listed(&call.labels)
     )
 }
 
@@ -113,10 +141,10 @@ fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
             .as_ref()
             .map_or("-".into(), |found| where_is(found.location.as_ref(), &found.header))
     };
-    let mut rows = fold(slots, |slot| &slot.label, |slot| (loop_of(slot), in_full.then_some(std::ptr::from_ref(slot))));
+    let mut rows = fold(slots, |slot| &slot.label, |slot| in_full.then_some(&slot.label));
     let traffic =
         |row: &Vec<&SpilledSlot>| row.iter().map(|slot| slot.traffic).fold(SpillTraffic::default(), SpillTraffic::plus);
-    rows.sort_by(|one, other| traffic(other).cost.total_cmp(&traffic(one).cost));
+    rows.sort_by(|one, other| traffic(other).weight().total_cmp(&traffic(one).weight()));
     let hidden = rows.split_off(if in_full { rows.len() } else { rows.len().min(MOST_SPILLED_ROWS) });
     if rows.is_empty() {
         return String::new();
@@ -131,6 +159,9 @@ fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
         Kind::Name,
         rows.iter().map(|row| (NAME, counted(row.iter().map(|slot| slot.label.as_str())))),
     );
+    if slots.iter().any(|slot| slot.traffic.share.is_some()) {
+        table.column("of run", Kind::Number, rows.iter().map(|row| (PLAIN, text::percent(traffic(row).weight()))));
+    }
     table.column("cost", Kind::Number, rows.iter().map(|row| (PLAIN, text::figure(traffic(row).cost))));
     table.column("spills", Kind::Extra, rows.iter().map(|row| (PLAIN, traffic(row).spills.to_string())));
     table.column("reloads", Kind::Extra, rows.iter().map(|row| (PLAIN, traffic(row).reloads.to_string())));
@@ -140,18 +171,8 @@ fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
     format!("\n{}{}", table.lines(screen, 2).concat(), left_out(hidden.iter().map(Vec::len).sum(), screen))
 }
 
-fn place(explanation: &Explanation, source_lines: &[Option<String>], screen: Screen) -> String {
-    let Explanation { place, frames, .. } = explanation;
-    let enclosing = explanation.enclosing_loop.as_ref().map_or("outside any loop".into(), |header| {
-        let start = header.location.as_ref().map_or(header.block.clone(), Location::short);
-        format!("loop depth {}, in the loop at {start}", place.loop_depth)
-    });
-    let block = text::cut_end(&place.block, 30);
-    let mut out = screen.wrap(
-        PLAIN,
-        &format!("The peak is in block {block}, {enclosing}{}", if frames.is_empty() { "." } else { ":" }),
-        0,
-    );
+fn quote(Explanation { place, frames, .. }: &Explanation, source_lines: &[Option<String>], screen: Screen) -> String {
+    let mut out = String::new();
     // Of a long chain of inlining: its ends, and the last line in the user's own file.
     let own = frames.iter().rposition(|frame| Some(&frame.location) == place.location.as_ref());
     let shown = frames
@@ -178,8 +199,13 @@ fn notes_on(value: &HeldValue) -> String {
 }
 
 fn values(explanation: &Explanation, screen: Screen, in_full: bool) -> String {
-    let key = |value: &HeldValue| {
-        (value.group, value.ty.clone(), notes_on(value), in_full.then_some(std::ptr::from_ref(value)))
+    // The copies of one variable are one row, whatever else differs.
+    let first_with = |value: &HeldValue| {
+        explanation.values.iter().find(|first| first.label == value.label && first.group == value.group)
+    };
+    let key = |value| {
+        let first = first_with(value).unwrap_or(value);
+        (value.group, first.ty.clone(), notes_on(first), in_full.then_some(std::ptr::from_ref(value)))
     };
     let mut rows = fold(&explanation.values, |value| &value.label, key);
     let registers = |row: &Vec<&HeldValue>| row.iter().map(|value| value.registers).sum::<u32>();

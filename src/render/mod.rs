@@ -2,6 +2,7 @@
 
 pub(crate) mod annotated_ir;
 pub(crate) mod blame;
+pub(crate) mod code;
 pub(crate) mod coroutines;
 pub(crate) mod csv;
 pub(crate) mod diagnostics;

@@ -244,6 +244,10 @@ fn loops(function: &FunctionReport) -> Table {
         table.column("reloads", Kind::Number, traffic().map(|traffic| measured_cell(traffic.reloads.into())));
         table.column("cost", Kind::Number, traffic().map(|traffic| measured_cell(traffic.cost)));
     }
+    if loops().any(|found| found.copies.is_some()) {
+        let copies = loops().map(|found| measured_cell(found.copies.unwrap_or_default().count.into()));
+        table.column("copies", Kind::Number, copies);
+    }
     for (class, figures) in &function.pressure {
         let figure = |figures: &BTreeMap<Class, u32>| figures.get(class).copied().unwrap_or(0);
         table.column(

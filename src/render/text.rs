@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
 use crate::printable::printable;
-pub(crate) use crate::printable::{cut_end, cut_start, with_source_name};
+pub(crate) use crate::printable::{count, cut_end, cut_start, with_source_name};
 use crate::report::Reading;
 
 pub(crate) const PLAIN: Style = Style::new();
@@ -68,13 +68,6 @@ impl Screen {
     }
 }
 
-/// `1 function`, `1,612 functions`
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
-}
-
 /// A whole number as it is, and a cost to three digits or so.
 pub(crate) fn figure(value: f64) -> String {
     match value {
@@ -82,6 +75,17 @@ pub(crate) fn figure(value: f64) -> String {
         _ if value >= 100.0 || value.fract() == 0.0 => format!("{value:.0}"),
         _ if value >= 0.05 => format!("{value:.1}"),
         _ => "<0.1".into(),
+    }
+}
+
+/// A part of a recorded run.
+pub(crate) fn percent(share: f64) -> String {
+    match 100.0 * share {
+        0.0 => "0%".into(),
+        percent @ 10.0.. => format!("{percent:.0}%"),
+        percent @ 1.0.. => format!("{percent:.1}%"),
+        percent @ 0.01.. => format!("{percent:.2}%"),
+        _ => "<0.01%".into(),
     }
 }
 

@@ -6,18 +6,18 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    BlockReport, FunctionReport, Location, LoopReport, Measured, ModuleReport, Place, Report, Settings, Spill,
-    SpillTraffic, Unmeasured, findings, fingerprint, measured,
+    BlockReport, FunctionReport, Location, Measured, ModuleReport, Place, Report, Settings, Spill, Unmeasured,
+    findings, fingerprint, loops, measured,
 };
 use crate::error::Error;
 use crate::input::positions;
-use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId, Linkage, Loops, Measurement, Module};
+use crate::ir::{BlockId, CalleeKind, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::Options;
 use crate::plan::{Detail, Plan};
 use crate::pressure::{Hotspot, Pressure};
 use crate::printable::with_source_name;
-use crate::target::{Registers, Target};
+use crate::target::Target;
 use crate::{paths, repository, symbol};
 
 /// What every view of a function starts from, solved once.
@@ -232,7 +232,7 @@ impl FunctionReport {
             report.call_at = pressure.busiest_call().map(|hotspot| place(pressure.point(&hotspot)));
             report.own_location =
                 own_location(function, pressure.focus().map_or(peak.point, |hotspot| pressure.point(&hotspot)));
-            report.loops = loops(pressure, block_peaks);
+            report.loops = loops::all(pressure, block_peaks);
             report.findings = findings::all(function, original, &report);
         }
         report
@@ -243,7 +243,7 @@ impl FunctionReport {
 fn costliest_place(Analysis { function, pressure, .. }: &Analysis, measurement: &Measurement) -> Option<Place> {
     let mut costs: BTreeMap<BlockId, f64> = BTreeMap::new();
     for access in &measurement.accesses {
-        *costs.entry(access.block).or_default() += access.cost();
+        *costs.entry(access.block).or_default() += access.weight();
     }
     let (block, _) = costs.into_iter().rev().max_by(|one, other| one.1.total_cmp(&other.1))?;
     let peak = pressure.focus().map(|hotspot| pressure.point(&hotspot)).filter(|point| point.block == block);
@@ -262,18 +262,6 @@ fn own_location(function: &Function, point: Point) -> Option<Location> {
     let distance = |inst: InstId| inst.index().abs_diff(point.instruction(function).index());
     let frames = function.all_instructions().filter_map(|inst| Some((distance(inst), own_frame(inst)?)));
     frames.min_by_key(|(distance, _)| *distance).map(|(_, frame)| Location::new(frame))
-}
-
-/// By loop, inner loops included.
-fn loop_traffic(loops: &Loops, measurement: &Measurement) -> Vec<SpillTraffic> {
-    let mut traffic = vec![SpillTraffic::default(); loops.all().len()];
-    for access in &measurement.accesses {
-        if let Some(id) = access.enclosing_loop {
-            traffic[id.index()] = traffic[id.index()].plus(SpillTraffic::of_one(access));
-        }
-    }
-    loops.add_inner_to_outer(&mut traffic, SpillTraffic::plus);
-    traffic
 }
 
 /// An instruction's number, line and column.
@@ -326,28 +314,6 @@ pub(crate) fn is_unoptimized(function: &Function) -> bool {
     function.attributes.optimize_none || Variables::any(function)
 }
 
-fn loops(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> {
-    let function = pressure.function();
-    let by_class = |registers: Registers| pressure.banks().map(|(bank, class)| (class, registers[bank])).collect();
-    let figures = pressure.loop_figures().into_iter().zip(pressure.loops.fold(block_peaks, Peak::higher));
-    // Of spills that only the compiler has seen, no loop's share is known.
-    let is_placed = |found: &&Measurement| !found.is_approximate || !found.accesses.is_empty();
-    let traffic = function.compiled.measurement().filter(is_placed).map(|found| loop_traffic(&pressure.loops, found));
-    let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).enumerate().collect();
-    loops.sort_by_key(|(_, (found, _))| found.header);
-    let reports = loops.into_iter().map(|(index, (found, ((peak, across_call), live)))| LoopReport {
-        measured: traffic.as_ref().map(|traffic| traffic[index].rounded()),
-        header: function.block_name(found.header),
-        depth: found.depth,
-        irreducible: found.irreducible,
-        max_live: live.count,
-        peak: by_class(peak),
-        across_call: by_class(across_call),
-        location: Location::of_loop(function, found.header),
-    });
-    reports.collect()
-}
-
 impl Spill {
     pub(crate) fn new(pressure: &Pressure, hotspot: &Hotspot) -> Self {
         Self {
@@ -385,25 +351,6 @@ impl Place {
                 .filter(|innermost| Some(innermost) != location.as_ref()),
             location,
         }
-    }
-}
-
-impl Location {
-    pub(crate) fn new(location: &DebugLocation) -> Self {
-        Self { file: location.file.to_string(), line: location.line, column: location.column }
-    }
-
-    pub(crate) fn of_definition(function: &Function) -> Option<Self> {
-        function.location.map(|id| Self::new(&function.locations[id.index()]))
-    }
-
-    pub(crate) fn of_loop(function: &Function, header: BlockId) -> Option<Self> {
-        function.loop_line(header).map(Self::new)
-    }
-
-    /// An instruction's line in its function's own file.
-    pub(crate) fn of(function: &Function, inst: InstId) -> Option<Self> {
-        function.own_line(inst).map(Self::new)
     }
 }
 

@@ -265,6 +265,12 @@ impl Figure {
         Self::all().find(|figure| figure.budget().is_some_and(|budget| budget.name == name) && figure.class == class)
     }
 
+    pub fn with_total(name: &str) -> Result<Self, String> {
+        let mut all = Self::all().filter(|figure| figure.has_total());
+        all.find(|figure| figure.name() == name)
+            .ok_or_else(|| format!("`{name}` has no total; spills, reloads, cost and stack do"))
+    }
+
     fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self.index]
     }
@@ -279,6 +285,22 @@ impl Figure {
 
     pub fn title(self) -> String {
         self.spell(self.declaration().title)
+    }
+
+    /// How `--compare` names it.
+    pub fn name(self) -> String {
+        self.title().to_lowercase()
+    }
+
+    /// Whether its sum over all functions means something.
+    pub fn has_total(self) -> bool {
+        self.basis() == Basis::Measured && !self.declaration().only_kernels && !self.is_depth()
+    }
+
+    /// Over the functions that have it; `None` if none does.
+    pub fn total<'a>(self, functions: impl Iterator<Item = &'a FunctionReport>) -> Option<u64> {
+        let values = functions.filter_map(|function| Some(self.of(function)?.value));
+        values.reduce(|one, other| one + other).map(|total| total.round() as u64)
     }
 
     pub fn basis(self) -> Basis {

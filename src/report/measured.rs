@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::error::Error;
-use crate::ir::{Compiled, Function, GpuUsage, Measurement, Module, RecordedTraffic, SlotAccess};
+use crate::ir::{Compiled, Copies, Function, GpuUsage, Measurement, Module, RecordedTraffic, Saves, SlotAccess};
 use crate::symbol;
 use crate::triple::Triple;
 
@@ -33,6 +33,12 @@ pub struct Measured {
     pub saved_bytes: u64,
     /// The frame grows past `stack_bytes` by an amount that is known only at run time.
     pub dynamic_frame: bool,
+    /// The moves from one register to another that the allocator has left.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copies: Option<CopyTraffic>,
+    /// What it saves on entry. Absent where irlive's own code generator has not run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saves: Option<Saves>,
     /// Present for an amdgcn kernel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gpu: Option<GpuUsage>,
@@ -66,10 +72,44 @@ pub struct SpillTraffic {
     pub reloads: u32,
     /// How many of both run in one call of the function.
     pub cost: f64,
+    /// Their part of a recorded run, from 0 to 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
+}
+
+/// The moves from one register to another in one part of a function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct CopyTraffic {
+    /// How many instructions they are.
+    pub count: u32,
+    /// How many of them run in one call of the function.
+    pub cost: f64,
 }
 
 // A cost is never NaN.
 impl Eq for SpillTraffic {}
+impl Eq for CopyTraffic {}
+
+impl CopyTraffic {
+    pub(crate) fn of<'a>(blocks: impl IntoIterator<Item = &'a Copies>) -> Self {
+        let of_block = |block: &Copies| Self { count: block.count, cost: f64::from(block.count) * block.frequency };
+        blocks.into_iter().map(of_block).fold(Self::default(), Self::plus).rounded()
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { count: self.count + other.count, cost: self.cost + other.cost }
+    }
+
+    pub(crate) fn rounded(self) -> Self {
+        Self { cost: rounded(self.cost), ..self }
+    }
+}
+
+/// To the seven digits that LLVM's remarks have, which also survive a trip through JSON.
+pub(super) fn rounded(number: f64) -> f64 {
+    format!("{number:.6e}").parse().unwrap_or(number)
+}
 
 /// Why `measured` is null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -91,24 +131,38 @@ impl SpillTraffic {
 
     pub(crate) fn of_one(access: &SlotAccess) -> Self {
         let (spills, reloads) = if access.is_spill { (access.count, 0) } else { (0, access.count) };
-        Self { spills, reloads, cost: access.cost() }
+        Self { spills, reloads, cost: access.cost(), share: access.share }
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {
-        Self { spills: self.spills + other.spills, reloads: self.reloads + other.reloads, cost: self.cost + other.cost }
+        Self {
+            spills: self.spills + other.spills,
+            reloads: self.reloads + other.reloads,
+            cost: self.cost + other.cost,
+            share: self.share.into_iter().chain(other.share).reduce(|one, other| one + other),
+        }
     }
 
-    /// To the seven digits that LLVM's remarks have, which also survive a trip through JSON.
     pub(crate) fn rounded(self) -> Self {
-        Self { cost: format!("{:.6e}", self.cost).parse().unwrap_or(self.cost), ..self }
+        Self { cost: rounded(self.cost), share: self.share.map(rounded), ..self }
+    }
+
+    /// What they rank by: their part of a recorded run, or else their cost.
+    pub(crate) fn weight(&self) -> f64 {
+        self.share.unwrap_or(self.cost)
     }
 }
 
 impl Measured {
-    pub(crate) fn new(Measurement { frame, gpu, accesses, recorded, is_approximate, .. }: &Measurement) -> Self {
+    pub(crate) fn new(measurement: &Measurement) -> Self {
+        let Measurement { frame, gpu, accesses, recorded, is_approximate, .. } = measurement;
         let recorded = recorded.and_then(|recorded| recorded.traffic);
-        let SpillTraffic { spills, reloads, cost } = match recorded {
-            Some(RecordedTraffic { spills, reloads, cost }) => SpillTraffic { spills, reloads, cost }.rounded(),
+        let their_copies =
+            recorded.map(|recorded| CopyTraffic { count: recorded.copies, cost: recorded.copy_cost }.rounded());
+        let SpillTraffic { spills, reloads, cost, .. } = match recorded {
+            Some(RecordedTraffic { spills, reloads, cost, .. }) => {
+                SpillTraffic { spills, reloads, cost, share: None }.rounded()
+            }
             None => SpillTraffic::of(accesses.iter().filter(|access| access.is_in_remarks)),
         };
         let uncounted = SpillTraffic::of(accesses.iter().filter(|access| !access.is_in_remarks));
@@ -122,6 +176,12 @@ impl Measured {
             spill_bytes: frame.spill_bytes,
             saved_bytes: frame.saved_bytes,
             dynamic_frame: frame.is_dynamic,
+            copies: their_copies.or(measurement.copies.as_ref().map(CopyTraffic::of)),
+            saves: measurement.saves.map(|saves| Saves {
+                frequency: rounded(saves.frequency),
+                call_frequency: rounded(saves.call_frequency),
+                ..saves
+            }),
             gpu: *gpu,
             from: Some(if recorded.is_some() { CodeGenerator::Compiler } else { CodeGenerator::Irlive }),
             approximate_names: *is_approximate,
@@ -130,7 +190,7 @@ impl Measured {
 
     /// With the [`uncounted`](Self::uncounted) ones.
     pub fn traffic(&self) -> SpillTraffic {
-        SpillTraffic { spills: self.spills, reloads: self.reloads, cost: self.cost }
+        SpillTraffic { spills: self.spills, reloads: self.reloads, cost: self.cost, share: None }
             .plus(self.uncounted.unwrap_or_default())
     }
 

@@ -11,6 +11,8 @@ mod figure;
 mod findings;
 mod fingerprint;
 mod later;
+mod location;
+mod loops;
 mod measured;
 mod ranking;
 mod recorded;
@@ -27,8 +29,10 @@ pub use depth::{Depth, Unknown, UnknownKind};
 pub(crate) use early::EarlyReports;
 pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
+pub use location::Location;
+pub use loops::LoopReport;
 pub(crate) use measured::codegen_errors;
-pub use measured::{CodeGenerator, Measured, SpillTraffic, Unmeasured};
+pub use measured::{CodeGenerator, CopyTraffic, Measured, SpillTraffic, Unmeasured};
 pub(crate) use ranking::{Ranking, Row, Sort};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -39,7 +43,6 @@ use crate::ir::Lto;
 use crate::lints::Lint;
 use crate::liveness::Mode;
 use crate::options::{OptLevel, Options};
-use crate::origin::Origins;
 use crate::pressure::{Cause, ClassPressure, SpillVerdict};
 use crate::target::{Class, TripleSource};
 
@@ -256,48 +259,12 @@ pub struct Place {
     pub instruction: Option<u32>,
     /// How many loops are around it.
     pub loop_depth: u32,
-    /// The innermost line that is in the function's own file.
+    /// The innermost line that is the user's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
-    /// The innermost line, for code that was inlined from another file.
+    /// The innermost line, for code that was inlined from a library.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inlined: Option<Location>,
-}
-
-/// A place in a source file, from debug info.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Location {
-    /// Relative to the working directory if it is inside it.
-    pub file: String,
-    /// Counted from 1.
-    pub line: u32,
-    /// Counted from 1; zero if unknown.
-    pub column: u32,
-}
-
-/// The pressure inside one loop, its inner loops included.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct LoopReport {
-    /// The header block's name.
-    pub header: String,
-    /// 1 for an outermost loop.
-    pub depth: u32,
-    /// It can be entered at more than one block.
-    pub irreducible: bool,
-    /// The most values held at one point in it.
-    pub max_live: u32,
-    /// The most registers of each class needed at one point in it.
-    pub peak: BTreeMap<Class, u32>,
-    /// The most registers of each class held across one call in it.
-    pub across_call: BTreeMap<Class, u32>,
-    /// Its spills and reloads, if the function was measured.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub measured: Option<SpillTraffic>,
-    /// The header's source line.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub location: Option<Location>,
 }
 
 /// One finding.
@@ -433,18 +400,6 @@ impl FindingReport {
     }
 }
 
-impl Location {
-    /// `file:line`, without the file's folders but with its library.
-    pub(crate) fn short(&self) -> String {
-        self.short_in(Origins::default().library_of(&self.file).as_deref())
-    }
-
-    pub(crate) fn short_in(&self, library: Option<&str>) -> String {
-        let library = library.map(|library| format!(" ({library})")).unwrap_or_default();
-        format!("{}:{}{library}", crate::paths::file_name(&self.file), self.line)
-    }
-}
-
 impl Settings {
     pub(crate) fn of(options: &Options) -> Self {
         Self {
@@ -481,11 +436,5 @@ impl Settings {
             reasons.push(format!("another level of code generation (--opt-level {own}, against --opt-level {other})"));
         }
         (!reasons.is_empty()).then(|| reasons.join(" and "))
-    }
-}
-
-impl std::fmt::Display for Location {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{}:{}", self.file, self.line)
     }
 }

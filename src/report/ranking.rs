@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::{CopyKey, FunctionReport, ModuleReport, Report, Settings};
 use crate::liveness::Mode;
+use crate::symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Sort {
@@ -73,10 +74,14 @@ pub(crate) struct Ranking<'a> {
 }
 
 impl Report {
-    /// In input order. Of an inline function's copies, the worst stands for all.
+    /// In input order. Of an inline function's copies, the worst stands for all, and an OpenCL kernel for its body.
     pub(crate) fn distinct_functions(&self) -> Vec<Row<'_>> {
         let (mut rows, mut places): (Vec<Row>, _) = (Vec::new(), HashMap::new());
-        for (module, function) in self.functions() {
+        let is_kernel_body = |(module, function): &Row| {
+            let kernel = function.name.strip_prefix(symbol::KERNEL_BODY);
+            kernel.is_some_and(|kernel| module.functions.iter().any(|other| other.name == kernel))
+        };
+        for (module, function) in self.functions().filter(|row| !is_kernel_body(row)) {
             match CopyKey::of(module, function).map(|key| *places.entry(key).or_insert(rows.len())) {
                 Some(place) if place < rows.len() => {
                     if Sort::Cost.key(function) < Sort::Cost.key(rows[place].1) {

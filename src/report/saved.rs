@@ -117,6 +117,9 @@ impl FunctionReport {
         (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
             Default::default();
         (self.call_at, self.own_location) = (None, None);
+        if let Some(Some(measured)) = &mut self.measured {
+            measured.saves = None;
+        }
         if let Some(depth) = &mut self.depth {
             **depth = Depth { depth_bytes: depth.depth_bytes, bounded: depth.bounded, ..Depth::default() };
         }

@@ -15,6 +15,11 @@ pub(crate) struct Room(pub usize);
 
 impl Room {
     pub const FOR_ONE: Self = Self(0);
+
+    /// Whether the file of the worst function is enough to fill it.
+    pub fn is_for_few(self) -> bool {
+        self.0 < 1000
+    }
 }
 
 impl Report {

@@ -2,6 +2,7 @@
 
 mod futures;
 mod numbered;
+mod pasted;
 mod short;
 
 use std::borrow::Cow;
@@ -9,6 +10,7 @@ use std::sync::LazyLock;
 
 pub(crate) use futures::{readable_scope, readable_type, without_block_numbers};
 pub(crate) use numbered::{without_numbers, without_signature};
+pub(crate) use pasted::PastedName;
 use regex::Regex;
 pub(crate) use short::{distinct_names, plain_name, scopes_of, short_name};
 
@@ -65,6 +67,9 @@ fn msvc(symbol: &str) -> Option<String> {
     let flags = Flags::llvm() | Flags::NO_MS_KEYWORDS | Flags::NO_ACCESS_SPECIFIERS | Flags::NO_FUNCTION_RETURNS;
     msvc_demangler::demangle(symbol, flags).ok()
 }
+
+/// clang puts the body of an OpenCL kernel into a function whose name starts so, and inlines that into the kernel.
+pub(crate) const KERNEL_BODY: &str = "__clang_ocl_kern_imp_";
 
 /// A leading 0x01 tells LLVM to add no platform prefix, and is no part of the name.
 pub(crate) fn without_escape(symbol: &str) -> &str {

@@ -48,7 +48,7 @@ pub(crate) fn scopes_of(name: &str) -> Vec<&str> {
 }
 
 /// The qualified name, its parameters with their qualifiers, and a suffix such as `.cold`.
-fn take_apart(display_name: &str) -> [String; 3] {
+pub(super) fn take_apart(display_name: &str) -> [String; 3] {
     let name = NOISE.iter().fold(display_name.to_owned(), |name, (noise, plain)| name.replace(noise, plain));
     let outer: Vec<_> = with_depths(&name).filter(|&(.., depth)| depth == 0).collect();
     let is_parameters = |&&(at, letter, _): &&(usize, char, usize)| letter == '(' && !name[..at].ends_with("operator");
@@ -82,6 +82,10 @@ fn elide(name: &str, deepest: usize) -> String {
     }
     // An anonymous namespace goes whole.
     kept.replace("::(…)::", "::").replace("(…)::", "::").replace("()::", "::").trim_start_matches("::").to_owned()
+}
+
+pub(super) fn without_anonymous(name: &str) -> String {
+    name.replace("(anonymous namespace)::", "").replace("(anonymous)::", "").replace("()::", "::")
 }
 
 fn fitted(name: &str) -> String {

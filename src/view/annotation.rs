@@ -126,6 +126,10 @@ impl<'f> Annotation<'f> {
         }
     }
 
+    pub fn used_classes(&self) -> impl Iterator<Item = &(Bank, Class, ClassPressure)> {
+        self.classes.iter().filter(|(.., figures)| figures.peak > 0)
+    }
+
     /// The place of the spill or, with none, the peak of the fullest class.
     pub fn pressure_peak(&self) -> Option<Point> {
         self.pressure.focus().map(|hotspot| self.pressure.point(&hotspot))

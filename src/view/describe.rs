@@ -7,8 +7,9 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use super::noise::without_noise;
+use super::purposes::Purposes;
 use super::spelling::{Object, Offset, Speller};
-use crate::ir::{Function, InstId, Op, Operand, Parameter, SourceName, ValueId};
+use crate::ir::{Function, InstId, Loops, Op, Operand, Parameter, SourceName, ValueId};
 use crate::pressure::Pressure;
 use crate::symbol;
 
@@ -35,6 +36,11 @@ const OPERATORS: [(&str, &str); 13] = [
     ("ugt sgt ogt", ">"),
     ("uge sge oge", ">="),
 ];
+
+/// Whether an IR name says more than a number does.
+fn is_named(ir_name: &str) -> bool {
+    !ir_name[1..].bytes().all(|byte| byte.is_ascii_digit())
+}
 
 /// A value in the source's terms.
 #[derive(Clone)]
@@ -63,7 +69,10 @@ impl Phrase {
 }
 
 pub(crate) struct Describer<'f> {
-    function: &'f Function,
+    pub(super) function: &'f Function,
+    pub(super) loops: &'f Loops,
+    /// By value: the instructions that take it.
+    pub(super) users: OnceCell<Vec<Vec<InstId>>>,
     speller: Speller<'f>,
     variables: HashMap<ValueId, &'f SourceName>,
     /// The same, by IR name.
@@ -71,7 +80,7 @@ pub(crate) struct Describer<'f> {
 }
 
 impl<'f> Describer<'f> {
-    pub fn new(pressure: &Pressure<'f>) -> Self {
+    pub fn new(pressure: &'f Pressure<'f>) -> Self {
         let function = pressure.function();
         let mut variables = HashMap::new();
         // A name given to a cast serves for what it was cast from, unless that has its own.
@@ -80,21 +89,54 @@ impl<'f> Describer<'f> {
                 variables.entry(if share { pressure.holder(*value) } else { *value }).or_insert(variable);
             }
         }
-        Self { function, speller: Speller::new(function), variables, renamed: OnceCell::new() }
+        Self {
+            function,
+            loops: &pressure.loops,
+            users: OnceCell::new(),
+            speller: Speller::new(function),
+            variables,
+            renamed: OnceCell::new(),
+        }
     }
 
     pub fn variable(&self, value: ValueId) -> Option<&str> {
         self.variables.get(&value).map(|variable| variable.name.as_str())
     }
 
-    /// `n`, `q.b0`, `k[2]` or `a * b`, and as a last resort the definition.
+    /// `n`, `q.b0`, `k[2]` or `a * b`. Failing that it is what the value is for or, with no debug info, its definition.
     pub fn label(&self, value: ValueId) -> String {
+        match self.expression(value) {
+            Some(expression) => expression,
+            None if self.has_lines() => Purposes::new(self).describe(value),
+            None if is_named(&self.function.value_name(value)) => self.function.value_name(value),
+            None => self.definition(value),
+        }
+    }
+
+    /// The value as the source could spell it.
+    pub(super) fn expression(&self, value: ValueId) -> Option<String> {
         let fits = |text: &String| text.chars().count() <= LONGEST_EXPRESSION;
-        let mut attempts = (1..=DEEPEST).rev().filter_map(|depth| Some(self.phrase(value, depth)?.object.text));
+        let mut attempts = (0..=DEEPEST).rev().filter_map(|depth| Some(self.phrase(value, depth)?.object.text));
+        let is_variable = self.variables.contains_key(&value);
         attempts
             .find(fits)
-            .or_else(|| Some(self.phrase(value, 1)?.object.text))
-            .unwrap_or_else(|| self.definition(value))
+            .or_else(|| Some(self.phrase(value, 1).filter(|_| is_variable || !self.has_lines())?.object.text))
+    }
+
+    /// The variable that it is, unless that is a library's.
+    pub(super) fn own_variable(&self, value: ValueId) -> Option<String> {
+        let variable = self.variables.get(&value).filter(|variable| variable.library_function.is_none())?;
+        Some(self.of_variable(variable).object.text)
+    }
+
+    /// Where a store puts its value, if the source has a name for that.
+    pub(super) fn stored_in(&self, store: InstId) -> Option<String> {
+        let size = self.function.type_of(self.function.value_of(store)).stored_bytes.unwrap_or(0);
+        Some(self.at(self.function.operands(store)[1].value()?, size, DEEPEST - 1)?.ok()?.text)
+    }
+
+    fn has_lines(&self) -> bool {
+        !self.function.locations.is_empty()
     }
 
     /// The label, if the source has a name for the value or for where it was loaded from.
@@ -103,7 +145,7 @@ impl<'f> Describer<'f> {
         let is_loaded =
             self.function.definition(value).is_some_and(|inst| matches!(self.function.op(inst), Op::Load { .. }));
         let is_named = self.variables.contains_key(&value) || (is_loaded && !self.variables.is_empty());
-        is_named.then(|| self.label(value)).filter(|label| !label.starts_with("load from"))
+        is_named.then(|| self.expression(value))?
     }
 
     /// The scalar that fills every lane of a vector.
@@ -163,8 +205,7 @@ impl<'f> Describer<'f> {
             self.function.definition(value).filter(|_| depth > 0).and_then(|inst| self.computed(inst, depth - 1));
         let Some(inlined) = variable else { return computed };
         // A helper's parameter says less than where its argument came from.
-        let is_clear =
-            |phrase: &Phrase| !phrase.object.text.contains(['%', '…']) && !phrase.object.text.starts_with("load from");
+        let is_clear = |phrase: &Phrase| !phrase.object.text.starts_with("*(");
         let is_telling =
             |phrase: &Phrase| is_clear(phrase) && (inlined.library_function.is_some() || phrase.object.ty.is_some());
         computed.filter(is_telling).or_else(|| {
@@ -178,18 +219,20 @@ impl<'f> Describer<'f> {
         })
     }
 
-    fn operand(&self, inst: InstId, position: usize, depth: usize) -> Phrase {
+    /// With debug info, `None` for one that has no name in the source.
+    fn operand(&self, inst: InstId, position: usize, depth: usize) -> Option<Phrase> {
         match self.function.operands(inst)[position] {
-            Operand::Value(value) => self.phrase(value, depth).unwrap_or_else(|| {
-                let is_cut_off = depth == 0 && self.function.definition(value).is_some() && !self.variables.is_empty();
-                Phrase::simple(if is_cut_off { "…".into() } else { self.function.value_name(value) })
-            }),
-            operand => Phrase::simple(
-                self.function
-                    .integer(operand)
-                    .map_or_else(|| self.constant(inst, position), |number| number.to_string()),
-            ),
+            Operand::Value(value) => self.phrase_or_ir(value, depth),
+            operand => {
+                let number = self.function.integer(operand).map(|number| number.to_string());
+                Some(Phrase::simple(number.unwrap_or_else(|| self.constant(inst, position))))
+            }
         }
+    }
+
+    fn phrase_or_ir(&self, value: ValueId, depth: usize) -> Option<Phrase> {
+        self.phrase(value, depth)
+            .or_else(|| (!self.has_lines()).then(|| Phrase::simple(self.function.value_name(value))))
     }
 
     /// A global or a float, from the instruction's text.
@@ -215,13 +258,16 @@ impl<'f> Describer<'f> {
     fn computed(&self, inst: InstId, depth: usize) -> Option<Phrase> {
         let (function, operands) = (self.function, self.function.operands(inst));
         let value = function.value_of(inst);
-        let operand = |position| self.operand(inst, position, depth).bracketed().text;
-        let binary = |operator: &str| Some(Phrase::compound(format!("{} {operator} {}", operand(0), operand(1))));
+        let operand = |position| Some(self.operand(inst, position, depth)?.bracketed().text);
+        let binary = |operator: &str| Some(Phrase::compound(format!("{} {operator} {}", operand(0)?, operand(1)?)));
         let is_boolean = function.type_of(value).integer_bits() == Some(1);
         match (function.op(inst), operands) {
-            (Op::Load { .. }, _) => Some(self.loaded(inst, depth)),
-            (Op::Gep { .. }, [Operand::Value(_), ..]) => Some(self.address_of(value, depth)),
-            (Op::Alloca { .. }, _) => Some(Phrase::simple(function.value_name(value))),
+            (Op::Load { .. }, _) => self.loaded(inst, depth),
+            (Op::Gep { .. }, [Operand::Value(_), ..]) => self.address_of(value, depth),
+            (Op::Gep { .. }, [_, _]) => {
+                Some(Phrase::compound(format!("&{}[{}]", operand(0)?, self.operand(inst, 1, depth)?.object.text)))
+            }
+            (Op::Alloca { .. }, _) => (!self.has_lines()).then(|| Phrase::simple(function.value_name(value))),
             (Op::Shuffle, _) => self.phrase(self.broadcast_of(value)?, depth + 1),
             (
                 Op::Truncate
@@ -237,18 +283,20 @@ impl<'f> Describer<'f> {
                 self.phrase(source, depth + usize::from(!is_cast_too))
             }
             (Op::Select, [_, Operand::Int(-1), _]) if is_boolean => {
-                Some(Phrase::compound(format!("{} || {}", operand(0), operand(2))))
+                Some(Phrase::compound(format!("{} || {}", operand(0)?, operand(2)?)))
             }
             (Op::Select, [_, _, Operand::Int(0)]) if is_boolean => binary("&&"),
-            (Op::Select, _) => Some(Phrase::compound(format!("{} ? {} : {}", operand(0), operand(1), operand(2)))),
+            (Op::Select, _) => Some(Phrase::compound(format!("{} ? {} : {}", operand(0)?, operand(1)?, operand(2)?))),
             (Op::Add, &[_, Operand::Int(number @ ..0)]) => {
-                Some(Phrase::compound(format!("{} - {}", operand(0), number.unsigned_abs())))
+                Some(Phrase::compound(format!("{} - {}", operand(0)?, number.unsigned_abs())))
             }
             (Op::And, _) => binary("&"),
             (Op::Or, _) => binary(if function.text(inst).contains(" or disjoint ") { "+" } else { "|" }),
             (Op::Xor, _) => binary("^"),
-            (Op::ExtractValue { field: Some(field), .. }, _) => Some(Phrase::simple(format!("{}.{field}", operand(0)))),
-            (Op::ExtractElement, _) => Some(Phrase::simple(format!("{}[{}]", operand(0), operand(1)))),
+            (Op::ExtractValue { field: Some(field), .. }, _) => {
+                Some(Phrase::simple(format!("{}.{field}", operand(0)?)))
+            }
+            (Op::ExtractElement, _) => Some(Phrase::simple(format!("{}[{}]", operand(0)?, operand(1)?))),
             (Op::Phi { .. }, _) => self.merged(inst),
             (Op::Call(_), _) => self.called(inst, depth),
             (_, [_, _]) => {
@@ -276,24 +324,26 @@ impl<'f> Describer<'f> {
 
     fn called(&self, inst: InstId, depth: usize) -> Option<Phrase> {
         let call = self.function.call(inst).filter(|call| !call.callee.name.is_empty())?;
-        let arguments = || (0..call.argument_count as usize).map(|position| self.operand(inst, position, depth));
-        Some(match call.callee.name.strip_prefix("llvm.").map(|name| name.split('.').next().unwrap_or(name)) {
-            Some("fmuladd")
-                if let [a, b, c] = &arguments().map(|phrase| phrase.bracketed().text).collect::<Vec<_>>()[..] =>
-            {
-                Phrase::compound(format!("{a} * {b} + {c}"))
-            }
-            Some(name) if call.argument_count <= 3 && name.len() > 3 => Phrase::simple(format!(
-                "{name}({})",
-                arguments().map(|phrase| phrase.object.text).collect::<Vec<_>>().join(", ")
-            )),
-            Some(_) => Phrase::simple(format!("{}(…)", &call.callee.name["llvm.".len()..])),
-            None => Phrase::simple(format!("{}(…)", symbol::short(&call.callee.name))),
+        let Some(intrinsic) = call.callee.name.strip_prefix("llvm.") else {
+            return Some(Phrase::simple(format!("{}()", symbol::short(&call.callee.name))));
+        };
+        let arguments = (0..call.argument_count as usize).map(|position| self.operand(inst, position, depth));
+        let arguments: Vec<_> = arguments.collect::<Option<_>>()?;
+        // What follows an intrinsic's name is its types, such as `i64`, `v4f32` or `p0`.
+        let is_name = |word: &&str| {
+            word.len() > 4 && !word.starts_with('v') || !word.contains(|letter: char| letter.is_ascii_digit())
+        };
+        let name = intrinsic.split('.').take_while(is_name).collect::<Vec<_>>().join("_");
+        let texts =
+            |spell: fn(Phrase) -> Object| arguments.iter().map(|phrase| spell(phrase.clone()).text).collect::<Vec<_>>();
+        Some(match &texts(Phrase::bracketed)[..] {
+            [a, b, c] if name == "fmuladd" => Phrase::compound(format!("{a} * {b} + {c}")),
+            _ => Phrase::simple(format!("{name}({})", texts(|phrase| phrase.object).join(", "))),
         })
     }
 
     /// The pointer that an address starts from, and how far from that it is.
-    fn base_and_offset(&self, address: ValueId, depth: usize) -> (ValueId, Offset) {
+    fn base_and_offset(&self, address: ValueId, depth: usize) -> Option<(ValueId, Offset)> {
         let function = self.function;
         let (mut base, mut offset) = (address, Offset::default());
         for _ in 0..LONGEST_CHAIN {
@@ -304,7 +354,7 @@ impl<'f> Describer<'f> {
                     (base, offset.bytes) = (from, offset.bytes + i64::from(bytes))
                 }
                 (Op::Gep { offset: bytes, stride, .. }, &[Operand::Value(from), _]) if offset.index.is_none() => {
-                    let index = self.operand(inst, 1, depth);
+                    let index = self.operand(inst, 1, depth)?;
                     let index = if stride == 1 || offset.bytes == 0 { index.object } else { index.bracketed() };
                     (base, offset) = (
                         from,
@@ -314,14 +364,13 @@ impl<'f> Describer<'f> {
                 _ => break,
             }
         }
-        (base, offset)
+        Some((base, offset))
     }
 
     /// What is at an address, if the types say; and else the address as `base[index]+bytes`.
-    fn at(&self, address: ValueId, size: u64, depth: usize) -> Result<Object, String> {
-        let (base, offset) = self.base_and_offset(address, depth);
-        let start = self.phrase(base, depth).map(Phrase::bracketed);
-        let start = start.unwrap_or_else(|| Object { text: self.function.value_name(base), ty: None });
+    fn at(&self, address: ValueId, size: u64, depth: usize) -> Option<Result<Object, String>> {
+        let (base, offset) = self.base_and_offset(address, depth)?;
+        let start = self.phrase_or_ir(base, depth)?.bracketed();
         let is_slot = match self.function.definition(base) {
             Some(inst) => matches!(self.function.op(inst), Op::Alloca { .. }),
             None => self.function.parameters[base.index()] == Parameter::InFrame,
@@ -331,31 +380,31 @@ impl<'f> Describer<'f> {
         } else {
             self.speller.pointee(&start, offset.clone(), size)
         };
-        found.ok_or_else(|| {
+        Some(found.ok_or_else(|| {
             let index = offset.index.map(|(index, _)| format!("[{index}]")).unwrap_or_default();
-            format!(
-                "{}{index}{}",
-                start.text,
-                if offset.bytes == 0 { String::new() } else { format!("{:+}", offset.bytes) }
-            )
+            let bytes = if offset.bytes == 0 { String::new() } else { format!("{:+}", offset.bytes) };
+            format!("{}{index}{bytes}", start.text)
+        }))
+    }
+
+    fn loaded(&self, load: InstId, depth: usize) -> Option<Phrase> {
+        let size = self.function.type_of(self.function.value_of(load)).stored_bytes.unwrap_or(0);
+        Some(match self.function.operands(load)[0] {
+            Operand::Value(address) => match self.at(address, size, depth)? {
+                Ok(object) => Phrase::of(object),
+                Err(address) if self.has_lines() => Phrase::compound(format!("*({address})")),
+                Err(address) => Phrase::compound(format!("load from {address}")),
+            },
+            _ => Phrase::simple(self.constant(load, 0)),
         })
     }
 
-    fn loaded(&self, load: InstId, depth: usize) -> Phrase {
-        let size = self.function.type_of(self.function.value_of(load)).stored_bytes.unwrap_or(0);
-        let found = match self.function.operands(load)[0] {
-            Operand::Value(address) => self.at(address, size, depth),
-            _ => Err(self.constant(load, 0)),
-        };
-        found.map_or_else(|address| Phrase::compound(format!("load from {address}")), Phrase::of)
-    }
-
-    fn address_of(&self, gep: ValueId, depth: usize) -> Phrase {
+    fn address_of(&self, gep: ValueId, depth: usize) -> Option<Phrase> {
         // What it will be read as is not known, so this takes the widest scalar that fits.
-        let found = [8, 4, 1].into_iter().map(|size| self.at(gep, size, depth)).reduce(Result::or);
-        match found.unwrap_or(Err(String::new())) {
+        let found = [8, 4, 1].into_iter().filter_map(|size| self.at(gep, size, depth)).reduce(Result::or)?;
+        Some(match found {
             Ok(object) => Phrase::compound(format!("&{}", object.text)),
             Err(address) => Phrase::compound(format!("address {address}")),
-        }
+        })
     }
 }

@@ -1,10 +1,14 @@
-//! Why the peak is what it is: the place, the shortage, and each value held there.
+//! Why a function spills: the place, the shortage, and each value held there.
+//!
+//! The place is where the measured spills cost most or, with none, the estimate's peak.
 
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::costliest::{self, Costliest, Region};
 use super::describe::Describer;
+use super::overheads;
 use super::spilled::{self, SpilledSlot};
 use crate::input::sources::Sources;
 use crate::ir::{InstId, LoopId, Op, ValueId};
@@ -33,6 +37,11 @@ pub struct Explanation {
     pub measured: Option<Measured>,
     /// One for each spill slot, costliest first; empty if the function was not measured.
     pub spilled: Vec<SpilledSlot>,
+    /// The part of the function that `place` is in, if it has measured spills.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) costliest: Option<Costliest>,
+    /// On its copies and its saves, for people.
+    pub(crate) overheads: Vec<String>,
     /// Present where the frame is large.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) frame: Option<stack::Frame>,
@@ -148,13 +157,17 @@ type Holding = (ValueId, u32, Vec<InstId>);
 impl Explanation {
     fn new(analysis: &Analysis) -> Self {
         let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
-        let hotspot = pressure.focus().filter(|_| liveness.mode() == Mode::Values);
+        let is_of_values = liveness.mode() == Mode::Values;
+        let region = Region::of(pressure).filter(|_| is_of_values);
+        let shortage = region.as_ref().and_then(|region| costliest::shortage(pressure, region));
+        let hotspot = shortage.or(pressure.focus()).filter(|_| is_of_values);
         let (point, holdings) = match &hotspot {
             Some(hotspot) => (pressure.point(hotspot), pressure.held_with_reads(hotspot)),
             None => (peak.point, variables_at(liveness, peak.point)),
         };
         let describer = Describer::new(pressure);
-        let enclosing_loop = pressure.loops.innermost(point.block);
+        let enclosing_loop = region.as_ref().and_then(|region| region.around).or(pressure.loops.innermost(point.block));
+        let spilled = spilled::slots(analysis, &describer).unwrap_or_default();
         let spill = hotspot.map(|hotspot| Spill::new(pressure, &hotspot));
         let callee = spill.as_ref().and_then(|spill| spill.callee.clone());
         let held: HashSet<_> = holdings.iter().map(|holding: &Holding| holding.0).collect();
@@ -185,12 +198,14 @@ impl Explanation {
             short_name: function.short_name(),
             max_live: peak.count,
             measured: function.compiled.measurement().map(Measured::new),
-            spilled: spilled::slots(analysis, &describer).unwrap_or_default(),
+            costliest: region.map(|region| Costliest::new(&region, &spilled)),
+            spilled,
+            overheads: overheads::remarks(analysis, &describer),
             frame: None,
             spill_likely: pressure.spill_likely(),
             verdict: pressure.verdict(),
-            cause: pressure.cause(),
-            summary: summary(pressure, spill.as_ref(), hotspot, peak.count),
+            cause: shortage.map(|shortage| shortage.cause).or(pressure.cause()),
+            summary: summary(shortage.is_some() || pressure.spill_likely(), spill.as_ref(), hotspot, peak.count),
             class: spill.map(|spill| spill.class),
             needed: hotspot.map_or(peak.count, |hotspot| hotspot.needed),
             available: hotspot.and_then(|hotspot| hotspot.available),
@@ -206,43 +221,21 @@ impl Explanation {
             also: hotspot.map_or(Vec::new(), |hotspot| other_shortages(pressure, &hotspot)),
             advice: Vec::new(),
         };
-        if let Some(hotspot) = hotspot.filter(|_| pressure.spill_likely()) {
+        if let Some(shortage) = shortage {
+            let call = pressure.call_of(&shortage).map(|call| function.call(call).map(|call| call.callee.kind));
+            explanation.advice = match call {
+                Some(kind) => explanation.advice_on_call(kind),
+                None => explanation.advice_on_peak(),
+            };
+        } else if let Some(hotspot) = hotspot.filter(|_| pressure.spill_likely() && explanation.measured.is_none()) {
             let loser = hotspot.loser.map(|value| describer.label(value));
-            explanation.advice = explanation.advice(hotspot.cause, loser);
+            explanation.advice = explanation.advice_by_estimate(hotspot.cause, loser);
         }
         explanation
     }
 
     pub(crate) fn registers_in(&self, group: Group) -> u32 {
         self.values.iter().filter(|value| value.group == group).map(|value| value.registers).sum()
-    }
-
-    fn advice(&self, cause: Cause, loser: Option<String>) -> Vec<String> {
-        let (used, passing) = (self.registers_in(Group::UsedInLoop), self.registers_in(Group::PassingThrough));
-        let available = self.available.unwrap_or_default();
-        let mut advice =
-            Vec::from_iter(loser.map(|name| {
-                format!("`{name}` is held for long and used little, so LLVM is likely to spill it first.")
-            }));
-        if self.enclosing_loop.is_some() && self.excess > 0 {
-            advice.push(match used.checked_sub(available) {
-                None | Some(0) => format!("The {used} that this loop uses fit, so the {passing} passing through can be spilled outside it, cheaply."),
-                Some(over) if self.callee.is_some() => format!("The loop itself uses {over} more than survive the call. \
-                     Those are reloaded each time the call runs."),
-                Some(over) => format!(
-                    "The loop itself uses {over} more than there are, so it spills inside. Split it, or unroll it less."),
-            });
-        }
-        match (cause, &self.callee) {
-            (Cause::Call | Cause::WideAcrossCall, Some(_)) => {
-                advice.push("Inline the call or move it out; or compute these values after it, not before.".into());
-            }
-            (Cause::Peak, _) if self.enclosing_loop.is_none() => {
-                advice.push("Finish with some of these values before computing the next ones.".into())
-            }
-            _ => {}
-        }
-        advice
     }
 }
 
@@ -288,9 +281,13 @@ fn variables_at(liveness: &Liveness, point: Point) -> Vec<Holding> {
     liveness.held_at(point).into_iter().map(holding).collect()
 }
 
-fn summary(pressure: &Pressure, spill: Option<&Spill>, hotspot: Option<Hotspot>, max_live: u32) -> String {
+fn summary(spills: bool, spill: Option<&Spill>, hotspot: Option<Hotspot>, max_live: u32) -> String {
     let Some((spill, hotspot)) = spill.zip(hotspot) else { return format!("at most {max_live} held at once") };
-    match (pressure.spill_likely(), hotspot.available, hotspot.excess()) {
+    match (spills, hotspot.available, hotspot.excess()) {
+        (true, Some(available), 0) if hotspot.cause == Cause::Peak && spill.needed < available => format!(
+            "{} of the {available} {} registers hold values there, and constants and fixed operands take more",
+            spill.needed, spill.class
+        ),
         (true, _, 0) => spill_sentence(spill),
         (true, _, excess) => format!("{}: {excess} too many", spill_sentence(spill)),
         (false, None, _) => {

@@ -44,3 +44,17 @@ pub(crate) fn folded_label<'a>(labels: impl IntoIterator<Item = &'a str>) -> Str
         _ => labels.concat(),
     }
 }
+
+/// `a, b and c`, or `a, b, c, d and 3 more`, with each family as one.
+pub(crate) fn listed(labels: &[String]) -> String {
+    const MOST: usize = 4;
+    let mut families = fold(labels, |label| label, |_| ());
+    let hidden: usize = families.split_off(MOST.min(families.len())).iter().map(Vec::len).sum();
+    let mut words: Vec<_> =
+        families.iter().map(|family| folded_label(family.iter().map(|label| label.as_str()))).collect();
+    words.extend((hidden > 0).then(|| format!("{hidden} more")));
+    match words.pop() {
+        Some(last) if !words.is_empty() => format!("{} and {last}", words.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}

@@ -18,6 +18,9 @@ pub struct SpilledSlot {
     /// Its stores and loads.
     #[serde(flatten)]
     pub traffic: SpillTraffic,
+    /// The code generator's number for it.
+    #[serde(skip)]
+    pub(crate) number: i32,
     /// Costliest first.
     pub(crate) sites: Vec<SpillSite>,
 }
@@ -65,45 +68,55 @@ pub(super) fn slots(analysis: &Analysis, describer: &Describer) -> Option<Vec<Sp
     }
     let mut slots: Vec<_> =
         by_slot.into_values().map(|accesses| SpilledSlot::new(analysis, describer, accesses)).collect();
-    slots.sort_by(|one, other| other.traffic.cost.total_cmp(&one.traffic.cost));
+    slots.sort_by(|one, other| other.traffic.weight().total_cmp(&one.traffic.weight()));
     Some(slots)
 }
 
 impl SpilledSlot {
     fn new(analysis: &Analysis, describer: &Describer, mut accesses: Vec<&SlotAccess>) -> Self {
-        accesses.sort_by(|one, other| other.cost().total_cmp(&one.cost()));
+        accesses.sort_by(|one, other| other.weight().total_cmp(&one.weight()));
         let mut values: Vec<ValueId> = accesses.iter().flat_map(|access| access.values.iter().copied()).collect();
-        // The first is of the costliest access, so it names the slot unless another has a variable.
-        let named =
-            values.iter().copied().find(|&value| describer.variable(value).is_some()).or(values.first().copied());
+        // The first is of the costliest access, so it names the slot unless another has a better name.
+        let best = |is_good: &dyn Fn(ValueId) -> bool| values.iter().copied().find(|&value| is_good(value));
+        let named = best(&|value| describer.own_variable(value).is_some())
+            .or_else(|| best(&|value| describer.expression(value).is_some()))
+            .or(values.first().copied());
         values.sort_unstable();
         values.dedup();
         let label = match (named, accesses.iter().find_map(|access| access.made)) {
             (Some(value), _) => describer.label(value),
-            (None, Some(made)) => describe_made(analysis, made),
+            (None, Some(made)) => describe_made(analysis, describer, made, accesses[0]),
             (None, None) => "(cannot be traced)".into(),
         };
         Self {
             values: values.into_iter().map(|value| analysis.function.value_name(value)).collect(),
             label,
+            number: accesses[0].slot,
             traffic: SpillTraffic::of(accesses.iter().copied()),
             sites: accesses.into_iter().map(|access| SpillSite::new(analysis, access)).collect(),
         }
     }
 }
 
-fn describe_made(Analysis { function, .. }: &Analysis, Made { kind, instruction }: Made) -> String {
-    let place = |inst| match Location::of(function, inst) {
-        Some(location) => location.short(),
-        None => function
-            .result(inst)
-            .map_or(function.block_name(function.block_of(inst)), |value| function.value_name(value)),
-    };
-    match (kind, instruction) {
+/// `access` is the costliest.
+fn describe_made(
+    Analysis { function, pressure, .. }: &Analysis,
+    describer: &Describer,
+    made: Made,
+    access: &SlotAccess,
+) -> String {
+    let loop_line = || function.loop_line(pressure.loops.get(access.enclosing_loop?).header);
+    match (made.kind, made.instruction.and_then(|inst| function.result(inst))) {
         (MadeKind::Constant, _) => "(a constant or a fixed address)".into(),
-        (MadeKind::Induction, _) => "(a counter or pointer that LLVM made for a loop)".into(),
-        (MadeKind::Temporary, Some(inst)) => format!("(a temporary that LLVM made for {})", place(inst)),
-        (MadeKind::Temporary, None) => "(a temporary that LLVM made)".into(),
+        (MadeKind::Induction, _) => match loop_line() {
+            Some(start) => format!("(a counter or pointer for the loop on line {})", start.line),
+            None => "(a counter or pointer for a loop)".into(),
+        },
+        (MadeKind::Temporary, Some(value)) => format!("(a temporary for {})", describer.label(value)),
+        (MadeKind::Temporary, None) => match Location::of(function, made.instruction.unwrap_or(access.inst)) {
+            Some(location) => format!("(a temporary for line {})", location.line),
+            None => "(a temporary)".into(),
+        },
     }
 }
 

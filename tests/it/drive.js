@@ -1,33 +1,47 @@
 // Uses the page as a person would, and leaves what it saw on the body for the test to read.
 (async () => {
   const all = (selector) => [...document.querySelectorAll(selector)];
-  const rows = () => all("#functions tbody a").map((link) => link.textContent);
+  const texts = (selector) => all(selector).map((found) => found.textContent);
   const press = (key) => document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
-  const facts = { linked: all("#name")[0].textContent, rows: rows() };
+  const follow = async (action) => {
+    const opened = new Promise((resolve) => addEventListener("hashchange", resolve));
+    action();
+    await opened;
+  };
+  const has = (selector, text) => texts(selector).some((own) => own.includes(text));
+  const rowWith = (pane, text) => all(`#${pane} .row`).find((row) => row.textContent.includes(text));
+  const facts = { linked: texts("#name span")[0], ranked: texts("#ranking .name") };
 
+  await follow(() => all("h1 a")[0].click());
   const byLive = all("#functions th button").at(-1);
   byLive.click();
   byLive.click();
-  facts.sortedAscending = rows();
+  facts.sortedAscending = texts("#functions tbody a");
 
   press("/");
   document.activeElement.value = "IMG";
   document.activeElement.dispatchEvent(new Event("input"));
-  facts.searched = rows();
-  const opened = new Promise((resolve) => addEventListener("hashchange", resolve));
-  press("Enter");
-  await opened;
-  facts.opened = all("#name")[0].textContent;
+  facts.searched = texts("#ranking .name");
+  await follow(() => press("Enter"));
+  facts.opened = texts("#name span")[0];
   facts.images = all("img").length;
-  facts.showsSourceLine = all("#listing")[0].textContent.includes("tick(i); // <" + "/script><!" + "--<" + "script>");
+  facts.showsSourceLine = has("#source", "tick(i); // <" + "/script><!" + "--<" + "script>");
   facts.plot = { curves: all("#plot .curve").length, limits: all("#plot .limit").length, loops: all("#plot .loop").length };
 
-  facts.liveRowsBefore = all(".row.live").length;
-  all("#listing")[0].focus();
+  rowWith("source", "tick(i)").click();
+  facts.lineLights = [has("#assembly .lit", "tick"), has("#ir .lit", "@tick"), has("#assembly .lit", "ret")];
+  rowWith("assembly", "ret").click();
+  facts.instructionLights = [has("#source .lit", "return kept"), has("#ir .lit", "ret "), has("#source .lit", "tick(i)")];
+  all("#costliest button")[0].click();
+  facts.variableLights = [has("#source .chosen", "kept"), has("#assembly .live", "reload kept"), has("#ir .live", "@tick")];
+  facts.coloured = all("#assembly .row").every((row) => (row.style.backgroundColor !== "") === /spill|reload/.test(row.textContent));
+
+  press("Escape");
+  all("#ir")[0].focus();
   press("Home");
+  press("ArrowDown");
   press("Enter");
-  press("Enter");
-  facts.chosenByKeys = all("#choice")[0].textContent.startsWith("%0 (kept) is live") && all(".row.live").length === all(".row:not(.label)").length;
+  facts.chosenByKeys = texts("#choice")[0].includes(" is live at ") && all("#ir .live").length > 0;
   press("Escape");
   facts.liveRowsAfterEscape = all(".row.live").length;
 

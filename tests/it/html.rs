@@ -26,24 +26,27 @@ fn drive(scratch: &Scratch, link: &str, flags: &str) -> Value {
 fn the_page_works_by_keyboard_and_keeps_users_text_as_text() {
     const NAME: &str = "</script><img src=x onerror=alert(1)>";
     let source = format!(
-        "void tick(long);\nlong odd(long) __asm__(\"{NAME}\");\nlong odd(long kept) {{\n  for (long i = 0; i < kept; i++) tick(i); // </script><!--<script>\n  return kept;\n}}\nint plain(int x) {{ return x; }}\n"
+        "void tick(long);\ndouble odd(double, long) __asm__(\"{NAME}\");\ndouble odd(double kept, long n) {{\n  for (long i = 0; i < n; i++)\n    tick(i); // </script><!--<script>\n  return kept;\n}}\nint plain(int x) {{ return x; }}\n"
     );
     let scratch = Scratch::with("a.c", source);
     scratch.ok("clang-N --target=x86_64-linux -O1 -g -S -emit-llvm a.c");
-    scratch.ok("irlive --format html a.ll -o page.html");
+    scratch.ok("irlive --measure --format html a.ll -o page.html");
     assert!(!scratch.read("page.html").contains("http://") && !scratch.read("page.html").contains("https://"));
 
     let light = drive(&scratch, "#plain", "");
     let expected = json!({
         "linked": "plain",
-        "rows": [NAME, "plain"],
+        "ranked": [NAME, "plain"],
         "sortedAscending": ["plain", NAME],
         "searched": [NAME],
         "opened": NAME,
         "images": 0,
         "showsSourceLine": true,
-        "plot": { "curves": 1, "limits": 1, "loops": 1 },
-        "liveRowsBefore": 0,
+        "plot": { "curves": 2, "limits": 2, "loops": 1 },
+        "lineLights": [true, true, false],
+        "instructionLights": [true, true, false],
+        "variableLights": [true, true, true],
+        "coloured": true,
         "chosenByKeys": true,
         "liveRowsAfterEscape": 0,
     });

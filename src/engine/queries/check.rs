@@ -1,8 +1,9 @@
 //! The CI gate.
 
+use super::report::Extras;
 use crate::check::{self, Policy, Verdict};
 use crate::diff;
-use crate::engine::{Answered, Engine, Input, Measuring};
+use crate::engine::{Answered, Engine, Input};
 use crate::error::Error;
 use crate::lints::Level;
 use crate::report::Report;
@@ -35,11 +36,13 @@ impl Checked {
 impl Engine {
     /// Holds an input against a policy, and measures if a budget needs that. An input with no function fails.
     pub fn check(&self, input: &Input, policy: &Policy) -> Result<Checked, Error> {
-        let measuring = if policy.needs_measuring() { Measuring::Always } else { Measuring::IfCompiled };
         let is_shown = |lint| policy.all_limits().any(|limits| limits.level(lint) != Level::Allow);
-        let depth = policy.needs_depth().then_some(&policy.hints);
-        let (Answered { mut report, why_empty, has_saved, .. }, batch) =
-            self.full_report(input, measuring, is_shown, depth)?;
+        let extras = Extras {
+            measures: policy.needs_measuring(),
+            depth: policy.needs_depth().then_some(&policy.hints),
+            copies: false,
+        };
+        let (Answered { mut report, why_empty, has_saved, .. }, batch) = self.full_report(input, extras, is_shown)?;
         self.add_largest_objects(&mut report, input, &batch, |function| {
             !function.without_ir && policy.has_too_large_frame(function)
         });

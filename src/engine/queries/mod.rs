@@ -3,6 +3,7 @@
 pub(crate) mod annotated_ir;
 pub(crate) mod blame;
 pub(crate) mod check;
+pub(crate) mod code;
 pub(crate) mod coroutines;
 pub(crate) mod diff;
 pub(crate) mod explain;
@@ -41,6 +42,7 @@ register! {
     annotated_ir::AnnotatedIrQuery,
     blame::BlameQuery,
     blame::OptimizedQuery,
+    code::CodeQuery,
     coroutines::CoroutinesQuery,
     explain::ExplainQuery,
     facts::FactsQuery,

@@ -23,7 +23,7 @@ impl Query for PageQuery {
     type Answer = HashMap<(usize, String), Listing>;
 
     fn needs(&self) -> Needs {
-        Needs { listings: Listings::Worst(self.room), takes_figures_alone: true, ..Needs::FIGURES }
+        Needs { listings: Listings::Worst(self.room), code: true, takes_figures_alone: true, ..Needs::FIGURES }
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {

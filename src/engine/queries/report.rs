@@ -45,24 +45,34 @@ impl Query for ReportQuery {
     fn merge(&self, _: &Report, _: Vec<(usize, ())>) {}
 }
 
+/// What a full report has beyond the usual.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras<'a> {
+    /// Even IR is measured.
+    pub measures: bool,
+    pub depth: Option<&'a Hints>,
+    /// In the loops of every function.
+    pub copies: bool,
+}
+
 impl Engine {
     /// What `irlive --format json` writes. A file that fails is among the report's `errors`, and the
     /// others are still analysed.
     pub fn report(&self, input: &Input) -> Result<Report, Error> {
-        Ok(self.full_report(input, Measuring::IfCompiled, Lint::is_on_by_default, None)?.0.report)
+        Ok(self.full_report(input, Extras::default(), Lint::is_on_by_default)?.0.report)
     }
 
-    /// With `depth`, each function has its depth too.
+    /// The findings that `is_shown` picks get their source names.
     pub(crate) fn full_report(
         &self,
         input: &Input,
-        measuring: Measuring,
+        Extras { measures, depth, copies }: Extras,
         is_shown: impl Fn(Lint) -> bool,
-        depth: Option<&Hints>,
     ) -> Result<(Answered<()>, Batch), Error> {
-        let query =
-            ReportQuery { measuring: if depth.is_some() { Measuring::Always } else { measuring }, ..ReportQuery::FULL };
-        let [batch] = self.prepare([input], query.needs())?;
+        let measuring = if measures || depth.is_some() { Measuring::Always } else { Measuring::IfCompiled };
+        let query = ReportQuery { measuring, ..ReportQuery::FULL };
+        let [mut batch] = self.prepare([input], query.needs())?;
+        batch.plan.places_copies = copies;
         let mut answered = self.run(&query, &batch);
         self.name_findings(&mut answered.report, input, is_shown);
         if let Some(hints) = depth.filter(|_| !answered.has_saved) {

@@ -30,8 +30,11 @@ impl<'a> Cache<'a> {
     /// Returns whether it had all that is asked for.
     pub fn fill(&self, function: &mut Function, tracing: Tracing) -> bool {
         let lacks_names = |compiled: &Compiled| {
-            tracing == Tracing::On
-                && compiled.measurement().is_some_and(|found| !found.is_traced && !found.accesses.is_empty())
+            compiled.measurement().is_some_and(|found| match tracing {
+                Tracing::Off => false,
+                Tracing::On => !found.is_traced && !found.accesses.is_empty(),
+                Tracing::WithCode => found.code.is_empty(),
+            })
         };
         let Some(compiled) = self.known.get(&function.position).filter(|compiled| !lacks_names(compiled)) else {
             return false;

@@ -1,5 +1,6 @@
 //! Runs LLVM's code generator, on several threads, and keeps a failure to its own function.
 
+mod assembly;
 mod cache;
 mod outcome;
 
@@ -38,10 +39,12 @@ pub(super) fn note_abandoned() {
 }
 
 /// Whether to find out what each spill slot holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Tracing {
     Off,
     On,
+    /// Get the machine code too.
+    WithCode,
 }
 
 /// What to find out, besides the figures.
@@ -58,6 +61,8 @@ enum Event {
     Function(Box<Outcome>),
     Globals(Globals),
     Surveyed(Box<FunctionSurvey>),
+    /// Of all the functions of one run.
+    Assembly(String),
     NoAllocator,
     GaveUp(Failure),
 }
@@ -98,7 +103,7 @@ pub(super) fn measure(
         return Ok(Survey::default());
     } else if !bridge::IS_BUILT {
         return Err("a build with the `no-link` feature cannot run the code generator".into());
-    } else if tracing == Tracing::On {
+    } else if tracing >= Tracing::On {
         // On x86 they would otherwise name instructions, and not registers.
         PLAIN_DEBUG_VALUES.call_once(|| raw::set_option(c"-experimental-debug-variable-locations=false"));
     }
@@ -192,9 +197,14 @@ impl Compiler<'_> {
         let parsed = self.image.parse(Some(&machine), Bodies::OnDemand)?;
         self.spec.retarget(&parsed.module, &machine);
         let module = parsed.module.as_mut_ptr();
-        let MachineSpec { hoists, uses_basic_allocator, .. } = *self.spec;
-        let choices =
-            bridge::Choices { trace: self.tracing == Tracing::On, hoists, uses_basic_allocator, surveys: self.surveys };
+        let choices = bridge::Choices {
+            trace: self.tracing >= Tracing::On,
+            hoists: self.spec.hoists,
+            uses_basic_allocator: self.spec.uses_basic_allocator,
+            surveys: self.surveys,
+            prints: self.tracing == Tracing::WithCode,
+            traps_unreachable: self.spec.traps_unreachable,
+        };
         // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
         let messages = bridge::collect(|sink| unsafe {
             bridge::irlive_compile(module, machine.as_mut_ptr(), positions.as_ptr(), positions.len(), choices, sink);
@@ -202,6 +212,13 @@ impl Compiler<'_> {
         for message in messages {
             match serde_json::from_slice(&message).expect("the bridge sends events") {
                 Event::Function(outcome) => _ = fates.insert(outcome.position, Fate::Compiled(outcome)),
+                Event::Assembly(text) => {
+                    for (position, texts) in assembly::by_function(&text) {
+                        if let Some(Fate::Compiled(outcome)) = fates.get_mut(&position) {
+                            outcome.texts = texts;
+                        }
+                    }
+                }
                 Event::Globals(globals) => survey.globals = globals,
                 Event::Surveyed(function) => survey.functions.push(*function),
                 Event::NoAllocator => fates.extend(positions.iter().map(|&position| (position, Fate::NoAllocator))),

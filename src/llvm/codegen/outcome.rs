@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use serde::Deserialize;
 
 use super::Tracing;
+use super::assembly::Text;
 use crate::ir::{
-    BlockId, Compiled, Frame, Function, GpuUsage, InstId, LoopId, Loops, Made, Measurement, SlotAccess, ValueId,
+    BlockId, Compiled, Copies, Frame, Function, GpuUsage, InstId, LoopId, Loops, MachineBlock, MachineInst, Made,
+    Measurement, Saves, SlotAccess, ValueId,
 };
 
 /// As `Record::finish` writes it.
@@ -19,6 +21,32 @@ pub(super) struct Outcome {
     accesses: Vec<Access>,
     /// The arguments of an amdgcn kernel's `kernel-resource-usage` remarks.
     resources: HashMap<String, String>,
+    copies: Vec<BlockCopies>,
+    saves: Option<Saves>,
+    code: Vec<PrintedBlock>,
+    /// For each instruction of `code`.
+    #[serde(skip)]
+    pub texts: Vec<Text>,
+}
+
+/// Both hold a machine block's own block or, if the IR has no such block, those nearest to it.
+#[derive(Deserialize)]
+struct Place {
+    before: Vec<BlockId>,
+    after: Vec<BlockId>,
+}
+
+#[derive(Deserialize)]
+struct BlockCopies {
+    count: u32,
+    frequency: f64,
+    place: Place,
+}
+
+#[derive(Deserialize)]
+struct PrintedBlock {
+    place: Place,
+    instructions: Vec<MachineInst>,
 }
 
 #[derive(Deserialize)]
@@ -28,9 +56,7 @@ struct Access {
     count: u32,
     is_in_remarks: bool,
     frequency: f64,
-    /// Both hold the access's own block or, if the IR has no such block, those nearest to it.
-    before: Vec<BlockId>,
-    after: Vec<BlockId>,
+    place: Place,
     instruction: Option<InstId>,
     #[serde(default)]
     values: Vec<ValueId>,
@@ -40,11 +66,24 @@ struct Access {
 impl Outcome {
     pub fn interpret(self, function: &Function, tracing: Tracing) -> Compiled {
         let gpu = self.gpu_usage();
-        let loops = if self.accesses.is_empty() { Loops::default() } else { Loops::find(&function.cfg) };
-        let accesses = self.accesses.into_iter().map(|access| access.place(function, &loops)).collect();
-        let is_traced = tracing == Tracing::On;
+        let needs_loops = !self.accesses.is_empty() || !self.copies.is_empty() || !self.code.is_empty();
+        let loops = if needs_loops { Loops::find(&function.cfg) } else { Loops::default() };
+        let place_copies = |BlockCopies { count, frequency, place }| Copies {
+            count,
+            frequency,
+            enclosing_loop: place.enclosing_loop(&loops),
+        };
         let measurement = self.frame.map(|frame| {
-            Box::new(Measurement { frame, gpu, accesses, is_traced, recorded: None, is_approximate: false })
+            Box::new(Measurement {
+                frame,
+                gpu,
+                accesses: self.accesses.into_iter().map(|access| access.place(function, &loops)).collect(),
+                copies: Some(self.copies.into_iter().map(place_copies).collect()),
+                saves: self.saves,
+                code: machine_code(self.code, self.texts, function, &loops),
+                is_traced: tracing >= Tracing::On,
+                ..Measurement::default()
+            })
         });
         match (self.error, measurement) {
             (Some(reason), measurement) => Compiled::Failed(reason.trim().to_owned(), measurement),
@@ -66,15 +105,47 @@ impl Outcome {
     }
 }
 
-impl Access {
-    fn place(mut self, function: &Function, loops: &Loops) -> SlotAccess {
+/// Empty unless each instruction has its text.
+fn machine_code(blocks: Vec<PrintedBlock>, texts: Vec<Text>, function: &Function, loops: &Loops) -> Vec<MachineBlock> {
+    if blocks.iter().map(|block| block.instructions.len()).sum::<usize>() != texts.len() {
+        return Vec::new();
+    }
+    let mut texts = texts.into_iter();
+    let mut code = Vec::new();
+    for PrintedBlock { place, mut instructions } in blocks.into_iter().filter(|block| !block.instructions.is_empty()) {
+        let mut label = None;
+        for (instruction, text) in instructions.iter_mut().zip(&mut texts) {
+            (label, instruction.lines) = (label.or(text.label), text.lines);
+            instruction.inst.take_if(|inst| inst.index() >= function.insts.len());
+        }
+        code.push(MachineBlock {
+            label,
+            block: place.before.first().copied(),
+            enclosing_loop: place.enclosing_loop(loops),
+            instructions,
+        });
+    }
+    code
+}
+
+impl Place {
+    /// The ends of the edge that it lies on, and its loop. A block between two others is in the loops that hold both.
+    fn deepest_edge(&self, loops: &Loops) -> Option<(BlockId, BlockId, Option<LoopId>)> {
         let depth = |found: Option<LoopId>| found.map_or(0, |id| loops.get(id).depth);
-        // A block between two others is in the loops that hold both.
         let edges = self.before.iter().flat_map(|&from| self.after.iter().map(move |&to| (from, to)));
         let around = |(from, to)| (from, to, loops.around(from).find(|&id| loops.contains(id, to)));
-        let deepest = edges.map(around).rev().max_by_key(|&(.., found)| depth(found));
-        let (block, inst, enclosing_loop) = match deepest {
-            Some((from, to, found)) if self.before == self.after => {
+        edges.map(around).rev().max_by_key(|&(.., found)| depth(found))
+    }
+
+    fn enclosing_loop(&self, loops: &Loops) -> Option<LoopId> {
+        self.deepest_edge(loops)?.2
+    }
+}
+
+impl Access {
+    fn place(mut self, function: &Function, loops: &Loops) -> SlotAccess {
+        let (block, inst, enclosing_loop) = match self.place.deepest_edge(loops) {
+            Some((from, to, found)) if self.place.before == self.place.after => {
                 let fallback = if self.is_spill { function.first_after_phis(from) } else { function.terminator(to) };
                 (from, self.instruction.unwrap_or(fallback), found)
             }
@@ -83,13 +154,25 @@ impl Access {
             }
             Some((from, _, found)) => (from, function.terminator(from), found),
             // Before the entry or after an exit, and so in no loop.
-            None => match self.before.first() {
+            None => match self.place.before.first() {
                 Some(&from) => (from, function.terminator(from), None),
                 None => (BlockId::default(), InstId::default(), None),
             },
         };
         self.values.retain(|&value| function.definition(value).is_none_or(|inst| function.result(inst).is_some()));
         let Self { slot, is_spill, count, is_in_remarks, frequency, values, made, .. } = self;
-        SlotAccess { slot, is_spill, count, is_in_remarks, frequency, enclosing_loop, block, inst, values, made }
+        SlotAccess {
+            slot,
+            is_spill,
+            count,
+            is_in_remarks,
+            frequency,
+            enclosing_loop,
+            block,
+            inst,
+            values,
+            made,
+            share: None,
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 #include "assembler.cpp"
 #include "bodies.cpp"
+#include "code.cpp"
 #include "compile.cpp"
 #include "coroutine.cpp"
 #include "faults.cpp"

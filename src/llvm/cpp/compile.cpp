@@ -75,6 +75,8 @@ public:
 
   // The measured function that passes are running on.
   std::optional<unsigned> current;
+  // Whole once `run` has returned.
+  SmallString<0> assembly;
 
 private:
   std::optional<unsigned> positionOf(const Function &function) const;
@@ -103,6 +105,7 @@ private:
   std::map<unsigned, Survey> surveys;
   DenseMap<const Function *, GlobalValue::LinkageTypes> stubs;
   raw_null_ostream nowhere;
+  raw_svector_ostream printed{assembly};
 };
 
 struct Handler : DiagnosticHandler {
@@ -154,7 +157,7 @@ bool Compilation::run(ArrayRef<uint32_t> positions) {
   // and then turn those calls into debug records, which must have one.
   StripDebugInfo(module);
   for (uint32_t position : positions)
-    records.try_emplace(position, *definitions[position], choices.trace);
+    records.try_emplace(position, *definitions[position], position, choices.trace);
   machine.getObjFileLowering()->getModuleMetadata(module);
   pipeline.run(module);
   return pipeline.allocatesRegisters;
@@ -203,6 +206,8 @@ void Compilation::addPasses(Pipeline &pipeline) {
   options.EnableTLSDESC = triple.hasDefaultTLSDESC();
   options.DataSections = triple.hasDefaultDataSections();
   options.NoTrappingFPMath = false;
+  if (choices.trapsUnreachable)
+    options.TrapUnreachable = options.NoTrapAfterNoreturn = true;
   if (std::optional<uint64_t> threshold = module.getLargeDataThreshold())
     machine.setLargeDataThreshold(*threshold);
   pipeline.add(new TargetLibraryInfoWrapperPass(triple));
@@ -215,7 +220,8 @@ void Compilation::addPasses(Pipeline &pipeline) {
 #else
   auto *info = new MachineModuleInfoWrapperPass(static_cast<LLVMTargetMachine *>(&machine));
 #endif
-  if (machine.addPassesToEmitFile(pipeline, nowhere, nullptr, CodeGenFileType::AssemblyFile, true, info))
+  raw_pwrite_stream &output = choices.prints ? static_cast<raw_pwrite_stream &>(printed) : nowhere;
+  if (machine.addPassesToEmitFile(pipeline, output, nullptr, CodeGenFileType::AssemblyFile, true, info))
     report_fatal_error("the target cannot generate code");
   pipeline.close(machine);
   machine.getObjFileLowering()->Initialize(info->getMMI().getContext(), machine);
@@ -316,6 +322,8 @@ extern "C" void irlive_compile(LLVMModuleRef module, LLVMTargetMachineRef machin
   std::optional<std::string> failure = recover([&] {
     if (!compilation->run({positions, count}))
       sink.sendJson("no_allocator");
+    else if (choices.prints)
+      sink.sendJson(json::Object{{"assembly", asUtf8(compilation->assembly)}});
   });
   if (failure)
     return sink.sendJson(

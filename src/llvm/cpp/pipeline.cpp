@@ -82,7 +82,7 @@ bool hasOnlyVirtualRegisters(const Triple &triple) {
 
 Pipeline::Pipeline(Observer &observer, Choices choices, bool runsToTheEnd, const Triple &triple)
     : needsEveryBody(triple.isAMDGCN()), observer(observer), trace(choices.trace), hoists(choices.hoists),
-      surveys(choices.surveys), runsToTheEnd(runsToTheEnd || triple.isAMDGCN()),
+      surveys(choices.surveys), prints(choices.prints), runsToTheEnd(runsToTheEnd || prints || triple.isAMDGCN()),
       allocatorsToGo(choices.usesBasicAllocator ? allocatorCount(triple) : 0) {
   if (!triple.isAMDGCN())
     addOnModule([&observer](Module &module) { observer.dropOtherBodies(module); });
@@ -99,7 +99,8 @@ void Pipeline::add(Pass *pass) {
     return add(createBasicRegisterAllocator());
   }
   bool frees = pass->getPassName() == "Free MachineFunction";
-  bool isLate = hasLaidOutFrame || pass->getPassName().contains("Assembly Printer");
+  bool isPrinter = pass->getPassName().contains("Assembly Printer");
+  bool isLate = hasLaidOutFrame || isPrinter;
   bool isNeedless = isLate && !runsToTheEnd && !frees;
   if (isNeedless || (!hoists && name == "early-machinelicm"))
     return delete pass;
@@ -114,6 +115,9 @@ void Pipeline::add(Pass *pass) {
   freesFunctions |= frees;
   if (frees)
     addSurvey(&Observer::beforeFreeing);
+  hasPrinter |= isPrinter;
+  if (isPrinter && prints)
+    addOnMachine(nullptr, [](Record &record, MachineFunction &function, Pass &) { record.beforePrinting(function); });
   addBefore(name);
   PassManager::add(pass);
   addAfter(name);
@@ -143,6 +147,7 @@ void Pipeline::checkHooks(const TargetMachine &machine) const {
   require(!optimizes || allocatorsToGo == 0, "greedy");
   require(hasLaidOutFrame, "frame layout");
   require(!surveys || freesFunctions, "final");
+  require(!prints || hasPrinter, "printing");
   requireIf(true, "stack-protector");
   requireIf(triple.isAMDGCN(), "amdgpu-lower-module-lds");
   requireIf(optimizes && (triple.isAArch64() || triple.isARM() || triple.isThumb()), "global-merge");

@@ -19,6 +19,10 @@ struct Choices {
   bool usesBasicAllocator;
   // Whether to report each function's slots and calls.
   bool surveys;
+  // Whether to print the assembly. It takes `trace`.
+  bool prints;
+  // As rustc has it.
+  bool trapsUnreachable;
 };
 
 // What the pipeline tells, and asks of, the compilation that it runs for.
@@ -65,10 +69,10 @@ private:
   Observer &observer;
   // Of every pass that the target asked for.
   llvm::StringSet<> names;
-  bool trace, hoists, surveys, runsToTheEnd;
+  bool trace, hoists, surveys, prints, runsToTheEnd;
   // Counts down to the allocator that the basic one replaces; zero if none is left to replace.
   unsigned allocatorsToGo;
-  bool isAmongFunctionPasses = false, hasLaidOutFrame = false, freesFunctions = false;
+  bool isAmongFunctionPasses = false, hasLaidOutFrame = false, freesFunctions = false, hasPrinter = false;
 };
 
 } // namespace irlive

@@ -1,5 +1,6 @@
 #include "record.h"
 
+#include "code.h"
 #include "llvm/CodeGen/MachineFrameInfo.h"
 #include "llvm/CodeGen/MachineRegisterInfo.h"
 #include "llvm/CodeGen/PseudoSourceValue.h"
@@ -76,7 +77,6 @@ SmallVector<Access, 1> accessesOf(const MachineInstr &instruction) {
 
 DenseMap<int, Register> ownersOfSlots(const MachineFunction &function, VirtRegMap &assignment) {
   DenseMap<int, Register> owners;
-  assignment.grow();
   for (unsigned index = 0; index < function.getRegInfo().getNumVirtRegs(); index++) {
     Register held = Register::index2VirtReg(index);
     if (assignment.getStackSlot(held) != VirtRegMap::NO_STACK_SLOT)
@@ -87,7 +87,7 @@ DenseMap<int, Register> ownersOfSlots(const MachineFunction &function, VirtRegMa
 
 } // namespace
 
-Record::Record(Function &function, bool trace) {
+Record::Record(Function &function, unsigned position, bool trace) : position(position) {
   blockHandles.reserve(function.size());
   for (BasicBlock &block : function) {
     if (trace)
@@ -148,8 +148,38 @@ std::optional<unsigned> Record::instructionNear(const MachineInstr &access, bool
   return std::nullopt;
 }
 
+json::Object Record::placeOf(const MachineBasicBlock &block) const {
+  return json::Object{{"before", nearestOriginals(block, false)}, {"after", nearestOriginals(block, true)}};
+}
+
+// By the rule of the allocator's own remarks: a copy counts unless both its ends got one register.
+void Record::countCopies(const MachineFunction &function, const VirtRegMap &assignment) {
+  const TargetSubtargetInfo &target = function.getSubtarget();
+  auto assigned = [&](const MachineOperand &operand) -> MCRegister {
+    if (!operand.getReg().isVirtual())
+      return operand.getReg().asMCReg();
+    MCRegister whole = assignment.getPhys(operand.getReg());
+    return whole && operand.getSubReg() ? target.getRegisterInfo()->getSubReg(whole, operand.getSubReg()) : whole;
+  };
+  auto isMove = [&](const MachineInstr &instruction) {
+    std::optional<DestSourcePair> ends = target.getInstrInfo()->isCopyInstr(instruction);
+    return ends && (ends->Source->getReg().isVirtual() || ends->Destination->getReg().isVirtual()) &&
+           assigned(*ends->Source) != assigned(*ends->Destination);
+  };
+  copies.clear();
+  for (const MachineBasicBlock &block : function)
+    if (size_t count = count_if(block, isMove))
+      copies.push_back(json::Object{{"count", count}, {"frequency", frequencyOf[&block]}, {"place", placeOf(block)}});
+}
+
 void Record::afterAllocation(MachineFunction &function, const MachineBlockFrequencyInfo &frequencies,
                              VirtRegMap *assignment, const LiveIntervals *intervals) {
+  for (const MachineBasicBlock &block : function)
+    frequencyOf[&block] = frequencies.getBlockFreqRelativeToEntryBlock(&block);
+  if (assignment) {
+    assignment->grow();
+    countCopies(function, *assignment);
+  }
   if (!function.getFrameInfo().hasStackObjects())
     return;
   DenseMap<int, Register> owners;
@@ -166,11 +196,13 @@ void Record::afterAllocation(MachineFunction &function, const MachineBlockFreque
                            {"is_spill", access.isSpill},
                            {"count", access.count},
                            {"is_in_remarks", access.isInRemarks},
-                           {"frequency", frequencies.getBlockFreqRelativeToEntryBlock(&block)},
-                           {"before", nearestOriginals(block, false)},
-                           {"after", nearestOriginals(block, true)}};
-        if (tracer)
+                           {"frequency", frequencyOf[&block]},
+                           {"place", placeOf(block)}};
+        if (tracer) {
           entry["instruction"] = instructionNear(instruction, !access.isSpill);
+          for (const MachineMemOperand *operand : instruction.memoperands())
+            accessOfOperand[operand] = accesses.size();
+        }
         if (owners.count(access.slot) && !intervals->isNotInMIMap(instruction)) {
           // A spill stores what is live after it, and a reload loads what is live before it.
           SlotIndex index = intervals->getInstructionIndex(instruction);
@@ -187,8 +219,46 @@ void Record::afterAllocation(MachineFunction &function, const MachineBlockFreque
   countedSlots.insert(slots.begin(), slots.end());
 }
 
+void Record::describeSaves(const MachineFunction &function) {
+  size_t registers = function.getFrameInfo().getCalleeSavedInfo().size();
+  double saving = 0, calling = 0;
+  for (const MachineBasicBlock &block : function) {
+    // A block that shrink-wrapping made runs at most as often as the function does.
+    auto known = frequencyOf.find(&block);
+    double frequency = known == frequencyOf.end() ? 1 : known->second;
+    if (any_of(block, [](const MachineInstr &instruction) { return instruction.getFlag(MachineInstr::FrameSetup); }))
+      saving = std::max(saving, std::min(frequency, 1.0));
+    if (any_of(block, [](const MachineInstr &instruction) { return instruction.isCall() && !instruction.isReturn(); }))
+      calling += frequency;
+  }
+  saves = json::Object{{"registers", registers}, {"frequency", registers > 0 && saving == 0 ? 1 : saving}, {"call_frequency", calling}};
+}
+
+void Record::beforePrinting(MachineFunction &function) {
+  for (MachineBasicBlock &block : function) {
+    json::Array instructions;
+    for (MachineInstr &instruction : block) {
+      if (!label(instruction, position, printedCount))
+        continue;
+      printedCount++;
+      json::Array own;
+      for (const MachineMemOperand *operand : instruction.memoperands())
+        if (auto access = accessOfOperand.find(operand); access != accessOfOperand.end())
+          own.push_back(access->second);
+      instructions.push_back(json::Object{{"role", roleOf(instruction)},
+                                          {"has_symbol", hasSymbol(instruction)},
+                                          {"is_call", instruction.isCall()},
+                                          {"ends_run", instruction.isTerminator()},
+                                          {"inst", tracer->instructionOf(instruction)},
+                                          {"accesses", std::move(own)}});
+    }
+    code.push_back(json::Object{{"place", placeOf(block)}, {"instructions", std::move(instructions)}});
+  }
+}
+
 void Record::afterFrame(const MachineFunction &function) {
   isLayingOutFrame = false;
+  describeSaves(function);
   const MachineFrameInfo &info = function.getFrameInfo();
   DenseSet<int> savedSlots;
   for (const CalleeSavedInfo &saved : info.getCalleeSavedInfo())
@@ -229,7 +299,10 @@ void Record::addError(StringRef message) {
 }
 
 json::Object Record::finish() {
-  json::Object outcome{{"error", error}, {"accesses", std::move(accesses)}, {"resources", std::move(resources)}};
+  json::Object outcome{{"error", error}, {"accesses", std::move(accesses)}, {"resources", std::move(resources)},
+                       {"copies", std::move(copies)}, {"code", std::move(code)}};
+  if (saves)
+    outcome["saves"] = std::move(*saves);
   if (frame && areFiguresSound)
     outcome["frame"] = std::move(*frame);
   return outcome;

@@ -13,7 +13,7 @@ namespace irlive {
 
 class Record {
 public:
-  Record(llvm::Function &function, bool trace);
+  Record(llvm::Function &function, unsigned position, bool trace);
 
   void beforeSelection(llvm::Function &function);
   // `assignment` and `intervals` are null after the fast allocator, which has neither.
@@ -21,6 +21,7 @@ public:
                        llvm::VirtRegMap *assignment, const llvm::LiveIntervals *intervals);
   void beforeFrame() { isLayingOutFrame = true; }
   void afterFrame(const llvm::MachineFunction &function);
+  void beforePrinting(llvm::MachineFunction &function);
   void addResourceUsage(const llvm::DiagnosticInfoOptimizationBase &remark);
   void addError(llvm::StringRef message);
 
@@ -34,13 +35,23 @@ private:
   std::optional<unsigned> originalOf(const llvm::MachineBasicBlock &block) const;
   llvm::json::Array nearestOriginals(const llvm::MachineBasicBlock &block, bool forwards) const;
   std::optional<unsigned> instructionNear(const llvm::MachineInstr &access, bool forwards) const;
+  llvm::json::Object placeOf(const llvm::MachineBasicBlock &block) const;
+  void countCopies(const llvm::MachineFunction &function, const llvm::VirtRegMap &assignment);
+  void describeSaves(const llvm::MachineFunction &function);
 
+  unsigned position;
+  size_t printedCount = 0;
   std::vector<llvm::WeakVH> blockHandles;
   llvm::DenseMap<const llvm::BasicBlock *, unsigned> blockNumbers;
   std::vector<unsigned> blockOfInstruction;
   // Slots that an earlier allocator filled, on targets that run several.
   llvm::DenseSet<int> countedSlots;
-  llvm::json::Array accesses;
+  // In one call, as they were at the last allocation.
+  llvm::DenseMap<const llvm::MachineBasicBlock *, double> frequencyOf;
+  // Later passes move, copy and merge instructions, and a memory operand goes along.
+  llvm::DenseMap<const llvm::MachineMemOperand *, size_t> accessOfOperand;
+  llvm::json::Array accesses, copies, code;
+  std::optional<llvm::json::Object> saves;
   std::optional<llvm::json::Object> frame;
   llvm::json::Object resources;
   std::optional<std::string> error;

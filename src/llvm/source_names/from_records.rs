@@ -91,10 +91,13 @@ impl Finder {
                 .clone();
             let (inlining_depth, outermost) = (1..).zip(raw::walk(location, LLVMDILocationGetInlinedAt)).last()?;
             let [own, outermost] = [location, outermost].map(|site| LLVMDILocationGetScope(site));
-            let function_name =
-                || self.names.entry(own).or_insert_with(|| debug_info::function_name(context, own)).clone();
+            let mut name_of =
+                |scope| self.names.entry(scope).or_insert_with(|| debug_info::function_name(context, scope)).clone();
+            // clang inlines the body of an OpenCL kernel into a function of the same name.
+            let is_body = inlining_depth == 2 && name_of(own) == name_of(outermost);
+            let inlining_depth = inlining_depth - usize::from(is_body);
             Some(Binding {
-                library_function: (LLVMDIScopeGetFile(own) != LLVMDIScopeGetFile(outermost)).then(function_name),
+                library_function: (LLVMDIScopeGetFile(own) != LLVMDIScopeGetFile(outermost)).then(|| name_of(own)),
                 position: [LLVMDILocationGetLine(location), LLVMDILocationGetColumn(location)],
                 ty: self.types.as_mut().and_then(|types| types.of_variable(variable)),
                 value,

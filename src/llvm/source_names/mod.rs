@@ -3,7 +3,10 @@
 #[cfg_attr(all(feature = "no-link", not(any(feature = "llvm22", feature = "llvm23"))), path = "from_text.rs")]
 mod from_records;
 
+use std::sync::LazyLock;
+
 pub(super) use from_records::Finder;
+use regex::Regex;
 
 use crate::ir::{DebugTypeId, SourceName, ValueId};
 
@@ -37,7 +40,13 @@ pub(super) fn choose(mut bindings: Vec<Binding>) -> Vec<(ValueId, SourceName)> {
 /// `Some(None)` if an expression takes the value as the whole variable, and with an offset and a
 /// size in bits if as a part. `None` if the variable is computed from the value.
 fn fragment_of(expression: &str) -> Option<Option<[u64; 2]>> {
-    let operations = expression.split_once("!DIExpression(")?.1.split(')').next()?;
+    // A change of width leaves it the same variable, and so does the address space that a GPU's frontend notes.
+    static HARMLESS: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"DW_OP_constu, \d+, DW_OP_swap, DW_OP_xderef|DW_OP_LLVM_convert, \d+, \w+|DW_OP_stack_value")
+            .expect("the pattern is valid")
+    });
+    let operations = HARMLESS.replace_all(expression.split_once("!DIExpression(")?.1.split(')').next()?, "");
+    let operations = operations.trim_start_matches([',', ' ']);
     if operations.is_empty() {
         return Some(None);
     }

@@ -11,17 +11,17 @@ use super::table::{Kind, Table};
 use crate::printable::printable;
 
 #[derive(Clone, Copy)]
-enum Layout {
+enum Layout<'a> {
     /// Text, tables and pictures that scroll as one, with no script.
     Document,
     /// Panes that this script fills.
-    Application(&'static str),
+    Application(&'a str),
 }
 
 fn page(title: &str, layout: Layout, body: Markup) -> String {
     let (scripts_allowed, more_style) = match layout {
         Layout::Document => ("", include_str!("document.css")),
-        Layout::Application(_) => ("; script-src 'unsafe-inline'", ""),
+        Layout::Application(_) => ("; script-src 'unsafe-inline'", include_str!("application.css")),
     };
     let page = html! {
         (DOCTYPE)
@@ -38,7 +38,7 @@ fn page(title: &str, layout: Layout, body: Markup) -> String {
             body {
                 (body)
                 @if let Layout::Application(script) = layout {
-                    script { (PreEscaped(script)) }
+                    script { "'use strict';" (PreEscaped(script)) }
                 }
             }
         }

@@ -1,32 +1,32 @@
-//! The report's page. Its data is JSON, which `page.js` turns into elements as they come into view.
+//! The report's page. Its data is JSON, which its script turns into elements as they come into view.
 
 use std::collections::HashMap;
 
 use maud::{Markup, PreEscaped, html};
 use rayon::prelude::*;
-use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Layout;
+use crate::paths;
 use crate::printable::printable;
 use crate::render::{json, measured, text};
-use crate::report::{Figure, Names, Ranking, Report, Room, Row};
-use crate::view::{Columns, Listing};
+use crate::report::{Figure, FunctionReport, Names, Ranking, Report, Room, Row};
+use crate::view::{AssemblyRow, Listing, SourceRow, Variable};
 
 /// The most bytes of function details in a page, which keeps it quick to open and small enough to attach.
 const DETAIL_BYTES: usize = 13_000_000;
-/// An instruction takes about 60 bytes, so the functions past this many need not be listed.
+/// An instruction takes at least 60 bytes, so the functions past this many need not be listed.
 pub(crate) const ROOM_FOR_INSTRUCTIONS: Room = Room(DETAIL_BYTES / 60);
 
-#[derive(Serialize)]
-struct Detail<'a> {
-    verdict: &'a str,
-    /// Empty if the function was not measured.
-    measured: String,
-    spilled: Vec<Value>,
-    #[serde(flatten)]
-    columns: &'a Columns,
-}
+/// The script's modules, each after those that it imports from.
+const MODULES: [&str; 6] = [
+    include_str!("script/dom.js"),
+    include_str!("script/pane.js"),
+    include_str!("script/plot.js"),
+    include_str!("script/functions.js"),
+    include_str!("script/view.js"),
+    include_str!("script/main.js"),
+];
 
 /// `listings` are by module position and symbol. `left_out` says why the other functions have none.
 pub(crate) fn page(report: &Report, listings: &HashMap<(usize, String), Listing>, left_out: &str) -> String {
@@ -42,19 +42,80 @@ pub(crate) fn page(report: &Report, listings: &HashMap<(usize, String), Listing>
             script type="application/json" id={ "detail-" (row) } { (PreEscaped(&details[&key])) }
         }
     };
-    super::page("irlive: register pressure", Layout::Application(include_str!("page.js")), body)
+    super::page("irlive: register pressure", Layout::Application(&script()), body)
 }
 
-fn detail(listing: &Listing) -> String {
-    let slots = listing.spilled.iter();
-    json::for_script(&Detail {
-        verdict: &listing.verdict,
-        measured: listing.measured.as_ref().map(measured::summary).unwrap_or_default(),
-        spilled: slots
-            .map(|slot| json!({ "label": slot.label, "value": slot.value, "at": slot.at, "cost": text::figure(slot.cost) }))
-            .collect(),
-        columns: &listing.columns,
-    })
+/// A page is one file, so its modules share one scope.
+fn script() -> String {
+    let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+    lines.map(|line| line.strip_prefix("export ").unwrap_or(line).to_owned() + "\n").collect()
+}
+
+fn detail(Listing { code, ir }: &Listing) -> String {
+    let text_of = |weight: f64| match weight {
+        0.0 => String::new(),
+        _ if code.is_profiled => text::percent(weight),
+        _ => text::figure(weight),
+    };
+    let variable = |one: &Variable| {
+        let weight = one.traffic.weight();
+        json!({ "label": printable(&one.label), "values": one.values, "weight": weight, "text": text_of(weight) })
+    };
+    let source = |row: &SourceRow| {
+        let starts = row
+            .starts
+            .as_ref()
+            .map(|name| printable(&format!("{name}, inlined from {}", paths::for_table(&row.file))).into_owned());
+        let weights = [row.weight, row.total_weight].map(|weight| json!([weight, text_of(weight)]));
+        json!([
+            row.line,
+            printable(&row.text),
+            row.parent,
+            starts,
+            row.registers,
+            row.spills,
+            row.reloads,
+            weights,
+            row.is_in_focus
+        ])
+    };
+    let assembly = |row: &AssemblyRow| {
+        let line = row.location.as_ref().map(|location| location.line);
+        json!([
+            printable(&row.text),
+            row.role,
+            row.loop_depth,
+            line,
+            row.inst,
+            row.variables,
+            row.weight,
+            text_of(row.weight)
+        ])
+    };
+    json::for_script(&json!({
+        "verdict": printable(&code.verdict),
+        "measured": code.measured.as_ref().map(measured::summary),
+        "place": code.location.as_ref().map(|location| printable(&location.short()).into_owned()),
+        "focus": code.focus.as_ref().map(|start| printable(&start.short()).into_owned()),
+        "isProfiled": code.is_profiled,
+        "overheads": Vec::from_iter(code.overheads.iter().map(|remark| printable(remark))),
+        "variables": Vec::from_iter(code.variables.iter().map(variable)),
+        "source": Vec::from_iter(code.source.iter().map(source)),
+        "sourceRows": code.source_rows,
+        "assembly": Vec::from_iter(code.assembly.iter().map(assembly)),
+        "ir": ir,
+    }))
+}
+
+/// What a function ranks by, as a number and as text.
+fn weight(function: &FunctionReport) -> (f64, String) {
+    match function.measured() {
+        Some(measured) => (measured.traffic().cost, text::figure(measured.traffic().cost)),
+        None => {
+            let shortage = function.spill.as_ref().map(|spill| spill.needed.saturating_sub(spill.available).max(1));
+            (shortage.map_or(0.0, f64::from), function.verdict_or_guess().name().into())
+        }
+    }
 }
 
 fn index(ranking: &Ranking, left_out: &str) -> String {
@@ -70,6 +131,7 @@ fn index(ranking: &Ranking, left_out: &str) -> String {
             "display": printable(&function.full_name()),
             "module": report.position_of(module),
             "figures": figures.iter().map(cell).collect::<Vec<_>>(),
+            "weight": weight(function),
             "measured": function.measured().is_some(),
             "size": function.instructions,
             "spill": function.spills(),
@@ -92,36 +154,43 @@ fn index(ranking: &Ranking, left_out: &str) -> String {
 }
 
 fn panes() -> Markup {
+    let pane = |id: &str, title: &str, label: &str| {
+        html! {
+            section id={ (id) "-frame" } class="frame" {
+                h3 { (title) span id={ (id) "-margin" } {} }
+                @if id == "ir" {
+                    svg id="plot" preserveAspectRatio="none" role="img" aria-label="Pressure along the IR, against the register limit" {}
+                }
+                div id=(id) class="pane" tabindex="0" role="application" aria-label=(label) { div {} }
+            }
+        }
+    };
     html! {
         noscript { "This report needs JavaScript." }
         nav aria-label="Functions" {
-            h1 { "irlive" }
+            h1 { "irlive" a href="#/all" { "All figures" } }
             p id="totals" {}
             p id="left-out" class="notice" hidden {}
             pre id="errors" class="notice" hidden {}
             input id="search" type="search" placeholder="Search functions ( / )" aria-label="Search functions";
-            div id="table-frame" {
+            p id="ranked-by" {}
+            div id="ranking" {}
+        }
+        main {
+            div id="table-frame" hidden {
                 table id="functions" { thead {} tbody {} }
                 button id="more" type="button" hidden {}
             }
-        }
-        main {
-            h2 id="name" {}
-            p id="verdict" {}
-            section id="detail" hidden {
-                figure {
-                    svg id="plot" preserveAspectRatio="none" role="img"
-                        aria-label="Pressure along the code, against the register limit" {}
-                    figcaption id="legend" {}
+            header id="heading" { h2 id="name" {} p id="verdict" {} }
+            div id="detail" hidden {
+                div id="costliest" role="group" aria-label="The values that cost most" {}
+                p id="overheads" {}
+                div id="panes" {
+                    (pane("source", "Source", "Source. Arrows move, and Enter folds or unfolds inlined code."))
+                    (pane("assembly", "Assembly", "Assembly. Arrows move, and Enter chooses a spill's variable."))
+                    (pane("ir", "IR", "IR. Arrows move, Enter chooses a value, Escape clears it, and P goes to the peak."))
                 }
-                div id="spilled" role="group" aria-label="Spilled values" hidden {}
-                div id="held" role="group" aria-label="Values held at the peak" {}
                 p id="choice" aria-live="polite" {}
-                div id="listing" tabindex="0" role="application"
-                    aria-label="IR beside its source. Arrows move, Enter chooses a value, Escape clears it, P goes to the peak." {
-                    div id="rows" {}
-                }
-                p id="instruction" aria-live="polite" {}
             }
         }
     }

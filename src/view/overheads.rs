@@ -1,0 +1,79 @@
+//! What registers cost a function besides spills: copies in its loops, and saves on entry.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::costliest::loop_key;
+use super::describe::Describer;
+use super::grouping::listed;
+use crate::ir::{Measurement, Saves};
+use crate::printable::count;
+use crate::report::{Analysis, CopyTraffic, Location, Spill};
+use crate::symbol;
+
+/// Most loops have a copy or two.
+const LEAST_COPIES: u32 = 3;
+const MOST_LOOPS: usize = 2;
+
+/// A sentence for each that is worth knowing of.
+pub(super) fn remarks(analysis: &Analysis, describer: &Describer) -> Vec<String> {
+    let Some(measurement) = analysis.function.compiled.measurement() else { return Vec::new() };
+    let saves = measurement.saves.and_then(|saves| on_saves(analysis, describer, saves, measurement));
+    on_copies(analysis, measurement).into_iter().chain(saves).collect()
+}
+
+fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measurement) -> Vec<String> {
+    let mut by_loop: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for block in measurement.copies.iter().flatten() {
+        block.enclosing_loop.into_iter().for_each(|id| by_loop.entry(id).or_default().push(block));
+    }
+    let spill_cost: f64 = measurement.accesses.iter().map(|access| access.cost()).sum();
+    let mut loops: Vec<_> = by_loop.into_iter().map(|(id, blocks)| (id, CopyTraffic::of(blocks))).collect();
+    loops.retain(|(_, copies)| copies.count >= LEAST_COPIES && copies.cost >= spill_cost / 4.0);
+    loops.sort_by(|one, other| other.1.cost.total_cmp(&one.1.cost));
+    let mut seen = HashSet::new();
+    loops.retain(|&(id, _)| seen.insert(loop_key(pressure, id)));
+    let mut remarks = Vec::new();
+    for (id, CopyTraffic { count, cost }) in loops.into_iter().take(MOST_LOOPS) {
+        let header = pressure.loops.get(id).header;
+        let place = Location::of_loop(function, header).map_or(function.block_name(header), |start| start.short());
+        remarks.push(format!(
+            "The loop at {place} has {count} register-to-register copies, at a cost of {cost:.0} in each call."
+        ));
+    }
+    if let Some(first) = remarks.first_mut() {
+        *first += " Where variables pass their values along in each turn, unrolling the loop removes the copies.";
+    }
+    remarks
+}
+
+fn on_saves(
+    Analysis { function, pressure, .. }: &Analysis,
+    describer: &Describer,
+    saves: Saves,
+    measurement: &Measurement,
+) -> Option<String> {
+    let is_slow_path = saves.call_frequency > 0.0 && saves.call_frequency < 0.5;
+    let is_avoided = saves.frequency < 1.0;
+    // A function that spills has saved all that it can, which says nothing more.
+    if saves.registers == 0 || !(measurement.accesses.is_empty() || is_slow_path || is_avoided) {
+        return None;
+    }
+    let call = pressure.busiest_call().filter(|_| saves.call_frequency > 0.0);
+    let callee = call.and_then(|call| Spill::new(pressure, &call).callee).map(|callee| symbol::short_name(&callee));
+    let reason = call.zip(callee.as_ref()).map(|(call, callee)| {
+        let labels: Vec<_> = pressure.held(&call).into_iter().map(|(value, _)| describer.label(value)).collect();
+        let place = Location::of(function, pressure.point(&call).instruction(function));
+        let place = place.map(|place| format!(" at {}", place.short())).unwrap_or_default();
+        format!(", to hold {} across the call to {callee}{place}", listed(&labels))
+    });
+    let saved = format!("It saves and restores {}", count(saves.registers as usize, "register"));
+    let reason = reason.unwrap_or_default();
+    Some(match callee {
+        _ if is_avoided => format!("{saved}{reason}, but only on a slow path. The fast path avoids that."),
+        Some(callee) if is_slow_path => format!(
+            "{saved} on every call{reason}. The fast path pays for that too, although it never gets to {callee}. \
+             Move the slow path, with all that follows it, into a function that is not inlined, and return its result."
+        ),
+        _ => format!("{saved} on every call{reason}."),
+    })
+}
