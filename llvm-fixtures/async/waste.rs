@@ -3,6 +3,8 @@
 use std::task::Poll;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+include!("macros.rs");
+
 pub static WATCHED: AtomicPtr<u8> = AtomicPtr::new(std::ptr::null_mut());
 pub struct Guard([u8; 512]);
 impl Drop for Guard {
@@ -83,6 +85,11 @@ pub async fn aliased(seed: u8) -> u32 {
 pub async fn lent(seed: u8) -> u32 {
     let buffer = [seed; 1000];
     write(&buffer).await
+}
+
+// No: a closure in a macro from another file has borrowed it.
+pub async fn in_a_macro(seed: u8) -> u32 {
+    borrowing!(seed)
 }
 
 pub async fn hidden(seed: u8) -> u32 {

@@ -31,7 +31,7 @@ pub(super) struct CheckArgs {
     max_total: Vec<(Figure, u64)>,
     /// Fail where a future or a coroutine is larger
     #[arg(long, value_name = "BYTES")]
-    max_async_frame: Option<u64>,
+    max_async_frame: Option<bytesize::ByteSize>,
     /// Fail on a finding; `irlive rule` gives the defaults
     #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = finding_ids())]
     deny: Vec<String>,
@@ -169,7 +169,11 @@ fn under_flags(mut policy: Policy, args: &CheckArgs) -> Policy {
             ));
         }
     }
-    policy.limits.override_with(&Limits { budgets: args.budgets.0.clone(), levels, async_frame: args.max_async_frame });
+    policy.limits.override_with(&Limits {
+        budgets: args.budgets.0.clone(),
+        levels,
+        async_frame: args.max_async_frame.map(|size| size.as_u64()),
+    });
     policy.totals.extend(args.max_total.iter().copied());
     let Comparison { tolerance, chosen } = &mut policy.comparison;
     tolerance.absolute = args.tolerance.unwrap_or(tolerance.absolute);

@@ -35,7 +35,11 @@ impl Run for AsyncArgs {
         let why_empty = answered.why_empty.take_if(|_| !is_picked);
         notes::announce(&answered, false)?;
         let (report, found) = (&answered.report, &answered.answer);
-        why_empty.iter().filter(|_| report.errors.is_empty()).for_each(|reason| notes::note(reason));
+        let is_said = |reason: &&String| format == Format::Text && reason.starts_with("the inputs have no");
+        why_empty
+            .iter()
+            .filter(|reason| report.errors.is_empty() && !is_said(reason))
+            .for_each(|reason| notes::note(reason));
         let limit = self.rows.for_people();
         match format {
             Format::Json => session.write(report, &json::pretty(found)),

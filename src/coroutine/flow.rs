@@ -98,8 +98,9 @@ impl Flow {
         suspends
     }
 
-    /// Whether a branch can lead past a block. Leaving a loop, panicking and passing an error on do not count.
-    pub(super) fn can_be_skipped(&self, block: usize) -> bool {
+    /// Whether a branch can lead past a block: in each turn, if it is in a loop. Panicking and passing an error on do
+    /// not count. Rust's `await` is a loop by itself, which `polls_again` says.
+    pub(super) fn can_be_skipped(&self, block: usize, polls_again: bool) -> bool {
         let mut graph = DiGraphMap::<usize, ()>::new();
         graph.add_node(self.entry);
         for (index, from) in self.blocks.iter().enumerate() {
@@ -118,8 +119,12 @@ impl Flow {
             };
             goes_on && !reached[block] && !self.only_waits(&graph, next)
         };
-        let mut branches = tree.strict_dominators(block).into_iter().flatten();
-        branches.any(|branch| {
+        let mut branches = Vec::from_iter(tree.strict_dominators(block).into_iter().flatten());
+        let repeats = !polls_again && graph.neighbors(block).any(|next| self.reached(&graph, next, None)[block]);
+        if repeats || branches.iter().any(|&branch| after_it[branch]) {
+            branches.retain(|&branch| after_it[branch]);
+        }
+        branches.into_iter().any(|branch| {
             // After a suspend, the second way is to be destroyed.
             !self.suspends_in(branch)
                 && graph.neighbors(branch).count() > 1

@@ -185,7 +185,13 @@ fn suspends(holding: &Holding) -> Vec<Suspend> {
         let values = holding.held_at(index).map(|object| held(holding, object, Some(index)));
         suspends.push(suspend(point.kind, point.place.as_ref().map(location), values.collect()));
     }
-    suspends.sort_by_key(|suspend| (suspend.kind, suspend.location.as_ref().map(|at| (at.line, at.column))));
+    suspends.sort_by_key(|suspend| {
+        (
+            suspend.kind != SuspendKind::Initial,
+            suspend.kind == SuspendKind::Final,
+            suspend.location.as_ref().map(|at| (at.line, at.column)),
+        )
+    });
     suspends
 }
 
@@ -215,6 +221,9 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
         None => None,
     };
     let escape = object.escape.as_ref().filter(|_| need == Some(Need::Unnamed));
+    let is_awaited = object.role == HeldRole::Awaited;
+    let place =
+        suspend.filter(|_| is_awaited).map_or(&object.place, |suspend| &holding.machine.suspends[suspend].place);
     Held {
         name: label(object),
         bytes: object.bytes,
@@ -225,7 +234,11 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
         },
         role: object.role,
         ty: symbol::readable_type(&object.ty),
-        location: object.place.as_ref().map(location),
+        location: place
+            .as_ref()
+            .filter(|_| holding.machine.kind == Kind::Future)
+            .or(object.place.as_ref())
+            .map(location),
         stored_twice: !copies.is_empty(),
         address_given_to: escape.map(|escape| symbol::short(&escape.callee)),
         coroutines: object.coroutines.iter().map(|id| id_of(&holding.machine, id)).collect(),

@@ -12,12 +12,17 @@ pub(super) fn label(object: &Object) -> String {
     let ty = symbol::readable_type(&object.ty);
     match object.role {
         HeldRole::Promise => "the promise".into(),
+        HeldRole::Elided => {
+            format!("frame of {}", object.coroutines.first().map(|symbol| symbol::short(symbol)).unwrap_or_default())
+        }
         _ if object.name == "__promise" => "an inlined coroutine's promise".into(),
         // A closure captures the field `a.b` under this name.
         HeldRole::Argument => object.name.trim_start_matches("_ref__").replace("__", "."),
         _ if !object.name.is_empty() => object.name.clone(),
         _ if !object.made_by.is_empty() => format!("result of {}", symbol::short(&object.made_by)),
         HeldRole::Awaited => ty,
+        // rustc's drop flags are among them.
+        _ if ty == "bool" => "a flag".into(),
         _ => format!("temporary {ty}"),
     }
 }

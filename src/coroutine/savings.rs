@@ -119,7 +119,7 @@ impl Editor<'_> {
                     _ => "Do so only if nothing keeps that address.",
                 };
                 format!(
-                    "`{name}` is not named again after {wait}, but its address went to {callee}{}. To free it, {edit}. {condition}",
+                    "`{name}` is not used again after {wait}, unless through the address that went to {callee}{}. To free it, {edit}. {condition}",
                     on_line(escape.place.as_ref())
                 )
             }
@@ -153,7 +153,9 @@ impl Editor<'_> {
         let is_awaited = copies.iter().any(|&copy| machine.objects[copy].role == HeldRole::Awaited);
         let edit = match is_awaited || object.ty.contains("_env#") {
             true => "Have the caller pass it pinned, from `pin!` or `Box::pin`.",
-            false => "Take it by reference, or in a `Box`.",
+            false => {
+                "Take it by reference. If the future must own it, take a `Box`, or write a plain `fn` that returns `async move { … }`; those save a different amount."
+            }
         };
         let saving = self.saving(AsyncEdit::Reference, index, &edited, &format!("{fault} {edit}"));
         // A future that has been moved into a wrapper shrinks there too.
@@ -172,7 +174,9 @@ impl Editor<'_> {
         let own: Vec<_> = self.holding.held_at(suspend).filter(is_own).collect();
         let largest = *own.iter().max_by_key(|&&object| machine.objects[object].bytes)?;
         let point = &machine.suspends[suspend];
-        if machine.objects[largest].bytes < LEAST_BYTES || !machine.flow.as_ref()?.can_be_skipped(point.block?) {
+        if machine.objects[largest].bytes < LEAST_BYTES
+            || !machine.flow.as_ref()?.can_be_skipped(point.block?, machine.kind == Kind::Future)
+        {
             return None;
         }
         let mut edited = self.layout.clone();
@@ -185,7 +189,7 @@ impl Editor<'_> {
             "move that branch into a coroutine of its own, marked `[[gnu::noinline]]`"
         };
         let reason = format!(
-            "The await{} sets the size, although a branch can skip it. If it is rarely taken, {edit}, at the cost of an allocation when it is.",
+            "The await{} holds most, although a branch can skip it. If that await is rare, {edit}; each call that reaches it then allocates.",
             on_line(point.place.as_ref())
         );
         let saving = self.saving(AsyncEdit::Heap, largest, &edited, &reason);

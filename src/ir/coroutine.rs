@@ -102,6 +102,8 @@ pub enum HeldRole {
     Value,
     /// A C++ coroutine's promise.
     Promise,
+    /// The frame of another coroutine, whose allocation was elided.
+    Elided,
 }
 
 /// Where an object's address is handed on.
@@ -132,9 +134,11 @@ pub(crate) struct SuspendPoint {
 pub enum SuspendKind {
     /// Its promise, before the body starts.
     Initial,
-    /// An `await` or a `yield` in its body.
+    /// An `await` in its body.
     #[default]
     Await,
+    /// A `co_yield`.
+    Yield,
     /// Its promise, after the body has ended.
     Final,
     /// It stands for all of them, in IR that no longer tells them apart.

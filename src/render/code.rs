@@ -122,7 +122,9 @@ pub(crate) fn source(code: &Code, in_full: bool, screen: Screen) -> String {
         let (index, row) = (rows[position], &code.source[rows[position]]);
         let folded =
             code.source.get(index + 1).filter(|_| !is_open[index + 1]).and_then(|inner| inner.starts.as_deref());
-        let is_new = row.depth > 0 && (row.starts.is_some() || previous.is_none_or(|last| last.depth <= row.depth && last.parent != row.parent));
+        let is_new = row.depth > 0
+            && (row.starts.is_some()
+                || previous.is_none_or(|last| last.depth <= row.depth && last.parent != row.parent));
         previous = Some(row);
         let owner = code.source[..=index]
             .iter()

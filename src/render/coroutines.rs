@@ -29,19 +29,19 @@ pub(super) fn totals(found: &Coroutines) -> String {
     }
 }
 
-pub(super) fn table(found: &Coroutines, most: usize) -> Table {
+fn table(found: &Coroutines, most: usize) -> Table {
     let rows = || found.coroutines.iter().take(most);
     let full_names: Vec<_> = rows().map(|one| one.size.full_name()).collect();
     let names = symbol::distinct_names(full_names.iter().map(String::as_str));
     let saves = |one: &Coroutine| one.savings.first().map_or((DIM, "-".into()), |best| (TIGHT, best.bytes.to_string()));
     let largest = |one: &Coroutine| {
-        let held = one.largest_suspend().into_iter().flat_map(|suspend| &suspend.held).take(VALUES_IN_A_ROW);
-        (
-            PLAIN,
-            held.map(|held| format!("{} {}", cut_end(&held.name, LONGEST_NAME), held.bytes))
-                .collect::<Vec<_>>()
-                .join(", "),
-        )
+        let held = one.largest_suspend().map_or(&[][..], |suspend| &suspend.held);
+        let describe = |same: &[Held]| {
+            let times = if same.len() > 1 { format!(" ×{}", same.len()) } else { String::new() };
+            format!("{} {}{times}", cut_end(&name_of(found, &same[0]), LONGEST_NAME), same[0].bytes)
+        };
+        let values = held.chunk_by(|one, other| (&one.name, one.bytes) == (&other.name, other.bytes));
+        (PLAIN, values.take(VALUES_IN_A_ROW).map(describe).collect::<Vec<_>>().join(", "))
     };
     let mut table = Table::default();
     table.column("bytes", Kind::Number, rows().map(|one| (PLAIN, one.size.bytes.to_string())));
@@ -100,7 +100,8 @@ pub(super) fn suspend_title(coroutine: &Coroutine, suspend: &Suspend) -> String 
         (SuspendKind::Initial, _) => "Before it starts".into(),
         (SuspendKind::Final, _) => "After it has ended".into(),
         (SuspendKind::Await, Some(location)) => format!("At the await on {}", location.short()),
-        (SuspendKind::Await, None) => {
+        (SuspendKind::Yield, Some(location)) => format!("At the yield on {}", location.short()),
+        (SuspendKind::Await | SuspendKind::Yield, None) => {
             format!("At suspend {}", coroutine.suspends.element_offset(suspend).unwrap_or(0) + 1)
         }
     };
@@ -217,10 +218,15 @@ impl<'a> Trees<'a> {
                     let itself = inner.pop_if(|only| held.coroutines.len() == 1 && only.size.bytes == held.bytes);
                     pending.extend(inner.into_iter().rev().map(|inner| (Step::Inner(inner), depth + 1)));
                     let row = Row {
-                        ty: if held.role == HeldRole::Awaited { "awaited".into() } else { held.ty.clone() },
+                        ty: match held.role {
+                            HeldRole::Awaited => "awaited".into(),
+                            HeldRole::Elided => String::new(),
+                            _ if held.name.ends_with(&held.ty) && held.role == HeldRole::Temporary => String::new(),
+                            _ => held.ty.clone(),
+                        },
                         declared: held.location.as_ref().map(|location| location.short()).unwrap_or_default(),
                         remark: remark(held),
-                        ..blank(held.bytes, (NAME, cut_end(&held.name, 2 * LONGEST_NAME).into_owned()))
+                        ..blank(held.bytes, (NAME, cut_end(&name_of(self.found, held), LONGEST_NAME).into_owned()))
                     };
                     (row, itself)
                 }
@@ -231,7 +237,7 @@ impl<'a> Trees<'a> {
                     pending.extend(steps_of(largest, inner_most, depth + 1));
                     largest.location.as_ref().map(|at| format!("largest at {}", at.short())).unwrap_or_default()
                 } else {
-                    "opened above".into()
+                    "as above".into()
                 };
                 if row.remark.1.is_empty() {
                     row.remark = (DIM, words);
@@ -243,11 +249,19 @@ impl<'a> Trees<'a> {
     }
 }
 
+/// An awaited method has its type, since many have one name.
+fn name_of(found: &Coroutines, held: &Held) -> String {
+    let inner = held.coroutines.first().filter(|_| held.name.starts_with("future of ")).and_then(|id| found.get(id));
+    let Some(inner) = inner else { return held.name.clone() };
+    let scopes = symbol::scopes_of(&inner.size.display_name);
+    format!("future of {}", scopes[scopes.len().saturating_sub(2).max(1).min(scopes.len() - 1)..].join("::"))
+}
+
 fn remark(held: &Held) -> Cell {
     match (held.used_later, &held.address_given_to) {
         _ if held.stored_twice => (TIGHT, "stored twice".into()),
         (Some(false), _) => (TIGHT, "never read again".into()),
-        (_, Some(_)) => (DIM, "only its address may be in use".into()),
+        (_, Some(_)) if held.role == HeldRole::Variable => (DIM, "used again only through a pointer, if at all".into()),
         _ => (PLAIN, String::new()),
     }
 }
@@ -255,9 +269,11 @@ fn remark(held: &Held) -> Cell {
 /// Each suspend of each coroutine.
 pub(crate) fn details(found: &Coroutines, limit: Option<usize>, screen: Screen) -> String {
     let most = limit.unwrap_or(usize::MAX);
-    let (mut out, mut trees) = (String::new(), Trees::new(found, most));
+    let mut out = String::new();
     for coroutine in found.coroutines.iter().take(most) {
+        let mut trees = Trees::new(found, most);
         out += &screen.wrap(BOLD, &format!("{} {}.", coroutine.size.short_name(), headline(coroutine)), 0);
+        out += &screen.list("Edits", &Vec::from_iter(coroutine.savings.iter().map(advice)));
         for suspend in
             coroutine.suspends.iter().filter(|suspend| suspend.kind != SuspendKind::Any || !suspend.held.is_empty())
         {
@@ -267,7 +283,6 @@ pub(crate) fn details(found: &Coroutines, limit: Option<usize>, screen: Screen) 
             }
         }
         out.extend(caveat(coroutine).map(|caveat| screen.wrap(DIM, caveat, 0)));
-        out += &screen.list("Edits", &Vec::from_iter(coroutine.savings.iter().map(advice)));
         out += &screen.list("Edits in what it awaits", &best_edits(trees.take_opened().into_iter(), most));
         out += "\n";
     }

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::annotation::Annotation;
 use super::assembly::{self, AssemblyRow};
-use super::source::{self, SourceRow};
 use super::costliest::Region;
 use super::overheads;
+use super::source::{self, SourceRow};
 use crate::input::sources::Sources;
 use crate::ir::{BlockId, LoopId};
 use crate::pressure::ClassPressure;

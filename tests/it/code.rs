@@ -46,7 +46,7 @@ fn the_source_has_a_margin_and_inlined_code_lies_under_its_call() {
         "106 │     kept = pause(kept);",
         "pause, inlined from lib/pause.h",
         "4 │ │   return x * x;",
-"sink = three(n);  ▸ three",
+        "sink = three(n);  ▸ three",
         "↳ reloads kept",
         "This is the loop at a.c:104; --all gives the rest.",
     ]);

@@ -91,7 +91,7 @@ fn never_read_again_is_said_only_where_it_is_certain() {
     for input in ["waste.rs", "waste.bc"] {
         let found = coroutines(&scratch, input);
         let used_later = |name: &str| held(&found[name]["suspends"][0], "buffer")[0]["used_later"].as_bool();
-        for name in ["read_later", "read_next_turn", "watched", "aliased", "lent"] {
+        for name in ["read_later", "read_next_turn", "watched", "aliased", "lent", "in_a_macro"] {
             assert_ne!(used_later(name), Some(false), "{name} in {input}");
             assert_eq!(saving(&found[name], "narrower-scope"), None, "{name} in {input}");
         }
@@ -99,6 +99,7 @@ fn never_read_again_is_said_only_where_it_is_certain() {
         if input == "waste.rs" {
             assert_eq!(["idle", "in_a_loop", "dropped"].map(used_later), [Some(false), Some(false), Some(true)]);
             assert_eq!(held(&found["hidden"]["suspends"][0], "buffer").len(), 2);
+            assert_eq!(found["in_a_macro"]["suspends"][0]["location"]["file"], "waste.rs");
             assert_eq!(saving(&found["always"], "heap"), None);
         }
     }
@@ -168,6 +169,7 @@ fn a_coroutine_has_clangs_size_and_the_sources_names() {
     assert_eq!(held(&found["locked"]["suspends"][1], "lock")[0]["used_later"], true);
     // The awaited task has its address.
     assert_eq!(saving(&found["echo"], "narrower-scope"), None);
+    assert_eq!(saving(&found["window"], "heap"), None);
     assert!(saving(&found["sometimes"], "heap") > Some(4000));
     scratch
         .ok(&format!("irlive stack tasks.cpp -f total {CLANG}"))
@@ -177,8 +179,10 @@ fn a_coroutine_has_clangs_size_and_the_sources_names() {
     assert_eq!((&found["serve"]["bytes"], &found["serve_scoped"]["bytes"]), (&4128.into(), &32.into()));
     assert_eq!(saving(&found["serve"], "narrower-scope"), Some(4128 - 32));
     scratch.ok("clang-22 -std=c++20 -O2 -g -c -emit-llvm buffer-in-scope.cpp");
+    assert_eq!(sizes(&coroutines(&scratch, "buffer-in-scope.bc")), sizes(&found));
+    scratch.ok("clang-22 -std=c++20 -O0 -g -c -emit-llvm buffer-in-scope.cpp");
     let split = coroutines(&scratch, "buffer-in-scope.bc");
-    assert_eq!((sizes(&split), held(&split["serve"]["suspends"][0], "header").len()), (sizes(&found), 1));
+    assert_eq!(held(&split["serve"]["suspends"][0], "header")[0]["bytes"], 4096);
 }
 
 #[test]
@@ -230,11 +234,11 @@ fn budgets_baselines_and_diffs_take_the_sizes() {
     scratch.write("src/lib.rs", source(900));
     cargo_irlive("check --baseline base.json")
         .exits(1)
-        .prints(&["jobs::Queue::run: the async frame rose from 120 to 920 bytes"]);
-    cargo_irlive("diff old.json").exits(0).prints(&["120 → 920"]);
+        .prints(&["jobs::Queue::run: the async frame rose from 112 to 912 bytes"]);
+    cargo_irlive("diff old.json").exits(0).prints(&["112 → 912"]);
     assert_eq!(cargo_irlive("diff old.json --format json").json()["coroutines"][0]["delta"], 800);
     scratch.write("irlive.toml", "max-async-frame = 500\n");
-    cargo_irlive("check").exits(1).prints(&["src/lib.rs:3", "920 bytes, over the budget of 500"]);
+    cargo_irlive("check").exits(1).prints(&["src/lib.rs:3", "912 bytes, over the budget of 500"]);
     scratch.write(
         "irlive.toml",
         "max-async-frame = 500\n[[function]]\npattern = \"Queue::run\"\nmax-async-frame = 1000\n",
@@ -245,6 +249,6 @@ fn budgets_baselines_and_diffs_take_the_sizes() {
 #[test]
 fn code_with_no_coroutine_says_so() {
     let scratch = Scratch::new();
-    scratch.ok("irlive async @ssa/phis.ll").complains(&["no future and no coroutine"]);
+    scratch.ok("irlive async @ssa/phis.ll").prints(&["No future and no coroutine"]);
     scratch.run("irlive async @ssa/phis.ll -f main").exits(2);
 }

@@ -62,16 +62,22 @@ struct Field {
   std::vector<const llvm::DILocalScope *> scopes;
 };
 
+// Where a poll function suspends.
+struct Await {
+  const llvm::Instruction *store = nullptr;
+  unsigned block = 0;
+};
+
 // The function that polls a future.
 class Poll {
 public:
   // `isOptimized` code no longer shows which variable an access is to. It changes the function, but not its meaning.
   Poll(llvm::Function &function, bool isOptimized);
 
-  // Null if it does not start with a switch on its state. `awaits` gets the block of each suspend's `await`.
-  llvm::json::Value flow(const Field &state, llvm::ArrayRef<Field> fields, llvm::MutableArrayRef<int> awaits);
+  // Null if it does not start with a switch on its state. `awaits` is filled in, by suspend.
+  llvm::json::Value flow(const Field &state, std::vector<Field> fields, llvm::MutableArrayRef<Await> awaits);
   // For each field, where its address goes once calls are inlined; null if it goes nowhere.
-  llvm::json::Array escapes(llvm::ArrayRef<Field> fields);
+  llvm::json::Array escapes(std::vector<Field> fields);
 
 private:
   // An operand that is an address in the future.
@@ -87,6 +93,7 @@ private:
     bool isInScopeOf(const Field &field) const;
   };
 
+  void dropDoubtfulScopes(std::vector<Field> &fields) const;
   void findAccesses(llvm::Value &address, uint64_t offset, const llvm::DILocation *taken);
 
   llvm::Function &function;

@@ -42,25 +42,41 @@ json::Array variablesInFrame(Function &resume) {
   return objects;
 }
 
+// By the type that debug info gives the frame. Zero for any other function.
+uint64_t describedFrameBytes(const Function &function) {
+  if (const DISubprogram *subprogram = function.getSubprogram())
+    for (const Metadata *node : subprogram->getRetainedNodes())
+      if (auto *variable = dyn_cast<DILocalVariable>(node); variable && variable->getName() == "__coro_frame")
+        return variable->getSizeInBits().value_or(0) / 8;
+  return 0;
+}
+
+json::Object describe(const Function &part, StringRef symbol, uint64_t bytes, json::Array objects) {
+  const DISubprogram *subprogram = part.getSubprogram();
+  return json::Object{
+      {"kind", "split"},
+      {"id", asUtf8(symbol)},
+      {"symbol", asUtf8(symbol)},
+      {"bytes", bytes},
+      {"place", subprogram ? sourcePlace(subprogram->getFile(), subprogram->getLine()) : nullptr},
+      {"objects", std::move(objects)},
+  };
+}
+
 } // namespace
 
-// Sends each coroutine that has a resume function, whose parameter has the size of the frame.
+// The parameter of a resume function has the size of the frame. The optimiser removes one that nothing can call.
 extern "C" void irlive_read_frames(LLVMModuleRef module, Sink sink) {
-  for (Function &resume : *unwrap(module)) {
-    size_t ending = resume.getName().rfind(".resume");
-    if (resume.isDeclaration() || ending == StringRef::npos || resume.arg_size() != 1)
+  for (Function &function : *unwrap(module)) {
+    StringRef name = function.getName();
+    if (function.isDeclaration())
       continue;
-    uint64_t bytes = resume.getParamDereferenceableBytes(0);
-    const DISubprogram *subprogram = resume.getSubprogram();
-    std::string symbol = asUtf8(resume.getName().take_front(ending));
-    if (bytes > 0)
-      sink.sendJson(json::Object{
-          {"kind", "split"},
-          {"id", symbol},
-          {"symbol", symbol},
-          {"bytes", bytes},
-          {"place", subprogram ? sourcePlace(subprogram->getFile(), subprogram->getLine()) : nullptr},
-          {"objects", variablesInFrame(resume)},
-      });
+    if (size_t ending = name.rfind(".resume"); ending != StringRef::npos) {
+      if (uint64_t bytes = function.arg_size() == 1 ? function.getParamDereferenceableBytes(0) : 0)
+        sink.sendJson(describe(function, name.take_front(ending), bytes, variablesInFrame(function)));
+    } else if (!name.contains('.') && !unwrap(module)->getFunction((name + ".resume").str())) {
+      if (uint64_t bytes = describedFrameBytes(function))
+        sink.sendJson(describe(function, name, bytes, {}));
+    }
   }
 }

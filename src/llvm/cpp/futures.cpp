@@ -92,7 +92,7 @@ public:
   Field scoped(StringRef name, uint64_t offset, uint64_t bytes) const {
     Field field{offset, bytes, {}};
     for (const DILocalVariable *variable : variablesAt(name, offset))
-      field.scopes.push_back(variable->getScope());
+      field.scopes.push_back(variable->getScope()->getNonLexicalBlockFileScope());
     return field;
   }
 
@@ -204,13 +204,18 @@ private:
     for (const DIScope *scope = future.getScope(); isa_and_nonnull<DINamespace>(scope); scope = scope->getScope())
       path.insert(path.begin(), asUtf8(scope->getName()));
     const DIDerivedType *state = part->getDiscriminator();
-    std::vector<int> awaits(suspends.size(), -1);
+    std::vector<Await> awaits(suspends.size());
     json::Value flow = nullptr;
     if (polling.function && state)
       flow = Poll(*polling.function, isOptimized).flow({Member(*state).offset, Member(*state).bytes, {}}, fields, awaits);
-    for (auto [suspend, block] : zip(suspends, awaits))
-      if (block >= 0)
-        (*suspend.getAsObject())["block"] = block;
+    for (auto [suspend, found] : zip(suspends, awaits)) {
+      if (!found.store)
+        continue;
+      (*suspend.getAsObject())["block"] = found.block;
+      // A variant has the line inside a macro such as `select!`, and an instruction the line that uses the macro.
+      if (found.store->getDebugLoc() && found.store->getDebugLoc().getLine() > 0 && !isOptimized)
+        (*suspend.getAsObject())["place"] = sourcePlace(*found.store);
+    }
     return json::Object{
         {"kind", "future"},
         {"id", identityOf(future)},

@@ -152,7 +152,15 @@ void Poll::findAccesses(Value &address, uint64_t offset, const DILocation *taken
   }
 }
 
-json::Value Poll::flow(const Field &state, ArrayRef<Field> fields, MutableArrayRef<int> awaits) {
+// A variable is in a future only because its code uses it. If no use is in its scope, the scopes cannot be trusted.
+void Poll::dropDoubtfulScopes(std::vector<Field> &fields) const {
+  for (Field &field : fields)
+    if (none_of(accesses, [&](const Access &access) { return access.touches(field) && access.isInScopeOf(field); }))
+      field.scopes.clear();
+}
+
+json::Value Poll::flow(const Field &state, std::vector<Field> fields, MutableArrayRef<Await> awaits) {
+  dropDoubtfulScopes(fields);
   SwitchInst *dispatch = nullptr;
   for (const Access &access : accesses)
     if (!dispatch && access.offset == state.offset && isa<LoadInst>(access.use->getUser()))
@@ -185,7 +193,7 @@ json::Value Poll::flow(const Field &state, ArrayRef<Field> fields, MutableArrayR
     if (number >= firstSuspendState && number - firstSuspendState < awaits.size()) {
       flow.add(at, "suspend", number - firstSuspendState);
       flow.redirect(at, {caseOf(number)});
-      awaits[number - firstSuspendState] = flow.blockOfAwait(at);
+      awaits[number - firstSuspendState] = {&at, flow.blockOfAwait(at)};
     } else {
       flow.add(at, number == returnedState ? "return" : "unwind", 0);
     }
@@ -207,7 +215,8 @@ json::Value Poll::flow(const Field &state, ArrayRef<Field> fields, MutableArrayR
   return flow.finish();
 }
 
-json::Array Poll::escapes(ArrayRef<Field> fields) {
+json::Array Poll::escapes(std::vector<Field> fields) {
+  dropDoubtfulScopes(fields);
   // A call of an unknown function stands for each address, so that the address stays apart from the other fields'.
   Type *pointer = PointerType::get(function.getContext(), 0);
   FunctionCallee marker = function.getParent()->getOrInsertFunction("irlive.field", pointer);

@@ -48,9 +48,12 @@ const char *kindOf(const Instruction &suspend) {
   for (const BasicBlock *block : {suspend.getParent(), suspend.getParent()->getSinglePredecessor()})
     if (block)
       for (const Instruction &instruction : *block)
-        for (const Value *operand : instruction.operands())
+        for (const Value *operand : instruction.operands()) {
           if (operand->getName().contains("__await_suspend_wrapper__init"))
             return "initial";
+          if (operand->getName().contains("__await_suspend_wrapper__yield"))
+            return "yield";
+        }
   return "await";
 }
 
@@ -187,8 +190,10 @@ private:
       for (User *user : slot->users())
         if (cast<Instruction>(user)->isLifetimeStartOrEnd())
           flow.add(*cast<Instruction>(user), intrinsicOf(*user) == Intrinsic::lifetime_start ? "start" : "end", index);
-      if (std::string elided = coroutineIn(*slot); !elided.empty())
+      if (std::string elided = elidedIn(*slot); !elided.empty()) {
         object["coroutines"] = json::Array{elided};
+        object["role"] = "elided";
+      }
     } else {
       object["role"] = "value";
       if (auto *definition = dyn_cast<Instruction>(&value))
@@ -199,6 +204,17 @@ private:
       }
     }
     objects.push_back(std::move(object));
+  }
+
+  // Where its code has been inlined whole, only the variables inside a frame say whose it is.
+  std::string elidedIn(const AllocaInst &slot) {
+    for (const json::Value &entry : slotVariables[&slot]) {
+      const json::Object &variable = *entry.getAsObject();
+      bool isInside = variable.getInteger("offset") > 0 && variable.getString("name") == "__promise";
+      if (&slot != promise && (isInside || variable.getString("name") == "__coro_frame"))
+        return variable.getString("function")->str();
+    }
+    return coroutineIn(slot);
   }
 
   // LLVM computes a cheap value again after the suspend, and keeps its operands in its place.
@@ -223,7 +239,7 @@ private:
     const json::Object *variable = nullptr;
     for (const json::Value &entry : slotVariables[&value]) {
       const json::Object *other = entry.getAsObject();
-      bool isInIt = !*other->getBoolean("is_pointer_to_it") && !other->getString("name")->empty();
+      bool isInIt = !*other->getBoolean("is_pointer_to_it") && other->getInteger("offset") == 0 && !other->getString("name")->empty();
       if (isInIt && (!variable || other->getInteger("inlining_depth") < variable->getInteger("inlining_depth")))
         variable = other;
     }

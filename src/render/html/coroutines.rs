@@ -2,38 +2,35 @@
 
 use maud::{Markup, html};
 
-use super::{Layout, list, rounded, table};
+use super::{Layout, list, prose, rounded, table};
 use crate::coroutine::{Coroutine, Coroutines, Suspend};
 use crate::printable::printable;
-use crate::render::coroutines::{
-    self, BEYOND, SIZES, Trees, advice, best_edits, caveat, headline, suspend_title, totals,
-};
+use crate::render::coroutines::{BEYOND, SIZES, Trees, advice, best_edits, caveat, headline, suspend_title, totals};
 
-const MOST_EDITS: usize = 10;
+const MOST_EDITS: usize = 4;
 const MOST_VALUES: usize = 30;
-const ROWS_OF_THE_TABLE: usize = 20;
 
 pub(crate) fn page(found: &Coroutines, most: usize) -> String {
     let body = html! {
-        h1 { "Futures and coroutines: " (totals(found)) }
-        p class="legend" { (SIZES) " " (BEYOND) }
-        @if !found.coroutines.is_empty() {
-            (table(&coroutines::table(found, ROWS_OF_THE_TABLE)))
+        h1 { (totals(found)) }
+        @if let Some(largest) = found.coroutines.first() {
             (list("The edits that save most", &best_edits(found.coroutines.iter(), MOST_EDITS)))
             h3 { "What each holds" }
-            p class="legend" { "A bar is the whole frame. Its red parts are never read again, or are stored twice." }
-            @for (index, coroutine) in found.coroutines.iter().take(most).enumerate() { (frame(found, coroutine, index == 0)) }
+            p class="legend" { "A bar is what a frame holds at one await. Its red parts are never read again, or are stored twice." }
+            @for coroutine in found.coroutines.iter().take(most) { (frame(found, coroutine, largest.size.bytes)) }
         }
+        p class="legend" { (SIZES) " " (BEYOND) }
     };
     super::page("irlive async", Layout::Document, body)
 }
 
-fn frame(found: &Coroutines, coroutine: &Coroutine, is_open: bool) -> Markup {
+fn frame(found: &Coroutines, coroutine: &Coroutine, most_bytes: u64) -> Markup {
     let mut trees = Trees::new(found, MOST_VALUES);
     html! {
-        details open[is_open] {
-            summary { code { (printable(&coroutine.size.short_name())) } " " (printable(&headline(coroutine))) }
-            ul { @for saving in &coroutine.savings { li { (printable(&advice(saving))) } } }
+        details {
+            summary { code { (printable(&coroutine.size.short_name())) } " " (printable(&headline(coroutine)))
+                @if let Some(largest) = coroutine.largest_suspend() { (bar(largest, most_bytes)) } }
+            ul { @for saving in &coroutine.savings { li { (prose(&advice(saving))) } } }
             @for suspend in &coroutine.suspends {
                 h4 { (printable(&suspend_title(coroutine, suspend))) }
                 @if !suspend.held.is_empty() {

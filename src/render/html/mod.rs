@@ -50,7 +50,8 @@ fn table(table: &Table) -> Markup {
     let class = |kind: &Kind| match kind {
         Kind::Number | Kind::Extra => "number",
         Kind::Word => "word",
-        Kind::Name | Kind::Path => "text",
+        Kind::Name => "text",
+        Kind::Path => "path",
     };
     html! {
         table {
@@ -64,7 +65,12 @@ fn table(table: &Table) -> Markup {
 
 /// Nothing if there are no sentences.
 fn list(title: &str, sentences: &[String]) -> Markup {
-    html! { @if !sentences.is_empty() { h3 { (title) } ul { @for sentence in sentences { li { (printable(sentence)) } } } } }
+    html! { @if !sentences.is_empty() { h3 { (title) } ul { @for sentence in sentences { li { (prose(sentence)) } } } } }
+}
+
+/// What stands between backticks is code.
+fn prose(sentence: &str) -> Markup {
+    html! { @for (index, piece) in printable(sentence).split('`').enumerate() { @if index % 2 == 1 { code { (piece) } } @else { (piece) } } }
 }
 
 /// A coordinate of a picture.
