@@ -88,6 +88,7 @@ mod paths;
 mod plan;
 mod pressure;
 mod printable;
+mod profile;
 mod progress;
 mod render;
 mod report;
@@ -97,6 +98,7 @@ mod symbol;
 mod target;
 mod triple;
 mod view;
+mod weighing;
 mod worker;
 
 use std::path::Path;
@@ -115,17 +117,18 @@ pub use inkwell;
 use input::Discovery;
 pub use interference::Interference;
 pub use ir::coroutine::{HeldRole, SuspendKind};
-pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, Saves, ValueId};
+pub use ir::{BlockId, Function, GpuUsage, InstId, Lto, Module, Profiled, Saves, ValueId};
 pub use lints::{Finding, Lint, Neededness, findings};
 pub use liveness::{Liveness, Mode, Peak, Point, Solver};
 pub use llvm::LLVM_VERSION;
 pub use options::{Filter, OptLevel, Options, PatternError, Scope};
 use plan::Plan;
 pub use pressure::{Cause, ClassPressure, Pressure, SpillVerdict};
+pub use profile::Recorder;
 pub use report::{
     BlockReport, CodeGenerator, CopyTraffic, CoroutineSize, Depth, FORMAT_VERSION, FindingReport, FunctionReport,
-    Location, LoopReport, Measured, ModuleReport, Place, RelatedPlace, Report, Settings, Spill, SpillTraffic, Unknown,
-    UnknownKind, Unmeasured,
+    Location, LoopReport, Measured, ModuleReport, Outside, Place, Recording, RelatedPlace, Report, Settings, Spill,
+    SpillTraffic, Unknown, UnknownKind, Unmeasured,
 };
 pub use stack::{FrameObject, ObjectKind, Stack, StackUsage};
 pub use target::{Class, Target, TripleSource};

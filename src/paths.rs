@@ -45,3 +45,11 @@ pub(crate) fn for_table(path: &str) -> &str {
     let start = path.rmatch_indices(['/', '\\']).nth(2).filter(|_| is_outside);
     start.map_or(path, |(at, _)| &path[at + 1..])
 }
+
+/// A path as another program has written it down.
+pub(crate) fn from_bytes(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
+}

@@ -1,12 +1,14 @@
 //! How one unit is to be loaded: the user's options, and what irlive itself has decided.
 
 use std::ffi::OsString;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::liveness::Mode;
 use crate::options::{Options, Scope};
 use crate::origin::Origins;
+use crate::profile::Profile;
 use crate::symbol;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,6 +29,8 @@ pub(crate) struct Plan {
     pub places_copies: bool,
     /// Where the compiler has given its figures, do not look for the places of the spills.
     pub skips_places: bool,
+    /// The run that weighs the figures.
+    pub profile: Option<Arc<Profile>>,
     /// A file that keeps measurements for the next run.
     pub cache: Option<OsString>,
     /// Set in a process that exits after this input, where freeing is wasted work.

@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
 pub mod llc;
+pub mod workloads;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -132,6 +132,9 @@ pub(super) struct Common {
     /// Run LLVM's code generator, and give its spills, reloads and stack sizes [default for explain, source files and projects]
     #[arg(long, global = true, overrides_with = "no_measure")]
     pub measure: bool,
+    /// Rank by a recorded run: perf.data, callgrind's output, samply's JSON or a .profdata file; diff takes one for each side
+    #[arg(long, global = true, value_name = "FILE", conflicts_with = "no_measure", value_hint = ValueHint::FilePath)]
+    pub profile_data: Vec<PathBuf>,
     /// Give the estimate alone
     #[arg(long, global = true, overrides_with = "measure")]
     pub no_measure: bool,

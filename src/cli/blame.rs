@@ -25,6 +25,10 @@ impl Run for BlameArgs {
         self.source.inputs.iter().collect()
     }
 
+    fn most_recordings(&self) -> usize {
+        1
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
         let blamed = session.with_engine(|engine| engine.blamed(&input))?;

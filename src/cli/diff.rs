@@ -32,6 +32,10 @@ impl Run for DiffArgs {
         self.old.iter().chain(&self.new).collect()
     }
 
+    fn most_recordings(&self) -> usize {
+        2
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let format = session.format()?;
         let inputs: Vec<_> = self.inputs().into_iter().map(Input::path).chain(session.projects()).collect();

@@ -28,6 +28,10 @@ impl Run for ExplainArgs {
         self.source.inputs.iter().collect()
     }
 
+    fn most_recordings(&self) -> usize {
+        1
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
         let explained = session.with_engine(|engine| engine.explained(&input))?;

@@ -44,6 +44,11 @@ trait Run {
         Vec::new()
     }
 
+    /// How often `--profile-data` may be given.
+    fn most_recordings(&self) -> usize {
+        0
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped>;
 }
 
@@ -113,6 +118,11 @@ fn run(cli: &Cli, building: &Building) -> Result<Outcome, Stopped> {
         return Err(Stopped("an option of the report stands before a command; put options after their command".into()));
     }
     let (command, session) = (cli.command_to_run(), Session::new(&cli.common, building)?);
+    if cli.common.profile_data.len() > command.most_recordings() {
+        return Err(Stopped(
+            "the report, explain, show and blame take one --profile-data, and diff takes one or two".into(),
+        ));
+    }
     session.protect(command.inputs())?;
     command.run(&session)
 }

@@ -49,6 +49,10 @@ impl Run for ReportArgs {
         self.inputs.iter().collect()
     }
 
+    fn most_recordings(&self) -> usize {
+        1
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let format = session.format()?;
         if matches!(format, Format::Json | Format::Html) && self.chooses_rows() {

@@ -118,6 +118,7 @@ fn engine(common: &Common, building: &Building) -> Result<Engine, Stopped> {
     if common.no_measure {
         engine = engine.with_measuring(false);
     }
+    engine = common.profile_data.iter().fold(engine, Engine::with_profile_data);
     if let Some(scope) = common.scope {
         engine = engine.with_scope(scope);
     }

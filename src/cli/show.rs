@@ -35,6 +35,10 @@ impl Run for ShowArgs {
         self.source.inputs.iter().collect()
     }
 
+    fn most_recordings(&self) -> usize {
+        1
+    }
+
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let format = session.format()?;
         if self.trace && (format != Format::Text || !session.options().solver.has_steps()) {

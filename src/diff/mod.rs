@@ -14,9 +14,10 @@ pub(crate) use steps::{Step, Steps};
 pub use totals::Total;
 
 use crate::error::Error;
+use crate::ir::Profiled;
 use crate::pressure::ClassPressure;
 use crate::report::{
-    CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Report, Unmeasured,
+    CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Recording, Report, Unmeasured,
 };
 use crate::target::Class;
 use crate::triple::Triple;
@@ -25,7 +26,7 @@ use crate::triple::Triple;
 #[derive(Debug, Serialize)]
 pub struct Diff<'a> {
     pub(crate) format_version: u32,
-    /// Largest first.
+    /// Largest first or, with a recording, hottest first.
     pub changes: Vec<Change<'a>>,
     /// The futures and coroutines whose size has changed, largest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -41,6 +42,9 @@ pub struct Diff<'a> {
     /// How the CPU of the old side differs, if it does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cpu_difference: Option<String>,
+    /// Of the old side and the new.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) recordings: Option<[Option<&'a Recording>; 2]>,
     /// The inputs of either side that could not be analysed.
     pub errors: Vec<&'a Error>,
 }
@@ -89,6 +93,8 @@ pub(crate) struct Side<'a> {
     measured: Option<Option<Measured>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     depth: Option<&'a Depth>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profiled: Option<Option<Profiled>>,
     #[serde(skip)]
     pub function: &'a FunctionReport,
     #[serde(skip)]
@@ -114,6 +120,7 @@ impl<'a> Diff<'a> {
             copy.is_none_or(|copy| seen.insert((copy, change.status, change.delta)))
         });
         changes.sort_by_key(|change| (-change.delta.abs(), change.status, change.display_name, change.name));
+        changes.sort_by(|one, other| other.share().total_cmp(&one.share()));
         Self {
             format_version: FORMAT_VERSION,
             changes,
@@ -126,6 +133,8 @@ impl<'a> Diff<'a> {
                 .filter(|(old, new)| is_measured_on_one_side(old.function, new.function))
                 .count(),
             cpu_difference: pairs.iter().find_map(|&(old, new)| cpu_difference(old, new)),
+            recordings: Some([old, new].map(|side| side.recording.as_ref()))
+                .filter(|sides| sides.iter().any(Option::is_some)),
             errors: old.errors.iter().chain(&new.errors).collect(),
         }
     }
@@ -135,6 +144,11 @@ impl<'a> Change<'a> {
     /// The function in the old build and in the new one.
     pub fn sides(&self) -> [Option<&'a FunctionReport>; 2] {
         [self.old, self.new].map(|side| side.map(|side| side.function))
+    }
+
+    /// The larger of the sides' parts of their recorded runs.
+    fn share(&self) -> f64 {
+        self.sides().into_iter().filter_map(|side| Some(side?.profiled()?.share)).fold(0.0, f64::max)
     }
 
     /// `None` if nothing changed.
@@ -149,6 +163,7 @@ impl<'a> Change<'a> {
             spill_likely: function.spill_likely,
             measured: function.measured,
             depth: function.depth.as_deref(),
+            profiled: function.profiled,
             function,
             module,
         };

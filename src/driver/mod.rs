@@ -56,6 +56,10 @@ pub(crate) struct Settings {
     pub takes_record_alone: bool,
     /// Calls are to be followed into dependencies and the standard library.
     pub wants_libraries: bool,
+    /// A clang whose LLVM is not irlive's is to give its assembly too.
+    pub wants_assembly: bool,
+    /// The absolute path of a `.profdata` file to optimise with.
+    pub counters: Option<PathBuf>,
     pub jobs: usize,
     pub hides_progress: bool,
     /// The `irlive` command, which Cargo runs in place of rustc.

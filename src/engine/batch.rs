@@ -7,6 +7,7 @@ use super::inputs::Units;
 use super::job::{Asking, UnitAnswer};
 use super::queries::report::ReportQuery;
 use super::query::Listings;
+use super::recordings::Recorded;
 use super::{Engine, Input, Measuring, Needs, Query};
 use crate::driver::{self, Driver, Stage};
 use crate::error::Error;
@@ -40,22 +41,39 @@ pub(crate) struct Answered<T> {
 impl Engine {
     pub(crate) fn ask<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
         let needs = query.needs();
+        let answered = self.ask_with(query, needs, input)?;
+        if needs.listings == Listings::None || !input.is_compiled() || !self.has_lost_weights(&answered.report, input) {
+            return Ok(answered);
+        }
+        self.note(
+            "full debug info changes the code that was recorded, so values are named by their lines. To see their \
+             own names, record a build with full debug info (-g, or `debug = true` in Cargo's profile).",
+        );
+        self.ask_with(query, Needs { is_as_shipped: true, ..needs }, input)
+    }
+
+    fn ask_with<Q: Query>(&self, query: &Q, needs: Needs, input: &Input) -> Result<Answered<Q::Answer>, Error> {
         let picks_functions = match needs.listings {
             Listings::None => false,
             Listings::Worst(room) => room.is_for_few(),
             Listings::All => !self.options.filter.selects_all(),
         };
         if picks_functions && matches!(input, Input::Database { .. }) && self.plan(needs, true).options.measure {
-            return self.ask_of_some_files(query, input);
+            return self.ask_of_some_files(query, needs, input);
         }
         let [batch] = self.prepare([input], needs)?;
         Ok(self.run(query, &batch))
     }
 
     /// Names take a second compilation, so a table of the whole build first says which files need one.
-    fn ask_of_some_files<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
+    fn ask_of_some_files<Q: Query>(
+        &self,
+        query: &Q,
+        needs: Needs,
+        input: &Input,
+    ) -> Result<Answered<Q::Answer>, Error> {
         let Answered { report, why_empty, .. } = self.table(input, Measuring::Always, |_| Vec::new())?;
-        let modules: BTreeSet<_> = match query.needs().listings {
+        let modules: BTreeSet<_> = match needs.listings {
             Listings::Worst(_) => report.worst(|_| true).into_iter().map(|(module, _)| module).collect(),
             Listings::None | Listings::All => {
                 report.functions().map(|(module, _)| report.position_of(module)).collect()
@@ -66,22 +84,33 @@ impl Engine {
             let answer = query.merge(&report, Vec::new());
             return Ok(Answered { report, answer, has_saved: false, why_empty, unit_of_module: Vec::new() });
         }
-        let [mut batch] = self.prepare([&input.narrowed_to(&files)], query.needs())?;
+        let mut batch = self.compile(0, &input.narrowed_to(&files), needs, true)?;
+        batch.plan.profile = self.profile(0, input)?.filter(|_| needs.is_weighed());
         batch.units.extend(report.errors.iter().filter(|error| !files.contains(error.path.as_str())).cloned().map(Err));
-        Ok(self.run(query, &batch))
+        let mut answered = self.run(query, &batch);
+        answered.report.recording = report.recording.clone();
+        Ok(answered)
     }
 
     /// Inputs that are prepared together get one plan, so that their figures can be compared.
     pub(super) fn prepare<const N: usize>(&self, inputs: [&Input; N], needs: Needs) -> Result<[Batch; N], Error> {
         let is_compiled = inputs.iter().any(|input| input.is_compiled());
+        let mut batches = Vec::new();
+        for (side, input) in inputs.into_iter().enumerate() {
+            // A recording that cannot be read should not wait for a build.
+            let profile = if needs.is_weighed() { self.profile(side, input)? } else { None };
+            let batch = self.compile(side, input, needs, is_compiled)?;
+            batches.push(Batch { plan: Plan { profile, ..batch.plan }, ..batch });
+        }
+        Ok(batches.try_into().unwrap_or_else(|_| unreachable!("each input has a batch")))
+    }
+
+    /// With no recording. `is_compiled` is whether this input, or one that it is compared with, takes a compiler.
+    pub(super) fn compile(&self, side: usize, input: &Input, needs: Needs, is_compiled: bool) -> Result<Batch, Error> {
         let plan = self.plan(needs, is_compiled);
         self.check_pipeline(&plan)?;
-        let driver = is_compiled.then(|| self.driver(needs, &plan.options).map(Arc::new)).transpose()?;
-        let mut batches = inputs.map(|_| Batch { units: Vec::new(), plan: plan.clone(), driver: driver.clone() });
-        for (batch, input) in batches.iter_mut().zip(inputs) {
-            batch.units = self.units_of(input, driver.as_deref())?;
-        }
-        Ok(batches)
+        let driver = is_compiled.then(|| self.driver(side, needs, &plan.options).map(Arc::new)).transpose()?;
+        Ok(Batch { units: self.units_of(input, driver.as_deref())?, plan, driver })
     }
 
     /// An input once more, for another query. What needs no compiler is not read again, since it may be a pipe.
@@ -109,13 +138,14 @@ impl Engine {
         }
     }
 
-    fn driver(&self, needs: Needs, options: &Options) -> Result<Driver, Error> {
+    fn driver(&self, side: usize, needs: Needs, options: &Options) -> Result<Driver, Error> {
         let lists_variables = options.sets && options.mode == Mode::Variables;
         // Other passes or another level make other code than the compiler's.
         let is_as_built = needs.stage == Stage::Final && options.passes.is_none() && options.opt_level.is_none();
         let wants_record = options.measure && is_as_built;
-        let wants_names =
-            needs.names || needs.listings != Listings::None || needs.stage != Stage::Final || lists_variables;
+        let has_listings = needs.listings != Listings::None && !needs.is_as_shipped;
+        let wants_names = needs.names || has_listings || needs.stage != Stage::Final || lists_variables;
+        let recording = self.recording(side);
         let workers = self.process.workers.as_ref();
         let settings = driver::Settings {
             compiler: self.compiler.clone(),
@@ -127,6 +157,8 @@ impl Engine {
             wants_record,
             takes_record_alone: wants_record && !wants_names && needs.takes_figures_alone,
             wants_libraries: needs.libraries,
+            wants_assembly: wants_record && needs.is_weighed() && recording.is_some_and(Recorded::is_of_machine_code),
+            counters: recording.filter(|_| needs.counters).map(Recorded::absolute_path),
             jobs: workers.map_or_else(rayon::current_num_threads, |pool| pool.jobs),
             hides_progress: workers.is_none_or(|pool| pool.verbosity > 0),
             program: self.program.clone(),
@@ -185,6 +217,10 @@ impl Engine {
             }
         }
         report.drop_superseded();
+        if let Some(profile) = batch.plan.profile.as_ref().filter(|_| !has_saved) {
+            report.sum_up(profile);
+            self.check_coverage(&mut report);
+        }
         let why_empty = report.functions().next().is_none().then(|| self.why_empty(&report, batch));
         Answered { answer: query.merge(&report, parts), report, has_saved, why_empty, unit_of_module }
     }

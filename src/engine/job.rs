@@ -108,6 +108,11 @@ impl<Q: Query> Asking<Q> {
         {
             let mut report = Report::from_json(&unit.name, json)?;
             report.narrow(&unit.name, plan)?;
+            if plan.profile.is_some() {
+                answer
+                    .warnings
+                    .push(format!("{}: a saved report has no code, so the recording does not weigh it", unit.name));
+            }
             return Ok(UnitAnswer { report, is_saved: true, ..answer });
         }
         for ((report, part), warning) in loaded.into_modules(&unit.name)? {
@@ -140,7 +145,7 @@ fn early_reports(needs: Needs, plan: &Plan) -> EarlyReports<'_> {
 
 /// Whether each function can be reported on, and freed, as soon as it has loaded.
 fn is_streamed(needs: Needs, plan: &Plan) -> bool {
-    needs.stage == Stage::Final && needs.listings != Listings::All && !plan.options.measure
+    needs.stage == Stage::Final && needs.listings != Listings::All && !plan.options.measure && !needs.counters
 }
 
 /// A compiled unit brings its own level, and its compiler has applied the target and the CPU.

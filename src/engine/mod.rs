@@ -5,6 +5,7 @@ mod inputs;
 mod job;
 pub(crate) mod queries;
 mod query;
+mod recordings;
 mod subject;
 
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use batch::{Answered, Batch};
 pub use inputs::Input;
 pub(crate) use query::{Measuring, Needs, Query};
+use recordings::Recorded;
 
 use crate::driver::Locks;
 use crate::error::Error;
@@ -44,6 +46,7 @@ pub struct Engine {
     compiler: Option<PathBuf>,
     flags: Vec<String>,
     program: PathBuf,
+    recordings: Vec<Recorded>,
     pub(crate) process: Process,
     locks: Locks,
     log: Mutex<Log>,
@@ -85,6 +88,7 @@ impl Engine {
             compiler: None,
             flags: Vec::new(),
             program: "irlive".into(),
+            recordings: Vec::new(),
             process: Process::default(),
             locks: Locks::default(),
             log: Mutex::default(),
@@ -114,6 +118,13 @@ impl Engine {
     /// Says where the `irlive` command is, if it is not on `PATH`. A Cargo project is built through it.
     pub fn with_command(self, irlive: impl Into<PathBuf>) -> Self {
         Self { program: irlive.into(), ..self }
+    }
+
+    /// Weighs reports, explanations and blame by a recorded run, as `--profile-data` does. It turns measuring on.
+    /// Call it twice to give each side of a [diff](Self::diff) its own.
+    pub fn with_profile_data(mut self, recording: impl Into<PathBuf>) -> Self {
+        self.recordings.push(Recorded::at(recording.into()));
+        Self { measures: Some(true), ..self }
     }
 
     /// The notes and warnings about the inputs since the last call, as lines for people.

@@ -42,6 +42,10 @@ pub(crate) struct Needs {
     pub takes_figures_alone: bool,
     /// Calls are followed, so a project's dependencies are among the units.
     pub libraries: bool,
+    /// The code must be that which ships, even if it then lacks the names of variables.
+    pub is_as_shipped: bool,
+    /// The compiler is to optimise with the recording's counters.
+    pub counters: bool,
 }
 
 impl Needs {
@@ -55,7 +59,14 @@ impl Needs {
         code: false,
         takes_figures_alone: false,
         libraries: false,
+        is_as_shipped: false,
+        counters: false,
     };
+
+    /// Whether a recording weighs its figures.
+    pub fn is_weighed(self) -> bool {
+        self.stage == Stage::Final && self.measuring != Measuring::Never && !self.libraries
+    }
 }
 
 /// When the code generator runs. The user's own choice overrides all but `Never`.

@@ -57,6 +57,8 @@ pub(crate) struct Build {
     pub frame_sizes: BTreeMap<String, u64>,
     /// The compiler's own figures, if they were asked for and it generates code.
     pub record: Option<record::Files>,
+    /// The compiler's own assembly, if it was asked for and irlive's LLVM is another.
+    pub assembly: Option<PathBuf>,
     /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.
     pub too_new: Option<TooNew>,
 }

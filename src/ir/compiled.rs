@@ -44,6 +44,23 @@ pub(crate) struct Measurement {
     pub recorded: Option<Recorded>,
     /// The two disagree, so the accesses are not quite those of the code that ships.
     pub is_approximate: bool,
+    pub profiled: Option<Profiled>,
+}
+
+/// A function's part of a recorded run.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Profiled {
+    /// Its own part of the whole run, from 0 to 1.
+    pub share: f64,
+    /// The part of the whole run that its spills and reloads take. Null if the recorded code is not the code that
+    /// was measured.
+    pub spill_share: Option<f64>,
+    /// How many of its spills and reloads ran. Null in that case too, and unless the recording counts instructions.
+    pub executed: Option<u64>,
+    /// Where the binary has it. Functions with one address have been merged, and share their figures.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub address: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
 pub(crate) use compiled::{Compiled, Copies, Frame, Made, MadeKind, Measurement, SlotAccess};
-pub use compiled::{GpuUsage, Saves};
+pub use compiled::{GpuUsage, Profiled, Saves};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
 pub(crate) use function::{Attributes, Block, FramePointer, Frontend, GpuBounds, Linkage, Listed, Parameter};

@@ -84,6 +84,7 @@ impl Recorded {
             copies: own.and_then(|own| own.copies.clone()),
             saves: own.and_then(|own| own.saves),
             code,
+            profiled: None,
         }
     }
 }

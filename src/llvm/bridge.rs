@@ -93,6 +93,7 @@ entry_points! {
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
     fn irlive_replay(module: LLVMModuleRef, machine: LLVMTargetMachineRef, request: *const ReplayRequest, sink: Sink);
+    fn irlive_block_counts(function: LLVMValueRef, sink: Sink);
     fn irlive_has_debug_types(module: LLVMModuleRef) -> bool;
     fn irlive_read_futures(module: LLVMModuleRef, is_optimized: bool, sink: Sink);
     fn irlive_find_escapes(poll: LLVMValueRef, fields: *const FutureField, count: usize, is_optimized: bool, sink: Sink);

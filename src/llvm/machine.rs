@@ -128,7 +128,7 @@ fn shared_attribute(module: &Module, key: &str) -> String {
     }
 }
 
-fn register_targets() {
+pub(super) fn register_targets() {
     static REGISTER: Once = Once::new();
     // Only a build that has found LLVM knows which back ends it has.
     #[cfg(not(feature = "no-link"))]
@@ -140,6 +140,7 @@ fn register_targets() {
         LLVM_InitializeAllTargetMCs();
         LLVM_InitializeAllAsmPrinters();
         LLVM_InitializeAllAsmParsers();
+        LLVM_InitializeAllDisassemblers();
     });
     #[cfg(feature = "no-link")]
     REGISTER.call_once(|| {

@@ -11,6 +11,7 @@ mod coroutines;
 mod debug_info;
 #[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
 mod debug_types;
+mod disassembler;
 mod handle_map;
 mod instruction;
 mod listing;
@@ -32,6 +33,7 @@ use inkwell::targets::TargetMachine;
 pub(crate) use bridge::recover_from_crashes;
 pub(crate) use codegen::{Tracing, was_abandoned};
 pub(crate) use coroutines::may_suspend;
+pub(crate) use disassembler::{Decoded, Disassembler};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 pub(crate) use pipeline::{Pipeline, Snapshot};

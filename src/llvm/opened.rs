@@ -1,6 +1,7 @@
 //! A module that is lowered but still open in LLVM, so that more can be asked of some functions.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
@@ -150,6 +151,17 @@ impl<'a> Opened<'a> {
         {
             cache.store(&functions);
         }
+    }
+
+    /// By symbol, how often each block ran. It has only the functions that were compiled with a profile.
+    pub fn block_counts(&self) -> HashMap<&str, Vec<u64>> {
+        let counts = |definition: &Definition| {
+            // SAFETY: the definition lives as long as its shard.
+            let sent = bridge::collect(|sink| unsafe { bridge::irlive_block_counts(definition.handle, sink) }).pop();
+            serde_json::from_slice(&sent?).ok()
+        };
+        let definitions = self.shards.iter().flat_map(|shard| &shard.definitions);
+        definitions.filter_map(|definition| Some((definition.name.as_str(), counts(definition)?))).collect()
     }
 
     /// The symbols that `keep_with_listings` can still find.

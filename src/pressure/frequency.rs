@@ -18,7 +18,7 @@ const ENDLESS_LOOP_TRIPS: f32 = 4096.0;
 const DEEPEST: u32 = 12;
 
 /// By block.
-pub(super) fn frequencies(function: &Function, loops: &Loops) -> Vec<f32> {
+pub(crate) fn frequencies(function: &Function, loops: &Loops) -> Vec<f32> {
     let cfg = &function.cfg;
     let odds = edge_odds(function, loops);
     let order: Vec<BlockId> = cfg.postorder().iter().rev().copied().collect();

@@ -15,7 +15,7 @@ mod context;
 mod costs;
 mod dump;
 mod folding;
-mod frequency;
+pub(crate) mod frequency;
 mod induction;
 mod library_calls;
 mod limits;

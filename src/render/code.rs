@@ -2,8 +2,8 @@
 
 use anstyle::Style;
 
-use super::measured;
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, TIGHT, count};
+use super::{measured, recording};
 use crate::ir::MachineRole;
 use crate::view::{AssemblyRow, Code, SourceRow, listed};
 
@@ -72,7 +72,11 @@ fn heading(code: &Code, screen: Screen) -> String {
         Some(figures) => format!("Measured: {}.", measured::summary(figures)),
         None => format!("Estimated: {}.", code.verdict),
     };
-    screen.line(&[(NAME.bold(), &code.short_name), (DIM, &place)]) + &screen.wrap(PLAIN, &summary, 0) + "\n"
+    let recorded = code.profiled.map(|found| screen.wrap(PLAIN, &recording::of_function(&found, code.is_profiled), 0));
+    screen.line(&[(NAME.bold(), &code.short_name), (DIM, &place)])
+        + &screen.wrap(PLAIN, &summary, 0)
+        + &recorded.unwrap_or_default()
+        + "\n"
 }
 
 fn weight_title(code: &Code) -> String {

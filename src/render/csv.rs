@@ -1,5 +1,6 @@
 //! The report as CSV: a row for each function or, with sets, for each block.
 
+use super::recording::Column;
 use crate::pressure::SpillVerdict;
 use crate::printable::printable;
 use crate::report::{Basis, Figure, FunctionReport, Ranking};
@@ -13,6 +14,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
     let exact: Vec<_> = Figure::all().filter(|figure| figure.basis() == Basis::Exact).collect();
     let keys = |figures: &[Figure]| figures.iter().flat_map(|figure| figure.keys()).collect::<Vec<_>>();
     let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
+    let recorded = Column::all_for(ranking.report.recording.as_ref());
     let header = [
         words(&["path", "name", "display_name"]),
         keys(&exact),
@@ -22,6 +24,7 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
         words(if with_sets { &["block", "reachable", "live_in", "live_out"] } else { &[] }),
         keys(&measured),
         words(&["verdict"]),
+        recorded.iter().map(|column| column.key.to_owned()).collect(),
     ]
     .concat();
 
@@ -42,7 +45,10 @@ pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
             location.map(|location| location.file.clone()).unwrap_or_default(),
             number(location.map(|location| location.line)),
         ]);
-        let last = [cells(&measured, function), words(&[function.verdict.map_or("", SpillVerdict::name)])].concat();
+        let mut last = [cells(&measured, function), words(&[function.verdict.map_or("", SpillVerdict::name)])].concat();
+        last.extend(
+            recorded.iter().map(|column| column.of(function).map(|value| value.to_string()).unwrap_or_default()),
+        );
         match &function.blocks {
             None => records.push([record, last].concat()),
             Some(blocks) => records.extend(blocks.iter().map(|block| {

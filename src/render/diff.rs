@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::markdown;
+use super::recording::{self, Column};
 use super::table::{Cell, Kind, Table, legend};
 use super::text::{BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, TIGHT, count, reading};
 use crate::diff::{Change, CoroutineChange, Diff, Status, Steps, Total, spills_of};
@@ -61,6 +62,7 @@ fn balance(diff: &Diff, limit: Option<usize>, quote: impl Fn(&str) -> String) ->
     };
     totals
         .into_iter()
+        .chain(diff.recordings.map(recording::comparison))
         .chain(diff.changes.iter().take(limit.unwrap_or(usize::MAX)).filter_map(trade).take(MOST_TRADES))
         .collect()
 }
@@ -101,6 +103,14 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     let mut table = Table::default();
     let word = |change: &Change| if change.is_trade { (TIGHT, "trade".into()) } else { status(change.status) };
     table.column("change", Kind::Word, changes().map(word));
+    for column in recorded_columns(diff) {
+        let cell = |change: &Change| {
+            let mut sides: Vec<_> = change.sides().into_iter().flatten().map(|side| column.cell(side)).collect();
+            sides.dedup();
+            (PLAIN, sides.join(" → "))
+        };
+        table.column(column.title, Kind::Number, changes().map(cell));
+    }
     table.column("spill", Kind::Word, changes().map(spill_step));
     for figure in figures(diff, limit) {
         let kind = if figure.is_essential() { Kind::Number } else { Kind::Extra };
@@ -117,6 +127,10 @@ fn table(diff: &Diff, limit: Option<usize>) -> Option<Table> {
     let names = Names::of(functions());
     table.column("function", Kind::Name, functions().map(|function| (NAME, names.get(function))));
     Some(table)
+}
+
+fn recorded_columns(diff: &Diff) -> &'static [Column] {
+    Column::all_for(diff.recordings.and_then(|[old, new]| new.or(old)))
 }
 
 /// Those that get a column: the exact ones, and any that changed.
@@ -145,6 +159,7 @@ fn notes(diff: &Diff, limit: Option<usize>) -> Vec<String> {
     if !diff.changes.is_empty() {
         let is_measured =
             diff.changes.iter().any(|change| change.sides().iter().flatten().all(|side| side.measured().is_some()));
+        notes.extend(recording::legend(recorded_columns(diff)));
         notes.push(legend(
             &figures(diff, limit),
             Some(if is_measured { Basis::Measured } else { Basis::Estimated }),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
-use super::{frame, measured};
+use super::{frame, measured, recording};
 use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
@@ -46,6 +46,8 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
     out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
+        let has_places = explanation.spilled.iter().any(|slot| slot.traffic.share.is_some());
+        out.extend(explanation.profiled.map(|found| screen.wrap(BOLD, &recording::of_function(&found, has_places), 0)));
         out += &spilled(&explanation.spilled, screen, in_full);
     }
     // A measurement with no spill leaves the estimate nothing to explain.
@@ -83,7 +85,8 @@ fn costliest_sentence(explanation: &Explanation, costliest: &Costliest) -> Strin
         Some(start) => format!("The loop at {start}"),
         None => "The code outside loops".into(),
     };
-    format!("{place} has {:.0}% of the cost, for {}.", 100.0 * costliest.part, listed(&costliest.labels))
+    let whole = if costliest.traffic.share.is_some() { "the spills and reloads that ran" } else { "the cost" };
+    format!("{place} has {:.0}% of {whole}, for {}.", 100.0 * costliest.part, listed(&costliest.labels))
 }
 
 fn peak_sentence(explanation: &Explanation) -> String {

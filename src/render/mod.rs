@@ -18,6 +18,7 @@ pub(crate) mod html;
 pub(crate) mod json;
 mod markdown;
 mod measured;
+pub(crate) mod recording;
 pub(crate) mod report;
 pub(crate) mod rules;
 pub(crate) mod sarif;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::markdown;
+use super::recording::{self, Column};
 use super::table::{self, Cell, Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, count};
 use crate::liveness::Mode;
@@ -10,15 +11,20 @@ use crate::paths;
 use crate::pressure::{Cause, ClassPressure, SpillVerdict};
 use crate::report::{Basis, BlockReport, Figure, FunctionReport, Names, Ranking, Report, Row};
 use crate::target::{Class, TripleSource};
+use crate::triple::Triple;
 
 pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> String {
     if ranking.report.modules.is_empty() {
         return String::new();
     }
     let mut out = screen.wrap(BOLD, &totals(ranking.report, str::to_owned), 0);
+    out.extend(
+        recording::summary(ranking.report, str::to_owned).iter().map(|sentence| screen.wrap(PLAIN, sentence, 0)),
+    );
     if !ranking.rows.is_empty() {
         out = out + "\n" + &functions(ranking).lines(screen, 0).concat();
         out = out + "\n" + &screen.wrap(DIM, &legend(ranking), 0);
+        out.extend(how_to_record(ranking).map(|sentence| screen.wrap(DIM, sentence, 0)));
     }
     if let Some(sentence) = left_out(ranking) {
         out += &screen.wrap(DIM, &sentence, 0);
@@ -37,6 +43,7 @@ pub(crate) fn text(ranking: &Ranking, with_loops: bool, screen: Screen) -> Strin
 
 pub(crate) fn markdown(ranking: &Ranking, with_loops: bool) -> String {
     let mut out = totals(ranking.report, markdown::code) + "\n";
+    out.extend(recording::summary(ranking.report, markdown::code).iter().map(|sentence| format!("\n{sentence}\n")));
     if !ranking.rows.is_empty() {
         out = out + "\n" + &functions(ranking).markdown() + "\n" + &legend(ranking) + "\n";
     }
@@ -102,6 +109,14 @@ fn left_out(ranking: &Ranking) -> Option<String> {
     (ranking.left_out > 0).then(|| format!("{more} left out; --all shows every one, and --top N the first N."))
 }
 
+/// A GPU's code is not recorded in that way.
+fn how_to_record(ranking: &Ranking) -> Option<&'static str> {
+    let has_cost = |(module, function): &Row| {
+        function.measured().is_some_and(|measured| measured.has_spills()) && !Triple(&module.triple).is_gpu()
+    };
+    (ranking.report.recording.is_none() && ranking.rows.iter().any(has_cost)).then_some(recording::HOW_TO_RECORD)
+}
+
 /// The estimate's verdict is beside the point where every row is measured.
 fn shows_verdict(ranking: &Ranking) -> bool {
     ranking.functions().any(|function| function.measured().is_none())
@@ -116,6 +131,7 @@ fn legend(ranking: &Ranking) -> String {
         verdict,
         &ranking.report.modules.iter().filter_map(|module| module.opt_level).collect(),
     )];
+    sentences.splice(..0, recording::legend(Column::all_for(ranking.report.recording.as_ref())));
     sentences.extend(whose_figures(ranking));
     if ranking.functions().any(has_approximate_place) {
         sentences.push("A place with ~ is approximate.".into());
@@ -180,6 +196,10 @@ fn cell(figure: Figure, function: &FunctionReport) -> Cell {
 fn functions(ranking: &Ranking) -> Table {
     let rows = || ranking.functions();
     let mut table = Table::default();
+    for column in Column::all_for(ranking.report.recording.as_ref()) {
+        let style = |function| if column.of(function) > Some(0.0) { PLAIN } else { DIM };
+        table.column(column.title, Kind::Number, rows().map(|function| (style(function), column.cell(function))));
+    }
     let mut needs_verdict = shows_verdict(ranking);
     for figure in Figure::columns_for(rows()) {
         if figure.basis() != Basis::Measured && std::mem::take(&mut needs_verdict) {
@@ -240,6 +260,13 @@ fn loops(function: &FunctionReport) -> Table {
     table.column("depth", Kind::Number, loops().map(|found| (PLAIN, found.depth.to_string())));
     if function.measured().is_some() {
         let traffic = || loops().map(|found| found.measured.unwrap_or_default());
+        if traffic().any(|traffic| traffic.share.is_some()) {
+            table.column(
+                "in spills",
+                Kind::Number,
+                traffic().map(|traffic| (PLAIN, text::percent(traffic.share.unwrap_or(0.0)))),
+            );
+        }
         table.column("spills", Kind::Number, traffic().map(|traffic| measured_cell(traffic.spills.into())));
         table.column("reloads", Kind::Number, traffic().map(|traffic| measured_cell(traffic.reloads.into())));
         table.column("cost", Kind::Number, traffic().map(|traffic| measured_cell(traffic.cost)));

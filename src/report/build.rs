@@ -189,7 +189,7 @@ impl FunctionReport {
         if self.instructions == lowered.instructions && self.fingerprint == lowered.fingerprint {
             (self.spills_at, self.loops) = (lowered.spills_at, lowered.loops);
         }
-        (self.measured, self.unmeasured) = (lowered.measured, lowered.unmeasured);
+        (self.measured, self.unmeasured, self.profiled) = (lowered.measured, lowered.unmeasured, lowered.profiled);
     }
 
     fn new(analysis: &Analysis, original: Option<Option<&Function>>, plan: &Plan) -> Self {
@@ -209,6 +209,7 @@ impl FunctionReport {
             spill: pressure.spill().map(|hotspot| Spill::new(pressure, &hotspot)),
             measured: (measurement.is_some() || unmeasured.is_some()).then(|| measurement.map(Measured::new)),
             unmeasured,
+            profiled: measurement.and_then(|measurement| measurement.profiled).map(|found| Some(found.rounded())),
             depth: None,
             largest_objects: String::new(),
             spills_at: measurement.and_then(|measurement| costliest_place(analysis, measurement)),

@@ -254,6 +254,6 @@ pub(crate) fn codegen_errors(module: &Module, triple: &str) -> Vec<Error> {
 }
 
 /// Tells a field that is null from one that is absent.
-pub(super) fn present<'de, D: Deserializer<'de>>(field: D) -> Result<Option<Option<Measured>>, D::Error> {
+pub(super) fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<Option<T>>, D::Error> {
     Option::deserialize(field).map(Some)
 }

@@ -16,6 +16,7 @@ mod loops;
 mod measured;
 mod ranking;
 mod recorded;
+mod recording;
 mod saved;
 mod worst;
 
@@ -34,12 +35,13 @@ pub use loops::LoopReport;
 pub(crate) use measured::codegen_errors;
 pub use measured::{CodeGenerator, CopyTraffic, Measured, SpillTraffic, Unmeasured};
 pub(crate) use ranking::{Ranking, Row, Sort};
+pub use recording::{Outside, Recording};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use worst::Room;
 
 use crate::error::Error;
-use crate::ir::Lto;
+use crate::ir::{Lto, Profiled};
 use crate::lints::Lint;
 use crate::liveness::Mode;
 use crate::options::{OptLevel, Options};
@@ -66,6 +68,9 @@ pub struct Report {
     /// The sizes of futures and coroutines. Present with `--async`, and in a baseline of code that has some.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coroutines: Option<Vec<CoroutineSize>>,
+    /// Present with `--profile-data`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recording: Option<Recording>,
 }
 
 /// The options that the figures depend on. Reports merge and compare only if these agree.
@@ -185,6 +190,10 @@ pub struct FunctionReport {
     /// Why `measured` is null.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unmeasured: Option<Unmeasured>,
+    /// Its part of a recorded run. Absent without `--profile-data`, and null if the recording does not cover it.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "measured::present")]
+    #[schemars(with = "Option<Profiled>")]
+    pub profiled: Option<Option<Profiled>>,
     /// The most stack that a call can touch. Present with `--depth`, or a budget on it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub depth: Option<Box<Depth>>,
@@ -327,7 +336,14 @@ pub struct BlockReport {
 
 impl Report {
     pub(crate) fn empty(settings: Settings) -> Self {
-        Self { format_version: FORMAT_VERSION, settings, modules: Vec::new(), errors: Vec::new(), coroutines: None }
+        Self {
+            format_version: FORMAT_VERSION,
+            settings,
+            modules: Vec::new(),
+            errors: Vec::new(),
+            coroutines: None,
+            recording: None,
+        }
     }
 
     /// `module` is one of this report's.
@@ -376,6 +392,11 @@ impl FunctionReport {
     /// What LLVM's code generator did, if that is known.
     pub fn measured(&self) -> Option<&Measured> {
         self.measured.as_ref()?.as_ref()
+    }
+
+    /// Its part of a recorded run, if one covers it.
+    pub fn profiled(&self) -> Option<&Profiled> {
+        self.profiled.as_ref()?.as_ref()
     }
 
     /// By measurement if there is one, and else by the estimate.

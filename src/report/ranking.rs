@@ -9,7 +9,7 @@ use crate::symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Sort {
-    /// By the measured cost of spills and reloads
+    /// By the measured cost of spills and reloads, or their part of a recorded run
     Cost,
     /// By the measured size of the frame
     Stack,
@@ -44,8 +44,16 @@ impl Sort {
             Self::Size => ([function.instructions.into(), 0, 0], [0; 4]),
             Self::Name | Self::Input => ([0; 3], [0; 4]),
         };
-        (Reverse(weight), (self != Self::Input).then_some(&function.display_name))
+        let recorded = if self == Self::Cost { recorded_severity(function) } else { [0; 3] };
+        (Reverse((recorded, weight)), (self != Self::Input).then_some(&function.display_name))
     }
+}
+
+/// A function that spills, but whose recorded code is another, comes after those whose spills are known to have run.
+fn recorded_severity(function: &FunctionReport) -> [u64; 3] {
+    let Some(profiled) = function.profiled() else { return [0; 3] };
+    let may_have_spilled = profiled.spill_share.is_none() && function.spills();
+    [profiled.spill_share.unwrap_or(0.0).to_bits(), may_have_spilled.into(), profiled.share.to_bits()]
 }
 
 fn measured_severity(function: &FunctionReport) -> [u64; 3] {

@@ -8,6 +8,7 @@ use crate::input::record::{Entry, Line, Record};
 use crate::input::{Build, TooNew};
 use crate::plan::Plan;
 use crate::target::TripleSource;
+use crate::weighing::Weigher;
 use crate::{paths, symbol};
 
 impl Report {
@@ -28,6 +29,7 @@ impl Report {
             !plan.is_in_scope(entry.defined_at.as_ref().map(|line| line.file.as_str()), &entry.symbol)
         };
         let out_of_scope = entries.extract_if(.., is_foreign).count() as u32;
+        let weigher = Weigher::new(plan, Some(build), Some(path), [&too_new.triple, "", ""]);
         let module = ModuleReport {
             path: path.to_owned(),
             triple: too_new.triple.clone(),
@@ -41,7 +43,7 @@ impl Report {
             out_of_scope,
             opt_level: Some(build.numeric_level()),
             producer_llvm: Some(too_new.llvm),
-            functions: entries.into_iter().map(|entry| function(entry, path)).collect(),
+            functions: entries.into_iter().map(|entry| function(entry, path, weigher.as_ref())).collect(),
             definition_lines: BTreeMap::new(),
             instruction_positions: BTreeMap::new(),
             removed_functions: Vec::new(),
@@ -52,7 +54,7 @@ impl Report {
     }
 }
 
-fn function(entry: &Entry, source: &str) -> FunctionReport {
+fn function(entry: &Entry, source: &str, weigher: Option<&Weigher>) -> FunctionReport {
     let location = |Line { file, line, column }: &Line| Location { file: file.clone(), line: *line, column: *column };
     let is_from_header =
         entry.defined_at.as_ref().is_some_and(|at| paths::file_name(&at.file) != paths::file_name(source));
@@ -77,6 +79,7 @@ fn function(entry: &Entry, source: &str) -> FunctionReport {
         spill: None,
         measured: Some(Some(Measured::new(&entry.figures.with(None)))),
         unmeasured: None,
+        profiled: weigher.and_then(|weigher| weigher.weigh_symbol(&entry.symbol)).map(|found| Some(found.rounded())),
         depth: None,
         largest_objects: String::new(),
         spills_at: entry.figures.has_spills().then_some(place),

@@ -82,6 +82,7 @@ impl Report {
                 if let Some(sizes) = part.coroutines {
                     self.coroutines.get_or_insert_default().extend(sizes);
                 }
+                self.recording = self.recording.take().or(part.recording);
                 self.errors.extend(part.errors);
             }
         }

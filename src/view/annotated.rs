@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::annotation::{Annotation, Traffic};
 use super::{SpilledSlot, without_noise};
-use crate::ir::{BlockId, InstId, ValueId};
+use crate::ir::{BlockId, InstId, Profiled, ValueId};
 use crate::liveness::{Mode, Point};
 use crate::pressure::ClassPressure;
 use crate::report::{Analysis, BlockReport, Location, Measured};
@@ -22,6 +22,7 @@ pub(crate) struct AnnotatedFunction {
     pub spill_likely: bool,
     pub verdict: String,
     pub measured: Option<Measured>,
+    pub profiled: Option<Profiled>,
     pub spilled: Vec<SpilledSlot>,
     /// The name of each live range; `None` if there are more than were asked for.
     pub lanes: Option<Vec<String>>,
@@ -126,6 +127,7 @@ impl AnnotatedFunction {
             spill_likely: view.pressure.spill_likely(),
             verdict: view.verdict(),
             measured: view.measured,
+            profiled: function.compiled.measurement().and_then(|measurement| measurement.profiled),
             lanes: builder.lanes.as_ref().map(|lanes| lanes.iter().map(lane_name).collect()),
             blocks: function.blocks().map(|block| builder.block(block)).collect(),
             spilled: view.spilled.clone(),

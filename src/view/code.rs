@@ -10,7 +10,7 @@ use super::costliest::Region;
 use super::overheads;
 use super::source::{self, SourceRow};
 use crate::input::sources::Sources;
-use crate::ir::{BlockId, LoopId};
+use crate::ir::{BlockId, LoopId, Profiled};
 use crate::pressure::ClassPressure;
 use crate::report::{Analysis, Location, Measured, SpillTraffic};
 use crate::target::Class;
@@ -20,6 +20,7 @@ pub(crate) struct Code {
     pub short_name: String,
     pub location: Option<Location>,
     pub measured: Option<Measured>,
+    pub profiled: Option<Profiled>,
     /// The estimate, for people.
     pub verdict: String,
     /// Those that it uses.
@@ -92,6 +93,7 @@ impl Code {
             short_name: function.short_name(),
             location: Location::of_definition(function),
             measured: view.measured,
+            profiled: function.compiled.measurement().and_then(|measurement| measurement.profiled),
             verdict: view.verdict(),
             classes: view.used_classes().map(|&(_, class, figures)| (class, figures)).collect(),
             focus: shared.focus.and_then(|id| Location::of_loop(function, loops.get(id).header)),

@@ -11,7 +11,7 @@ use super::describe::Describer;
 use super::overheads;
 use super::spilled::{self, SpilledSlot};
 use crate::input::sources::Sources;
-use crate::ir::{InstId, LoopId, Op, ValueId};
+use crate::ir::{InstId, LoopId, Op, Profiled, ValueId};
 use crate::liveness::{Liveness, Mode, NextUses, Point};
 use crate::pressure::{Cause, Hotspot, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
@@ -35,6 +35,9 @@ pub struct Explanation {
     /// What the code generator did, if it was run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measured: Option<Measured>,
+    /// Its part of a recorded run, if one covers it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profiled: Option<Profiled>,
     /// One for each spill slot, costliest first; empty if the function was not measured.
     pub spilled: Vec<SpilledSlot>,
     /// The part of the function that `place` is in, if it has measured spills.
@@ -198,6 +201,7 @@ impl Explanation {
             short_name: function.short_name(),
             max_live: peak.count,
             measured: function.compiled.measurement().map(Measured::new),
+            profiled: function.compiled.measurement().and_then(|measurement| measurement.profiled),
             costliest: region.map(|region| Costliest::new(&region, &spilled)),
             spilled,
             overheads: overheads::remarks(analysis, &describer),

@@ -86,6 +86,10 @@ pub(super) fn too_new(driver: &Driver, clang: &Path) -> Option<(String, u32)> {
     version(driver, clang).filter(|(_, llvm)| *llvm > driver.settings.llvm_major)
 }
 
+pub(super) fn is_other_llvm(driver: &Driver, clang: &Path) -> bool {
+    version(driver, clang).is_some_and(|(_, llvm)| llvm != driver.settings.llvm_major)
+}
+
 pub(super) fn default_target(driver: &Driver, clang: &Path) -> Option<String> {
     version_text(driver, clang)?.lines().find_map(|line| line.strip_prefix("Target: ")).map(str::to_owned)
 }

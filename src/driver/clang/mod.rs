@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 
 use super::Driver;
 use crate::input::Build;
+use crate::input::cached::{self, Stamp};
 use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
@@ -92,6 +93,15 @@ fn add_typed_flags(
     invocation.required =
         of_build.iter().chain(&typed).filter(|flag| lists(CHOOSES_MACHINE, &flag[0])).cloned().collect();
     flags.extend(typed);
+    if let Some(counters) = &driver.settings.counters {
+        // Clang does not list the file among what it reads, so a macro tells the cache when it has changed.
+        let stamp = cached::digest(&[format!("{:?}", Stamp::of(counters)).as_bytes()]);
+        flags.retain(|flag| !lists("-fprofile-*", &flag[0]));
+        flags.extend([
+            vec![format!("-fprofile-use={}", counters.display())],
+            vec![format!("-DIRLIVE_COUNTERS_{stamp}")],
+        ]);
+    }
     Ok(())
 }
 

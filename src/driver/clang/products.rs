@@ -34,6 +34,9 @@ impl Invocation {
     /// The unit's file. `build` gets the record.
     pub fn compile(&self, driver: &Driver, build: &mut Build) -> Result<Product, String> {
         let settings = &driver.settings;
+        if settings.wants_assembly && find::is_other_llvm(driver, &self.clang) && build.awaits_lto.is_none() {
+            build.assembly = self.x86_assembly(driver);
+        }
         if let Some((name, llvm)) = find::too_new(driver, &self.clang) {
             return self.record_alone(driver, build, advice::newer(&name, llvm, settings.llvm_major), llvm);
         }
@@ -68,6 +71,14 @@ impl Invocation {
         let files = record::Files { paths: Vec::from_iter(record.clone()), failure: record.err(), ..self.files(build) };
         build.record = Some(files);
         ir
+    }
+
+    /// Only on x86 do its comments tell spills from the saves on entry.
+    fn x86_assembly(&self, driver: &Driver) -> Option<PathBuf> {
+        let chosen = super::words::last_value(&self.flags, "--target=").map(str::to_owned);
+        let target = chosen.or_else(|| find::default_target(driver, &self.clang))?;
+        ["x86_64", "i386"].contains(&Triple(&target).architecture()).then_some(())?;
+        Some(self.run(driver, &["-S", "-fverbose-asm"]).ok()?.file)
     }
 
     fn files(&self, build: &Build) -> record::Files {

@@ -118,6 +118,7 @@ impl Rustc {
                 own_crates: own_crates.to_vec(),
                 failure: None,
             }),
+            assembly: None,
             too_new: None,
         };
         if let Some(refusal) = &self.refusal {
@@ -151,7 +152,8 @@ fn user_flags(settings: &Settings) -> Vec<String> {
     // A pipeline that irlive runs cannot inline from one codegen unit into another.
     let whole = (settings.stage == Stage::Frontend).then(|| "-Ccodegen-units=1".to_owned());
     let cpu = settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}"));
-    whole.into_iter().chain(cpu).chain(settings.flags.iter().cloned()).collect()
+    let counters = settings.counters.iter().map(|path| format!("-Cprofile-use={}", path.display()));
+    whole.into_iter().chain(cpu).chain(counters).chain(settings.flags.iter().cloned()).collect()
 }
 
 /// For one file.

@@ -9,6 +9,7 @@ pub(crate) mod diff;
 pub(crate) mod explain;
 pub(crate) mod facts;
 pub(crate) mod graph;
+pub(crate) mod line_counts;
 pub(crate) mod page;
 pub(crate) mod report;
 pub(crate) mod show;
@@ -47,6 +48,7 @@ register! {
     explain::ExplainQuery,
     facts::FactsQuery,
     graph::GraphQuery,
+    line_counts::LineCountsQuery,
     page::PageQuery,
     report::ReportQuery,
     show::ShowQuery,

@@ -136,6 +136,7 @@ impl Engine {
         let units = Vec::from_iter(units);
         batch.units = units.iter().map(|&unit| batch.units[unit].clone()).collect();
         (batch.plan.skips_places, batch.plan.options.filter) = (false, Filter::exactly(symbols));
+        batch.plan.profile = None;
         let placed = self.run(&query, &batch);
         let mut replacements = HashMap::new();
         for (module, unit) in placed.report.modules.into_iter().zip(placed.unit_of_module) {
@@ -145,7 +146,7 @@ impl Engine {
         for (module, &unit) in answered.report.modules.iter_mut().zip(&answered.unit_of_module) {
             for function in &mut module.functions {
                 if let Some(replacement) = replacements.remove(&(unit, function.name.clone())) {
-                    *function = replacement;
+                    *function = FunctionReport { profiled: function.profiled, ..replacement };
                 }
             }
         }

@@ -5,6 +5,7 @@
 #include "code.cpp"
 #include "compile.cpp"
 #include "coroutine.cpp"
+#include "counts.cpp"
 #include "faults.cpp"
 #include "frames.cpp"
 #include "futures.cpp"

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::Layout;
 use crate::paths;
 use crate::printable::printable;
+use crate::render::recording::{self, Column};
 use crate::render::{json, measured, text};
 use crate::report::{Figure, FunctionReport, Names, Ranking, Report, Room, Row};
 use crate::view::{AssemblyRow, Listing, SourceRow, Variable};
@@ -95,6 +96,7 @@ fn detail(Listing { code, ir }: &Listing) -> String {
     json::for_script(&json!({
         "verdict": printable(&code.verdict),
         "measured": code.measured.as_ref().map(measured::summary),
+        "recorded": code.profiled.map(|profiled| recording::of_function(&profiled, code.is_profiled)),
         "place": code.location.as_ref().map(|location| printable(&location.short()).into_owned()),
         "focus": code.focus.as_ref().map(|start| printable(&start.short()).into_owned()),
         "isProfiled": code.is_profiled,
@@ -108,8 +110,9 @@ fn detail(Listing { code, ir }: &Listing) -> String {
 }
 
 /// What a function ranks by, as a number and as text.
-fn weight(function: &FunctionReport) -> (f64, String) {
+fn weight(function: &FunctionReport, recorded: Option<&Column>) -> (f64, String) {
     match function.measured() {
+        _ if let Some(column) = recorded => (column.of(function).unwrap_or(0.0), column.cell(function)),
         Some(measured) => (measured.traffic().cost, text::figure(measured.traffic().cost)),
         None => {
             let shortage = function.spill.as_ref().map(|spill| spill.needed.saturating_sub(spill.available).max(1));
@@ -120,18 +123,20 @@ fn weight(function: &FunctionReport) -> (f64, String) {
 
 fn index(ranking: &Ranking, left_out: &str) -> String {
     let (report, names) = (ranking.report, Names::of(ranking.functions()));
-    let figures = Figure::columns_for(ranking.functions());
+    let (recorded, figures) = (Column::all_for(report.recording.as_ref()), Figure::columns_for(ranking.functions()));
     let summary = |&(module, function): &Row| {
         let cell = |figure: &Figure| {
             figure.of(function).map(|reading| json!([reading.value, reading.limit, text::reading(reading)]))
         };
+        let recorded_cell =
+            |column: &Column| Some(json!([column.of(function).unwrap_or(-1.0), null, column.cell(function)]));
         json!({
             "name": printable(&function.name),
             "short": printable(&names.get(function)),
             "display": printable(&function.full_name()),
             "module": report.position_of(module),
-            "figures": figures.iter().map(cell).collect::<Vec<_>>(),
-            "weight": weight(function),
+            "figures": recorded.iter().map(recorded_cell).chain(figures.iter().map(cell)).collect::<Vec<_>>(),
+            "weight": weight(function, recorded.first()),
             "measured": function.measured().is_some(),
             "size": function.instructions,
             "spill": function.spills(),
@@ -146,11 +151,17 @@ fn index(ranking: &Ranking, left_out: &str) -> String {
         .map(|module| json!({ "path": printable(&module.path), "triple": printable(&module.triple), "compiler": module.compiled_by.as_deref().map(printable) }))
         .collect();
     let errors: Vec<_> = report.errors.iter().map(ToString::to_string).collect();
-    let columns: Vec<_> =
-        figures.iter().map(|figure| json!({ "title": figure.title(), "basis": figure.basis() })).collect();
-    json::for_script(
-        &json!({ "columns": columns, "modules": modules, "functions": functions, "errors": errors, "leftOut": left_out }),
-    )
+    let columns = recorded.iter().map(|column| json!({ "title": column.title, "basis": "recorded" }));
+    let columns =
+        columns.chain(figures.iter().map(|figure| json!({ "title": figure.title(), "basis": figure.basis() })));
+    json::for_script(&json!({
+        "columns": Vec::from_iter(columns),
+        "modules": modules,
+        "functions": functions,
+        "errors": errors,
+        "leftOut": left_out,
+        "run": recording::summary(report, |name| printable(name).into_owned()).join(" "),
+    }))
 }
 
 fn panes() -> Markup {

@@ -28,7 +28,7 @@ function openLink() {
 function showHeading(summary, detail) {
   const { path, triple } = index.modules[summary.module];
   const brief = summary.measured ? `Measured: ${summary.spill ? "it spills" : "no spills"}.` : `Estimated spills: ${summary.verdict}.`;
-  const full = detail && (detail.measured ? `Measured: ${detail.measured}.` : `Estimated: ${detail.verdict}.`);
+  const full = detail && (detail.measured ? `Measured: ${detail.measured}. ${detail.recorded ?? ""}` : `Estimated: ${detail.verdict}.`);
   document.title = `${summary.short} · irlive`;
   byId("name").replaceChildren(element("span", "", summary.short), element("small", "", `${detail?.place ?? path} · ${triple}`));
   byId("name").title = summary.display;
@@ -43,7 +43,7 @@ function showTotals() {
   const isMeasured = index.functions.some((summary) => summary.measured);
   const compilers = [...new Set(index.modules.flatMap((module) => module.compiler ?? []))];
   const source = compilers.length === 0 ? "" : `, compiled by ${compilers.join(" and ")}`;
-  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${isMeasured ? "with spills" : "likely to spill"}${source}. ${index.run ?? ""}`;
+  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${isMeasured ? "with spills" : "likely to spill"}${source}. ${index.run}`;
   const cost = isMeasured ? "Spills and reloads in one call, measured" : "Will it spill? Estimated";
   byId("ranked-by").textContent = index.run ? "Spills and reloads, as a part of the run" : cost;
   const missing = total - document.querySelectorAll('script[id^="detail-"]').length;

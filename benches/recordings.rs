@@ -1,0 +1,194 @@
+//! `--profile-data` beside a count that is made from LLVM's assembly comments, objdump and callgrind.
+//! An argument picks a workload, and `time` measures what a million samples add.
+
+mod common;
+
+use std::collections::HashMap;
+use std::fs;
+
+use common::workloads::{self, Workload};
+use common::{median, phase_seconds, seconds, succeed};
+use regex::Regex;
+use serde_json::Value;
+
+fn is_padding(instruction: &str) -> bool {
+    ["nop", "int3", "ud2", "xchg   %ax,%ax", "data16", "cs nop"].iter().any(|start| instruction.starts_with(start))
+}
+
+/// rustc prints no comments, so its final bitcode goes through `llc`.
+fn assembly_of(workload: &Workload) -> String {
+    let files = walkdir::WalkDir::new(workload.folder.path()).into_iter().map(|entry| entry.unwrap().into_path());
+    let text_of = |file: std::path::PathBuf| match file.to_str().unwrap() {
+        name if name.ends_with(".rcgu.bc") && name.contains("/target/release/deps/") => {
+            Some(succeed(workload.command("llc-22").args([
+                "-O3",
+                "-relocation-model=pic",
+                "-trap-unreachable",
+                "-no-trap-after-noreturn",
+                name,
+                "-o",
+                "-",
+            ])))
+        }
+        name if name.ends_with(".c.s") || name.ends_with(".cpp.s") => fs::read(name).ok(),
+        _ => None,
+    };
+    String::from_utf8(files.filter_map(text_of).flatten().collect()).unwrap()
+}
+
+/// Symbols without the suffix that ThinLTO gives them.
+fn plain(symbol: &str) -> String {
+    symbol.trim_matches('"').split(".llvm.").next().unwrap().to_owned()
+}
+
+/// For each function, whether each of its instructions is a spill or a reload.
+fn marks(assembly: &str) -> Vec<(String, Vec<bool>)> {
+    let (start, traffic) =
+        (Regex::new(r"^(\S+):\s+# @").unwrap(), Regex::new(r"-byte (Folded )?(Spill|Reload)").unwrap());
+    let mut functions: Vec<(String, Vec<bool>)> = Vec::new();
+    for line in assembly.lines() {
+        if let Some(found) = start.captures(line) {
+            functions.push((plain(&found[1]), Vec::new()));
+        } else if let Some(instruction) =
+            line.strip_prefix('\t').filter(|rest| rest.starts_with(char::is_alphabetic) && !is_padding(rest))
+        {
+            functions.last_mut().unwrap().1.push(traffic.is_match(instruction));
+        }
+    }
+    functions
+}
+
+/// For each function of the binary, how often each of its instructions ran.
+fn counts(workload: &Workload) -> Vec<(String, Vec<u64>)> {
+    let (recording, mut by_address) = (fs::read_to_string(workload.path("plain.out")).unwrap(), HashMap::new());
+    let (mut is_ours, mut previous) = (false, "");
+    for line in recording.lines() {
+        is_ours = line.strip_prefix("ob=").map_or(is_ours, |path| path.ends_with("/work"));
+        if let [address, _, count] = line.split(' ').collect::<Vec<_>>()[..]
+            && let Some(address) = address.strip_prefix("0x").filter(|_| is_ours && !previous.starts_with("calls="))
+        {
+            *by_address.entry(address.to_owned()).or_insert(0) += count.parse::<u64>().unwrap();
+        }
+        previous = line;
+    }
+    let listing = succeed(workload.command("objdump").args(["-d", "--no-show-raw-insn", "work"]));
+    let mut functions: Vec<(String, Vec<u64>)> = Vec::new();
+    for line in String::from_utf8(listing).unwrap().lines() {
+        if let Some((_, symbol)) = line.strip_suffix(">:").and_then(|line| line.split_once('<')) {
+            functions.push((plain(symbol), Vec::new()));
+        } else if let Some((address, _)) =
+            line.trim().split_once(":\t").filter(|(_, instruction)| !is_padding(instruction))
+        {
+            functions.last_mut().unwrap().1.push(by_address.get(address).copied().unwrap_or(0));
+        }
+    }
+    functions
+}
+
+/// By symbol. It leaves out a function whose assembly and binary differ in length.
+fn executed_by_reference(workload: &Workload) -> HashMap<String, u64> {
+    let (marks, mut executed) = (marks(&assembly_of(workload)), HashMap::new());
+    for (symbol, counts) in counts(workload) {
+        if let Some((_, marks)) = marks.iter().find(|(other, marks)| *other == symbol && marks.len() == counts.len()) {
+            let traffic = marks.iter().zip(counts).filter(|(is_traffic, _)| **is_traffic);
+            *executed.entry(symbol).or_default() += traffic.map(|(_, count)| count).sum::<u64>();
+        }
+    }
+    executed
+}
+
+fn report(workload: &Workload, recording: &str) -> Value {
+    serde_json::from_slice(&succeed(&mut workload.irlive(&["--format", "json", "--profile-data", recording]))).unwrap()
+}
+
+fn top_ten(workload: &Workload, options: &[&str]) -> Vec<String> {
+    let rows = succeed(workload.irlive(&["--format", "csv", "--top", "10"]).args(options));
+    csv::Reader::from_reader(&rows[..]).records().map(|row| plain(&row.unwrap()[1])).collect()
+}
+
+fn compare(workload: &Workload) {
+    workload.build(&workload.sources, if workload.is_rust() { &["-Csave-temps"] } else { &[] });
+    let callgrind = ["--tool=callgrind", "--dump-instr=yes", "--compress-pos=no", "--compress-strings=no"];
+    succeed(workload.command("valgrind").args(callgrind).args(["--callgrind-out-file=plain.out", "./work", "1"]));
+    succeed(workload.command("perf").args([
+        "record",
+        "-N",
+        "-o",
+        "perf.data",
+        "-e",
+        "cpu-clock",
+        "./work",
+        &workload.rounds_for(3.0),
+    ]));
+    let (reference, counted) = (executed_by_reference(workload), report(workload, "plain.out"));
+
+    let mut ours: HashMap<String, HashMap<u64, Option<u64>>> = HashMap::new();
+    for function in
+        counted["modules"].as_array().unwrap().iter().flat_map(|module| module["functions"].as_array().unwrap())
+    {
+        if let Some(address) = function["profiled"]["address"].as_u64() {
+            let known = ours.entry(plain(function["name"].as_str().unwrap())).or_default().entry(address).or_default();
+            *known = function["profiled"]["executed"].as_u64().or(*known);
+        }
+    }
+    let matched =
+        ours.iter().filter_map(|(symbol, copies)| Some((symbol, copies.values().copied().sum::<Option<u64>>()?)));
+    let checked: Vec<_> =
+        matched.clone().filter_map(|(symbol, count)| Some((symbol, count, *reference.get(symbol)?))).collect();
+    let wrong: Vec<_> = checked.iter().filter(|(_, ours, theirs)| ours != theirs).collect();
+    wrong.iter().for_each(|(symbol, ours, theirs)| println!("    {symbol}: {ours}, against {theirs}"));
+
+    let mut best: Vec<_> = reference.values().copied().collect();
+    best.sort_unstable_by(|one, other| other.cmp(one));
+    let held = |symbols: Vec<String>| {
+        let held: u64 = symbols.iter().filter_map(|symbol| reference.get(symbol)).sum();
+        100.0 * held as f64 / best.iter().take(10).sum::<u64>() as f64
+    };
+    println!(
+        "| {} | {:.1}% | {} of {} | {} of {} | {:.1}% | {:.1}% |",
+        workload.name,
+        100.0 * counted["recording"]["spill_share"].as_f64().unwrap(),
+        matched.count(),
+        ours.len(),
+        checked.len() - wrong.len(),
+        checked.len(),
+        held(top_ten(workload, &[])),
+        held(top_ten(workload, &["--profile-data", "perf.data"])),
+    );
+}
+
+/// Each run starts with an empty cache.
+fn time(workload: &Workload) {
+    workload.build(&workload.sources, &[]);
+    succeed(workload.command("perf").args([
+        "record",
+        "-N",
+        "-o",
+        "perf.data",
+        "-e",
+        "cpu-clock",
+        "-c",
+        "20000",
+        "./work",
+        &workload.rounds_for(21.0),
+    ]));
+    let with = ["--profile-data", "perf.data"];
+    let cold = |options: &[&str]| {
+        _ = ["cache", "target/irlive"].map(|folder| fs::remove_dir_all(workload.path(folder)));
+        seconds(|| drop(succeed(&mut workload.irlive(options))))
+    };
+    let (plain, weighed) = (cold(&[]), cold(&with));
+    let again = median((0..3).map(|_| seconds(|| drop(succeed(&mut workload.irlive(&with))))).collect());
+    let reading = phase_seconds(&workload.irlive(&with).arg("-v").output().unwrap().stderr, &["recording"]);
+    let samples = &report(workload, "perf.data")["recording"]["samples"];
+    println!("| {} | {samples} | {reading:.2} | {plain:.1} | {weighed:.1} | {again:.2} |", workload.name);
+}
+
+fn main() {
+    if std::env::args().any(|argument| argument == "time") {
+        println!("| workload | samples | reading | first run without | with | again |\n|:--|--:|--:|--:|--:|--:|");
+        return workloads::all().for_each(|workload| time(&workload));
+    }
+    println!("| workload | in spills | same code | exact | top ten by cost | by perf |\n|:--|--:|--:|--:|--:|--:|");
+    workloads::all().for_each(|workload| compare(&workload));
+}

@@ -1,0 +1,112 @@
+//! Reads the user's recordings, each once, and sees that the answers have weights where they can.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use super::queries::line_counts::LineCountsQuery;
+use super::{Answered, Engine, Input, Measuring, Query};
+use crate::error::Error;
+use crate::paths;
+use crate::profile::{Profile, Recorder};
+use crate::report::{Ranking, Report};
+
+/// With less of the spills that the shipped code has, the build with names is another program.
+const LEAST_KEPT: f64 = 0.9;
+
+pub(super) struct Recorded {
+    path: PathBuf,
+    profile: OnceLock<Result<Arc<Profile>, Error>>,
+}
+
+impl Recorded {
+    pub fn at(path: PathBuf) -> Self {
+        Self { path, profile: OnceLock::new() }
+    }
+
+    pub fn is_of_machine_code(&self) -> bool {
+        self.profile.get().is_some()
+    }
+
+    /// As a compiler needs it.
+    pub fn absolute_path(&self) -> PathBuf {
+        paths::absolute(&self.path)
+    }
+}
+
+impl Engine {
+    /// For one side of a diff, or else the only input.
+    pub(super) fn recording(&self, side: usize) -> Option<&Recorded> {
+        self.recordings.get(side).or(self.recordings.first())
+    }
+
+    pub(super) fn profile(&self, side: usize, input: &Input) -> Result<Option<Arc<Profile>>, Error> {
+        let Some(recording @ Recorded { path, profile }) = self.recording(side) else { return Ok(None) };
+        self.log().files.push(path.clone());
+        let profile = match Recorder::of(path)? {
+            // What counters say depends on the input.
+            Recorder::Profdata => Arc::new(self.read_counters(recording, side, input)?),
+            recorder => profile.get_or_init(|| Profile::read(path, recorder).map(Arc::new)).clone()?,
+        };
+        profile.warnings.iter().for_each(|warning| self.warn(warning));
+        Ok(Some(profile))
+    }
+
+    fn read_counters(&self, Recorded { path, .. }: &Recorded, side: usize, input: &Input) -> Result<Profile, Error> {
+        let refuse = |message: String| Error::new(path.display().to_string(), message);
+        let command = Recorder::Profdata.command();
+        if !input.is_compiled() {
+            return Err(refuse(
+                "only the compiler can read counters, so give irlive the source or the project in place of IR".into(),
+            ));
+        }
+        let mut batch = self.compile(side, input, LineCountsQuery.needs(), true)?;
+        // The whole run counts, whichever functions are asked about.
+        (batch.plan.options.filter, batch.plan.options.scope) = Default::default();
+        let Answered { report, answer: lines, .. } = self.run(&LineCountsQuery, &batch);
+        match report.errors.first() {
+            _ if lines.total > 0 => Ok(Profile::of_lines(path, lines)),
+            Some(error) => {
+                Err(refuse(format!("the compiler could not use it; make it with {command}, of the same LLVM. {error}")))
+            }
+            None => Err(refuse(format!(
+                "it counts nothing in {}. It may be cut short, or of other code or other flags; make it with {command}.",
+                input.name()
+            ))),
+        }
+    }
+
+    /// Full debug info can change the code, which then matches no ordinary binary. Weights matter more than names.
+    pub(super) fn has_lost_weights(&self, named: &Report, input: &Input) -> bool {
+        let Some(recording) = named.recording.as_ref().filter(|found| found.unmatched_share > 0.0) else {
+            return false;
+        };
+        let Ok(Answered { report: shipped, .. }) = self.table(input, Measuring::Always, |_| Vec::new()) else {
+            return false;
+        };
+        let weighed = |report: &Report, symbol: &str| {
+            let copies = report.functions().filter(|(_, function)| function.name == symbol);
+            copies.filter_map(|(_, function)| function.profiled()?.spill_share).next().is_some()
+        };
+        let worst = Ranking::of_all(&shipped).functions().next().map(|function| function.name.as_str());
+        let modules: Vec<_> = named.modules.iter().map(|module| &module.path).collect();
+        let has_same_modules = shipped.modules.iter().all(|module| modules.contains(&&module.path));
+        worst.is_some_and(|symbol| weighed(&shipped, symbol) && !weighed(named, symbol))
+            || (has_same_modules
+                && shipped.recording.is_some_and(|all| recording.spill_share < LEAST_KEPT * all.spill_share))
+    }
+
+    /// A recording that touches none of the functions is most likely of another program.
+    pub(super) fn check_coverage(&self, report: &mut Report) {
+        let Some(recording) = report.recording.as_ref().filter(|_| report.functions().next().is_some()) else { return };
+        if !self.options.filter.selects_all() || !report.ran().is_empty() {
+            return;
+        }
+        let names: Vec<_> = recording.outside.iter().take(3).map(|part| part.name.as_str()).collect();
+        let elsewhere = if names.is_empty() { String::new() } else { format!("; it lies in {}", names.join(", ")) };
+        let command = recording.recorder.command();
+        let message = format!(
+            "nothing of this run lies in the inputs' functions{elsewhere}. Record a program that is built from them, with {command}."
+        );
+        report.errors.push(Error::new(&recording.path, message));
+    }
+}

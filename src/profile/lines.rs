@@ -1,0 +1,57 @@
+//! How often each place in the source ran, by LLVM's counters.
+//!
+//! The counters are of an instrumented build, and only the compiler can read them. So it builds the code once more
+//! with their help, and that build's counts carry over to the ordinary one by source place.
+
+use std::collections::{BTreeMap, HashSet};
+use std::hash::{Hash, Hasher};
+
+use serde::{Deserialize, Serialize};
+
+use crate::ir::{DebugLocation, Function};
+use crate::paths;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct LineCounts {
+    /// By [`chain_key`].
+    counts: BTreeMap<u64, u64>,
+    /// How many instructions of the IR ran.
+    pub total: u64,
+}
+
+/// Stands for a line, with the calls through which it was inlined. The innermost comes first.
+pub(crate) fn chain_key(chain: &[&DebugLocation]) -> u64 {
+    let mut hasher = fnv::FnvHasher::default();
+    chain.iter().for_each(|frame| (paths::file_name(&frame.file), frame.line, frame.column).hash(&mut hasher));
+    hasher.finish()
+}
+
+impl LineCounts {
+    /// `block_counts` say how often each block of the function ran.
+    pub fn add(&mut self, function: &Function, block_counts: &[u64]) {
+        for (block, &count) in function.blocks().zip(block_counts) {
+            let mut keys = HashSet::new();
+            for inst in function.body(block).filter(|&inst| function.has_line(inst)) {
+                // The other build may have inlined less, and so ask for a shorter chain.
+                let chain = Vec::from_iter(function.source_lines(inst));
+                keys.extend((1..=chain.len()).map(|length| chain_key(&chain[..length])));
+            }
+            keys.into_iter().for_each(|key| self.raise(key, count));
+            self.total = self.total.saturating_add(count.saturating_mul(function.body(block).count() as u64));
+        }
+    }
+
+    pub fn merge(mut self, other: Self) -> Self {
+        other.counts.into_iter().for_each(|(key, count)| self.raise(key, count));
+        Self { total: self.total.saturating_add(other.total), ..self }
+    }
+
+    fn raise(&mut self, key: u64, count: u64) {
+        let known = self.counts.entry(key).or_default();
+        *known = known.saturating_add(count);
+    }
+
+    pub fn get(&self, key: u64) -> Option<u64> {
+        self.counts.get(&key).copied()
+    }
+}

@@ -1,0 +1,239 @@
+//! Reads a recording of a real run, and finds the code that it was made of. Nothing here needs LLVM.
+
+mod binaries;
+mod callgrind;
+mod lines;
+mod perf;
+mod samply;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+pub(crate) use lines::{LineCounts, chain_key};
+use rustc_hash::FxHashMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::input::advice;
+use crate::input::cached::{self, Stamp};
+use crate::{paths, symbol};
+
+/// With fewer, even the order of the hottest functions is chance.
+const FEWEST_SAMPLES: u64 = 50;
+/// With fewer, a share of 5% is off by more than a tenth of itself.
+const FEW_SAMPLES: u64 = 1000;
+const RECORD_MORE: &str = "Record a longer run, or more often, as with `perf record -e cpu-clock -F 20000 PROGRAM`. \
+    `valgrind --tool=callgrind --dump-instr=yes PROGRAM` counts even a short run exactly.";
+
+/// What made a recording.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Recorder {
+    /// `perf record`, which takes samples.
+    Perf,
+    /// Valgrind's callgrind, which counts every instruction.
+    Callgrind,
+    /// samply, which takes samples.
+    Samply,
+    /// LLVM's counters in an instrumented build, from which the instructions are estimated.
+    Profdata,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Profile {
+    pub path: String,
+    pub recorder: Recorder,
+    /// The weight of the whole run.
+    pub total: u64,
+    pub samples: Option<u64>,
+    pub warnings: Vec<String>,
+    /// By stable name: each function that ran, and its namesakes.
+    symbols: BTreeMap<String, Vec<Symbol>>,
+    /// By binary: the weight that lies in no function.
+    pub unplaced: Vec<(String, u64)>,
+    /// In place of the symbols, for counters.
+    pub lines: Option<LineCounts>,
+    /// Changes whenever the rest does.
+    digest: String,
+}
+
+/// A function of a recorded binary.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Symbol {
+    pub name: String,
+    /// For a `static` function, the name of the file that it was compiled from.
+    source: Option<String>,
+    pub address: u64,
+    #[serde(with = "serde_bytes")]
+    pub code: Vec<u8>,
+    /// Offsets into the code, in order, each with its weight.
+    pub weights: Vec<(u32, u64)>,
+}
+
+/// What a recording holds, before its binaries are read.
+#[derive(Default)]
+struct Hits {
+    binaries: Vec<Binary>,
+    total: u64,
+    samples: Option<u64>,
+}
+
+#[derive(Default)]
+struct Binary {
+    path: PathBuf,
+    build_id: Option<Vec<u8>>,
+    /// By address, as the recorder spells those.
+    weights: FxHashMap<u64, u64>,
+}
+
+impl Hits {
+    /// Its position, whether it is new or not.
+    fn binary_at(&mut self, path: &[u8]) -> usize {
+        let path = paths::from_bytes(path);
+        self.binaries.iter().position(|known| known.path == path).unwrap_or_else(|| {
+            self.binaries.push(Binary { path, ..Binary::default() });
+            self.binaries.len() - 1
+        })
+    }
+
+    /// `place` is a binary's position and an address in it.
+    fn add(&mut self, place: Option<(usize, u64)>, weight: u64) {
+        self.total = self.total.saturating_add(weight);
+        if let Some((binary, address)) = place.filter(|_| self.total < u64::MAX) {
+            *self.binaries[binary].weights.entry(address).or_default() += weight;
+        }
+    }
+}
+
+impl Symbol {
+    pub fn weight(&self) -> u64 {
+        self.weights.iter().map(|(_, weight)| weight).sum()
+    }
+}
+
+impl Recorder {
+    /// By the file's first bytes.
+    pub(crate) fn of(path: &Path) -> Result<Self, Error> {
+        let refuse = |message: String| Error::new(path.display().to_string(), message);
+        let mut file = BufReader::new(File::open(path).map_err(|error| refuse(advice::unreadable(&error)))?);
+        if !file.get_ref().metadata().is_ok_and(|metadata| metadata.is_file()) {
+            return Err(refuse("a recording must be a plain file, and not a folder or a pipe".into()));
+        }
+        let head = file.fill_buf().map_err(|error| refuse(advice::unreadable(&error)))?;
+        let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+        match head {
+            _ if head.starts_with(b"PERFILE2") || head.starts_with(b"2ELIFREP") => Ok(Self::Perf),
+            _ if head.starts_with(b"\xfflprofi\x81") => Ok(Self::Profdata),
+            _ if head.starts_with(b"\x81rforpl\xff") => Err(refuse(format!(
+                "this is a raw profile; merge it first, with `llvm-profdata merge -o run.profdata {}`",
+                path.display()
+            ))),
+            _ if head.starts_with(samply::GZIP) || text.starts_with(b"{") => Ok(Self::Samply),
+            _ if callgrind::starts(text) => Ok(Self::Callgrind),
+            _ => Err(refuse(format!(
+                "{}. Make one with `perf record -e cpu-clock PROGRAM`, `valgrind --tool=callgrind --dump-instr=yes \
+                 PROGRAM`, `samply record --save-only PROGRAM` or `llvm-profdata merge`.",
+                if head.is_empty() { "the recording is empty" } else { "this is no recording that irlive reads" }
+            ))),
+        }
+    }
+
+    pub(crate) fn command(self) -> &'static str {
+        match self {
+            Self::Perf => "`perf record -e cpu-clock PROGRAM`",
+            Self::Callgrind => "`valgrind --tool=callgrind --dump-instr=yes PROGRAM`",
+            Self::Samply => "`samply record --save-only PROGRAM`",
+            Self::Profdata => "a build with `-fprofile-generate` or `-C profile-generate`, and `llvm-profdata merge`",
+        }
+    }
+}
+
+impl Profile {
+    /// For a recording of machine code.
+    pub fn read(path: &Path, recorder: Recorder) -> Result<Self, Error> {
+        let _span = tracing::info_span!("recording").entered();
+        let name = path.display().to_string();
+        let refuse = |message: String| Error::new(&name, message);
+        let file = File::open(path).map_err(|error| refuse(advice::unreadable(&error)))?;
+        let hits = match recorder {
+            Recorder::Perf => perf::read(file),
+            Recorder::Callgrind => callgrind::read(file),
+            Recorder::Samply => samply::read(file),
+            Recorder::Profdata => unreachable!("counters are read by the compiler"),
+        };
+        let hits = hits.map_err(|cause| refuse(format!("{cause}. Record again with {}.", recorder.command())))?;
+        let (samples, mut warnings) = (hits.samples.unwrap_or(hits.total), Vec::new());
+        if samples < FEWEST_SAMPLES {
+            return Err(refuse(format!("too few samples to rank by: it has {samples}. {RECORD_MORE}")));
+        } else if hits.samples.is_some_and(|samples| samples < FEW_SAMPLES) {
+            warnings.push(format!("{name} has only {samples} samples, so small shares are rough. {RECORD_MORE}"));
+        }
+        let stamps: Vec<_> = hits.binaries.iter().map(|binary| Stamp::of(&binary.path)).collect();
+        let found = binaries::read(&hits, path, recorder).map_err(refuse)?;
+        warnings.extend(found.warnings.iter().map(|warning| format!("{name}: {warning}")));
+        Ok(Self {
+            digest: cached::digest(&[format!("{:?}", (Stamp::of(path), stamps)).as_bytes()]),
+            path: name,
+            recorder,
+            total: hits.total.max(1),
+            samples: hits.samples,
+            warnings,
+            symbols: found.symbols,
+            unplaced: found.unplaced,
+            lines: None,
+        })
+    }
+
+    pub fn of_lines(path: &Path, lines: LineCounts) -> Self {
+        Self {
+            digest: cached::digest(&[&rmp_serde::to_vec(&lines).unwrap_or_default()]),
+            path: path.display().to_string(),
+            recorder: Recorder::Profdata,
+            total: lines.total.max(1),
+            samples: None,
+            warnings: Vec::new(),
+            symbols: BTreeMap::new(),
+            unplaced: Vec::new(),
+            lines: Some(lines),
+        }
+    }
+
+    pub fn share(&self, weight: f64) -> f64 {
+        weight / self.total as f64
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.symbols.values().flatten()
+    }
+
+    /// Those that may be the function `name` of the file `source`. A Rust symbol's hash follows the build's
+    /// settings, so where no binary has the symbol itself, any of that name may be it.
+    pub fn candidates(&self, name: &str, source: Option<&str>) -> Vec<&Symbol> {
+        let is_of_source = |found: &&Symbol| {
+            let files = found.source.as_deref().zip(source.map(paths::file_name));
+            files.is_none_or(|(theirs, ours)| theirs == ours)
+        };
+        let namesakes = self.symbols.get(&family(name)).into_iter().flatten().filter(is_of_source);
+        let (same, others): (Vec<_>, _) = namesakes
+            .partition(|found| symbol::without_build_suffixes(&found.name) == symbol::without_build_suffixes(name));
+        if same.is_empty() { others } else { same }
+    }
+}
+
+/// GCC names the copies that it makes of a function `f.isra.0`, `f.constprop.0` and `f.part.0`.
+fn family(symbol: &str) -> String {
+    let name = symbol::stable_name(symbol);
+    [".isra", ".constprop", ".part"].iter().fold(name, |name, suffix| name.replace(suffix, ""))
+}
+
+/// Plans are compared by their debug text, which need not spell out a whole recording.
+impl fmt::Debug for Profile {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.digest)
+    }
+}

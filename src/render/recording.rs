@@ -1,0 +1,146 @@
+//! A recorded run in words and in columns.
+
+use super::text::{count, percent};
+use crate::ir::Profiled;
+use crate::profile::Recorder;
+use crate::report::{FunctionReport, Recording, Report};
+
+/// Below this part of a run, even removing every spill would be hard to measure.
+const WORTH_TUNING: f64 = 0.01;
+const NOTABLE: f64 = 0.005;
+const MOST_NAMED: usize = 3;
+
+pub(super) const HOW_TO_RECORD: &str = "Cost is LLVM's guess at one call. To rank by a real run, add --profile-data \
+    perf.data after `perf record -e cpu-clock PROGRAM`.";
+
+/// A column that a recording adds to a table.
+pub(super) struct Column {
+    pub title: &'static str,
+    pub key: &'static str,
+    pub value: fn(&Profiled) -> Option<f64>,
+    pub text: fn(f64) -> String,
+}
+
+static COLUMNS: [Column; 3] = [
+    Column { title: "in spills", key: "spill_share", value: |profiled| profiled.spill_share, text: percent },
+    Column { title: "of run", key: "share", value: |profiled| Some(profiled.share), text: percent },
+    Column {
+        title: "executed",
+        key: "executed",
+        value: |profiled| Some(profiled.executed? as f64),
+        text: |count| format!("{count:.0}"),
+    },
+];
+
+impl Column {
+    pub fn all_for(recording: Option<&Recording>) -> &'static [Self] {
+        match recording {
+            None => &[],
+            Some(recording) if recording.recorder == Recorder::Callgrind => &COLUMNS,
+            Some(_) => &COLUMNS[..2],
+        }
+    }
+
+    pub fn of(&self, function: &FunctionReport) -> Option<f64> {
+        (self.value)(function.profiled()?)
+    }
+
+    /// `-` for a function that did not run, and `?` for one whose recorded code is another.
+    pub fn cell(&self, function: &FunctionReport) -> String {
+        self.of(function).map_or_else(|| if function.profiled().is_some() { "?" } else { "-" }.into(), self.text)
+    }
+}
+
+fn of_the_run(recording: &Recording) -> String {
+    match (recording.recorder, recording.samples) {
+        (_, Some(samples)) => format!("this run's {}", count(samples as usize, "sample")),
+        (Recorder::Profdata, _) => "this run's instructions, as estimated from its counters".into(),
+        _ => "this run's instructions".into(),
+    }
+}
+
+/// The headline, and then what the figures leave out. `quote` marks users' text.
+pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<String> {
+    let Some(recording) = &report.recording else { return Vec::new() };
+    let (ran, mut sentences) = (report.ran(), Vec::new());
+    let listed = |parts: Vec<(String, f64)>| {
+        let parts = parts.into_iter().filter(|(_, share)| *share >= NOTABLE).take(MOST_NAMED);
+        let parts: Vec<_> = parts.map(|(name, share)| format!("{} {}", quote(&name), percent(share))).collect();
+        if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
+    };
+    if ran.iter().any(|(_, profiled)| profiled.spill_share.is_some()) {
+        let bound = if recording.unmatched_share >= NOTABLE {
+            "at least "
+        } else if recording.recorder == Recorder::Callgrind {
+            ""
+        } else {
+            "about "
+        };
+        let is_small = recording.spill_share < WORTH_TUNING && recording.unmatched_share < 10.0 * WORTH_TUNING;
+        sentences.push(format!(
+            "In these functions, spills and reloads are {bound}{} of {}.{}",
+            percent(recording.spill_share),
+            of_the_run(recording),
+            if is_small { " That is so little that tuning them will not pay." } else { "" }
+        ));
+    }
+    let unmatched = ran.iter().filter(|(_, profiled)| profiled.spill_share.is_none());
+    let unmatched: Vec<_> = unmatched.map(|(function, profiled)| (function.short_name(), profiled.share)).collect();
+    if !unmatched.is_empty() {
+        sentences.push(format!(
+            "For {}, with {} of the run{}, the binary's code is not the code that was measured, so only the share is \
+             known. {WHY_OTHER_CODE}",
+            count(unmatched.len(), "function"),
+            percent(recording.unmatched_share),
+            listed(unmatched)
+        ));
+    }
+    if recording.recorder == Recorder::Profdata {
+        sentences.push("Counters do not show how much of the run lies outside the inputs.".into());
+    } else {
+        let parts = recording.outside.iter().map(|part| (part.name.clone(), part.share)).collect();
+        sentences.push(format!(
+            "{} of the run lies outside these functions{}.",
+            percent(recording.outside_share),
+            listed(parts)
+        ));
+    }
+    sentences
+}
+
+const WHY_OTHER_CODE: &str = "A stale build, other flags, another compiler or inlining across modules can cause that.";
+
+/// What spills take of each side of a diff.
+pub(super) fn comparison([old, new]: [Option<&Recording>; 2]) -> String {
+    let side = |name: &str, recording: Option<&Recording>| match recording {
+        None => format!("The {name} build has no recording."),
+        Some(found) => {
+            let unknown = format!(" Another {} ran code that is not this build's.", percent(found.unmatched_share));
+            let (share, unknown) =
+                (percent(found.spill_share), if found.unmatched_share >= NOTABLE { &unknown } else { "" });
+            format!("In the {name} build, spills and reloads take {share} of the run.{unknown}")
+        }
+    };
+    format!("{} {}", side("old", old), side("new", new))
+}
+
+pub(super) fn legend(columns: &[Column]) -> Option<String> {
+    let titles: Vec<_> = columns.iter().map(|column| column.title).collect();
+    (!titles.is_empty()).then(|| format!("From the recording: {}.", titles.join(", ")))
+}
+
+/// For one function. `has_places` is whether each of its spills has a weight.
+pub(super) fn of_function(profiled: &Profiled, has_places: bool) -> String {
+    let share = percent(profiled.share);
+    let Some(spill_share) = profiled.spill_share else {
+        return format!(
+            "Recorded: {share} of the run. The binary's code is not this code, so the costs here are LLVM's guess. {WHY_OTHER_CODE}"
+        );
+    };
+    let executed = profiled.executed.map(|count| format!(", and ran {count} times")).unwrap_or_default();
+    let guessed = if has_places || spill_share == 0.0 { "" } else { " The costs of single values are LLVM's guess." };
+    format!(
+        "Recorded: {share} of the run. Its spills and reloads take {} of the run{executed}.{guessed}",
+        percent(spill_share)
+    )
+}

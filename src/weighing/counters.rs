@@ -1,0 +1,60 @@
+//! Estimates a function's part of a run from how often its source places ran.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::ir::{BlockId, Compiled, Function, Loops, Profiled};
+use crate::pressure::frequency::frequencies;
+use crate::profile::{LineCounts, Profile, chain_key};
+
+pub(super) fn weigh(function: &mut Function, lines: &LineCounts, profile: &Profile) {
+    let counts = block_counts(function, lines);
+    let sizes = function.blocks().map(|block| function.body(block).count() as f64);
+    let weight: f64 = sizes.zip(&counts).map(|(size, count)| size * count).sum();
+    let loops = Loops::find(&function.cfg);
+    let Compiled::Done(measurement) = &mut function.compiled else { return };
+    if weight == 0.0 {
+        return;
+    }
+    let mut spill_share = 0.0;
+    for access in &mut measurement.accesses {
+        // One on an edge out of a loop is filed under a block inside it.
+        let is_on_edge = loops.innermost(access.block) != access.enclosing_loop;
+        let outer = access.enclosing_loop.map_or(BlockId::default(), |id| loops.get(id).header);
+        let count = counts[access.block.index()].min(if is_on_edge { counts[outer.index()] } else { f64::MAX });
+        spill_share += *access.share.insert(profile.share(count));
+    }
+    let share = profile.share(weight).max(spill_share).min(1.0);
+    measurement.profiled =
+        Some(Profiled { share, spill_share: Some(spill_share.min(share)), executed: None, address: None });
+}
+
+/// By block. The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.
+fn block_counts(function: &Function, lines: &LineCounts) -> Vec<f64> {
+    let guesses = frequencies(function, &Loops::find(&function.cfg));
+    let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
+    let keys_of = |block| -> BTreeSet<u64> {
+        let placed = function.body(block).filter(|&inst| function.has_line(inst));
+        placed.map(|inst| chain_key(&Vec::from_iter(function.source_lines(inst)))).collect()
+    };
+    let keys: Vec<_> = function.blocks().map(keys_of).collect();
+    let mut guess_of_key: HashMap<u64, f64> = HashMap::new();
+    for (block, keys) in function.blocks().zip(&keys) {
+        keys.iter().for_each(|&key| *guess_of_key.entry(key).or_default() += guess(block));
+    }
+    // The optimiser moves single instructions between blocks, which a median ignores.
+    let median = |block: BlockId| {
+        let count = |key: &u64| Some(lines.get(*key)? as f64 * guess(block) / guess_of_key[key]);
+        let mut counts: Vec<_> = keys[block.index()].iter().filter_map(count).collect();
+        counts.sort_by(f64::total_cmp);
+        counts.get(counts.len().saturating_sub(1) / 2).copied()
+    };
+    let known: Vec<_> = function.blocks().map(median).collect();
+    // A block with no known place runs at most as often as its neighbours do.
+    let from_neighbours = |block: BlockId| {
+        let sum = |blocks: &[BlockId]| {
+            blocks.iter().filter_map(|other| known[other.index()]).reduce(|one, other| one + other)
+        };
+        [function.cfg.predecessors(block), function.successors(block)].into_iter().filter_map(sum).reduce(f64::min)
+    };
+    function.blocks().map(|block| known[block.index()].or_else(|| from_neighbours(block)).unwrap_or(0.0)).collect()
+}
