@@ -5,6 +5,7 @@ mod common;
 
 use std::collections::HashMap;
 use std::fs;
+use std::sync::LazyLock;
 
 use common::workloads::{self, Workload};
 use common::{median, phase_seconds, seconds, succeed};
@@ -12,7 +13,7 @@ use regex::Regex;
 use serde_json::Value;
 
 fn is_padding(instruction: &str) -> bool {
-    ["nop", "int3", "ud2", "xchg   %ax,%ax", "data16", "cs nop"].iter().any(|start| instruction.starts_with(start))
+    ["nop", "int3", "ud2", "data16"].iter().any(|start| instruction.starts_with(start))
 }
 
 /// rustc prints no comments, so its final bitcode goes through `llc`.
@@ -41,25 +42,38 @@ fn plain(symbol: &str) -> String {
     symbol.trim_matches('"').split(".llvm.").next().unwrap().to_owned()
 }
 
-/// For each function, whether each of its instructions is a spill or a reload.
-fn marks(assembly: &str) -> Vec<(String, Vec<bool>)> {
+/// The mnemonic, and any place on the stack. Both listings spell those alike.
+fn essence(instruction: &str) -> String {
+    static PLACE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"-?\d*\(%rsp\)").unwrap());
+    let mnemonic = instruction.split_whitespace().next().unwrap();
+    // The linker turns some loads and calls into others, and `rep bsf` reads back as `tzcnt`.
+    let is_steady =
+        !["mov", "lea", "call", "jmp", "addr32", "rep", "tzcnt"].iter().any(|start| mnemonic.starts_with(start));
+    format!("{} {}", if is_steady { mnemonic } else { "" }, PLACE.find(instruction).map_or("", |place| place.as_str()))
+}
+
+/// Each function's instructions, with something said of each.
+type Listing<T> = Vec<(String, Vec<(String, T)>)>;
+
+/// Says whether each is a spill or a reload.
+fn marks(assembly: &str) -> Listing<bool> {
     let (start, traffic) =
         (Regex::new(r"^(\S+):\s+# @").unwrap(), Regex::new(r"-byte (Folded )?(Spill|Reload)").unwrap());
-    let mut functions: Vec<(String, Vec<bool>)> = Vec::new();
+    let mut functions: Listing<bool> = Vec::new();
     for line in assembly.lines() {
         if let Some(found) = start.captures(line) {
             functions.push((plain(&found[1]), Vec::new()));
-        } else if let Some(instruction) =
+        } else if let Some(text) =
             line.strip_prefix('\t').filter(|rest| rest.starts_with(char::is_alphabetic) && !is_padding(rest))
         {
-            functions.last_mut().unwrap().1.push(traffic.is_match(instruction));
+            functions.last_mut().unwrap().1.push((essence(text), traffic.is_match(text)));
         }
     }
     functions
 }
 
-/// For each function of the binary, how often each of its instructions ran.
-fn counts(workload: &Workload) -> Vec<(String, Vec<u64>)> {
+/// Says how often each ran.
+fn counts(workload: &Workload) -> Listing<u64> {
     let (recording, mut by_address) = (fs::read_to_string(workload.path("plain.out")).unwrap(), HashMap::new());
     let (mut is_ours, mut previous) = (false, "");
     for line in recording.lines() {
@@ -71,27 +85,31 @@ fn counts(workload: &Workload) -> Vec<(String, Vec<u64>)> {
         }
         previous = line;
     }
-    let listing = succeed(workload.command("objdump").args(["-d", "--no-show-raw-insn", "work"]));
-    let mut functions: Vec<(String, Vec<u64>)> = Vec::new();
+    let listing =
+        succeed(workload.command("llvm-objdump-22").args(["-d", "--no-show-raw-insn", "--no-print-imm-hex", "work"]));
+    let mut functions: Listing<u64> = Vec::new();
     for line in String::from_utf8(listing).unwrap().lines() {
         if let Some((_, symbol)) = line.strip_suffix(">:").and_then(|line| line.split_once('<')) {
             functions.push((plain(symbol), Vec::new()));
-        } else if let Some((address, _)) =
-            line.trim().split_once(":\t").filter(|(_, instruction)| !is_padding(instruction))
+        } else if let Some((address, text)) =
+            line.split_once('\t').filter(|(start, text)| start.contains(':') && !is_padding(text))
+            && let Some((_, instructions)) = functions.last_mut()
         {
-            functions.last_mut().unwrap().1.push(by_address.get(address).copied().unwrap_or(0));
+            let count = by_address.get(address.trim().trim_end_matches(':')).copied().unwrap_or(0);
+            instructions.push((essence(text), count));
         }
     }
     functions
 }
 
-/// By symbol. It leaves out a function whose assembly and binary differ in length.
+/// By symbol. It leaves out a function whose assembly is not the binary's.
 fn executed_by_reference(workload: &Workload) -> HashMap<String, u64> {
     let (marks, mut executed) = (marks(&assembly_of(workload)), HashMap::new());
     for (symbol, counts) in counts(workload) {
-        if let Some((_, marks)) = marks.iter().find(|(other, marks)| *other == symbol && marks.len() == counts.len()) {
-            let traffic = marks.iter().zip(counts).filter(|(is_traffic, _)| **is_traffic);
-            *executed.entry(symbol).or_default() += traffic.map(|(_, count)| count).sum::<u64>();
+        let is_same = |marks: &[(String, bool)]| marks.iter().map(|one| &one.0).eq(counts.iter().map(|one| &one.0));
+        if let Some((_, marks)) = marks.iter().find(|(other, marks)| *other == symbol && is_same(marks)) {
+            let traffic = marks.iter().zip(&counts).filter(|((_, is_traffic), _)| *is_traffic);
+            *executed.entry(symbol).or_default() += traffic.map(|(_, (_, count))| count).sum::<u64>();
         }
     }
     executed
@@ -101,8 +119,8 @@ fn report(workload: &Workload, recording: &str) -> Value {
     serde_json::from_slice(&succeed(&mut workload.irlive(&["--format", "json", "--profile-data", recording]))).unwrap()
 }
 
-fn top_ten(workload: &Workload, options: &[&str]) -> Vec<String> {
-    let rows = succeed(workload.irlive(&["--format", "csv", "--top", "10"]).args(options));
+fn ranking(workload: &Workload, options: &[&str]) -> Vec<String> {
+    let rows = succeed(workload.irlive(&["--format", "csv"]).args(options));
     csv::Reader::from_reader(&rows[..]).records().map(|row| plain(&row.unwrap()[1])).collect()
 }
 
@@ -141,7 +159,7 @@ fn compare(workload: &Workload) {
     let mut best: Vec<_> = reference.values().copied().collect();
     best.sort_unstable_by(|one, other| other.cmp(one));
     let held = |symbols: Vec<String>| {
-        let held: u64 = symbols.iter().filter_map(|symbol| reference.get(symbol)).sum();
+        let held: u64 = symbols.iter().filter_map(|symbol| reference.get(symbol)).take(10).sum();
         100.0 * held as f64 / best.iter().take(10).sum::<u64>() as f64
     };
     println!(
@@ -152,8 +170,8 @@ fn compare(workload: &Workload) {
         ours.len(),
         checked.len() - wrong.len(),
         checked.len(),
-        held(top_ten(workload, &[])),
-        held(top_ten(workload, &["--profile-data", "perf.data"])),
+        held(ranking(workload, &[])),
+        held(ranking(workload, &["--profile-data", "perf.data"])),
     );
 }
 

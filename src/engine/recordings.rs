@@ -6,12 +6,11 @@ use std::sync::{Arc, OnceLock};
 use super::queries::line_counts::LineCountsQuery;
 use super::{Answered, Engine, Input, Measuring, Query};
 use crate::error::Error;
+use crate::ir::Profiled;
 use crate::paths;
 use crate::profile::{Profile, Recorder};
 use crate::report::{Ranking, Report};
-
-/// With less of the spills that the shipped code has, the build with names is another program.
-const LEAST_KEPT: f64 = 0.9;
+use crate::symbol::without_lto_suffix;
 
 pub(super) struct Recorded {
     path: PathBuf,
@@ -75,24 +74,27 @@ impl Engine {
         }
     }
 
-    /// Full debug info can change the code, which then matches no ordinary binary. Weights matter more than names.
+    /// Full debug info can change the code, which then matches no ordinary binary. Says whether that has cost the
+    /// worst function its weights, which matter more than names.
     pub(super) fn has_lost_weights(&self, named: &Report, input: &Input) -> bool {
-        let Some(recording) = named.recording.as_ref().filter(|found| found.unmatched_share > 0.0) else {
+        let is_lost = |profiled: &Profiled| !profiled.placed && profiled.spill_share != Some(0.0);
+        if !named.ran().into_iter().any(|(_, profiled)| is_lost(profiled)) {
             return false;
-        };
+        }
         let Ok(Answered { report: shipped, .. }) = self.table(input, Measuring::Always, |_| Vec::new()) else {
             return false;
         };
-        let weighed = |report: &Report, symbol: &str| {
-            let copies = report.functions().filter(|(_, function)| function.name == symbol);
-            copies.filter_map(|(_, function)| function.profiled()?.spill_share).next().is_some()
+        let has_places = |symbol: &str| {
+            let mut ran = named.ran().into_iter();
+            ran.any(|(function, profiled)| {
+                profiled.placed && without_lto_suffix(&function.name) == without_lto_suffix(symbol)
+            })
         };
-        let worst = Ranking::of_all(&shipped).functions().next().map(|function| function.name.as_str());
-        let modules: Vec<_> = named.modules.iter().map(|module| &module.path).collect();
-        let has_same_modules = shipped.modules.iter().all(|module| modules.contains(&&module.path));
-        worst.is_some_and(|symbol| weighed(&shipped, symbol) && !weighed(named, symbol))
-            || (has_same_modules
-                && shipped.recording.is_some_and(|all| recording.spill_share < LEAST_KEPT * all.spill_share))
+        let worst = Ranking::of_all(&shipped).functions().next();
+        worst.is_some_and(|worst| {
+            worst.profiled().is_some_and(|found| found.placed && found.spill_share > Some(0.0))
+                && !has_places(&worst.name)
+        })
     }
 
     /// A recording that touches none of the functions is most likely of another program.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use saphyr_parser::{Event, Parser};
@@ -62,6 +63,8 @@ pub(crate) struct Entry {
     pub defined_at: Option<Line>,
     /// The start of the innermost loop that has a large part of the function's cost.
     pub costliest_loop: Option<Line>,
+    /// With those of saved registers, as offsets from the stack pointer on entry.
+    pub spill_slots: Vec<Range<i64>>,
 }
 
 #[derive(Clone)]
@@ -102,9 +105,13 @@ impl Record {
     }
 
     pub fn get(&self, symbol: &str) -> Option<Recorded> {
+        self.entry(symbol).map(|entry| entry.figures)
+    }
+
+    pub fn entry(&self, symbol: &str) -> Option<&Entry> {
         let symbol = symbol::without_escape(symbol);
         let in_other_build = || self.positions.get(without_lto_suffix(symbol)).filter(|_| self.is_of_other_build);
-        Some(self.entries[*self.positions.get(symbol).or_else(in_other_build)?].figures)
+        Some(&self.entries[*self.positions.get(symbol).or_else(in_other_build)?])
     }
 
     /// Whether a function of the IR that the record lacks got no code in the real build.
@@ -175,7 +182,13 @@ impl Entry {
         let costliest = loops.find(|remark| 2.0 * remark.traffic().cost > most.max(traffic.cost / 2.0));
         let is_from_elsewhere = symbol::is_rust(&symbol) && !files.own_crates.iter().any(|name| symbol.contains(name));
         let line = |remark: &Remark| remark.line((!is_from_elsewhere).then_some(&files.directory));
-        Ok(Self { figures, defined_at: frame.and_then(line), costliest_loop: costliest.and_then(line), symbol })
+        Ok(Self {
+            figures,
+            defined_at: frame.and_then(line),
+            costliest_loop: costliest.and_then(line),
+            spill_slots: last("StackLayout").map(Remark::spill_slots).unwrap_or_default(),
+            symbol,
+        })
     }
 }
 
@@ -229,6 +242,15 @@ impl Remark<'_> {
             copy_cost: self.number("TotalCopiesCost").unwrap_or(0.0),
             cost: costs.iter().filter_map(|key| self.number::<f64>(key)).fold(0.0, |sum, cost| sum + cost),
         }
+    }
+
+    fn spill_slots(&self) -> Vec<Range<i64>> {
+        let slots = self.0.chunk_by(|_, next| next.0 != "Offset").map(|pairs| Remark(pairs.to_vec()));
+        let range = |slot: Remark| {
+            let start: i64 = slot.number("Offset")?;
+            Some(start..start.checked_add(slot.number("Size")?)?)
+        };
+        slots.filter(|slot| slot.text("Type") == Some("Spill")).filter_map(range).collect()
     }
 
     fn slots(&self) -> RecordedSlots {

@@ -58,6 +58,9 @@ pub struct Profiled {
     pub spill_share: Option<f64>,
     /// How many of its spills and reloads ran. Null in that case too, and unless the recording counts instructions.
     pub executed: Option<u64>,
+    /// Whether its loops, variables and lines have their own parts of the run too.
+    #[serde(default)]
+    pub placed: bool,
     /// Where the binary has it. Functions with one address have been merged, and share their figures.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub address: Option<u64>,

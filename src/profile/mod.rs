@@ -211,6 +211,10 @@ impl Profile {
         self.symbols.values().flatten()
     }
 
+    pub fn has_symbol(&self, name: &str) -> bool {
+        self.candidates(name, None).first().is_some_and(|found| is_same_symbol(&found.name, name))
+    }
+
     /// Those that may be the function `name` of the file `source`. A Rust symbol's hash follows the build's
     /// settings, so where no binary has the symbol itself, any of that name may be it.
     pub fn candidates(&self, name: &str, source: Option<&str>) -> Vec<&Symbol> {
@@ -219,10 +223,13 @@ impl Profile {
             files.is_none_or(|(theirs, ours)| theirs == ours)
         };
         let namesakes = self.symbols.get(&family(name)).into_iter().flatten().filter(is_of_source);
-        let (same, others): (Vec<_>, _) = namesakes
-            .partition(|found| symbol::without_build_suffixes(&found.name) == symbol::without_build_suffixes(name));
+        let (same, others): (Vec<_>, _) = namesakes.partition(|found| is_same_symbol(&found.name, name));
         if same.is_empty() { others } else { same }
     }
+}
+
+fn is_same_symbol(one: &str, other: &str) -> bool {
+    symbol::without_build_suffixes(one) == symbol::without_build_suffixes(other)
 }
 
 /// GCC names the copies that it makes of a function `f.isra.0`, `f.constprop.0` and `f.part.0`.

@@ -72,7 +72,7 @@ fn heading(code: &Code, screen: Screen) -> String {
         Some(figures) => format!("Measured: {}.", measured::summary(figures)),
         None => format!("Estimated: {}.", code.verdict),
     };
-    let recorded = code.profiled.map(|found| screen.wrap(PLAIN, &recording::of_function(&found, code.is_profiled), 0));
+    let recorded = code.profiled.map(|found| screen.wrap(PLAIN, &recording::of_function(&found), 0));
     screen.line(&[(NAME.bold(), &code.short_name), (DIM, &place)])
         + &screen.wrap(PLAIN, &summary, 0)
         + &recorded.unwrap_or_default()

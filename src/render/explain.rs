@@ -46,8 +46,7 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
     out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
-        let has_places = explanation.spilled.iter().any(|slot| slot.traffic.share.is_some());
-        out.extend(explanation.profiled.map(|found| screen.wrap(BOLD, &recording::of_function(&found, has_places), 0)));
+        out.extend(explanation.profiled.map(|found| screen.wrap(BOLD, &recording::of_function(&found), 0)));
         out += &spilled(&explanation.spilled, screen, in_full);
     }
     // A measurement with no spill leaves the estimate nothing to explain.

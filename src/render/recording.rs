@@ -129,8 +129,7 @@ pub(super) fn legend(columns: &[Column]) -> Option<String> {
     (!titles.is_empty()).then(|| format!("From the recording: {}.", titles.join(", ")))
 }
 
-/// For one function. `has_places` is whether each of its spills has a weight.
-pub(super) fn of_function(profiled: &Profiled, has_places: bool) -> String {
+pub(super) fn of_function(profiled: &Profiled) -> String {
     let share = percent(profiled.share);
     let Some(spill_share) = profiled.spill_share else {
         return format!(
@@ -138,7 +137,8 @@ pub(super) fn of_function(profiled: &Profiled, has_places: bool) -> String {
         );
     };
     let executed = profiled.executed.map(|count| format!(", and ran {count} times")).unwrap_or_default();
-    let guessed = if has_places || spill_share == 0.0 { "" } else { " The costs of single values are LLVM's guess." };
+    let guessed =
+        if profiled.placed || spill_share == 0.0 { "" } else { " The costs of single values are LLVM's guess." };
     format!(
         "Recorded: {share} of the run. Its spills and reloads take {} of the run{executed}.{guessed}",
         percent(spill_share)

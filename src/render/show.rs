@@ -67,7 +67,7 @@ impl Chart<'_> {
             let style = if figures.has_spills() { BAD } else { PLAIN };
             out += &screen.wrap(style, &format!("measured: {}", measured::summary(figures)), 0);
         }
-        out.extend(view.profiled.map(|found| screen.wrap(PLAIN, &recording::of_function(&found, true), 0)));
+        out.extend(view.profiled.map(|found| screen.wrap(PLAIN, &recording::of_function(&found), 0)));
         out += &screen.wrap(
             if view.spill_likely { BAD } else { PLAIN },
             &format!("exact: max_live {}. estimated: {}; {}", view.max_live, view.figures(), view.verdict),

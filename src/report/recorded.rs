@@ -6,6 +6,7 @@ use super::{FunctionReport, Location, Measured, ModuleReport, Place, Report, Set
 use crate::error::Error;
 use crate::input::record::{Entry, Line, Record};
 use crate::input::{Build, TooNew};
+use crate::ir::Profiled;
 use crate::plan::Plan;
 use crate::target::TripleSource;
 use crate::weighing::Weigher;
@@ -30,6 +31,8 @@ impl Report {
         };
         let out_of_scope = entries.extract_if(.., is_foreign).count() as u32;
         let weigher = Weigher::new(plan, Some(build), Some(path), [&too_new.triple, "", ""]);
+        let symbols: Vec<_> = entries.iter().map(|entry| entry.symbol.as_str()).collect();
+        let mut weighed = weigher.map(|weigher| weigher.by_compilers_code(&symbols)).unwrap_or_default();
         let module = ModuleReport {
             path: path.to_owned(),
             triple: too_new.triple.clone(),
@@ -43,7 +46,7 @@ impl Report {
             out_of_scope,
             opt_level: Some(build.numeric_level()),
             producer_llvm: Some(too_new.llvm),
-            functions: entries.into_iter().map(|entry| function(entry, path, weigher.as_ref())).collect(),
+            functions: entries.into_iter().map(|entry| function(entry, path, weighed.remove(&entry.symbol))).collect(),
             definition_lines: BTreeMap::new(),
             instruction_positions: BTreeMap::new(),
             removed_functions: Vec::new(),
@@ -54,7 +57,7 @@ impl Report {
     }
 }
 
-fn function(entry: &Entry, source: &str, weigher: Option<&Weigher>) -> FunctionReport {
+fn function(entry: &Entry, source: &str, profiled: Option<Profiled>) -> FunctionReport {
     let location = |Line { file, line, column }: &Line| Location { file: file.clone(), line: *line, column: *column };
     let is_from_header =
         entry.defined_at.as_ref().is_some_and(|at| paths::file_name(&at.file) != paths::file_name(source));
@@ -79,7 +82,7 @@ fn function(entry: &Entry, source: &str, weigher: Option<&Weigher>) -> FunctionR
         spill: None,
         measured: Some(Some(Measured::new(&entry.figures.with(None)))),
         unmeasured: None,
-        profiled: weigher.and_then(|weigher| weigher.weigh_symbol(&entry.symbol)).map(|found| Some(found.rounded())),
+        profiled: profiled.map(|found| Some(found.rounded())),
         depth: None,
         largest_objects: String::new(),
         spills_at: entry.figures.has_spills().then_some(place),

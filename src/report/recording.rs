@@ -68,8 +68,15 @@ impl Report {
 
     /// Once every module is there.
     pub(crate) fn sum_up(&mut self, profile: &Profile) {
+        // Where the binary has our Rust symbols, a function that only has a namesake there is not in it.
+        let is_namesake =
+            |function: &FunctionReport| symbol::is_rust(&function.name) && !profile.has_symbol(&function.name);
+        let has_our_hashes =
+            self.ran().into_iter().any(|(function, _)| symbol::is_rust(&function.name) && !is_namesake(function));
         for function in self.modules.iter_mut().flat_map(|module| &mut module.functions) {
-            function.profiled.get_or_insert(None);
+            if function.profiled().is_none() || (has_our_hashes && is_namesake(function) && profile.lines.is_none()) {
+                function.profiled = Some(None);
+            }
         }
         let ran = self.ran();
         let sum = |part: fn(&Profiled) -> f64| ran.iter().fold(0.0, |sum, (_, profiled)| sum + part(profiled)).min(1.0);

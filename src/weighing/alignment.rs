@@ -16,8 +16,8 @@ const PREFIXES: [&str; 6] = ["lock", "rep", "repe", "repne", "notrack", "addr32"
 const SLACK: usize = 8;
 
 /// One line of assembly.
-pub(super) struct Printed<'a> {
-    pub text: &'a str,
+pub(super) struct Printed {
+    pub text: String,
     pub has_symbol: bool,
     pub is_traffic: bool,
     /// It may run more or less often than the one before.
@@ -27,7 +27,7 @@ pub(super) struct Printed<'a> {
 /// For each printed line, the offset of its instruction. Padding has none, nor has what the linker rewrote.
 pub(super) fn align(printed: &[Printed], decoded: &[Decoded]) -> Option<Vec<Option<u32>>> {
     let ours: Vec<_> =
-        printed.iter().map(|line| words(line.text)).enumerate().filter(|(_, words)| !words.is_empty()).collect();
+        printed.iter().map(|line| words(&line.text)).enumerate().filter(|(_, words)| !words.is_empty()).collect();
     let theirs: Vec<_> =
         decoded.iter().map(|one| (one.offset, words(&one.text))).filter(|(_, words)| !words.is_empty()).collect();
     let groups: Vec<_> = ours.chunk_by(|one, other| printed[one.0].has_symbol == printed[other.0].has_symbol).collect();
@@ -86,9 +86,10 @@ fn is_conditional(mnemonic: &str) -> bool {
         || mnemonic.starts_with("b.")
 }
 
-/// A Thumb assembler chooses an instruction's width itself.
+/// A Thumb assembler chooses an instruction's width itself, and `rep bsf` has the bytes of `tzcnt`.
 fn is_same_operation(one: &str, other: &str) -> bool {
     one.trim_end_matches(".w") == other.trim_end_matches(".w")
+        || one.strip_prefix("bsf").is_some_and(|size| other.strip_prefix("tzcnt") == Some(size))
 }
 
 fn are_same(ours: &[&str], theirs: &[&str]) -> bool {
@@ -120,13 +121,13 @@ mod tests {
 
     /// A line with `@` has a symbol, and one with `rsp` is traffic. Each instruction of the binary takes one byte.
     fn offsets(ours: &str, theirs: &str) -> Option<Vec<Option<u32>>> {
-        let line = |text: &'static str| Printed {
-            text,
+        let line = |text: &str| Printed {
+            text: text.into(),
             has_symbol: text.contains('@'),
             is_traffic: text.contains("rsp"),
             starts_run: false,
         };
-        let printed: Vec<_> = ours.to_owned().leak().split("; ").map(line).collect();
+        let printed: Vec<_> = ours.split("; ").map(line).collect();
         let decoded = (0..).zip(theirs.split("; ")).map(|(offset, text)| Decoded { offset, text: text.into() });
         align(&printed, &Vec::from_iter(decoded))
     }

@@ -29,7 +29,7 @@ impl Assembly {
     }
 
     /// Empty if it has no such function.
-    pub fn function(&self, symbol: &str) -> Vec<Printed<'_>> {
+    pub fn function(&self, symbol: &str) -> Vec<Printed> {
         static SYMBOL: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r#"[\s$*,(]["A-Za-z_.]"#).expect("the pattern is valid"));
         static TRAFFIC: LazyLock<Regex> =
@@ -41,7 +41,7 @@ impl Assembly {
             let text = text.trim();
             if text.starts_with(|letter: char| letter.is_ascii_alphabetic() || letter == '{') && !text.ends_with(':') {
                 let (has_symbol, is_traffic) = (is_inline || SYMBOL.is_match(text), TRAFFIC.is_match(comment));
-                printed.push(Printed { text, has_symbol, is_traffic, starts_run });
+                printed.push(Printed { text: text.to_owned(), has_symbol, is_traffic, starts_run });
                 starts_run = text.starts_with('j');
             } else if comment.ends_with("APP") {
                 is_inline = !comment.ends_with("NO_APP");

@@ -24,8 +24,13 @@ pub(super) fn weigh(function: &mut Function, lines: &LineCounts, profile: &Profi
         spill_share += *access.share.insert(profile.share(count));
     }
     let share = profile.share(weight).max(spill_share).min(1.0);
-    measurement.profiled =
-        Some(Profiled { share, spill_share: Some(spill_share.min(share)), executed: None, address: None });
+    measurement.profiled = Some(Profiled {
+        share,
+        spill_share: Some(spill_share.min(share)),
+        executed: None,
+        placed: true,
+        address: None,
+    });
 }
 
 /// By block. The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.

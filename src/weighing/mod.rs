@@ -3,8 +3,10 @@
 mod alignment;
 mod assembly;
 mod counters;
+mod objects;
 
 use std::cell::LazyCell;
+use std::collections::HashMap;
 
 use alignment::Printed;
 use assembly::Assembly;
@@ -24,8 +26,7 @@ pub(crate) struct Weigher<'a> {
     profile: &'a Profile,
     source: Option<String>,
     machine: [String; 3],
-    /// The compiler's own, where its LLVM is not irlive's.
-    assembly: Option<Assembly>,
+    build: Option<&'a Build>,
 }
 
 /// What a binary has at one place, and the lines of assembly that it was found to be.
@@ -37,12 +38,12 @@ struct Matched<'a> {
 
 impl<'a> Weigher<'a> {
     /// `None` without a recording. `machine` is the triple, the CPU and its features.
-    pub fn new(plan: &'a Plan, build: Option<&Build>, source: Option<&str>, machine: [&str; 3]) -> Option<Self> {
+    pub fn new(plan: &'a Plan, build: Option<&'a Build>, source: Option<&str>, machine: [&str; 3]) -> Option<Self> {
         Some(Self {
             profile: plan.profile.as_deref()?,
             source: source.map(str::to_owned),
             machine: machine.map(str::to_owned),
-            assembly: build.and_then(|build| Assembly::read(build.assembly.as_ref()?)),
+            build,
         })
     }
 
@@ -69,32 +70,63 @@ impl<'a> Weigher<'a> {
         if let Some(lines) = &self.profile.lines {
             return module.functions.iter_mut().for_each(|function| counters::weigh(function, lines, self.profile));
         }
-        let (disassembler, mut has_match) = (LazyCell::new(|| self.disassembler()), false);
+        let (disassembler, mut others) = (LazyCell::new(|| self.disassembler()), Vec::new());
         for Function { name, compiled, .. } in &mut module.functions {
-            let Compiled::Done(measurement) = compiled else { continue };
-            if self.share_of(name) > 0.0 {
+            if let Compiled::Done(measurement) = compiled
+                && self.share_of(name) > 0.0
+            {
                 let _span = tracing::debug_span!("compare", name).entered();
-                let own = self.by_own_code(name, measurement, disassembler.as_ref());
-                let profiled = own.unwrap_or_else(|| self.by_assembly(name, disassembler.as_ref()));
-                has_match |= profiled.spill_share.is_some();
-                measurement.profiled = (profiled.share > 0.0).then_some(profiled);
+                measurement.profiled = self.by_own_code(name, measurement, disassembler.as_ref());
+                others.extend(measurement.profiled.is_none().then(|| name.clone()));
             }
         }
-        for function in module.functions.iter_mut().filter(|_| has_match) {
-            if let Compiled::Done(measurement) = &mut function.compiled
-                && measurement.code.is_empty()
-                && measurement.accesses.is_empty()
-                && !measurement.is_approximate
-                && let Some(profiled) = measurement.profiled.as_mut().filter(|found| found.spill_share.is_none())
+        let mut others = self.by_compilers_code(&Vec::from_iter(others.iter().map(String::as_str)));
+        let mut weighed = Vec::new();
+        for Function { name, compiled, .. } in &mut module.functions {
+            let Compiled::Done(measurement) = compiled else { continue };
+            let was_spared =
+                measurement.code.is_empty() && measurement.accesses.is_empty() && !measurement.is_approximate;
+            measurement.profiled = measurement.profiled.or(others.remove(name));
+            weighed.push((&mut measurement.profiled, was_spared));
+        }
+        let has_match = weighed.iter().any(|(profiled, _)| profiled.is_some_and(|found| found.spill_share.is_some()));
+        for (profiled, was_spared) in weighed {
+            profiled.take_if(|found| found.share == 0.0);
+            if let Some(found) =
+                profiled.as_mut().filter(|found| has_match && was_spared && found.spill_share.is_none())
             {
-                (profiled.spill_share, profiled.executed) = (Some(0.0), self.count(0.0));
+                (found.spill_share, found.executed) = (Some(0.0), self.count(0.0));
             }
         }
     }
 
-    /// For a function of which irlive has no IR.
-    pub fn weigh_symbol(&self, symbol: &str) -> Option<Profiled> {
-        (self.share_of(symbol) > 0.0).then(|| self.by_assembly(symbol, self.disassembler().as_ref()))
+    /// For those that ran. The compiler's own code says which instructions are spills, but not of what.
+    pub fn by_compilers_code(&self, symbols: &[&str]) -> HashMap<String, Profiled> {
+        let ran: Vec<_> = symbols.iter().copied().filter(|symbol| self.share_of(symbol) > 0.0).collect();
+        let share_alone = |&symbol: &&str| {
+            let address =
+                self.candidates(symbol).into_iter().max_by_key(|found| found.weight()).map(|found| found.address);
+            (
+                symbol.to_owned(),
+                Profiled { share: self.share_of(symbol), spill_share: None, executed: None, placed: false, address },
+            )
+        };
+        let mut weighed: HashMap<_, _> = ran.iter().map(share_alone).collect();
+        let Some((build, disassembler)) =
+            self.build.filter(|_| !ran.is_empty()).and_then(|build| Some((build, self.disassembler()?)))
+        else {
+            return weighed;
+        };
+        let functions = match build.assembly.as_deref().and_then(Assembly::read) {
+            Some(assembly) => ran.iter().map(|&symbol| (symbol, assembly.function(symbol))).collect(),
+            None => objects::functions(&build.objects, &ran, &disassembler),
+        };
+        for (symbol, printed) in functions {
+            weighed.extend(
+                self.compare(symbol, &printed, &disassembler).map(|(profiled, _)| (symbol.to_owned(), profiled)),
+            );
+        }
+        weighed
     }
 
     fn disassembler(&self) -> Option<Disassembler> {
@@ -120,7 +152,12 @@ impl<'a> Weigher<'a> {
                 for (position, text) in instruction.lines.iter().enumerate() {
                     let is_traffic = instruction.role.is_traffic() && position + 1 == instruction.lines.len();
                     let starts_run = std::mem::take(&mut starts_run);
-                    printed.push(Printed { text, has_symbol: instruction.has_symbol, is_traffic, starts_run });
+                    printed.push(Printed {
+                        text: text.clone(),
+                        has_symbol: instruction.has_symbol,
+                        is_traffic,
+                        starts_run,
+                    });
                     owners.push((block_index, index));
                 }
                 starts_run |= instruction.ends_run;
@@ -138,22 +175,7 @@ impl<'a> Weigher<'a> {
                 known.into_iter().for_each(|known| *known += share / instruction.accesses.len() as f64);
             }
         }
-        Some(profiled)
-    }
-
-    /// With only the function's share, unless a binary has the compiler's code.
-    fn by_assembly(&self, symbol: &str, disassembler: Option<&Disassembler>) -> Profiled {
-        let printed = self.assembly.as_ref().map(|assembly| assembly.function(symbol)).unwrap_or_default();
-        let compared = disassembler.and_then(|disassembler| self.compare(symbol, &printed, disassembler));
-        compared.map(|(profiled, _)| profiled).unwrap_or_else(|| {
-            let hottest = self.candidates(symbol).into_iter().max_by_key(|found| found.weight());
-            Profiled {
-                share: self.share_of(symbol),
-                spill_share: None,
-                executed: None,
-                address: hottest.map(|found| found.address),
-            }
-        })
+        Some(Profiled { placed: true, ..profiled })
     }
 
     /// The figures of all the candidates that are this code, and each line's weight. `None` if none is.
@@ -171,7 +193,13 @@ impl<'a> Weigher<'a> {
             printed.iter().zip(&weights).filter(|(line, _)| line.is_traffic).fold(0.0, |sum, (_, weight)| sum + weight);
         let share = self.profile.share(matched.iter().map(|one| one.symbol.weight() as f64).sum());
         Some((
-            Profiled { share, spill_share: Some(self.profile.share(traffic)), executed: self.count(traffic), address },
+            Profiled {
+                share,
+                spill_share: Some(self.profile.share(traffic)),
+                executed: self.count(traffic),
+                placed: false,
+                address,
+            },
             weights,
         ))
     }

@@ -43,7 +43,9 @@ fn the_largest_change_comes_first_whatever_the_sides_are() {
         "9 → 4",
         "3 smaller changes left out",
     ]);
-    scratch.ok("irlive diff old new --format markdown").prints(&["| fell | no | 9 → 4 | 9 → 4 | `a.ll` | `down` |"]);
+    scratch
+        .ok("irlive diff old new --format markdown")
+        .prints(&["| fell | no | 9 → 4 | 9 → 4 | `new/a.ll` | `down` |"]);
     assert_eq!(scratch.run("irlive diff old missing").exits(2).out, "");
 }
 

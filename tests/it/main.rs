@@ -32,6 +32,7 @@ mod measure;
 mod names;
 mod pressure;
 mod random;
+mod recordings;
 mod reference;
 mod refusals;
 mod released;

@@ -63,6 +63,12 @@ pub(in crate::driver) struct Emitted {
 }
 
 impl Emitted {
+    /// Each with its record: all, or only that of one record.
+    pub fn objects(&self, only: Option<&PathBuf>) -> Vec<(PathBuf, PathBuf)> {
+        let pairs = self.final_ir.iter().filter_map(|(ir, record)| Some((ir.with_extension("o"), record.clone()?)));
+        pairs.filter(|(_, record)| only.is_none_or(|only| only == record)).collect()
+    }
+
     /// What the compilation of a library left beside it.
     pub fn beside(rlib: &Path) -> Option<Self> {
         let stem = rlib.file_name()?.to_str()?.strip_prefix("lib")?.strip_suffix(".rlib")?;
@@ -199,6 +205,8 @@ impl<'a> Compilation<'a> {
             let temporary = self.folder.join(&file);
             if file.ends_with(FINAL_ENDING) {
                 let place = kept.join(format!("final-{}.bc", final_ir.len()));
+                // A recording is compared with the object.
+                _ = fs::rename(temporary.with_extension("o"), place.with_extension("o"));
                 fs::rename(temporary, &place)?;
                 let record = records.iter().find(|(unit, _)| file.contains(unit));
                 final_ir.push((place, record.map(|(_, record)| record.clone())));
@@ -206,7 +214,7 @@ impl<'a> Compilation<'a> {
                 let place = kept.join(format!("frontend-{}.bc", frontend_ir.len()));
                 fs::rename(temporary, &place)?;
                 frontend_ir.push(place);
-            } else {
+            } else if temporary.exists() {
                 fs::remove_file(temporary)?;
             }
         }

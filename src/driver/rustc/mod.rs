@@ -119,6 +119,7 @@ impl Rustc {
                 failure: None,
             }),
             assembly: None,
+            objects: shipped.map(|shipped| shipped.objects(own_record)).unwrap_or_default(),
             too_new: None,
         };
         if let Some(refusal) = &self.refusal {

@@ -96,7 +96,7 @@ fn detail(Listing { code, ir }: &Listing) -> String {
     json::for_script(&json!({
         "verdict": printable(&code.verdict),
         "measured": code.measured.as_ref().map(measured::summary),
-        "recorded": code.profiled.map(|profiled| recording::of_function(&profiled, code.is_profiled)),
+        "recorded": code.profiled.map(|profiled| recording::of_function(&profiled)),
         "place": code.location.as_ref().map(|location| printable(&location.short()).into_owned()),
         "focus": code.focus.as_ref().map(|start| printable(&start.short()).into_owned()),
         "isProfiled": code.is_profiled,

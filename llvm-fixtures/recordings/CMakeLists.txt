@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.16)
+project(recorded C)
+add_library(kernels SHARED kernels.c)
+add_executable(app main.c)
+target_link_libraries(app kernels)
