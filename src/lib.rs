@@ -103,7 +103,7 @@ mod worker;
 
 use std::path::Path;
 
-pub use blame::Blame;
+pub use blame::{Blame, Experiment, Goal};
 pub use check::{Diagnostic, Policy, Verdict};
 pub use coroutine::{AsyncEdit, AsyncSaving, Coroutine, Coroutines, Held, Suspend};
 pub use diff::{Change, CoroutineChange, Diff, Status, Total};

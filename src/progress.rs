@@ -1,5 +1,6 @@
 //! A progress line on standard error. It shows only on a terminal, and only once a run has proved long.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,6 +9,8 @@ use crate::printable::printable;
 
 const DELAY: Duration = Duration::from_millis(700);
 const TICK: Duration = Duration::from_millis(100);
+
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub(crate) struct Progress(ProgressBar);
 
@@ -20,10 +23,12 @@ impl Progress {
         progress.0.set_length(count as u64);
         let (done, ended) = std::sync::mpsc::channel::<()>();
         let is_running = move |wait| ended.recv_timeout(wait) == Err(std::sync::mpsc::RecvTimeoutError::Timeout);
-        std::thread::scope(|scope| {
+        // Work that is part of other work leaves the line to that.
+        let is_inner = IS_TAKEN.swap(true, Ordering::Relaxed);
+        let result = std::thread::scope(|scope| {
             let bar = &progress.0;
             scope.spawn(move || {
-                if !is_hidden && is_running(DELAY) {
+                if !is_hidden && !is_inner && is_running(DELAY) {
                     bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
                     while is_running(TICK) {
                         bar.tick();
@@ -33,7 +38,9 @@ impl Progress {
             });
             let _done = done;
             work(&progress)
-        })
+        });
+        IS_TAKEN.fetch_and(is_inner, Ordering::Relaxed);
+        result
     }
 
     pub fn start(&self, name: &str) {

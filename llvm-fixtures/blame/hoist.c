@@ -5,7 +5,7 @@
 unsigned long digest(const unsigned long *in, long n, unsigned long a, unsigned long b) {
   unsigned long sum = 0;
   for (long i = 0; i < n; i++) {
-    /* remedy */
+    // Eighteen terms.
     SIX(1) SIX(7) SIX(13)
   }
   return sum;

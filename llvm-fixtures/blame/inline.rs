@@ -7,7 +7,7 @@ macro_rules! hold {
         $($p.write_volatile($v);)*
     }};
 }
-/* remedy */
+
 unsafe fn rotate(p: *mut u64) {
     hold!(p, a b c d e f g h i j k l, ())
 }

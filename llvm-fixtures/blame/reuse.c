@@ -6,6 +6,6 @@ void tick(void);
 void twice(volatile unsigned long *out, const unsigned long *restrict table) {
   ROUND
   tick();
-  /* remedy */
+
   ROUND
 }

@@ -1,40 +1,51 @@
-//! Which optimisation made a function spill: a timeline of its pressure, the pass to blame, and a
-//! measurement of the pipeline without that pass.
+//! What makes a function spill, and which change would stop that. Measurements decide.
+//!
+//! `start` reads the function as it ships. `search` replays the optimiser on a slice under many changes, which is
+//! quick. `confirm` then has the user's own compiler build the best of them, from a `patch`ed copy.
 
-mod remedies;
+mod change;
+mod confirm;
+mod outcome;
+mod patch;
+mod replay;
+mod search;
+mod start;
 mod timeline;
 
-use std::collections::BTreeSet;
-
+pub(crate) use change::{Change, Kind, describe, flags};
+pub(crate) use confirm::{Confirmed, confirm};
+pub use outcome::Goal;
+pub(crate) use outcome::{Outcome, SideEffect, Sketch, calls_of, tends_to_slow};
+pub(crate) use patch::Patch;
+use replay::{Replayer, Trial};
+pub(crate) use search::Findings;
 use serde::{Deserialize, Serialize};
-use timeline::Timeline;
+pub(crate) use start::Start;
 pub(crate) use timeline::{Step, Suspect};
 
+use self::change::Switch;
 use crate::error::Error;
-use crate::ir::{Compiled, Function, Module};
-use crate::llvm::{self, Opened, Pipeline};
-use crate::options::{Filter, Options, Scope};
-use crate::plan::{Detail, Plan};
+use crate::ir::{Frontend, Function, Module, Profiled};
+use crate::llvm::Opened;
+use crate::plan::Plan;
 use crate::report::{self, Measured};
-use crate::symbol;
+use crate::symbol::{self, without_lto_suffix};
 use crate::target::{Class, Target};
-
-/// Passes that only turn stack slots into values.
-const PROMOTIONS: [&str; 2] = ["sroa", "mem2reg"];
+use crate::view::Explained;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Answer {
     /// `culprit` names it.
     Pass,
-    /// The source, as written.
+    /// No experiment helps.
     Source,
     NoSpill,
     /// It was inlined into its callers, or was not needed.
     Removed,
 }
 
-/// Which optimisation made one function spill. It serialises as an entry of `irlive blame --format json`,
+/// What makes one function spill, and what would help. It serialises as an entry of `irlive blame --format json`,
 /// which has more fields than are public here.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Blame {
@@ -47,6 +58,8 @@ pub struct Blame {
     pub(crate) short_name: String,
     /// The passes that were watched.
     pub pipeline: String,
+    /// What the experiments tried to improve.
+    pub goal: Goal,
     pub(crate) answer: Answer,
     /// The pass to blame, if one is.
     pub culprit: Option<String>,
@@ -59,8 +72,20 @@ pub struct Blame {
     pub(crate) steps: Vec<Step>,
     /// What the culprit created or made live longer, of the values at the peak just after it.
     pub(crate) values: Vec<Suspect>,
-    /// The figures after the whole pipeline.
+    /// The figures with no change, as the report has them.
     pub measured: Option<Measured>,
+    /// Its part of a recorded run, if one covers it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profiled: Option<Profiled>,
+    /// The experiments' weights are parts of that run.
+    pub(crate) is_weighed: bool,
+    /// What the experiments' weights compare with.
+    pub(crate) weight: Option<f64>,
+    /// What was tried, best first.
+    pub experiments: Vec<Experiment>,
+    /// irlive's own optimiser arrives at the compiler's figures, so what it alone has tried counts too.
+    pub(crate) is_replayed: bool,
+    pub(crate) compiler: Option<String>,
     /// The figures when the pipeline runs without the culprit.
     pub without_culprit: Option<Measured>,
     /// Without the code generator's own hoisting too; present only where that is what still spills.
@@ -69,136 +94,211 @@ pub struct Blame {
     pub(crate) without_its_kind: Option<Measured>,
     /// What to change, for people.
     pub remedy: Option<String>,
+    /// What the source holds, if no experiment helps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) source: Option<Explained>,
 }
 
-/// Blames every function that `opened` has kept. One that the code generator fails on gets an error instead.
-pub(crate) fn blame(opened: &Opened, passes: &str, plan: &Plan) -> Result<(Vec<Blame>, Vec<Error>), Error> {
-    let module = &opened.module;
-    if module.functions.is_empty() {
-        return Ok(Default::default());
-    }
-    let target = Target::checked(module, &plan.options)?;
-    let watched: Vec<_> = module.functions.iter().map(Function::name).collect();
-    let mut timelines: Vec<_> = watched.iter().map(|_| Timeline::new(&target)).collect();
-    let mut observer =
-        |index: usize, pass: &str, snapshot: Option<llvm::Snapshot>| timelines[index].add(pass, snapshot);
-    let pipeline = Pipeline { passes, skipped: &[], watched: &watched, observer: Some(&mut observer) };
-    let finished = measure(&module.path, &opened.optimize(pipeline, plan)?, &watched, plan)?;
-    let mut errors = report::codegen_errors(&finished, target.triple());
-    let has_failed = |function: &Function| {
-        let compiled = finished.function(function.name()).map(|function| &function.compiled);
-        finished.codegen_failure.is_some() || matches!(compiled, Some(Compiled::Failed(_, None)))
-    };
-    let mut blames: Vec<_> = module
-        .functions
-        .iter()
-        .zip(timelines)
-        .filter(|(function, _)| !has_failed(function))
-        .map(|(function, timeline)| {
-            Blame::new(module, function, passes, timeline, measured(&finished, function.name()))
-        })
-        .collect();
+/// One or more changes, and what they made of a function.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// What was changed, in a few words.
+    pub change: String,
+    pub(crate) kinds: Vec<Kind>,
+    /// The function's figures then.
+    pub measured: Measured,
+    /// What it ranks by, callees included: a cost, a part of the recorded run, or bytes. Lower is better.
+    pub weight: f64,
+    /// How much of that lies in callees that are no longer inlined.
+    pub moved: f64,
+    /// Whether it takes a tenth or more off the weight.
+    pub helps: bool,
+    /// Whether the user's compiler has built it. Otherwise only irlive's LLVM has.
+    pub compiled: bool,
+    /// The compiler's flags that it needs.
+    pub flags: Vec<String>,
+    /// Its edits as a unified diff. Present only if the user's compiler has built them.
+    pub patch: Option<String>,
+    /// How many instructions the IR has, before and after, with the callees that are new.
+    pub(crate) instructions: [u32; 2],
+    pub(crate) vector_instructions: [u32; 2],
+    /// The other functions of its file or crate whose cost moves. Known only if it was compiled.
+    pub(crate) side_effects: Vec<SideEffect>,
+}
 
-    let culprits: BTreeSet<_> =
-        blames.iter().filter(|blame| blame.measured.is_some()).filter_map(|blame| blame.culprit.clone()).collect();
-    for culprit in culprits {
-        let mut blamed: Vec<_> = blames.iter_mut().filter(|blame| blame.culprit.as_ref() == Some(&culprit)).collect();
-        let tested = test_claim(opened, &culprit, &mut blamed, plan)?;
-        for error in report::codegen_errors(&tested, target.triple()) {
-            errors.push(Error { message: format!("without {culprit}, {}", error.message), ..error });
+/// What has been tried on a function.
+pub(crate) struct Tried {
+    /// With no change.
+    pub before: Outcome,
+    pub is_replayed: bool,
+    pub trials: Vec<(Trial, Option<Confirmed>)>,
+}
+
+/// Replays the optimiser on a function of a module that is yet to be optimised. `None` if it has no such function.
+/// With no compiler to confirm them, replays are all there is, so a slice that is not faithful gives way to the module.
+pub(crate) fn replay(
+    opened: &Opened,
+    start: &Start,
+    passes: &str,
+    has_compiler: bool,
+    plan: &Plan,
+) -> Result<Option<Findings>, Error> {
+    let (symbol, target) = (without_lto_suffix(&start.symbol), Target::checked(&opened.module, &plan.options)?);
+    let still_called: Vec<_> = start.still_called.iter().map(String::as_str).collect();
+    let Some(slice) = opened.slice(symbol, Some(&still_called), plan)? else { return Ok(None) };
+    let mut replayer = Replayer { slice, start, passes, plan };
+    let (mut history, mut before) = replayer.watch(&target);
+    let is_faithful =
+        before.as_ref().zip(start.measured).is_some_and(|(before, shipped)| before.has_figures_of(&shipped));
+    if !has_compiler && !is_faithful {
+        replayer.slice = opened.slice(symbol, None, plan)?.unwrap_or(replayer.slice);
+        (history, before) = replayer.watch(&target);
+    }
+    Ok(Some(Findings::search(&replayer, history, before, has_compiler)))
+}
+
+impl Experiment {
+    fn new(
+        Trial { changes, outcome }: &Trial,
+        confirmed: Option<Confirmed>,
+        before: &Outcome,
+        frontend: Frontend,
+    ) -> Self {
+        let mut kinds: Vec<_> = changes.iter().map(Change::kind).collect();
+        kinds.dedup();
+        Self {
+            change: describe(changes),
+            kinds,
+            measured: outcome.own.measured,
+            weight: report::rounded(outcome.score),
+            moved: report::rounded(outcome.moved),
+            helps: outcome.helps(before),
+            compiled: confirmed.is_some(),
+            flags: flags(changes, frontend),
+            patch: confirmed.as_ref().and_then(|confirmed| confirmed.patch.clone()),
+            instructions: [before.own.instructions, outcome.own.instructions + outcome.new_instructions],
+            vector_instructions: [before.own.vector_instructions, outcome.own.vector_instructions],
+            side_effects: confirmed.map(|confirmed| confirmed.side_effects).unwrap_or_default(),
         }
     }
-    Ok((blames, errors))
-}
-
-/// Measures without the culprit and then, where spills remain, without whatever may do its work.
-/// Returns the module as it is without the culprit.
-fn test_claim(opened: &Opened, culprit: &str, blames: &mut [&mut Blame], plan: &Plan) -> Result<Module, Error> {
-    let (path, passes) = (&opened.module.path, blames[0].pipeline.clone());
-    let names: Vec<_> = blames.iter().map(|blame| blame.name.clone()).collect();
-    let watched: Vec<_> = names.iter().map(String::as_str).collect();
-    let optimize_without = |skipped: &[&str]| {
-        opened.optimize(Pipeline { passes: &passes, skipped, watched: &watched, observer: None }, plan)
-    };
-    let without = optimize_without(&[culprit])?;
-    let tested = measure(path, &without, &watched, plan)?;
-    blames.iter_mut().for_each(|blame| blame.without_culprit = measured(&tested, &blame.name));
-
-    let is_unhelped = blames.iter().any(|blame| !is_better(blame.without_culprit, blame.measured));
-    let (mut unhoisted, mut without_kind) = (Module::default(), Module::default());
-    if remedies::hoists(culprit) {
-        unhoisted = measure(path, &without, &watched, &Plan { stops_machine_hoisting: true, ..plan.clone() })?;
-    } else if let kind @ [_, _, ..] = remedies::passes_like(culprit)
-        && is_unhelped
-    {
-        without_kind = measure(path, &optimize_without(kind)?, &watched, plan)?;
-    }
-    for blame in blames {
-        let if_better =
-            |module| measured(module, &blame.name).filter(|&found| is_better(Some(found), blame.without_culprit));
-        (blame.without_any_hoisting, blame.without_its_kind) = (if_better(&unhoisted), if_better(&without_kind));
-        if is_better(blame.without_any_hoisting.or(blame.without_its_kind).or(blame.without_culprit), blame.measured) {
-            blame.remedy = remedies::for_pass(culprit, opened.module.frontend).map(str::to_owned);
-        }
-    }
-    Ok(tested)
-}
-
-fn is_better(one: Option<Measured>, other: Option<Measured>) -> bool {
-    one.zip(other).is_some_and(|(one, other)| one.traffic().cost < other.traffic().cost)
-}
-
-fn measure(path: &str, bitcode: &[u8], watched: &[&str], plan: &Plan) -> Result<Module, Error> {
-    let options =
-        Options { filter: Filter::exactly(watched.iter().copied()), scope: Scope::All, ..plan.options.clone() };
-    let plan = Plan { options, detail: Detail::Figures, cache: None, leak: false, ..plan.clone() };
-    Ok(llvm::load(path, bitcode.to_vec(), &plan)?.into_modules(path)?.pop().unwrap_or_default())
-}
-
-fn measured(module: &Module, name: &str) -> Option<Measured> {
-    module.function(name)?.compiled.measurement().map(Measured::new)
 }
 
 impl Blame {
-    fn new(
-        module: &Module,
-        function: &Function,
-        pipeline: &str,
-        mut timeline: Timeline,
-        measured: Option<Measured>,
-    ) -> Self {
-        let spills = measured
-            .map_or(timeline.steps.last().is_some_and(|step| step.spill_likely), |measured| measured.has_spills());
-        let decisive = timeline.decisive_step().filter(|_| spills && !timeline.is_removed);
-        let pass = decisive.map(|(index, _)| timeline.steps[index].pass.clone());
-        let culprit = pass.filter(|pass| pass != timeline::INPUT && !PROMOTIONS.contains(&pass.as_str()));
-        let answer = match culprit {
-            _ if timeline.is_removed => Answer::Removed,
-            _ if !spills => Answer::NoSpill,
-            Some(_) => Answer::Pass,
-            None => Answer::Source,
-        };
+    /// For a function that has no code of its own.
+    pub(crate) fn of_removed(path: &str, symbol: &str, short_name: String) -> Self {
         Self {
-            path: module.path.clone(),
-            name: function.name.clone(),
-            display_name: symbol::demangle(&function.name),
-            short_name: function.short_name(),
-            pipeline: pipeline.to_owned(),
-            answer,
-            culprit_does: culprit.as_deref().and_then(remedies::description).map(str::to_owned),
-            values: decisive
-                .filter(|_| culprit.is_some())
-                .map(|(index, _)| timeline.take_suspects(index))
-                .unwrap_or_default(),
-            culprit,
-            decisive_step: decisive.map(|(index, _)| index),
-            class: decisive.and_then(|(_, class)| class),
-            steps: timeline.steps,
-            measured,
+            path: path.to_owned(),
+            name: symbol.to_owned(),
+            display_name: symbol::demangle(symbol),
+            short_name,
+            pipeline: String::new(),
+            goal: Goal::Spills,
+            answer: Answer::Removed,
+            culprit: None,
+            culprit_does: None,
+            decisive_step: None,
+            class: None,
+            steps: Vec::new(),
+            values: Vec::new(),
+            measured: None,
+            profiled: None,
+            is_weighed: false,
+            weight: None,
+            experiments: Vec::new(),
+            is_replayed: false,
+            compiler: None,
             without_culprit: None,
             without_any_hoisting: None,
             without_its_kind: None,
             remedy: None,
+            source: None,
+        }
+    }
+
+    /// `tried` is `None` if there was nothing to improve, or nothing to measure with.
+    pub(crate) fn new(start: &Start, findings: &Findings, tried: Option<Tried>) -> Self {
+        let history = &findings.history;
+        let mut blame = Self {
+            pipeline: findings.passes.clone(),
+            goal: start.goal,
+            answer: Answer::NoSpill,
+            steps: history.steps.clone(),
+            measured: start.measured,
+            profiled: start.profiled,
+            is_weighed: start.counts.is_some() && start.goal == Goal::Spills,
+            ..Self::of_removed(&start.path, &start.symbol, start.short_name.clone())
+        };
+        let is_likely = start.measured.is_none() && history.steps.last().is_some_and(|step| step.spill_likely);
+        match tried {
+            Some(tried) => blame.take_experiments(tried, findings, start.frontend),
+            // With no measurement, the estimate has the last word.
+            None if is_likely || start.needs_search() => blame.take_culprit(history.suspect(), findings),
+            None => {}
+        }
+        blame
+    }
+
+    /// The best, if it helps.
+    pub(crate) fn best(&self) -> Option<&Experiment> {
+        self.experiments.first().filter(|experiment| experiment.helps)
+    }
+
+    fn take_experiments(
+        &mut self,
+        Tried { before, is_replayed, mut trials }: Tried,
+        findings: &Findings,
+        frontend: Frontend,
+    ) {
+        let rank = |trial: &Trial| trial.outcome.rank(&trial.changes, &before);
+        // What the compiler has built wins a tie.
+        let tied_rank = |(trial, confirmed): &(Trial, Option<Confirmed>)| {
+            rank(trial) - if confirmed.is_some() { 2e-3 } else { 0.0 }
+        };
+        trials.sort_by(|one, other| tied_rank(one).total_cmp(&tied_rank(other)));
+        trials.sort_by_key(|(trial, _)| !trial.outcome.helps(&before));
+        let best = trials.first().map(|(trial, _)| trial).filter(|trial| trial.outcome.helps(&before));
+        let culprit = best.map(|best| {
+            let passes = best.changes[0].kind().passes();
+            findings.history.step_of(passes).map_or(passes[0], |step| &findings.history.steps[step].pass)
+        });
+        self.take_culprit(culprit, findings);
+
+        let with_flag = |wanted: fn(Switch) -> bool| {
+            let is_wanted = |change: &Change| {
+                change.switch().is_some_and(|switch| {
+                    wanted(switch) && culprit.is_some_and(|pass| switch.kind().passes().contains(&pass))
+                })
+            };
+            let trial = trials.iter().find(|(trial, _)| matches!(&trial.changes[..], [only] if is_wanted(only)));
+            trial.map(|(trial, _)| trial.outcome.own.measured)
+        };
+        let without_suspect = findings
+            .without_suspect
+            .filter(|_| is_replayed && culprit.is_some() && culprit == findings.history.suspect());
+        let without =
+            without_suspect.or(with_flag(|switch| !switch.stops_machine_hoisting() && switch != Switch::AllReuse));
+        let is_better = |found: &Measured| without.is_some_and(|without| found.traffic().cost < without.traffic().cost);
+        self.without_any_hoisting = with_flag(|switch| switch == Switch::AllHoisting).filter(is_better);
+        self.without_its_kind = with_flag(|switch| switch == Switch::AllReuse).filter(is_better);
+        self.without_culprit = without;
+        self.remedy = best.map(|best| change::remedy(&best.changes, frontend));
+        (self.weight, self.is_replayed) = (Some(report::rounded(before.score)), is_replayed);
+        self.experiments = trials
+            .into_iter()
+            .map(|(trial, confirmed)| Experiment::new(&trial, confirmed, &before, frontend))
+            .collect();
+    }
+
+    fn take_culprit(&mut self, pass: Option<&str>, Findings { history, .. }: &Findings) {
+        self.answer = if pass.is_some() { Answer::Pass } else { Answer::Source };
+        self.culprit = pass.map(str::to_owned);
+        self.culprit_does = pass.and_then(Kind::of_pass).map(|kind| kind.description().to_owned());
+        self.decisive_step = pass.map_or(history.decisive_step, |pass| history.step_of(&[pass]));
+        if let Some(step) = self.decisive_step {
+            let earlier = step.checked_sub(1).map(|earlier| &history.steps[earlier]);
+            self.class = earlier.and_then(|earlier| history.steps[step].rise_over(earlier)).map(|(_, class)| class);
+            self.values = pass.map(|_| history.suspects[step].clone()).unwrap_or_default();
         }
     }
 }

@@ -1,9 +1,10 @@
 //! One function's estimated pressure after each pass, and the step that made it spill.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::change::Kind;
 use crate::ir::ValueId;
 use crate::liveness::{Liveness, Mode};
 use crate::llvm::Snapshot;
@@ -14,7 +15,7 @@ use crate::target::{Class, Target};
 use crate::view::Describer;
 
 /// What stands for a pass in the first step.
-pub(super) const INPUT: &str = "input";
+const INPUT: &str = "input";
 
 /// The figures after a pass.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,13 +43,50 @@ struct Previous {
     at_peak: HashSet<u64>,
 }
 
+/// What the estimate says of a whole pipeline.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct History {
+    pub steps: Vec<Step>,
+    /// The step that took the function over its limit for good, else the one that raised it most.
+    pub decisive_step: Option<usize>,
+    /// By step; empty for one that raised nothing.
+    pub suspects: Vec<Vec<Suspect>>,
+    /// The passes that changed the function, whether or not they moved a figure.
+    active: BTreeSet<String>,
+    pub is_removed: bool,
+}
+
+impl History {
+    pub fn has_run(&self, kind: Kind) -> bool {
+        kind.passes().iter().any(|pass| self.active.contains(*pass))
+    }
+
+    /// The pass of the decisive step, unless that only turns stack slots into values.
+    pub fn suspect(&self) -> Option<&str> {
+        Some(self.steps[self.decisive_step?].pass.as_str()).filter(|pass| ![INPUT, "sroa", "mem2reg"].contains(pass))
+    }
+
+    /// The step at which one of these passes raised a figure most.
+    pub fn step_of(&self, passes: &[&str]) -> Option<usize> {
+        let own = (1..self.steps.len()).rev().filter(|&index| passes.contains(&self.steps[index].pass.as_str()));
+        let decisive = own.clone().find(|&index| Some(index) == self.decisive_step);
+        decisive.or(own.filter(|&index| self.rise_at(index) > 0).max_by_key(|&index| self.rise_at(index)))
+    }
+
+    fn rise_at(&self, index: usize) -> i64 {
+        let rise = index.checked_sub(1).and_then(|earlier| self.steps[index].rise_over(&self.steps[earlier]));
+        rise.map_or(0, |(rise, _)| rise)
+    }
+}
+
 pub(super) struct Timeline<'t> {
     target: &'t Target,
-    pub steps: Vec<Step>,
+    active: BTreeSet<String>,
+    steps: Vec<Step>,
     /// By step; empty for one that raised nothing.
     suspects: Vec<Vec<Suspect>>,
     previous: Previous,
-    pub is_removed: bool,
+    is_removed: bool,
 }
 
 impl Step {
@@ -65,12 +103,20 @@ impl Step {
 
 impl<'t> Timeline<'t> {
     pub fn new(target: &'t Target) -> Self {
-        Self { target, steps: Vec::new(), suspects: Vec::new(), previous: Previous::default(), is_removed: false }
+        Self {
+            target,
+            active: BTreeSet::new(),
+            steps: Vec::new(),
+            suspects: Vec::new(),
+            previous: Previous::default(),
+            is_removed: false,
+        }
     }
 
     pub fn add(&mut self, pass: &str, snapshot: Option<Snapshot>) {
         self.is_removed = snapshot.is_none();
         let Some(snapshot) = snapshot else { return };
+        self.active.insert(pass.to_owned());
         let function = snapshot.lower(Detail::Figures);
         let (liveness, pressure) = (Liveness::new(&function, Mode::Values), Pressure::estimate(&function, self.target));
         let pass = if pass.is_empty() { INPUT } else { pass }.to_owned();
@@ -127,19 +173,13 @@ impl<'t> Timeline<'t> {
         held.iter().filter_map(suspect).collect()
     }
 
-    pub fn take_suspects(&mut self, step: usize) -> Vec<Suspect> {
-        std::mem::take(&mut self.suspects[step])
-    }
-
-    /// The step that took the function over its limit for good, else the one that raised it most,
-    /// with the class that it raised.
-    pub fn decisive_step(&self) -> Option<(usize, Option<Class>)> {
-        let rise = |index: usize| self.steps[index].rise_over(&self.steps[index.checked_sub(1)?]);
-        let for_good = self.steps.iter().rposition(|step| !step.spill_likely).map_or(0, |last_within| last_within + 1);
-        let index = match for_good < self.steps.len() {
-            true => for_good,
-            false => (0..self.steps.len()).rev().max_by_key(|&index| rise(index).map_or(0, |(rise, _)| rise))?,
-        };
-        Some((index, rise(index).map(|(_, class)| class)))
+    pub fn finish(self) -> History {
+        let Self { steps, suspects, active, is_removed, .. } = self;
+        let history = History { steps, suspects, active, is_removed, decisive_step: None };
+        let count = history.steps.len();
+        let for_good =
+            history.steps.iter().rposition(|step| !step.spill_likely).map_or(0, |last_within| last_within + 1);
+        let largest_rise = || (0..count).rev().max_by_key(|&index| history.rise_at(index));
+        History { decisive_step: (for_good < count).then_some(for_good).or_else(largest_rise), ..history }
     }
 }

@@ -142,9 +142,16 @@ impl Policy {
         limits
     }
 
+    /// The figures that the function has, and that are worse than their budgets.
+    pub(crate) fn broken_budgets(&self, function: &FunctionReport) -> Vec<Figure> {
+        let is_broken = |&(figure, budget): &(Figure, u64)| {
+            figure.whole(function).is_some_and(|found| figure.worsening(budget, found) > 0)
+        };
+        self.limits_for(function, |_| ()).budgets.into_iter().filter(is_broken).map(|(figure, _)| figure).collect()
+    }
+
     pub(crate) fn has_too_large_frame(&self, function: &FunctionReport) -> bool {
-        let is_broken = |(figure, &budget): (&Figure, &u64)| figure.is_frame() && figure.whole(function) > Some(budget);
-        function.measured().is_some() && self.limits_for(function, |_| ()).budgets.iter().any(is_broken)
+        self.broken_budgets(function).into_iter().any(Figure::is_frame)
     }
 
     pub(crate) fn needs_measuring(&self) -> bool {

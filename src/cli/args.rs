@@ -10,6 +10,7 @@ use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
 use super::format::{Format, about};
 use super::{Run, blame, check, coroutines, diff, explain, facts, graph, manual, report, rule, show, stack};
+use crate::blame::Goal;
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
 use crate::options::{OptLevel, Scope};
@@ -47,7 +48,7 @@ pub(super) enum Command {
     Show(show::ShowArgs),
     #[command(about = about::<explain::Format>("Say what the worst function, or those named, spills and why"))]
     Explain(explain::ExplainArgs),
-    #[command(about = about::<blame::Format>("Name the optimisation that made the worst function, or those named, spill"))]
+    #[command(about = about::<blame::Format>("Try edits on the worst function, or those named, and give the one that helps most"))]
     Blame(blame::BlameArgs),
     #[command(about = about::<stack::Format>("Say what fills each stack frame, and how deep the calls go"))]
     Stack(stack::StackArgs),
@@ -72,6 +73,10 @@ pub(super) enum Command {
 }
 
 impl Cli {
+    pub fn goal(&self) -> Option<Goal> {
+        if let Some(Command::Blame(args)) = &self.command { args.goal } else { None }
+    }
+
     pub fn command_to_run(&self) -> &dyn Run {
         match &self.command {
             None => &self.report,

@@ -5,19 +5,25 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::args::Inputs;
+use super::config::Config;
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
-use crate::llvm::{self, LLVM_VERSION};
+use crate::blame::Goal;
 use crate::render::{self, html, json};
-use crate::report::ModuleReport;
 
-formats!("blame": Text, Json, Html);
+formats!("blame": Text, Json, Html, Diff);
 
 #[derive(Args)]
 pub(super) struct BlameArgs {
     #[command(flatten)]
     source: Inputs,
+    /// What to improve [default: what a budget of irlive.toml fails on, else spills if there are some, else occupancy or a large frame]
+    #[arg(long)]
+    pub goal: Option<Goal>,
+    /// List every experiment, and every step of the optimiser
+    #[arg(long)]
+    all: bool,
 }
 
 impl Run for BlameArgs {
@@ -31,27 +37,21 @@ impl Run for BlameArgs {
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
         let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
-        let blamed = session.with_engine(|engine| engine.blamed(&input))?;
+        let policy = Config::read_if_sound(session);
+        let blamed = session.with_engine(|engine| engine.blamed(&input, &policy))?;
         notes::announce(&blamed, false)?;
         let (report, blames) = (&blamed.report, &blamed.answer);
-        if report.modules.iter().any(is_replayed_inexactly) {
-            notes::note(&format!(
-                "blame replays the optimiser on one file or crate at a time, with LLVM {LLVM_VERSION}. Its figures can \
-                 differ from the table's, which are your compiler's."
-            ));
-        }
         match format {
             Format::Json => session.write(report, &json::document(blames, &report.errors)),
             Format::Html => session.write_unless_empty(report, &html::blame::page(blames)),
             Format::Text => {
-                let texts: Vec<_> = blames.iter().map(|blame| render::blame::text(blame, session.screen())).collect();
-                session.write_unless_empty(report, &texts.join("\n"))
+                session.write_unless_empty(report, &render::blame::text(blames, session.screen(), self.all))
+            }
+            Format::Diff => {
+                let (patches, remarks) = render::experiments::patches(blames);
+                remarks.iter().for_each(|remark| notes::note(remark));
+                session.write_unless_empty(report, &patches)
             }
         }
     }
-}
-
-fn is_replayed_inexactly(module: &ModuleReport) -> bool {
-    let is_other_llvm = module.producer_llvm.is_some_and(|major| major != llvm::major_version());
-    module.compiled_by.as_ref().is_some_and(|compiler| compiler == "rustc" || is_other_llvm)
 }

@@ -19,6 +19,11 @@ pub(super) struct Config {
 }
 
 impl Config {
+    /// For a command that needs no configuration, and that a broken one therefore does not stop.
+    pub fn read_if_sound(session: &Session) -> Policy {
+        Self::default().read(session).inspect_err(|Stopped(reason)| super::notes::warn(reason)).unwrap_or_default()
+    }
+
     pub fn read(&self, session: &Session) -> Result<Policy, Stopped> {
         let path = self.config.clone().or_else(|| Policy::find_file().filter(|_| !self.no_config));
         let policy = path.as_ref().map(Policy::read).transpose()?;

@@ -44,9 +44,7 @@ impl Run for DiffArgs {
                 "`diff` compares two builds: two inputs, an input and a project, or two projects".into(),
             ));
         };
-        // A diff needs no configuration, so a broken one does not stop it.
-        let policy =
-            Config::default().read(session).inspect_err(|Stopped(reason)| notes::warn(reason)).unwrap_or_default();
+        let policy = Config::read_if_sound(session);
         let compared = session.with_engine(|engine| engine.diff_with(old_input, new_input, &policy.hints))?;
         let (old, new, mut diff) = (&compared.old, &compared.new, compared.diff());
         notes::on_report(old, false);

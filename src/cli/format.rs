@@ -16,6 +16,8 @@ pub(super) enum Format {
     Ll,
     Source,
     Asm,
+    #[value(alias = "patch")]
+    Diff,
     Dot,
     Sarif,
     Github,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::Common;
+use super::args::{Cli, Common};
 use super::format::Formats;
 use super::invocation::Building;
 use super::output::{self, Output};
@@ -27,8 +27,9 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(common: &'a Common, building: &'a Building) -> Result<Self, Stopped> {
-        Ok(Self { common, building, engine: engine(common, building)?, output: Output::new(common) })
+    pub fn new(cli @ Cli { common, .. }: &'a Cli, building: &'a Building) -> Result<Self, Stopped> {
+        let engine = cli.goal().into_iter().fold(engine(common, building)?, Engine::with_goal);
+        Ok(Self { common, building, engine, output: Output::new(common) })
     }
 
     pub fn options(&self) -> &Options {

@@ -5,6 +5,7 @@ pub(crate) mod cargo;
 mod clang;
 mod database;
 mod dependencies;
+pub(crate) mod patched;
 pub(crate) mod rustc;
 
 use std::collections::HashMap;

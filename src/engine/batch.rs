@@ -109,7 +109,8 @@ impl Engine {
     pub(super) fn compile(&self, side: usize, input: &Input, needs: Needs, is_compiled: bool) -> Result<Batch, Error> {
         let plan = self.plan(needs, is_compiled);
         self.check_pipeline(&plan)?;
-        let driver = is_compiled.then(|| self.driver(side, needs, &plan.options).map(Arc::new)).transpose()?;
+        let driver = is_compiled.then(|| Driver::new(self.settings(side, needs, &plan.options)).map(Arc::new));
+        let driver = driver.transpose().map_err(Error::general)?;
         Ok(Batch { units: self.units_of(input, driver.as_deref())?, plan, driver })
     }
 
@@ -138,7 +139,7 @@ impl Engine {
         }
     }
 
-    fn driver(&self, side: usize, needs: Needs, options: &Options) -> Result<Driver, Error> {
+    pub(super) fn settings(&self, side: usize, needs: Needs, options: &Options) -> driver::Settings {
         let lists_variables = options.sets && options.mode == Mode::Variables;
         // Other passes or another level make other code than the compiler's.
         let is_as_built = needs.stage == Stage::Final && options.passes.is_none() && options.opt_level.is_none();
@@ -147,7 +148,7 @@ impl Engine {
         let wants_names = needs.names || has_listings || needs.stage != Stage::Final || lists_variables;
         let recording = self.recording(side);
         let workers = self.process.workers.as_ref();
-        let settings = driver::Settings {
+        driver::Settings {
             compiler: self.compiler.clone(),
             flags: self.flags.clone(),
             target: self.options.target.clone(),
@@ -165,8 +166,7 @@ impl Engine {
             llvm_major: llvm::major_version(),
             host_cpu: llvm::host_cpu(),
             locks: self.locks.clone(),
-        };
-        Driver::new(settings).map_err(Error::general)
+        }
     }
 
     /// Tries the pipeline on a trivial module, so that a bad one is the request's error and not each input's.

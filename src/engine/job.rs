@@ -61,7 +61,7 @@ impl<Q: Query> Job for Asking<Q> {
 }
 
 /// All that an answer depends on, besides its query.
-fn circumstances(unit: &Unit, plan: &Plan) -> String {
+pub(super) fn circumstances(unit: &Unit, plan: &Plan) -> String {
     let records = unit.build.iter().flat_map(|build| &build.record).flat_map(|files| &files.paths);
     let stamps: Vec<_> = records.map(PathBuf::as_path).chain(unit.file()).map(Stamp::of).collect();
     let plan = Plan { leak: false, split: Split::Never, ..plan.clone() };

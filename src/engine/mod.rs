@@ -1,6 +1,7 @@
 //! Answers each feature's query for any kind of input. The command line and the library both call it.
 
 mod batch;
+mod experiments;
 mod inputs;
 mod job;
 pub(crate) mod queries;
@@ -16,6 +17,7 @@ pub use inputs::Input;
 pub(crate) use query::{Measuring, Needs, Query};
 use recordings::Recorded;
 
+use crate::blame::Goal;
 use crate::driver::Locks;
 use crate::error::Error;
 use crate::options::{Options, Scope};
@@ -47,6 +49,7 @@ pub struct Engine {
     flags: Vec<String>,
     program: PathBuf,
     recordings: Vec<Recorded>,
+    goal: Option<Goal>,
     pub(crate) process: Process,
     locks: Locks,
     log: Mutex<Log>,
@@ -89,6 +92,7 @@ impl Engine {
             flags: Vec::new(),
             program: "irlive".into(),
             recordings: Vec::new(),
+            goal: None,
             process: Process::default(),
             locks: Locks::default(),
             log: Mutex::default(),
@@ -125,6 +129,11 @@ impl Engine {
     pub fn with_profile_data(mut self, recording: impl Into<PathBuf>) -> Self {
         self.recordings.push(Recorded::at(recording.into()));
         Self { measures: Some(true), ..self }
+    }
+
+    /// Says what [`blame`](Self::blame) is to improve, as `--goal` does.
+    pub fn with_goal(self, goal: Goal) -> Self {
+        Self { goal: Some(goal), ..self }
     }
 
     /// The notes and warnings about the inputs since the last call, as lines for people.

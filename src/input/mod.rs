@@ -59,6 +59,8 @@ pub(crate) struct Build {
     pub record: Option<record::Files>,
     /// The compiler's own assembly, if it was asked for and irlive's LLVM is another.
     pub assembly: Option<PathBuf>,
+    /// The folder of all that is kept of a Rust crate.
+    pub kept: Option<PathBuf>,
     /// The objects that rustc wrote for it, each with its record.
     pub objects: Vec<(PathBuf, PathBuf)>,
     /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.

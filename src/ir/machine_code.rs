@@ -12,6 +12,9 @@ pub(crate) struct MachineBlock {
     pub block: Option<BlockId>,
     pub enclosing_loop: Option<LoopId>,
     pub instructions: Vec<MachineInst>,
+    /// The part of a recorded run that one of its instructions takes.
+    #[serde(default)]
+    pub share: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ mod cfg;
 mod compiled;
 pub(crate) mod coroutine;
 mod dominators;
+pub(crate) mod edit;
 mod function;
 mod ids;
 mod instruction;

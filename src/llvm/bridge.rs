@@ -37,6 +37,8 @@ pub(super) struct ReplayRequest {
     pub watched: *const *const c_char,
     pub watched_count: usize,
     pub vectorizes_straight_lines: bool,
+    pub vectorizes_loops: bool,
+    pub unrolls_loops: bool,
     pub state: *mut c_void,
     pub observe: Option<Observer>,
 }
@@ -93,6 +95,9 @@ entry_points! {
     fn irlive_knows_cpu(machine: LLVMTargetMachineRef, cpu: *const c_char) -> bool;
     fn irlive_find_fault(function: LLVMValueRef, sink: Sink);
     fn irlive_replay(module: LLVMModuleRef, machine: LLVMTargetMachineRef, request: *const ReplayRequest, sink: Sink);
+    fn irlive_slice(module: LLVMModuleRef, symbol: *const c_char, still_called: *const c_char) -> bool;
+    fn irlive_list_sites(module: LLVMModuleRef, lines: *const c_char, sink: Sink);
+    fn irlive_apply_edits(module: LLVMModuleRef, edits: *const c_char) -> bool;
     fn irlive_block_counts(function: LLVMValueRef, sink: Sink);
     fn irlive_has_debug_types(module: LLVMModuleRef) -> bool;
     fn irlive_read_futures(module: LLVMModuleRef, is_optimized: bool, sink: Sink);

@@ -22,6 +22,7 @@ mod opened;
 mod pipeline;
 mod raw;
 mod reader;
+mod slice;
 mod source_names;
 mod split;
 mod stream;
@@ -37,6 +38,7 @@ pub(crate) use disassembler::{Decoded, Disassembler};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;
 pub(crate) use pipeline::{Pipeline, Snapshot};
+pub(crate) use slice::Slice;
 pub(crate) use stream::Consumer;
 
 /// The version of LLVM that this build links.

@@ -12,6 +12,7 @@ use super::machine::MachineSpec;
 use super::pipeline::Pipeline;
 use super::raw::Definition;
 use super::reader::Parsed;
+use super::slice::Slice;
 use super::{bridge, listing, lower, verify};
 use crate::error::Error;
 use crate::input::record::Record;
@@ -193,15 +194,28 @@ impl<'a> Opened<'a> {
         plan.release(std::mem::replace(known, listed));
     }
 
+    /// A verified copy, with every body.
+    fn copy(&self, spec: &MachineSpec) -> Result<Parsed<'_>, Error> {
+        let parse = || self.image.parse(spec.create().as_ref(), Bodies::Now);
+        let parsed =
+            tracing::info_span!("parse").in_scope(parse).map_err(|message| Error::new(&self.module.path, message))?;
+        verify::verify_or_strip(&self.module.path, &parsed.module, None)?;
+        Ok(parsed)
+    }
+
     /// Runs a pipeline on a fresh copy, and returns the result as bitcode.
     pub fn optimize(&self, pipeline: Pipeline, plan: &Plan) -> Result<Vec<u8>, Error> {
-        let refuse = |message| Error::new(&self.module.path, message);
         let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
-        let parse = || self.image.parse(spec.create().as_ref(), Bodies::Now);
-        let parsed = tracing::info_span!("parse").in_scope(parse).map_err(refuse)?;
-        verify::verify_or_strip(&self.module.path, &parsed.module, None)?;
-        pipeline.run(&parsed, &spec).map_err(refuse)?;
+        let parsed = self.copy(&spec)?;
+        pipeline.run(&parsed, &spec).map_err(|message| Error::new(&self.module.path, message))?;
         Ok(bridge::write_bitcode(&parsed.module))
+    }
+
+    /// `still_called` are the functions that `symbol` calls once it is optimised; with none given, nothing is cut away.
+    pub fn slice(&self, symbol: &str, still_called: Option<&[&str]>, plan: &Plan) -> Result<Option<Slice>, Error> {
+        let _span = tracing::info_span!("slice").entered();
+        let parsed = self.copy(&MachineSpec::of(&self.shards[0].parsed.module, plan))?;
+        Ok(still_called.map_or_else(|| Some(Slice::whole(&parsed)), |called| Slice::around(&parsed, symbol, called)))
     }
 
     /// For a module that was loaded whole, and of which nothing more will be asked.

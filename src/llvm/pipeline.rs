@@ -30,6 +30,9 @@ pub(crate) struct Pipeline<'a> {
     pub passes: &'a str,
     /// The passes to leave out.
     pub skipped: &'a [&'a str],
+    /// As `-fno-vectorize` and `-fno-unroll-loops` do, which leave the loops that have a pragma alone.
+    pub keeps_loops_scalar: bool,
+    pub keeps_loops_rolled: bool,
     /// Symbols. Once inlining is over, the other functions may be left as they are. None stands for all.
     pub watched: &'a [&'a str],
     pub observer: Option<Observer<'a>>,
@@ -119,6 +122,8 @@ impl Pipeline<'_> {
             watched_count: watched.len(),
             // As clang and opt do at these levels; LLVM leaves it off.
             vectorizes_straight_lines: ["<O2>", "<O3>", "<Os>"].iter().any(|level| self.passes.contains(level)),
+            vectorizes_loops: !self.keeps_loops_scalar,
+            unrolls_loops: !self.keeps_loops_rolled,
             observe: state.is_some().then_some(observe),
             state: state.as_mut().map_or(ptr::null_mut(), |state| ptr::from_mut(state).cast()),
         };

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::ir::{DebugLocation, Function};
 use crate::paths;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct LineCounts {
     /// By [`chain_key`].
     counts: BTreeMap<u64, u64>,
@@ -39,6 +39,19 @@ impl LineCounts {
             keys.into_iter().for_each(|key| self.raise(key, count));
             self.total = self.total.saturating_add(count.saturating_mul(function.body(block).count() as u64));
         }
+    }
+
+    /// From a function whose machine code a recording has weighed.
+    pub fn of_weighed(function: &Function) -> Option<Self> {
+        const WHOLE_RUN: u64 = 1 << 48;
+        let measurement =
+            function.compiled.measurement().filter(|found| found.profiled.is_some_and(|run| run.placed))?;
+        let (mut lines, mut counts) = (Self::default(), vec![0; function.blocks().len()]);
+        for (block, share) in measurement.code.iter().filter_map(|block| Some((block.block?, block.share))) {
+            counts[block.index()] = counts[block.index()].max((share * WHOLE_RUN as f64) as u64);
+        }
+        lines.add(function, &counts);
+        Some(Self { total: WHOLE_RUN, ..lines })
     }
 
     pub fn merge(mut self, other: Self) -> Self {

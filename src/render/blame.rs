@@ -2,33 +2,47 @@
 
 use std::collections::BTreeSet;
 
-use super::explain::{counted, places};
-use super::measured;
+use super::explain::{self, counted, places};
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen};
-use crate::blame::{Answer, Blame, Step, Suspect};
+use super::{experiments, recording};
+use crate::blame::{Answer, Blame, Experiment, Goal, Step, Suspect};
 use crate::report::Location;
 use crate::target::Class;
-use crate::view::fold;
+use crate::view::{fold, listed};
 
-const MOST_STEPS: usize = 12;
-const MOST_VALUES: usize = 10;
+const MOST_EXPERIMENTS: usize = 8;
+const MOST_STEPS: usize = 6;
+const MOST_VALUES: usize = 5;
 
 pub(super) fn headline(blame: &Blame) -> String {
-    let basis = if blame.measured.is_some() {
-        ["spills", "does not spill"]
-    } else {
-        ["is likely to spill", "is not likely to spill"]
+    let [trouble, none] = match blame.goal {
+        _ if blame.measured.is_none() => ["is likely to spill", "is not likely to spill"],
+        Goal::Spills => ["spills", "does not spill"],
+        Goal::Stack => ["has a larger frame than it needs", "has no frame"],
+        Goal::Occupancy => ["has a lower occupancy than it could", "is no amdgcn kernel"],
     };
     match (blame.answer, &blame.culprit) {
         (Answer::Removed, _) => {
             "was inlined into its callers, or was not needed, so it has no code of its own. Blame a caller.".into()
         }
-        (Answer::NoSpill, _) => format!("{}, so there is nothing to blame.", basis[1]),
-        (_, None) => format!("{} because of the source, as written: no optimisation added the pressure.", basis[0]),
+        (Answer::NoSpill, _) => format!("{none}, so there is nothing to blame."),
+        (_, None) => {
+            let state = match blame.goal {
+                Goal::Spills => trouble,
+                Goal::Stack => "has its frame",
+                Goal::Occupancy => "has its occupancy",
+            };
+            let reason = match blame.experiments.len() {
+                _ if blame.measured.is_none() => "no optimisation added the pressure".into(),
+                0 => "no experiment changes that".into(),
+                tried => format!("none of {} helps by a tenth", text::count(tried, "experiment")),
+            };
+            format!("{state} because of the source, as written: {reason}.")
+        }
         (_, Some(pass)) => {
             let does = blame.culprit_does.as_ref().map(|does| format!(", which {does}")).unwrap_or_default();
-            format!("{} because of {pass}{does}.{}", basis[0], rise(blame).unwrap_or_default())
+            format!("{trouble} because of {pass}{does}.{}", rise(blame).unwrap_or_default())
         }
     }
 }
@@ -86,7 +100,7 @@ pub(super) fn timeline(blame: &Blame, most: usize) -> Table {
         }
     }
     table.column("live", Kind::Number, rows().map(|step| (PLAIN, step.max_live.to_string())));
-    let mark = if blame.culprit.is_some() { "◀ culprit" } else { "◀ the source's own pressure" };
+    let mark = if blame.culprit.is_some() { "◀ culprit" } else { "" };
     table.column(
         "",
         Kind::Word,
@@ -114,65 +128,95 @@ pub(super) fn values(blame: &Blame, most: usize) -> Table {
     table
 }
 
-/// The measurements, and what follows from them.
-pub(super) fn test(blame: &Blame) -> Vec<String> {
-    let Some(with) = &blame.measured else {
-        return Vec::from_iter(
-            blame.culprit.iter().map(|_| "The claim was not tested, because the function was not measured.".into()),
-        );
-    };
-    let mut lines = vec![format!("Measured with the whole pipeline: {}.", measured::traffic(with))];
-    let Some(pass) = &blame.culprit else { return lines };
-    let Some(without) = &blame.without_culprit else {
-        lines.push(format!("Without {pass} the function gets no code, so the claim could not be tested."));
-        return lines;
-    };
-    lines.push(format!("Measured without {pass}: {}.", measured::traffic(without)));
-    lines.push(match &blame.without_any_hoisting {
-        Some(unhoisted) => format!(
-            "It still spills without {pass}, because the code generator then hoists values \
-             out of the loop itself. Without that too: {}.",
-            measured::traffic(unhoisted)
-        ),
-        None if let Some(without_kind) = &blame.without_its_kind => format!(
-            "It still spills without {pass}, because another pass then does the same. \
-             Without every pass of that kind: {}.",
-            measured::traffic(without_kind)
-        ),
-        None if !without.has_spills() => "That confirms it.".into(),
-        None if without.traffic().cost < with.traffic().cost => format!(
-            "It still spills without {pass}, but less: \
-             that pass is only part of the cause."
-        ),
-        None => format!(
-            "It still spills as much without {pass}, so turning that off does not help: \
-             a later pass or the code generator does the same, or the source needs the registers."
-        ),
-    });
-    lines.extend(blame.remedy.iter().map(|remedy| format!("Remedy: {remedy}")));
-    lines
+/// The best change and, if that takes a flag, the best edit too. Each comes with its title.
+pub(super) fn proposals(blame: &Blame) -> Vec<(String, &Experiment)> {
+    let Some(best) = blame.best() else { return Vec::new() };
+    let edit = experiments::best_edit(blame).filter(|_| !best.flags.is_empty());
+    let edit = edit.map(|edit| (format!("The best edit: {}", edit.change), edit));
+    [(format!("The best change: {}", best.change), best)].into_iter().chain(edit).collect()
 }
 
-pub(crate) fn text(blame: &Blame, screen: Screen) -> String {
-    let style = if matches!(blame.answer, Answer::Pass | Answer::Source) { BAD } else { GOOD };
-    let mut out = screen.wrap(style, &format!("{} {}", blame.short_name, headline(blame)), 0);
-    if blame.answer == Answer::Removed {
-        return out;
+/// The figures with no change.
+pub(super) fn start(blame: &Blame) -> Vec<String> {
+    let measured = blame.measured.map(|measured| format!("Measured: {}.", experiments::figures(blame.goal, &measured)));
+    measured.into_iter().chain(blame.profiled.as_ref().map(recording::of_function)).collect()
+}
+
+/// Where a patch does not say it all.
+pub(super) fn instructions<'a>(blame: &'a Blame, experiment: &Experiment) -> Option<&'a String> {
+    blame.remedy.as_ref().filter(|_| experiment.patch.is_none() || !experiment.flags.is_empty())
+}
+
+fn patch_lines(patch: &str, screen: Screen) -> String {
+    let lines: Vec<_> =
+        patch.lines().filter(|line| !line.starts_with("--- a/") && !line.starts_with(['@', '#'])).collect();
+    let is_changed =
+        |index: usize| lines.get(index).is_some_and(|line| line.starts_with(['+', '-']) && !line.starts_with("+++ "));
+    let line = |(index, line): (usize, &&str)| {
+        let text = format!("  {}", line.trim_end().replace('\t', "    "));
+        match line.strip_prefix("+++ b/") {
+            Some(path) => Some(screen.line(&[(DIM, &format!("  {}", path.trim_end()))])),
+            None if is_changed(index) => Some(screen.line(&[(if line.starts_with('+') { GOOD } else { BAD }, &text)])),
+            None => {
+                (is_changed(index + 1) || is_changed(index.wrapping_sub(1))).then(|| screen.line(&[(PLAIN, &text)]))
+            }
+        }
+    };
+    lines.iter().enumerate().filter_map(line).collect()
+}
+
+pub(crate) fn text(blames: &[Blame], screen: Screen, in_full: bool) -> String {
+    let (calm, others): (Vec<_>, _) =
+        blames.iter().partition(|blame| matches!(blame.answer, Answer::NoSpill | Answer::Removed));
+    let mut texts: Vec<_> = others.iter().map(|blame| of_one(blame, screen, in_full)).collect();
+    if calm.len() > 1 && !in_full {
+        let names = listed(&Vec::from_iter(calm.iter().map(|blame| blame.short_name.clone())));
+        let reason = if calm[0].answer == Answer::Removed {
+            "were inlined into their callers, or were not needed"
+        } else {
+            "have nothing to blame"
+        };
+        texts.push(screen.wrap(GOOD, &format!("{names} {reason}."), 0));
+    } else {
+        texts.extend(
+            calm.iter().map(|blame| screen.wrap(GOOD, &format!("{} {}", blame.short_name, headline(blame)), 0)),
+        );
     }
-    let table = timeline(blame, MOST_STEPS);
-    let left_out = blame.steps.len() - table.rows.len();
-    let left_out =
-        if left_out > 0 { format!(", without {}", text::count(left_out, "smaller step")) } else { String::new() };
-    out = out
-        + "\n"
-        + &screen.wrap(BOLD, &format!("Estimated pressure through {}{left_out}", blame.pipeline), 0)
-        + &table.lines(screen, 2).concat();
+    texts.join("\n")
+}
+
+fn of_one(blame: &Blame, screen: Screen, in_full: bool) -> String {
+    let most = |usual: usize| if in_full { usize::MAX } else { usual };
+    let section =
+        |title: &str, table: &Table| format!("\n{}{}", screen.wrap(BOLD, title, 0), table.lines(screen, 2).concat());
+    let mut out = screen.wrap(BAD, &format!("{} {}", blame.short_name, headline(blame)), 0);
+    out.extend(start(blame).iter().map(|sentence| screen.wrap(PLAIN, sentence, 0)));
+    for (title, experiment) in proposals(blame) {
+        out = out + "\n" + &screen.wrap(BOLD, &title, 0);
+        out.extend(experiment.patch.as_ref().map(|patch| patch_lines(patch, screen)));
+        out.extend(instructions(blame, experiment).map(|remedy| screen.wrap(PLAIN, remedy, 0)));
+        out += &screen.wrap(PLAIN, &experiments::result(blame, experiment).join(" "), 0);
+    }
+    if let Some(source) = &blame.source {
+        out = out + "\n" + &screen.wrap(BOLD, "What the source holds", 0) + &explain::text(source, screen, false);
+    }
+    if !blame.experiments.is_empty() {
+        out += &section("What was tried", &experiments::table(blame, most(MOST_EXPERIMENTS)));
+        let more = blame.experiments.len().saturating_sub(most(MOST_EXPERIMENTS));
+        let more = if more > 0 { format!("--all lists {more} more. ") } else { String::new() };
+        let patch = if experiments::best_edit(blame).is_some() { " --format diff prints the patch." } else { "" };
+        out += &screen.wrap(DIM, &format!("{more}{}{patch}", experiments::legend(blame)), 0);
+    }
+    // The estimate is worth its room where it shows the culprit at work, or where nothing was measured.
+    if !blame.steps.is_empty() && (in_full || blame.measured.is_none() || !blame.values.is_empty()) {
+        let table = timeline(blame, most(MOST_STEPS));
+        let left_out = blame.steps.len() - table.rows.len();
+        let left_out =
+            if left_out > 0 { format!(", without {}", text::count(left_out, "smaller step")) } else { String::new() };
+        out += &section(&format!("Estimated pressure through {}{left_out}", blame.pipeline), &table);
+    }
     if let Some(pass) = blame.culprit.as_ref().filter(|_| !blame.values.is_empty()) {
-        out = out
-            + "\n"
-            + &screen.wrap(BOLD, &format!("What {pass} added to the peak"), 0)
-            + &values(blame, MOST_VALUES).lines(screen, 2).concat();
+        out += &section(&format!("What {pass} added to the peak"), &values(blame, most(MOST_VALUES)));
     }
-    let test: String = test(blame).iter().map(|line| screen.wrap(PLAIN, line, 2)).collect();
-    if test.is_empty() { out } else { out + "\n" + &test }
+    out
 }

@@ -8,6 +8,7 @@ pub(crate) mod csv;
 pub(crate) mod diagnostics;
 pub(crate) mod diff;
 pub(crate) mod dot;
+pub(crate) mod experiments;
 pub(crate) mod explain;
 pub(crate) mod facts;
 mod frame;

@@ -107,7 +107,7 @@ impl CopyTraffic {
 }
 
 /// To the seven digits that LLVM's remarks have, which also survive a trip through JSON.
-pub(super) fn rounded(number: f64) -> f64 {
+pub(crate) fn rounded(number: f64) -> f64 {
     format!("{number:.6e}").parse().unwrap_or(number)
 }
 
@@ -229,7 +229,7 @@ impl Unmeasured {
 }
 
 /// One for the module if nothing in it could be compiled, and one for each function that failed.
-pub(crate) fn codegen_errors(module: &Module, triple: &str) -> Vec<Error> {
+pub(super) fn codegen_errors(module: &Module, triple: &str) -> Vec<Error> {
     let whole =
         module.codegen_failure.iter().map(|reason| Error::new(&module.path, format!("cannot be measured: {reason}")));
     let of_function = |function: &Function| {

@@ -32,7 +32,7 @@ pub(crate) use figure::{Basis, DECLARATIONS, Figure, Reading};
 pub(crate) use findings::spill_sentence;
 pub use location::Location;
 pub use loops::LoopReport;
-pub(crate) use measured::codegen_errors;
+pub(crate) use measured::rounded;
 pub use measured::{CodeGenerator, CopyTraffic, Measured, SpillTraffic, Unmeasured};
 pub(crate) use ranking::{Ranking, Row, Sort};
 pub use recording::{Outside, Recording};

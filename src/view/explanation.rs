@@ -78,7 +78,7 @@ pub struct Explanation {
 }
 
 /// An explanation with the source that it quotes.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Explained {
     pub explanation: Explanation,
     /// By frame; `None` where the file is missing or has changed.

@@ -2,40 +2,54 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::ir::{BlockId, Compiled, Function, Loops, Profiled};
+use crate::ir::{BlockId, Compiled, Function, Loops, Profiled, SlotAccess};
 use crate::pressure::frequency::frequencies;
-use crate::profile::{LineCounts, Profile, chain_key};
+use crate::profile::{LineCounts, chain_key};
 
-pub(super) fn weigh(function: &mut Function, lines: &LineCounts, profile: &Profile) {
-    let counts = block_counts(function, lines);
-    let sizes = function.blocks().map(|block| function.body(block).count() as f64);
-    let weight: f64 = sizes.zip(&counts).map(|(size, count)| size * count).sum();
-    let loops = Loops::find(&function.cfg);
+pub(super) fn weigh(function: &mut Function, lines: &LineCounts) {
+    let Shares { own, accesses, .. } = Shares::of(function, lines);
     let Compiled::Done(measurement) = &mut function.compiled else { return };
-    if weight == 0.0 {
-        return;
+    if own > 0.0 {
+        measurement.accesses.iter_mut().zip(&accesses).for_each(|(access, &share)| access.share = Some(share));
+        let spill_share = accesses.iter().fold(0.0, |sum, share| sum + share).min(1.0);
+        let share = own.max(spill_share).min(1.0);
+        measurement.profiled =
+            Some(Profiled { share, spill_share: Some(spill_share), executed: None, placed: true, address: None });
     }
-    let mut spill_share = 0.0;
-    for access in &mut measurement.accesses {
-        // One on an edge out of a loop is filed under a block inside it.
-        let is_on_edge = loops.innermost(access.block) != access.enclosing_loop;
-        let outer = access.enclosing_loop.map_or(BlockId::default(), |id| loops.get(id).header);
-        let count = counts[access.block.index()].min(if is_on_edge { counts[outer.index()] } else { f64::MAX });
-        spill_share += *access.share.insert(profile.share(count));
+}
+
+/// Parts of the whole run.
+pub(crate) struct Shares {
+    own: f64,
+    /// Of one instruction on entry.
+    pub entry: f64,
+    /// Of each measured spill and reload.
+    pub accesses: Vec<f64>,
+}
+
+impl Shares {
+    pub fn of(function: &Function, lines: &LineCounts) -> Self {
+        let loops = Loops::find(&function.cfg);
+        let shares: Vec<_> =
+            block_counts(function, &loops, lines).iter().map(|count| count / lines.total.max(1) as f64).collect();
+        let of_access = |access: &SlotAccess| {
+            // One on an edge out of a loop is filed under a block inside it.
+            let is_on_edge = loops.innermost(access.block) != access.enclosing_loop;
+            let outer = access.enclosing_loop.map_or(BlockId::default(), |id| loops.get(id).header);
+            shares[access.block.index()].min(if is_on_edge { shares[outer.index()] } else { f64::MAX })
+        };
+        let accesses = function.compiled.measurement().into_iter().flat_map(|measurement| &measurement.accesses);
+        Self {
+            own: function.blocks().map(|block| function.body(block).count() as f64 * shares[block.index()]).sum(),
+            entry: shares.first().copied().unwrap_or(0.0),
+            accesses: accesses.map(of_access).collect(),
+        }
     }
-    let share = profile.share(weight).max(spill_share).min(1.0);
-    measurement.profiled = Some(Profiled {
-        share,
-        spill_share: Some(spill_share.min(share)),
-        executed: None,
-        placed: true,
-        address: None,
-    });
 }
 
 /// By block. The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.
-fn block_counts(function: &Function, lines: &LineCounts) -> Vec<f64> {
-    let guesses = frequencies(function, &Loops::find(&function.cfg));
+fn block_counts(function: &Function, loops: &Loops, lines: &LineCounts) -> Vec<f64> {
+    let guesses = frequencies(function, loops);
     let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
     let keys_of = |block| -> BTreeSet<u64> {
         let placed = function.body(block).filter(|&inst| function.has_line(inst));

@@ -2,7 +2,7 @@
 
 mod alignment;
 mod assembly;
-mod counters;
+pub(crate) mod counters;
 mod objects;
 
 use std::cell::LazyCell;
@@ -68,7 +68,7 @@ impl<'a> Weigher<'a> {
     pub fn weigh(&self, module: &mut Module) {
         let _span = tracing::info_span!("weigh").entered();
         if let Some(lines) = &self.profile.lines {
-            return module.functions.iter_mut().for_each(|function| counters::weigh(function, lines, self.profile));
+            return module.functions.iter_mut().for_each(|function| counters::weigh(function, lines));
         }
         let (disassembler, mut others) = (LazyCell::new(|| self.disassembler()), Vec::new());
         for Function { name, compiled, .. } in &mut module.functions {
@@ -164,15 +164,19 @@ impl<'a> Weigher<'a> {
             }
         }
         let (profiled, weights) = self.compare(symbol, &printed, disassembler?)?;
-        let traffic = printed.iter().zip(owners).zip(weights).filter(|((line, _), _)| line.is_traffic);
-        let traffic: Vec<_> = traffic.map(|((_, owner), weight)| (owner, self.profile.share(weight))).collect();
         measurement.accesses.iter_mut().for_each(|access| access.share = Some(0.0));
-        for ((block, index), share) in traffic {
-            let instruction = &mut measurement.code[block].instructions[index];
-            instruction.share = Some(share);
-            for &access in &instruction.accesses {
-                let known = measurement.accesses.get_mut(access).and_then(|access| access.share.as_mut());
-                known.into_iter().for_each(|known| *known += share / instruction.accesses.len() as f64);
+        for ((line, (block, index)), weight) in printed.iter().zip(owners).zip(weights) {
+            let (block, share) = (&mut measurement.code[block], self.profile.share(weight));
+            if index == 0 {
+                block.share = share;
+            }
+            if line.is_traffic {
+                let instruction = &mut block.instructions[index];
+                instruction.share = Some(share);
+                for &access in &instruction.accesses {
+                    let known = measurement.accesses.get_mut(access).and_then(|access| access.share.as_mut());
+                    known.into_iter().for_each(|known| *known += share / instruction.accesses.len() as f64);
+                }
             }
         }
         Some(Profiled { placed: true, ..profiled })

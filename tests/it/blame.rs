@@ -1,80 +1,249 @@
-//! `irlive blame`. Whether a remedy works is read from the compiler's own assembly.
+//! `irlive blame`. Whether a change works is read from the compiler's own remarks, after `git apply`.
 
+use regex::Regex;
 use serde_json::Value;
 
-use crate::support::{Scratch, column, items, spilling_in_assembly};
+use crate::support::{Scratch, clang_for_gpus, column, finish, functions, items, llvm_major};
 
 const CLANG: &str = "-O2 --target=x86_64-linux-gnu";
 const RUSTC: &str = "-O --crate-type=lib";
+const CARGO_IRLIVE: &str = env!("CARGO_BIN_EXE_cargo-irlive");
 
 fn blame(scratch: &Scratch, arguments: &str) -> Value {
     scratch.ok(&format!("irlive blame --format json {arguments}")).json()["functions"][0].take()
 }
 
-/// What stands between the remedy's backticks.
-fn code_of(blame: &Value) -> &str {
-    blame["remedy"].as_str().unwrap_or_else(|| panic!("no remedy: {blame}")).split('`').nth(1).unwrap()
+fn apply(scratch: &Scratch, patch: &str) {
+    finish(&mut scratch.command("git apply"), patch.as_bytes()).exits(0);
 }
 
-/// The code once for each name, with that name for `x`.
-fn for_each(names: &str, code: &str) -> String {
-    let placeholder = regex::Regex::new(r"\bx\b").unwrap();
-    names.split(' ').map(|name| placeholder.replace_all(code, name)).collect()
+/// Makes the best change, and returns the flags that it needs.
+fn make_best_change(scratch: &Scratch, blame: &Value) -> String {
+    let best = &blame["experiments"][0];
+    assert_eq!([&best["helps"], &best["compiled"]], [true, true], "{blame}");
+    best["patch"].as_str().into_iter().for_each(|patch| apply(scratch, patch));
+    Vec::from_iter(items(&best["flags"]).iter().map(|flag| flag.as_str().unwrap())).join(" ")
 }
 
-/// Puts code in place of the rest of the line that is marked for it.
-fn apply(scratch: &Scratch, file: &str, code: &str) {
-    let marked = regex::Regex::new(r"/\* remedy \*/.*").unwrap();
-    scratch.write(file, &*marked.replace(&scratch.read(file), regex::NoExpand(code)));
+/// In all of a file, by the register allocator's remarks.
+fn spills_by(scratch: &Scratch, line: &str) -> u64 {
+    let (said, count) = (scratch.ok(line).err, Regex::new(r"(\d+) (folded )?spills ").unwrap());
+    let of_functions = said.lines().filter(|line| line.contains("generated in function"));
+    of_functions.flat_map(|line| count.captures_iter(line)).map(|found| found[1].parse::<u64>().unwrap()).sum()
+}
+
+fn spills_by_clang(scratch: &Scratch, arguments: &str) -> u64 {
+    spills_by(scratch, &format!("clang-N {CLANG} -Rpass-missed=regalloc -c {arguments}"))
 }
 
 #[test]
 #[cfg_attr(not(feature = "llvm22"), ignore = "each version of LLVM has its own culprits")]
-fn each_kind_of_pass_is_named_and_its_remedy_removes_the_spills() {
-    let scratch = Scratch::copy_of("blame");
-    for (file, culprit, inputs) in [
-        ("hoist.c", "licm", "a b"),
-        ("reuse.c", "early-cse", "table"),
-        ("unroll.c", "loop-unroll", ""),
-        ("vectorise.c", "loop-vectorize", ""),
-        ("inline.c", "inline", ""),
+fn each_kind_of_pass_is_named_and_the_best_change_gives_its_figures() {
+    for (file, flags, culprit, written) in [
+        ("hoist.c", "", "licm", "__asm__"),
+        ("hoist-beside-call.c", "", "licm", "__asm__"),
+        ("reuse.c", "", "early-cse", "__asm__"),
+        ("unroll.c", "", "loop-unroll", "unroll(disable)"),
+        ("vectorise.c", "", "loop-vectorize", "#pragma clang loop"),
+        ("existing-pragma.c", "-mavx2 -DVF=32", "loop-vectorize", "vectorize_width("),
     ] {
-        let spills = || !spilling_in_assembly(&scratch.ok(&format!("clang-N {CLANG} -S {file} -o -")).out).is_empty();
-        let found = blame(&scratch, &format!("{file} -- {CLANG}"));
-        assert_eq!(found["culprit"], culprit, "{file}");
-        assert!(spills() && !items(&found["values"]).is_empty(), "{file}");
-        apply(&scratch, file, &for_each(inputs, code_of(&found)));
-        assert!(!spills(), "{file}");
+        let scratch = Scratch::copy_of("blame");
+        let (source, spills) = (scratch.read(file), spills_by_clang(&scratch, &format!("{file} {flags}")));
+        let found = blame(&scratch, &format!("{file} -- {CLANG} {flags}"));
+        assert_eq!(
+            (&found["culprit"], &found["measured"]["spills"], scratch.read(file)),
+            (&culprit.into(), &spills.into(), source),
+            "{file}"
+        );
+        let added = make_best_change(&scratch, &found);
+        let left = spills_by_clang(&scratch, &format!("{file} {flags} {added}"));
+        assert!(
+            2 * left < spills && found["experiments"][0]["measured"]["spills"] == left,
+            "{file}: {left} of {spills}"
+        );
+        assert!((scratch.read(file) + &added).contains(written), "{file}: {}", scratch.read(file));
+        assert!(scratch.read(file).to_lowercase().matches("pragma clang").count() <= 1, "{file}");
     }
 }
 
 #[test]
 #[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
-fn the_remedies_for_rust_remove_the_spills() {
-    let scratch = Scratch::copy_of("blame");
+fn the_changes_for_rust_give_their_figures() {
     for (file, culprit) in [("hoist.rs", "licm"), ("vectorise.rs", "loop-vectorize"), ("inline.rs", "inline")] {
-        let spills = |flags: &str| {
-            let line = format!("rustc {RUSTC} {flags} -Cremark=regalloc --emit=asm {file}");
-            scratch.ok(&line).err.contains(" spills ")
-        };
+        let scratch = Scratch::copy_of("blame");
+        let spills =
+            |flags: &str| spills_by(&scratch, &format!("rustc {RUSTC} {flags} -Cremark=regalloc --emit=asm {file}"));
         let found = blame(&scratch, &format!("{file} -- {RUSTC}"));
-        assert_eq!(found["culprit"], culprit, "{file}");
-        assert!(spills(""), "{file}");
-        let (flags, code) =
-            if code_of(&found).starts_with('-') { (code_of(&found), "") } else { ("", code_of(&found)) };
-        apply(&scratch, file, &for_each(if culprit == "licm" { "a b" } else { "" }, code));
-        assert!(!spills(flags), "{file}");
+        assert_eq!((&found["culprit"], &found["measured"]["spills"]), (&culprit.into(), &spills("").into()), "{file}");
+        let flags = make_best_change(&scratch, &found);
+        assert_eq!((spills(&flags), &found["experiments"][0]["measured"]["spills"]), (0, &0.into()), "{file}");
     }
 }
 
 #[test]
-fn the_test_of_a_claim_says_when_the_code_generator_does_the_same() {
+#[cfg_attr(not(feature = "llvm22"), ignore = "each version of LLVM has its own culprits")]
+fn slp_has_its_flag() {
+    let scratch = Scratch::copy_of("blame");
+    let found = blame(&scratch, &format!("straight.c -- {CLANG}"));
+    let tried = items(&found["experiments"]).iter().find(|one| one["flags"][0] == "-fno-slp-vectorize").unwrap();
+    assert_eq!(
+        [&found["measured"]["spills"], &tried["measured"]["spills"]],
+        [spills_by_clang(&scratch, "straight.c"), 0]
+    );
+    assert_eq!((&tried["helps"], spills_by_clang(&scratch, "straight.c -fno-slp-vectorize")), (&true.into(), 0));
+}
+
+#[test]
+fn a_callee_is_kept_out_of_line_only_where_that_gains() {
+    for attribute in ["", "inline __attribute__((always_inline))"] {
+        let scratch = Scratch::copy_of("blame");
+        scratch.write(
+            "moved-spills.c",
+            scratch.read("moved-spills.c").replace("static ATTR", &format!("static {attribute}")),
+        );
+        let found = blame(&scratch, &format!("moved-spills.c -- {CLANG}"));
+        let tried = items(&found["experiments"]).iter().find(|one| one["change"] == "do not inline mix").unwrap();
+        assert_eq!((&tried["measured"]["spills"], &tried["helps"]), (&0.into(), &false.into()));
+        assert_ne!(found["culprit"], "inline");
+
+        scratch.write("inline.c", scratch.read("inline.c").replace("static", &format!("static {attribute}")));
+        let found = blame(&scratch, &format!("inline.c -- {CLANG}"));
+        assert_eq!(found["experiments"][0]["change"], "do not inline rotate");
+        make_best_change(&scratch, &found);
+        assert_eq!(
+            (spills_by_clang(&scratch, "inline.c"), scratch.read("inline.c").contains("always_inline")),
+            (0, false)
+        );
+    }
+}
+
+#[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
+fn it_starts_from_the_figures_of_the_report() {
+    let scratch = Scratch::copy_of("projects/rust-units");
+    let ask = |command: &str| scratch.ok(&format!("{CARGO_IRLIVE} {command} -f kernel --format json")).json();
+    assert_eq!(ask("blame")["functions"][0]["measured"], functions(&ask("report"))[0]["measured"]);
+
+    let scratch = Scratch::copy_of("blame");
+    for options in ["--compiler clang-14 -- -O2", "-- -O2 -fsanitize=address", "-- -O0"] {
+        let found = blame(&scratch, &format!("hoist.c -f digest {options}"));
+        assert_eq!(
+            found["measured"],
+            scratch.functions(&format!("hoist.c -f digest {options}"))[0]["measured"],
+            "{options}"
+        );
+        assert!(found["is_replayed"] == true || items(&found["experiments"]).iter().all(|one| one["compiled"] == true));
+    }
+}
+
+#[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
+fn a_patch_may_be_for_another_crate_of_the_workspace() {
+    let scratch = Scratch::copy_of("blame");
+    let library = scratch
+        .read("inline.rs")
+        .replace("#[no_mangle]\npub unsafe fn shuffle", "#[inline(never)]\npub unsafe fn shuffle<T>");
+    scratch.write("src/lib.rs", library.replace("unsafe fn rotate", "#[inline]\nunsafe fn rotate"));
+    scratch.write("src/main.rs", "fn main() { unsafe { turns::shuffle::<u8>(std::hint::black_box(&mut 1)) } }");
+    scratch.write("Cargo.toml", "[package]\nname = \"turns\"\nedition = \"2021\"\n[workspace]\n");
+    apply(&scratch, &scratch.ok(&format!("{CARGO_IRLIVE} blame -f shuffle --format diff")).prints(&["-#[inline]"]).out);
+    let after = functions(&scratch.ok(&format!("{CARGO_IRLIVE} -f shuffle --format json")).json());
+    assert_eq!(after[0]["measured"]["spills"], 0);
+}
+
+#[test]
+fn a_patch_fits_the_source_as_it_is_written() {
+    let body = "for (long i = 0; i < n; i++) {\n    // Eighteen terms.\n    SIX(1) SIX(7) SIX(13)\n  }";
+    let original = Scratch::copy_of("blame").read("hoist.c");
+    assert!(original.contains(body));
+    for (header, text) in [
+        ("a b.h", original.replace('\n', "\r\n").into_bytes()),
+        (
+            "a.h",
+            original
+                .replace(
+                    body,
+                    "for (long i = 0; i < n; i++) /* { */\n if (sum != ';') { SIX(1) SIX(7) SIX(13) } else break;",
+                )
+                .into_bytes(),
+        ),
+        (
+            "b.h",
+            original
+                .replace(body, "long i = 0; do { // again\n SIX(1) SIX(7) SIX(13) } while (++i < n);")
+                .trim_end()
+                .into(),
+        ),
+        ("c.h", [b"\xef\xbb\xbf// \xe9\n", original.as_bytes()].concat()),
+    ] {
+        let scratch = Scratch::with(&format!("include/{header}"), text);
+        scratch.write("user.c", format!("#include \"include/{header}\"\n"));
+        apply(&scratch, &scratch.ok(&format!("irlive blame --format diff user.c -- {CLANG}")).prints(&["__asm__"]).out);
+        assert_eq!(spills_by_clang(&scratch, "user.c"), 0, "{header}");
+    }
+}
+
+#[test]
+fn the_goal_can_be_the_frame_or_the_occupancy() {
+    let scratch = Scratch::copy_of("blame");
+    scratch
+        .ok(&format!("irlive blame frame.c -- {CLANG}"))
+        .prints(&["walk has its frame because of the source", "scratch"]);
+    scratch.write("irlive.toml", "max-stack = 16\n");
+    let found = blame(&scratch, &format!("hoist-beside-call.c -- {CLANG}"));
+    assert_eq!(found["goal"], "stack");
+    assert!(found["experiments"][0]["measured"]["stack_bytes"].as_u64() < found["measured"]["stack_bytes"].as_u64());
+    assert_eq!(blame(&scratch, &format!("hoist-beside-call.c --goal spills -- {CLANG}"))["goal"], "spills");
+
+    scratch.write("irlive.toml", "");
+    let clang = clang_for_gpus().replace("-N", &format!("-{}", llvm_major()));
+    let input = format!("occupancy.cl --compiler {clang} -- --target=amdgcn-amd-amdhsa -mcpu=gfx900 -nogpulib");
+    let (found, waves) = (blame(&scratch, &input), |of: &Value| of["measured"]["gpu"]["occupancy"].as_u64().unwrap());
+    let flags = make_best_change(&scratch, &found);
+    assert!(found["goal"] == "occupancy" && waves(&found["experiments"][0]) > waves(&found));
+    assert_eq!(waves(&scratch.functions(&format!("{input} {flags}"))[0]), waves(&found["experiments"][0]));
+}
+
+#[test]
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+fn a_recording_decides_which_loop_matters() {
+    let scratch = Scratch::copy_of("blame");
+    let cold = "for (long j = 0; j < few; j++)\n for (long i = 0; i < few; i++) { SIX(21) SIX(27) SIX(33) }\n";
+    let source = scratch
+        .read("hoist.c")
+        .replace("long n,", "long n, long few,")
+        .replace("  return sum;", &format!("{cold}return sum;"));
+    scratch.write("hoist.c", source);
+    scratch.write("main.c", "long digest(), in[9000]; int main() { digest(in, 9000L, 1L, 2L, 3L); }");
+    scratch.ok("clang-N -O2 -w hoist.c main.c -o app");
+    scratch.ok("valgrind --tool=callgrind --dump-instr=yes --callgrind-out-file=run.out ./app");
+    let first_edit = |options: &str| {
+        let found = blame(&scratch, &format!("hoist.c {options}"));
+        let is_single =
+            |one: &&Value| items(&one["flags"]).is_empty() && !one["change"].as_str().unwrap().contains(';');
+        items(&found["experiments"]).iter().find(is_single).unwrap()["change"].as_str().unwrap().to_owned()
+    };
+    assert!(!first_edit("").contains("hoist.c:7") && first_edit("--profile-data run.out").contains("hoist.c:7"));
+}
+
+#[test]
+fn asking_again_runs_no_compiler() {
+    let scratch = Scratch::copy_of("blame");
+    let line = format!("irlive blame -v hoist.c -- {CLANG}");
+    let (first, second) = (scratch.ok(&line).complains(&["compile{", "replay{"]), scratch.ok(&line));
+    assert_eq!(
+        (first.out, second.err.contains("compile{"), second.err.contains("replay{")),
+        (second.out, false, false)
+    );
+}
+
+#[test]
+fn the_timeline_shows_the_culprit_at_work() {
     let scratch = Scratch::copy_of("blame");
     scratch.ok(&format!("irlive blame hoist.c -- {CLANG}")).prints(&[
         "digest spills because of licm",
         "◀ culprit",
         "hoist.c:9",
-        "It still spills without licm, because the code generator then hoists",
     ]);
     let found = blame(&scratch, &format!("hoist.c -- {CLANG}"));
     // Eighteen products, the pointer, the count, the index, the sum and the loaded word.
@@ -99,6 +268,10 @@ fn the_plain_answers_have_no_culprit() {
         scratch.ok(&format!("irlive blame {arguments} -- {CLANG}")).prints(&[sentence]);
         assert_eq!(blame(&scratch, &format!("{arguments} -- {CLANG}"))["culprit"], Value::Null);
     }
+    scratch
+        .ok(&format!("irlive blame held.c -- {CLANG}"))
+        .prints(&["What the source holds", "held across the call to tick"]);
+    assert!(!scratch.ok(&format!("irlive blame inline.c -f e -- {CLANG}")).out.contains("was inlined"));
 }
 
 #[test]

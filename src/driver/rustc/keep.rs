@@ -17,6 +17,7 @@ use super::generics;
 use crate::driver::dependencies::prerequisites;
 use crate::input::record::{self, Allocator};
 use crate::ir::Lto;
+use crate::paths;
 
 const FINAL_ENDING: &str = ".rcgu.bc";
 const FRONTEND_ENDING: &str = ".rcgu.no-opt.bc";
@@ -58,6 +59,13 @@ pub(in crate::driver) struct Emitted {
     /// For a library, the names of its generic functions.
     pub generics: Vec<String>,
     pub mentions_async: bool,
+    /// rustc's own.
+    pub llvm: u32,
+    /// It has optimised across its codegen units.
+    pub has_own_lto: bool,
+    pub is_incremental: bool,
+    /// The Rust files that it read, by absolute path.
+    pub sources: BTreeSet<PathBuf>,
     /// The folder of these files.
     pub folder: PathBuf,
 }
@@ -72,7 +80,11 @@ impl Emitted {
     /// What the compilation of a library left beside it.
     pub fn beside(rlib: &Path) -> Option<Self> {
         let stem = rlib.file_name()?.to_str()?.strip_prefix("lib")?.strip_suffix(".rlib")?;
-        serde_json::from_slice(&fs::read(rlib.with_file_name(format!("{stem}.irlive")).join(INDEX)).ok()?).ok()
+        Self::in_folder(&rlib.with_file_name(format!("{stem}.irlive")))
+    }
+
+    pub fn in_folder(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&fs::read(folder.join(INDEX)).ok()?).ok()
     }
 }
 
@@ -220,8 +232,13 @@ impl<'a> Compilation<'a> {
         }
         let words = self.arguments.iter().map(|word| word.to_string_lossy().into_owned());
         let flags = Flags::new(words.chain(added.iter().chain(&self.request.flags).cloned()));
-        let sources = sources_in(&self.dependency_file());
+        let files = sources_in(&self.dependency_file());
+        let sources: Vec<_> = files.iter().filter_map(|file| fs::read_to_string(file).ok()).collect();
         Ok(Emitted {
+            llvm: self.request.llvm,
+            has_own_lto: flags.has_lto() || (frontend_ir.len() > 1 && flags.passes_through_bitcode()),
+            is_incremental: flags.codegen_option("incremental").is_some(),
+            sources: files,
             final_ir,
             frontend_ir,
             records: records.into_iter().map(|(_, place)| place).collect(),
@@ -244,10 +261,10 @@ impl<'a> Compilation<'a> {
     }
 }
 
-/// The text of each Rust file that a dependency file lists.
-fn sources_in(dependency_file: &Path) -> Vec<String> {
-    let files = BTreeSet::from_iter(prerequisites(&fs::read_to_string(dependency_file).unwrap_or_default()));
-    files.iter().filter(|file| file.ends_with(".rs")).filter_map(|file| fs::read_to_string(file).ok()).collect()
+/// The Rust files that a dependency file lists.
+fn sources_in(dependency_file: &Path) -> BTreeSet<PathBuf> {
+    let files = prerequisites(&fs::read_to_string(dependency_file).unwrap_or_default());
+    files.into_iter().filter(|file| file.ends_with(".rs")).map(paths::absolute).collect()
 }
 
 /// Sorted.

@@ -4,6 +4,7 @@ mod flags;
 pub(super) mod generics;
 mod keep;
 mod standard_library;
+pub(crate) mod trial;
 mod unsplit;
 pub(crate) mod wrapper;
 
@@ -26,7 +27,7 @@ pub(super) use keep::{Emitted, Request};
 pub(super) use unsplit::Replay;
 
 /// Raised when what is kept of a compilation changes, so that what an older irlive kept is not used.
-pub(super) const LAYOUT: u32 = 2;
+pub(super) const LAYOUT: u32 = 3;
 
 pub(super) struct Rustc {
     program: PathBuf,
@@ -119,6 +120,7 @@ impl Rustc {
                 failure: None,
             }),
             assembly: None,
+            kept: Some(emitted.folder.clone()),
             objects: shipped.map(|shipped| shipped.objects(own_record)).unwrap_or_default(),
             too_new: None,
         };
@@ -214,6 +216,10 @@ fn compile_into(
         Compilation::new(rustc.program.as_os_str(), &arguments, request).ok_or("its crate has no name")?;
     let keep = || {
         let emitted = compilation.run(|command| run(command).map(|_| true).map_err(io::Error::other))?;
+        let words = arguments.iter().cloned().chain(request.flags.iter().map(OsString::from));
+        let inherited: Vec<_> = std::env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()).collect();
+        let replay = Replay::of(rustc.program.as_os_str(), words, &inherited);
+        emitted.iter().try_for_each(|emitted| replay.save(&emitted.folder))?;
         fs::rename(compilation.dependency_file(), &outputs.dependencies)?;
         fs::write(&outputs.ir, serde_json::to_vec(&emitted)?)
     };

@@ -25,10 +25,10 @@ const SET_BY_CARGO: [&str; 6] =
 /// How Cargo ran rustc on one crate.
 #[derive(Serialize, Deserialize)]
 pub(in crate::driver) struct Replay {
-    program: OsString,
-    arguments: Vec<OsString>,
+    pub program: OsString,
+    pub arguments: Vec<OsString>,
     /// Only what Cargo and the build scripts have set, so that no secret of the user's is written down.
-    environment: Vec<(OsString, OsString)>,
+    pub environment: Vec<(OsString, OsString)>,
 }
 
 impl Replay {

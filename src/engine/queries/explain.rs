@@ -15,7 +15,7 @@ use crate::view::{Explained, Explanation};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ExplainQuery {
-    only_worst: bool,
+    pub only_worst: bool,
 }
 
 impl Query for ExplainQuery {

@@ -14,6 +14,7 @@ pub(crate) mod page;
 pub(crate) mod report;
 pub(crate) mod show;
 pub(crate) mod stack;
+pub(crate) mod trials;
 
 use super::job::Asking;
 use crate::worker;
@@ -43,6 +44,9 @@ register! {
     annotated_ir::AnnotatedIrQuery,
     blame::BlameQuery,
     blame::OptimizedQuery,
+    trials::ReplayQuery,
+    trials::SketchQuery,
+    trials::StartQuery,
     code::CodeQuery,
     coroutines::CoroutinesQuery,
     explain::ExplainQuery,

@@ -123,6 +123,7 @@ fn machine_code(blocks: Vec<PrintedBlock>, texts: Vec<Text>, function: &Function
             block: place.before.first().copied(),
             enclosing_loop: place.enclosing_loop(loops),
             instructions,
+            share: 0.0,
         });
     }
     code

@@ -7,6 +7,9 @@
 
 namespace irlive {
 
+// Marks a function of a slice that is there only for the arguments that it passes.
+const char *const contextKey = "irlive-context";
+
 class Passes {
 public:
   // `machine` may be null.

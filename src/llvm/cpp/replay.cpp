@@ -4,9 +4,11 @@
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LazyCallGraph.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/StructuralHash.h"
 #include "llvm/IR/ValueMap.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
 #include "passes.h"
 
 using namespace llvm;
@@ -22,6 +24,8 @@ struct ReplayRequest {
   const char *const *watched;
   size_t watchedCount;
   bool vectorizesStraightLines;
+  bool vectorizesLoops;
+  bool unrollsLoops;
   void *state;
   // `function` is null once it is gone. `serials` has a number for each argument and instruction,
   // which stays with it for as long as it lives. May be null itself.
@@ -32,6 +36,15 @@ struct ReplayRequest {
 template <typename Unit> const Unit *unitOf(const Any &unit) {
   const Unit *const *found = any_cast<const Unit *>(&unit);
   return found ? *found : nullptr;
+}
+
+// A pipeline's name overrides the tuning option for this.
+void keepLoopsScalar(Function &function) {
+  DominatorTree dominators(function);
+  LoopInfo loops(dominators);
+  for (Loop *loop : loops.getLoopsInPreorder())
+    if (hasVectorizeTransformation(loop) != TM_ForcedByUser)
+      addStringMetadataToLoop(loop, "llvm.loop.vectorize.width", 1);
 }
 
 class Watcher {
@@ -78,7 +91,12 @@ private:
   bool shouldRun(StringRef pass, const Any &unit) {
     if (*request.skipped && is_contained(split(request.skipped, ','), nameOf(pass)))
       return false;
-    bool isIrrelevant = isPastInlining && request.watchedCount > 0 && unitOf<Function>(unit) && watchedIn(unit).empty();
+    const Function *function = unitOf<Function>(unit);
+    if (hasPassedArguments && function && function->hasFnAttribute(contextKey))
+      return false;
+    if (!request.vectorizesLoops && function && pass == "LoopVectorizePass")
+      keepLoopsScalar(const_cast<Function &>(*function));
+    bool isIrrelevant = isPastInlining && request.watchedCount > 0 && function && watchedIn(unit).empty();
     return !isIrrelevant;
   }
 
@@ -86,6 +104,7 @@ private:
     // The default pipelines run this when one function can no longer sway another.
     isPastInlining |= pass == "RecomputeGlobalsAAPass" && StringRef(request.pipeline).starts_with("default<") &&
                       !StringRef(request.pipeline).contains(',');
+    hasPassedArguments |= pass == "IPSCCPPass";
     SmallVector<size_t, 1> touched = running.pop_back_val();
     if (!kept.areAllPreserved())
       for (size_t index : touched)
@@ -132,6 +151,8 @@ private:
   ValueMap<Value *, uint64_t, StaysWithValue> serials;
   uint64_t nextSerial = 0;
   bool isPastInlining = false;
+  // Constant arguments have reached their callees.
+  bool hasPassedArguments = false;
 };
 
 } // namespace
@@ -142,6 +163,7 @@ extern "C" void irlive_replay(LLVMModuleRef module, LLVMTargetMachineRef machine
   PassInstrumentationCallbacks callbacks;
   PipelineTuningOptions tuning;
   tuning.SLPVectorization = request->vectorizesStraightLines;
+  tuning.LoopUnrolling = tuning.LoopInterleaving = request->unrollsLoops;
   Passes passes(machine, tuning, callbacks);
   if (Error error = passes.parse(request->pipeline))
     return sink.send(toString(std::move(error)));

@@ -3,9 +3,11 @@
 use maud::{Markup, html};
 
 use super::{Layout, rounded, table};
-use crate::blame::{Answer, Blame, Step};
+use crate::blame::{Blame, Step};
 use crate::printable::printable;
-use crate::render::blame::{classes, headline, test, timeline, values};
+use crate::render::blame::{classes, headline, instructions, proposals, start, timeline, values};
+use crate::render::text::Screen;
+use crate::render::{experiments, explain};
 
 const WIDTH: f64 = 900.0;
 const PLOT_HEIGHT: f64 = 220.0;
@@ -22,8 +24,23 @@ fn section(blame: &Blame) -> Markup {
     html! {
         section {
             h1 { code { (printable(&blame.short_name)) } " " (printable(&headline(blame))) }
-            @for line in test(blame) { p { (printable(&line)) } }
-            @if blame.answer != Answer::Removed {
+            p { (printable(&start(blame).join(" "))) }
+            @for (title, experiment) in proposals(blame) {
+                h3 { (printable(&title)) }
+                @if let Some(patch) = &experiment.patch { (patch_block(patch)) }
+                @if let Some(remedy) = instructions(blame, experiment) { p { (printable(remedy)) } }
+                p { (printable(&experiments::result(blame, experiment).join(" "))) }
+            }
+            @if let Some(source) = &blame.source {
+                h3 { "What the source holds" }
+                pre { (explain::text(source, Screen { color: false, width: Some(120) }, false)) }
+            }
+            @if !blame.experiments.is_empty() {
+                h3 { "What was tried" }
+                (table(&experiments::table(blame, usize::MAX)))
+                p { (printable(&experiments::legend(blame))) }
+            }
+            @if !blame.steps.is_empty() {
                 h3 { "Estimated pressure through " (printable(&blame.pipeline)) }
                 (plot(blame))
                 @if let Some(pass) = blame.culprit.as_ref().filter(|_| !blame.values.is_empty()) {
@@ -32,6 +49,16 @@ fn section(blame: &Blame) -> Markup {
                 }
                 h3 { "Each step that moved a figure" }
                 (table(&timeline(blame, usize::MAX)))
+            }
+        }
+    }
+}
+
+fn patch_block(patch: &str) -> Markup {
+    html! {
+        pre {
+            @for line in patch.lines() {
+                span.added[line.starts_with('+')].bad[line.starts_with('-')] { (printable(&line.replace('\t', "    "))) } "\n"
             }
         }
     }

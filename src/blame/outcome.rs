@@ -1,0 +1,235 @@
+//! What one build made of a function, and how good that is.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::change::{Change, Kind};
+use crate::ir::{CalleeKind, Function, Loops};
+use crate::pressure::frequency::frequencies;
+use crate::profile::LineCounts;
+use crate::report::Measured;
+use crate::symbol::{self, without_lto_suffix};
+use crate::weighing::counters::Shares;
+
+/// A change that leaves more of the score is taken for noise in the register allocator.
+const HELPS_BELOW: f64 = 0.9;
+/// As parts of the starting score. A flag also changes every other function, and two changes are more to keep than one.
+const FLAG_HANDICAP: f64 = 0.02;
+const PART_HANDICAP: f64 = 0.003;
+const SLOWER_HANDICAP: f64 = 0.05;
+/// A frame of this size is worth shrinking even if nothing spills.
+const LARGE_FRAME: u64 = 256;
+
+/// What `blame` tries to improve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Goal {
+    /// Lower the cost of spills and reloads
+    Spills,
+    /// Shrink the frame
+    Stack,
+    /// Raise a GPU kernel's occupancy
+    Occupancy,
+}
+
+impl Goal {
+    /// For a user who has named none.
+    pub(crate) fn suited_to(measured: &Measured) -> Self {
+        match measured.gpu {
+            _ if measured.has_spills() => Self::Spills,
+            Some(_) => Self::Occupancy,
+            None if measured.stack_bytes >= LARGE_FRAME => Self::Stack,
+            None => Self::Spills,
+        }
+    }
+
+    /// Whether there is anything to improve.
+    pub(crate) fn applies_to(self, measured: &Measured) -> bool {
+        match self {
+            Self::Spills => measured.has_spills(),
+            Self::Stack => measured.stack_bytes > 0,
+            Self::Occupancy => measured.gpu.is_some_and(|gpu| gpu.occupancy.is_some()),
+        }
+    }
+}
+
+/// One function of a build.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Sketch {
+    /// Without the suffix that ThinLTO may give it.
+    pub symbol: String,
+    pub measured: Measured,
+    pub instructions: u32,
+    pub vector_instructions: u32,
+    /// By symbol.
+    pub calls: BTreeMap<String, Calls>,
+    recorded: Option<RecordedShares>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Calls {
+    sites: u32,
+    /// In one call of the caller.
+    frequency: f64,
+}
+
+/// The parts of a recorded run that its spills, and one instruction on entry, would take.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct RecordedShares {
+    spills: f64,
+    entry: f64,
+}
+
+/// By symbol.
+pub(crate) fn calls_of(function: &Function) -> BTreeMap<String, Calls> {
+    let (frequencies, mut calls) = (frequencies(function, &Loops::find(&function.cfg)), BTreeMap::<_, Calls>::new());
+    for inst in function.reachable_instructions() {
+        if let Some(call) = function.call(inst).filter(|call| call.callee.kind == CalleeKind::Function) {
+            let known = calls.entry(without_lto_suffix(&call.callee.name).to_owned()).or_default();
+            known.sites += 1;
+            known.frequency += f64::from(frequencies[function.block_of(inst).index()]);
+        }
+    }
+    calls
+}
+
+/// Whether a change has made some calls that had been inlined.
+pub(crate) fn has_more_calls(before: &BTreeMap<String, Calls>, callee: &str, now: Calls) -> bool {
+    before.get(callee).is_none_or(|earlier| now.sites > earlier.sites)
+}
+
+impl Sketch {
+    /// `None` if it was not measured.
+    pub fn of(function: &Function, lines: Option<&LineCounts>) -> Option<Self> {
+        let is_vector = |&inst: &_| function.result(inst).is_some_and(|value| function.type_of(value).is_vector());
+        let recorded = |lines| {
+            let Shares { entry, accesses, .. } = Shares::of(function, lines);
+            RecordedShares { spills: accesses.iter().fold(0.0, |sum, share| sum + share), entry }
+        };
+        Some(Self {
+            symbol: without_lto_suffix(&function.name).to_owned(),
+            measured: Measured::new(function.compiled.measurement()?),
+            instructions: function.insts.len() as u32,
+            vector_instructions: function.all_instructions().filter(is_vector).count() as u32,
+            calls: calls_of(function),
+            recorded: lines.map(recorded),
+        })
+    }
+
+    fn spill_weight(&self) -> f64 {
+        self.recorded.map_or(self.measured.traffic().cost, |recorded| recorded.spills)
+    }
+
+    /// What so many more calls from `caller` add. Saving registers once is no spill, but on each turn of a loop it is as dear.
+    fn weight_of_calls(&self, caller: &Self, frequency: f64) -> f64 {
+        let saves = 2.0 * (self.measured.saved_bytes / 8) as f64;
+        match self.recorded.zip(caller.recorded) {
+            Some((own, callers)) => own.spills + saves * (own.entry - callers.entry).max(0.0),
+            None => frequency * self.measured.traffic().cost + saves * (frequency - 1.0).max(0.0),
+        }
+    }
+}
+
+/// A function under some changes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub own: Sketch,
+    /// Lower is better. It includes `moved`.
+    pub score: f64,
+    /// What has gone into callees that are no longer inlined.
+    pub moved: f64,
+    /// Their instructions, if they are new.
+    pub new_instructions: u32,
+}
+
+impl Outcome {
+    /// `before` is the function with no change. `None` if it has no code now. Of several copies, the worst counts.
+    pub fn new(symbol: &str, functions: &[Sketch], before: Option<&Sketch>, goal: Goal) -> Option<Self> {
+        let find = |symbol: &str| {
+            let copies = functions.iter().filter(|sketch| sketch.symbol == without_lto_suffix(symbol));
+            copies.max_by(|one, other| one.measured.traffic().cost.total_cmp(&other.measured.traffic().cost))
+        };
+        let own = find(symbol)?;
+        let earlier = &before.unwrap_or(own).calls;
+        let new_calls =
+            own.calls.iter().filter(|&(callee, &now)| *callee != own.symbol && has_more_calls(earlier, callee, now));
+        let new_calls: Vec<_> = new_calls.filter_map(|(callee, now)| Some((find(callee)?, now.frequency))).collect();
+        let added = |(callee, frequency): &(&Sketch, f64)| {
+            callee.weight_of_calls(
+                own,
+                (frequency - earlier.get(&callee.symbol).map_or(0.0, |calls| calls.frequency)).max(0.0),
+            )
+        };
+        let frame = |sketch: &Sketch| sketch.measured.stack_bytes.max(sketch.measured.variable_bytes) as f64;
+        let (score, moved) = match goal {
+            Goal::Spills => (own.spill_weight(), new_calls.iter().map(added).fold(0.0, |sum, weight| sum + weight)),
+            Goal::Stack => (frame(own), new_calls.iter().map(|(callee, _)| frame(callee)).fold(0.0, f64::max)),
+            // A kernel's figures include its callees'.
+            Goal::Occupancy => (1.0 / f64::from(own.measured.gpu?.occupancy?.max(1)), 0.0),
+        };
+        let new_callees = new_calls.iter().filter(|(callee, _)| !earlier.contains_key(&callee.symbol));
+        let new_instructions = new_callees.map(|(callee, _)| callee.instructions).sum();
+        Some(Self { own: own.clone(), score: score + moved, moved, new_instructions })
+    }
+
+    pub fn helps(&self, before: &Self) -> bool {
+        self.score <= HELPS_BELOW * before.score && self.score < before.score
+    }
+
+    /// Whether it is the same code, as far as figures tell.
+    pub fn has_figures_of(&self, other: &Measured) -> bool {
+        let counts = |of: &Measured| (of.traffic().spills, of.traffic().reloads, of.stack_bytes, of.gpu);
+        let (own, cost) = (&self.own.measured, other.traffic().cost);
+        counts(own) == counts(other) && (own.traffic().cost - cost).abs() <= 1e-4 * cost
+    }
+
+    /// What experiments sort by: the part of the starting score that is left, with handicaps.
+    pub fn rank(&self, changes: &[Change], before: &Self) -> f64 {
+        let flags = changes.iter().filter_map(Change::switch).count() as f64;
+        let is_slower = changes.iter().any(|change| tends_to_slow(change.kind())) || self.has_lost_its_vectors(before);
+        self.score / before.score.max(f64::MIN_POSITIVE)
+            + FLAG_HANDICAP * flags
+            + PART_HANDICAP * (changes.iter().map(Change::parts).sum::<usize>() as f64 - 1.0)
+            + if is_slower { SLOWER_HANDICAP } else { 0.0 }
+    }
+
+    pub fn has_lost_its_vectors(&self, before: &Self) -> bool {
+        self.own.vector_instructions == 0 && before.own.vector_instructions > 0
+    }
+}
+
+/// By the benchmark in the manual.
+pub(crate) fn tends_to_slow(kind: Kind) -> bool {
+    matches!(kind, Kind::Vectorizing)
+}
+
+/// Another function whose cost a change moves.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SideEffect {
+    pub name: String,
+    pub short_name: String,
+    pub old_cost: f64,
+    pub new_cost: f64,
+}
+
+/// The largest rise first.
+pub(crate) fn side_effects(symbol: &str, before: &[Sketch], after: &[Sketch]) -> Vec<SideEffect> {
+    let costs = |functions: &[Sketch]| {
+        let mut costs = BTreeMap::new();
+        for sketch in functions.iter().filter(|sketch| sketch.symbol != without_lto_suffix(symbol)) {
+            let known = costs.entry(sketch.symbol.clone()).or_insert(0.0);
+            *known = sketch.measured.traffic().cost.max(*known);
+        }
+        costs
+    };
+    let earlier = costs(before);
+    let effect = |(name, new_cost): (String, f64)| {
+        let old_cost = earlier.get(&name).copied().filter(|&old| (old - new_cost).abs() >= 1.0)?;
+        Some(SideEffect { short_name: symbol::short(&name), name, old_cost, new_cost })
+    };
+    let mut effects: Vec<_> = costs(after).into_iter().filter_map(effect).collect();
+    effects.sort_by(|one, other| (other.new_cost - other.old_cost).total_cmp(&(one.new_cost - one.old_cost)));
+    effects
+}

@@ -1,0 +1,106 @@
+//! Optimises a function's slice with irlive's own LLVM, under some changes, and measures the result.
+
+use serde::{Deserialize, Serialize};
+
+use super::change::{Change, Switch};
+use super::outcome::{Outcome, Sketch, calls_of, has_more_calls};
+use super::start::Start;
+use super::timeline::{History, Timeline};
+use crate::ir::Frontend;
+use crate::ir::edit::Edit;
+use crate::llvm::{self, Opened, Pipeline, Slice, Snapshot, Tracing};
+use crate::options::{Options, Scope};
+use crate::plan::{Detail, Plan, Split};
+use crate::report::Location;
+use crate::symbol::without_lto_suffix;
+use crate::target::Target;
+
+/// Some changes, and what became of them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    pub changes: Vec<Change>,
+    pub outcome: Outcome,
+}
+
+pub(super) struct Replayer<'a> {
+    pub slice: Slice,
+    pub start: &'a Start,
+    pub passes: &'a str,
+    pub plan: &'a Plan,
+}
+
+impl Replayer<'_> {
+    /// With no change. The outcome is `None` if the function cannot be measured.
+    pub fn watch(&self, target: &Target) -> (History, Option<Outcome>) {
+        let mut timeline = Timeline::new(target);
+        let mut observer = |_, pass: &str, snapshot: Option<Snapshot>| timeline.add(pass, snapshot);
+        let pipeline = Pipeline {
+            passes: self.passes,
+            watched: &[self.symbol()],
+            observer: Some(&mut observer),
+            ..Pipeline::default()
+        };
+        let bitcode = self.slice.optimize(&[] as &[Edit<Location>], pipeline, self.plan);
+        let outcome =
+            bitcode.filter(|_| self.start.needs_search()).and_then(|bitcode| self.measure(bitcode, None, false));
+        (timeline.finish(), outcome)
+    }
+
+    fn symbol(&self) -> &str {
+        without_lto_suffix(&self.start.symbol)
+    }
+
+    /// `skipped` are passes to leave out besides. `None` if the slice lacks the place of a change.
+    pub fn run(&self, changes: &[Change], skipped: &[&str], before: &Outcome) -> Option<Outcome> {
+        let _span = tracing::info_span!("replay", change = super::change::describe(changes)).entered();
+        let (frontend, switches) = (self.start.frontend, changes.iter().filter_map(Change::switch));
+        let has = |wanted| switches.clone().any(|switch| switch == wanted);
+        let skipped: Vec<_> =
+            switches.clone().flat_map(|switch| switch.skipped(frontend)).chain(skipped).copied().collect();
+        // A callee that stays out of line needs the last passes too.
+        let keeps_callee = changes.iter().any(|change| matches!(change, Change::Callee { .. } | Change::Call { .. }));
+        let watched = [self.symbol()];
+        let pipeline = Pipeline {
+            passes: self.passes,
+            skipped: &skipped,
+            keeps_loops_scalar: has(Switch::Vectorizing),
+            keeps_loops_rolled: has(Switch::Unrolling) && frontend == Frontend::Clang,
+            watched: if keeps_callee { &[] } else { &watched },
+            observer: None,
+        };
+        let edits: Vec<_> = changes.iter().filter_map(Change::edit).collect();
+        let bitcode = self.slice.optimize(&edits, pipeline, self.plan)?;
+        self.measure(bitcode, Some(&before.own), switches.into_iter().any(Switch::stops_machine_hoisting))
+    }
+
+    fn measure(&self, bitcode: Vec<u8>, before: Option<&Sketch>, stops_machine_hoisting: bool) -> Option<Outcome> {
+        let options =
+            Options { filter: Default::default(), scope: Scope::All, passes: None, ..self.plan.options.clone() };
+        let plan = Plan {
+            options,
+            stops_machine_hoisting,
+            detail: Detail::Figures,
+            split: Split::Never,
+            cache: None,
+            profile: None,
+            leak: false,
+            ..self.plan.clone()
+        };
+        let sketches = |mut opened: Opened| {
+            let calls = opened.module.function(self.symbol()).map(calls_of).unwrap_or_default();
+            let is_new_callee = |symbol: &str| {
+                before.zip(calls.get(symbol)).is_some_and(|(before, &now)| has_more_calls(&before.calls, symbol, now))
+            };
+            opened.measure(
+                |function| function.name() == self.symbol() || is_new_callee(function.name()),
+                Tracing::Off,
+                &plan,
+            );
+            let functions = opened.module.functions.iter();
+            Ok(Vec::from_iter(functions.filter_map(|function| Sketch::of(function, self.start.counts.as_ref()))))
+        };
+        let path = &self.start.path;
+        let sketches = llvm::open(path, bitcode, &plan, None, sketches).ok()?.into_modules(path).ok()?.pop()?;
+        Outcome::new(self.symbol(), &sketches, before, self.start.goal)
+    }
+}

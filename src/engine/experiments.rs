@@ -1,0 +1,205 @@
+//! `blame` for code that irlive compiles: it starts from the table's own units, and ends with the user's compiler.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::job::circumstances;
+use super::queries::explain::ExplainQuery;
+use super::queries::trials::{ReplayQuery, SketchQuery, StartQuery};
+use super::{Answered, Batch, Engine, Input, Query};
+use crate::blame::{self, Answer, Blame, Change, Findings, Goal, Patch, Sketch, Start};
+use crate::driver::rustc::trial::Crate;
+use crate::driver::{Driver, patched};
+use crate::error::Error;
+use crate::input::{Unit, cached};
+use crate::options::{Filter, Options, Scope};
+use crate::plan::Plan;
+use crate::progress::Progress;
+use crate::symbol::without_lto_suffix;
+use crate::view::Explained;
+
+/// How many instructions the compiler may build for one function, over all its experiments.
+const INSTRUCTIONS_TO_BUILD: usize = 300_000;
+const FEWEST_BUILDS: usize = 4;
+const MOST_BUILDS: usize = 10;
+
+/// Some functions of one unit.
+pub(super) struct Lab<'a> {
+    pub engine: &'a Engine,
+    /// Narrowed to the unit's source file.
+    pub input: Input,
+    pub unit: &'a Unit,
+    /// Which of that file's units it is, since a build may compile one file twice.
+    pub copy: usize,
+    /// The table's.
+    pub plan: &'a Plan,
+    pub progress: &'a Progress,
+}
+
+impl Lab<'_> {
+    /// `wanted` are symbols, each with its goal if that is chosen.
+    pub fn blame(&self, wanted: &[(&str, Option<Goal>)]) -> Result<Vec<Blame>, Error> {
+        let mut blames: BTreeMap<_, _> = wanted.iter().filter_map(|&one| Some((one.0, self.recall(one)?))).collect();
+        let missing: Vec<_> = wanted.iter().copied().filter(|(symbol, _)| !blames.contains_key(symbol)).collect();
+        if !missing.is_empty() {
+            let goals = missing.iter().filter_map(|&(symbol, goal)| Some((symbol.to_owned(), goal?))).collect();
+            let plan = self.plan_for(missing.iter().map(|(symbol, _)| *symbol));
+            let starts = self.ask(&StartQuery { goals }, vec![self.unit.clone()], plan)?;
+            let mut findings = self.replay(&starts)?;
+            for (start, &one) in
+                starts.iter().filter_map(|start| Some((start, missing.iter().find(|one| one.0 == start.symbol)?)))
+            {
+                let blame = self.conclude(
+                    start,
+                    &findings.remove(&start.symbol).unwrap_or_else(|| Findings::without_replay(start)),
+                )?;
+                self.remember(one, &blame);
+                self.progress.finish_one();
+                blames.insert(one.0, blame);
+            }
+        }
+        Ok(wanted.iter().filter_map(|(symbol, _)| blames.remove(symbol)).collect())
+    }
+
+    /// The file that keeps an answer, and what that depends on.
+    fn memo(&self, (symbol, goal): (&str, Option<Goal>)) -> Option<(PathBuf, String)> {
+        let file = self.unit.cache_file(&cached::digest(&[format!("blame {symbol} {goal:?}").as_bytes()]))?;
+        Some((file, cached::key(&[circumstances(self.unit, &self.plan_for([symbol])).as_bytes()])))
+    }
+
+    fn recall(&self, wanted: (&str, Option<Goal>)) -> Option<Blame> {
+        let (file, key) = self.memo(wanted)?;
+        rmp_serde::from_slice(&cached::read(&file, &key)?).ok()
+    }
+
+    fn remember(&self, wanted: (&str, Option<Goal>), blame: &Blame) {
+        if let Some(((file, key), bytes)) = self.memo(wanted).zip(rmp_serde::to_vec_named(blame).ok()) {
+            cached::write(&file, &key, &bytes);
+        }
+    }
+
+    fn plan_for<'s>(&self, symbols: impl IntoIterator<Item = &'s str>) -> Plan {
+        let options = Options { filter: Filter::exactly(symbols), scope: Scope::All, ..self.plan.options.clone() };
+        Plan { options, skips_places: false, ..self.plan.clone() }
+    }
+
+    fn ask<Q: Query>(&self, query: &Q, units: Vec<Unit>, plan: Plan) -> Result<Q::Answer, Error> {
+        let batch = Batch { units: units.into_iter().map(Ok).collect(), plan, driver: None };
+        let Answered { report, answer, .. } = self.engine.run(query, &batch);
+        // What irlive's own code generator fails on may be some other function.
+        report
+            .errors
+            .into_iter()
+            .find(|error| error.function.is_none() && error.path == self.unit.name)
+            .map_or(Ok(answer), Err)
+    }
+
+    /// From another compilation of its file.
+    fn own_unit(&self, batch: &Batch) -> Result<Vec<Unit>, Error> {
+        batch.units.iter().skip(self.copy).take(1).cloned().collect()
+    }
+
+    /// By symbol.
+    fn replay(&self, starts: &[Start]) -> Result<BTreeMap<String, Findings>, Error> {
+        let mut findings = BTreeMap::new();
+        if self.unit.build.as_ref().is_some_and(|build| build.level == '0') {
+            self.engine.note("the build does not optimise, so there is no optimisation to blame; add `-- -O2`");
+            return Ok(starts.iter().map(|start| (start.symbol.clone(), Findings::default())).collect());
+        }
+        self.progress.start(&format!("replaying the optimiser on {}", self.unit.name));
+        let batch;
+        let units = match Crate::of(self.unit) {
+            Some(found) => found.frontend_units(),
+            None => {
+                batch = self.engine.compile(0, &self.input, ReplayQuery(Vec::new()).needs(), true)?;
+                self.own_unit(&batch)?
+            }
+        };
+        for unit in units {
+            let left: Vec<_> = starts.iter().filter(|start| !findings.contains_key(&start.symbol)).cloned().collect();
+            if left.is_empty() {
+                break;
+            }
+            let plan =
+                Plan { profile: None, ..self.plan_for(left.iter().map(|start| without_lto_suffix(&start.symbol))) };
+            // Without its replays, a function still has the compiler's experiments.
+            match self.ask(&ReplayQuery(left), vec![unit], plan) {
+                Ok(found) => findings.extend(found),
+                Err(error) => self.engine.warn(&format!("the optimiser could not be replayed: {error}")),
+            }
+        }
+        Ok(findings)
+    }
+
+    fn conclude(&self, start: &Start, findings: &Findings) -> Result<Blame, Error> {
+        let mut tried = None;
+        if start.needs_search() {
+            let units = Crate::of(self.unit).map_or_else(|| vec![self.unit.clone()], |found| found.units());
+            let shipped = self.sketches(start, units, None)?;
+            let size: usize = shipped.iter().map(|sketch| sketch.instructions as usize).sum();
+            let builds = (INSTRUCTIONS_TO_BUILD / size.max(1)).clamp(FEWEST_BUILDS, MOST_BUILDS);
+            let build = |changes: &[Change]| {
+                let built = self.build(start, changes);
+                built.inspect_err(|error| tracing::info!(%error, "an experiment did not build")).ok()
+            };
+            tried = blame::confirm(start, findings, &shipped, builds, build);
+        }
+        let mut blame = Blame::new(start, findings, tried);
+        blame.compiler = self.unit.build.as_ref().map(|build| build.compiler.clone());
+        if blame.answer == Answer::Source {
+            blame.source = self.explain(start);
+        }
+        Ok(blame)
+    }
+
+    fn sketches(&self, start: &Start, units: Vec<Unit>, patch: Option<&Patch>) -> Result<Vec<Sketch>, Error> {
+        let weighed = start.counts.clone().map(|counts| (without_lto_suffix(&start.symbol).to_owned(), counts));
+        let added_lines = patch.filter(|_| weighed.is_some()).map(Patch::added_lines).unwrap_or_default();
+        self.ask(&SketchQuery { weighed, added_lines }, units, Plan { profile: None, ..self.plan_for([]) })
+    }
+
+    /// With the user's compiler. It gives every function of the file or the crate, and the patch.
+    fn build(&self, start: &Start, changes: &[Change]) -> Result<(Vec<Sketch>, Option<String>), Error> {
+        let refuse = |message: String| Error::new(&self.unit.name, message);
+        self.progress.start(&format!("compiling: {}", blame::describe(changes)));
+        let unwritable = || refuse("it cannot be written as a patch".into());
+        let patch = Patch::of(changes, start.frontend).ok_or_else(unwritable)?;
+        let text = patch.unified().ok_or_else(unwritable)?;
+        let (flags, files) = (blame::flags(changes, start.frontend), patch.files());
+        let sketches = match Crate::of(self.unit) {
+            Some(found) => self.sketches(start, found.build_with(&flags, &files).map_err(refuse)?, Some(&patch)),
+            None => {
+                let mut settings = self.engine.settings(0, SketchQuery::default().needs(), &self.plan.options);
+                settings.flags.extend(flags);
+                settings.flags.extend(patched::overlay(self.unit, &files).map_err(|error| refuse(error.to_string()))?);
+                settings.wants_assembly = false;
+                let driver = Arc::new(Driver::new(settings).map_err(refuse)?);
+                let batch = Batch {
+                    units: self.engine.units_of(&self.input, Some(&driver))?,
+                    plan: self.plan.clone(),
+                    driver: Some(driver),
+                };
+                self.sketches(start, self.own_unit(&batch)?, Some(&patch))
+            }
+        };
+        Ok((sketches?, Some(text).filter(|text| !text.is_empty())))
+    }
+
+    fn explain(&self, start: &Start) -> Option<Explained> {
+        self.progress.start(&format!("explaining {}", start.short_name));
+        let query = ExplainQuery { only_worst: false };
+        let mut named = self.engine.compile(0, &self.input, query.needs(), true).ok()?;
+        named.plan = self.plan_for([]);
+        // ThinLTO's suffix differs in the build with names.
+        named.plan.options.filter =
+            Filter::new([format!("^{}($|\\.llvm)", regex::escape(without_lto_suffix(&start.symbol)))]).ok()?;
+        self.engine.run(&query, &named).answer.into_iter().next()
+    }
+}
+
+impl Input {
+    pub(super) fn of_unit(&self, unit: &Unit) -> Self {
+        self.narrowed_to(&BTreeSet::from([unit.name.as_str()]))
+    }
+}
