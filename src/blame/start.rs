@@ -11,7 +11,7 @@ use crate::pressure::frequency::frequencies;
 use crate::profile::LineCounts;
 use crate::report::{Analysis, Location, Measured};
 
-/// Inlined code that runs less often than this part of the hottest block is cold.
+/// Inlined code is cold if it runs less often than this in one call.
 const COLD_BELOW: f32 = 0.05;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -164,8 +164,7 @@ fn inlined_callees(function: &Function, weights: &[[f64; 2]], frequencies: &[f32
             tally.frequency = tally.frequency.max(frequencies[function.block_of(inst).index()]);
         }
     }
-    let (whole, hottest) =
-        (weights.as_flattened().iter().sum::<f64>(), frequencies.iter().copied().fold(0.0, f32::max));
+    let whole: f64 = weights.as_flattened().iter().sum();
     let inlined = |((name, file), tally): ((&str, &str), Tally)| {
         let mut calls = Vec::from_iter(tally.calls);
         calls.sort_by(|one, other| other.1.total_cmp(&one.1));
@@ -175,7 +174,7 @@ fn inlined_callees(function: &Function, weights: &[[f64; 2]], frequencies: &[f32
             calls: calls.into_iter().map(|(line, _)| line_at(line)).collect(),
             part: if whole > 0.0 { tally.weight / whole } else { 0.0 },
             instructions: tally.instructions,
-            is_cold: tally.frequency < COLD_BELOW * hottest,
+            is_cold: tally.frequency < COLD_BELOW,
         }
     };
     let mut callees: Vec<_> = tallies.into_iter().map(inlined).collect();

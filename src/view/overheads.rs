@@ -13,6 +13,8 @@ use crate::symbol;
 /// Most loops have a copy or two.
 const LEAST_COPIES: u32 = 3;
 const MOST_LOOPS: usize = 2;
+/// A loop with more copies than there are registers has them for its branches.
+const MOST_TO_UNROLL: u32 = 16;
 
 /// A sentence for each that is worth knowing of.
 pub(super) fn remarks(analysis: &Analysis, describer: &Describer) -> Vec<String> {
@@ -32,6 +34,7 @@ fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measu
     loops.sort_by(|one, other| other.1.cost.total_cmp(&one.1.cost));
     let mut seen = HashSet::new();
     loops.retain(|&(id, _)| seen.insert(loop_key(pressure, id)));
+    let is_short = loops.first().is_some_and(|(_, copies)| copies.count <= MOST_TO_UNROLL);
     let mut remarks = Vec::new();
     for (id, CopyTraffic { count, cost }) in loops.into_iter().take(MOST_LOOPS) {
         let header = pressure.loops.get(id).header;
@@ -40,7 +43,7 @@ fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measu
             "The loop at {place} has {count} register-to-register copies, at a cost of {cost:.0} in each call."
         ));
     }
-    if let Some(first) = remarks.first_mut() {
+    if let Some(first) = remarks.first_mut().filter(|_| is_short) {
         *first += " Where variables pass their values along in each turn, unrolling the loop removes the copies.";
     }
     remarks

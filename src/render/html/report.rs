@@ -160,7 +160,7 @@ fn index(ranking: &Ranking, left_out: &str) -> String {
         "functions": functions,
         "errors": errors,
         "leftOut": left_out,
-        "run": recording::summary(report, |name| printable(name).into_owned()).join(" "),
+        "run": recording::summary(report, |name| printable(name).into_owned()),
     }))
 }
 
@@ -181,6 +181,7 @@ fn panes() -> Markup {
         nav aria-label="Functions" {
             h1 { "irlive" a href="#/all" { "All figures" } }
             p id="totals" {}
+            details id="run" hidden {}
             p id="left-out" class="notice" hidden {}
             pre id="errors" class="notice" hidden {}
             input id="search" type="search" placeholder="Search functions ( / )" aria-label="Search functions";

@@ -22,6 +22,16 @@ function link(summary, ...children) {
   return made;
 }
 
+/** A name's own part first, and then its type or module, since a narrow list cuts the end.
+ * @param {string} name @returns {string} */
+function lastOf(name) {
+  let plain = name.replace(/ #\d+ .*/, "").replace(/^<(.*) as .*>::/, "$1::");
+  while (/\w<[^<>]*>/.test(plain)) plain = plain.replace(/(\w)<[^<>]*>/g, "$1");
+  const parts = plain.split("::");
+  const own = parts.splice(parts.at(-1)?.startsWith("{") ? -2 : -1).join("::");
+  return parts.length > 0 && !name.includes("(") ? `${own} · ${parts.at(-1)}` : name;
+}
+
 /** @returns {Summary[]} */
 function searched() {
   const query = /** @type {HTMLInputElement} */ (byId("search")).value.toLowerCase();
@@ -35,7 +45,7 @@ export function drawRanking(current) {
   const hadFocus = byId("ranking").contains(document.activeElement);
   const links = found.slice(0, MOST_RANKED).map((summary, position) => {
     const [weight, text] = summary.weight;
-    const made = link(summary, element("span", "weight", text), element("span", "name", summary.short));
+    const made = link(summary, element("span", "weight", text), element("span", "name", lastOf(summary.short)));
     /** @type {HTMLElement} */ (made.firstElementChild).style.background = heat(weight, most);
     made.setAttribute("aria-current", String(summary === current));
     made.tabIndex = summary === current || position === 0 ? 0 : -1;

@@ -43,9 +43,12 @@ function showTotals() {
   const isMeasured = index.functions.some((summary) => summary.measured);
   const compilers = [...new Set(index.modules.flatMap((module) => module.compiler ?? []))];
   const source = compilers.length === 0 ? "" : `, compiled by ${compilers.join(" and ")}`;
-  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${isMeasured ? "with spills" : "likely to spill"}${source}. ${index.run}`;
+  byId("totals").textContent = `${inputs}: ${count(total, "function")}, ${spilling} ${isMeasured ? "with spills" : "likely to spill"}${source}.`;
+  const [headline, ...caveats] = index.run;
+  byId("run").hidden = headline === undefined;
+  byId("run").replaceChildren(element("summary", "", headline ?? ""), caveats.join(" "));
   const cost = isMeasured ? "Spills and reloads in one call, measured" : "Will it spill? Estimated";
-  byId("ranked-by").textContent = index.run ? "Spills and reloads, as a part of the run" : cost;
+  byId("ranked-by").textContent = index.run.length > 0 ? "Spills and reloads, as a part of the run" : cost;
   const missing = total - document.querySelectorAll('script[id^="detail-"]').length;
   byId("left-out").hidden = missing === 0;
   byId("left-out").textContent = `The code of ${count(missing, "function")} is left out. ${index.leftOut}`;

@@ -7,7 +7,7 @@
  * @typedef {{name: string, short: string, display: string, module: number, size: number, spill: boolean, verdict: string,
  *   measured: boolean, weight: Weight, figures: (Reading | null)[], pressure: Record<string, Figures>}} Summary
  * @typedef {{columns: {title: string, basis: string}[], modules: {path: string, triple: string, compiler: string | null}[],
- *   functions: Summary[], errors: string[], leftOut: string, run: string}} Index
+ *   functions: Summary[], errors: string[], leftOut: string, run: string[]}} Index
  * @typedef {{label: string, values: string[], weight: number, text: string}} Variable
  * @typedef {[line: number, text: string, parent: number | null, starts: string | null, registers: number[], spills: number[],
  *   reloads: number[], weights: [own: Weight, total: Weight], isInFocus: boolean]} SourceRow

@@ -8,6 +8,11 @@ const VALUE_NAME = /(%(?:"[^"]*"|[-\w$.]+))/;
 const MOST_LEADING = 6;
 const MOST_LABELS = 4;
 
+/** Deep nesting would otherwise push the code out of its pane. @param {string} text @returns {string} */
+function withHalfIndent(text) {
+  return text.replace(/^ +/, (indent) => indent.slice(indent.length / 2));
+}
+
 /** One function: its source, assembly and IR. What is chosen in one pane is lit in the others. */
 export class FunctionView {
   /** @param {import("./types.js").Summary} summary @param {import("./types.js").Detail} detail */
@@ -206,7 +211,7 @@ export class FunctionView {
     const [weight, weightText] = this.unfolded.has(at) ? own : total;
     const fold = element("span", "fold", canFold ? (this.unfolded.has(at) ? "▾" : "▸") : "");
     const notes = element("span", "note", ...this.listOf("reloads", reloads), ...this.listOf("spills", spills));
-    const row = element("div", "", element("span", "weight", weightText), ...this.registersOf(registers), element("span", "line", String(line)), fold, bars, text, notes);
+    const row = element("div", "", element("span", "weight", weightText), ...this.registersOf(registers), element("span", "line", String(line)), fold, bars, withHalfIndent(text), notes);
     row.style.backgroundColor = heat(weight, this.most.source);
     row.classList.toggle("lit", this.withCalls(this.chosen.line).includes(at));
     row.classList.toggle("live", this.liveLines?.has(at) ?? false);
