@@ -112,7 +112,7 @@ fn cpp() {
         };
         let ours = coroutines_in(&irlive(&["async", "--format", "json"]));
         let is_equal = |found: &regex::Captures| {
-            ours.iter().any(|one| one["name"] == found[1] && one["bytes"].to_string() == found[2])
+            ours.iter().any(|one| one["name"] == found[1] && one["bytes"].as_u64() == found[2].parse().ok())
         };
         let ratios = (0..5).map(|_| seconds(|| drop(irlive(&["async"]))) / seconds(|| drop(irlive(&[]))));
         let (all, equal) = (remark.captures_iter(&said).count(), remark.captures_iter(&said).filter(is_equal).count());

@@ -37,7 +37,8 @@ fn print(title: &str, labels: &[String]) {
 fn main() {
     println!("| code | values | free of IR | a variable or an expression |\n|:--|--:|--:|--:|");
     let of_module = |module: &PathBuf| labels_in(&succeed(Command::new(IRLIVE).args(EXPLAIN).arg(module)));
-    print("C and C++", &modules_in(&corpus("debug/x86_64")).iter().flat_map(of_module).collect::<Vec<_>>());
+    let has_code = |module: &&PathBuf| std::fs::read_to_string(module).unwrap().contains("\ndefine ");
+    print("C", &modules_in(&corpus("debug/x86_64")).iter().filter(has_code).flat_map(of_module).collect::<Vec<_>>());
     let of_crate = |name: &&str| {
         let folder = tempfile::tempdir().unwrap();
         labels_in(&succeed(cargo(name, CARGO_IRLIVE, folder.path()).args(EXPLAIN).arg("--lib")))

@@ -265,7 +265,8 @@ impl Change {
             Self::Loop { hint: Hint::NoInterleaving, .. } => format!("do not interleave {loops}"),
             Self::Loop { hint: Hint::NoUnrolling, .. } => format!("do not unroll {loops}"),
             Self::Hide { at, is_loop, variables, memory, stops } => {
-                let hidden: Vec<_> = variables.iter().cloned().chain(memory.then(|| "memory".into())).collect();
+                let hidden: Vec<_> =
+                    variables.iter().cloned().chain(memory.then(|| "what memory holds".into())).collect();
                 let place = if *is_loop { format!("in {loops}") } else { format!("before {}", at.short()) };
                 let purpose = if *stops == Kind::Hoisting { "stop hoisting" } else { "stop reuse" };
                 format!("{purpose} {place}, by hiding {}", listed(&hidden))
@@ -316,7 +317,8 @@ pub(crate) fn remedy(changes: &[Change], frontend: Frontend) -> String {
             .iter()
             .any(|change| change.switch().is_some())
             .then(|| format!("In the pipeline, {}.", describe(changes))),
-        words => Some(format!("Compile its {} with `{}`.", if is_rust { "crate" } else { "file" }, words.join(" "))),
+        words if is_rust => Some(format!("Compile its crate with `{}`, as through RUSTFLAGS.", words.join(" "))),
+        words => Some(format!("Compile its file with `{}`.", words.join(" "))),
     };
     changes.iter().filter_map(sentence).chain(for_flags).collect::<Vec<_>>().join(" ")
 }

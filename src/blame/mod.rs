@@ -15,7 +15,7 @@ mod timeline;
 pub(crate) use change::{Change, Kind, describe, flags};
 pub(crate) use confirm::{Confirmed, confirm};
 pub use outcome::Goal;
-pub(crate) use outcome::{Outcome, SideEffect, Sketch, calls_of, tends_to_slow};
+pub(crate) use outcome::{Outcome, SideEffect, Sketch, tends_to_slow};
 pub(crate) use patch::Patch;
 use replay::{Replayer, Trial};
 pub(crate) use search::Findings;
@@ -288,6 +288,18 @@ impl Blame {
             .into_iter()
             .map(|(trial, confirmed)| Experiment::new(&trial, confirmed, &before, frontend))
             .collect();
+        if let Some(recorded) =
+            self.profiled.and_then(|profiled| profiled.spill_share).filter(|_| self.is_weighed && before.score > 0.0)
+        {
+            self.scale_weights(recorded / before.score);
+        }
+    }
+
+    /// Carried over by source line, even the unchanged code's weight is off. The others are taken to be off alike.
+    fn scale_weights(&mut self, factor: f64) {
+        let of_experiments =
+            self.experiments.iter_mut().flat_map(|experiment| [&mut experiment.weight, &mut experiment.moved]);
+        self.weight.iter_mut().chain(of_experiments).for_each(|weight| *weight = report::rounded(*weight * factor));
     }
 
     fn take_culprit(&mut self, pass: Option<&str>, Findings { history, .. }: &Findings) {

@@ -1,6 +1,7 @@
 //! What one build made of a function, and how good that is.
 
 use std::collections::BTreeMap;
+use std::iter::successors;
 
 use serde::{Deserialize, Serialize};
 
@@ -14,12 +15,17 @@ use crate::weighing::counters::Shares;
 
 /// A change that leaves more of the score is taken for noise in the register allocator.
 const HELPS_BELOW: f64 = 0.9;
+const SURELY_HELPS_BELOW: f64 = 0.6;
 /// As parts of the starting score. A flag also changes every other function, and two changes are more to keep than one.
 const FLAG_HANDICAP: f64 = 0.02;
 const PART_HANDICAP: f64 = 0.003;
 const SLOWER_HANDICAP: f64 = 0.05;
+/// The call, the return, and moving arguments and results.
+const CALL_INSTRUCTIONS: f64 = 8.0;
 /// A frame of this size is worth shrinking even if nothing spills.
 const LARGE_FRAME: u64 = 256;
+/// Some GPUs fit no more waves than this.
+const FULL_OCCUPANCY: u32 = 8;
 
 /// What `blame` tries to improve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -39,9 +45,9 @@ impl Goal {
     pub(crate) fn suited_to(measured: &Measured) -> Self {
         match measured.gpu {
             _ if measured.has_spills() => Self::Spills,
-            Some(_) => Self::Occupancy,
-            None if measured.stack_bytes >= LARGE_FRAME => Self::Stack,
-            None => Self::Spills,
+            Some(gpu) if gpu.occupancy.is_some_and(|waves| waves < FULL_OCCUPANCY) => Self::Occupancy,
+            _ if measured.stack_bytes >= LARGE_FRAME => Self::Stack,
+            _ => Self::Spills,
         }
     }
 
@@ -95,9 +101,39 @@ pub(crate) fn calls_of(function: &Function) -> BTreeMap<String, Calls> {
     calls
 }
 
-/// Whether a change has made some calls that had been inlined.
-pub(crate) fn has_more_calls(before: &BTreeMap<String, Calls>, callee: &str, now: Calls) -> bool {
-    before.get(callee).is_none_or(|earlier| now.sites > earlier.sites)
+/// What a change has left as calls, of the code that had been inlined into a function.
+pub(crate) struct NewCall {
+    pub callee: String,
+    /// The position of the new call that leads to it, unless the function itself makes it.
+    through: Option<usize>,
+    /// How many more of them run in one call of the function.
+    frequency: f64,
+}
+
+/// `before` and `now` are the function's own calls. A callee that is new may call others that had been inlined too.
+pub(crate) fn new_calls(
+    before: &BTreeMap<String, Calls>,
+    now: &BTreeMap<String, Calls>,
+    calls_in: impl Fn(&str) -> Option<BTreeMap<String, Calls>>,
+) -> Vec<NewCall> {
+    let added = |(callee, now): (&String, &Calls)| {
+        let earlier = before.get(callee).copied().unwrap_or_default();
+        let frequency = (now.frequency - earlier.frequency).max(0.0);
+        (now.sites > earlier.sites).then(|| NewCall { callee: callee.clone(), through: None, frequency })
+    };
+    let (mut found, mut next): (Vec<_>, _) = (now.iter().filter_map(added).collect(), 0);
+    while let Some(call) = found.get(next) {
+        let (inner, frequency) =
+            (calls_in(&call.callee).filter(|_| !before.contains_key(&call.callee)), call.frequency);
+        for (callee, calls) in inner.into_iter().flatten().filter(|(callee, _)| !before.contains_key(callee)) {
+            match found.iter_mut().find(|known| known.callee == callee) {
+                Some(known) => known.frequency += frequency * calls.frequency,
+                None => found.push(NewCall { callee, through: Some(next), frequency: frequency * calls.frequency }),
+            }
+        }
+        next += 1;
+    }
+    found
 }
 
 impl Sketch {
@@ -122,12 +158,13 @@ impl Sketch {
         self.recorded.map_or(self.measured.traffic().cost, |recorded| recorded.spills)
     }
 
-    /// What so many more calls from `caller` add. Saving registers once is no spill, but on each turn of a loop it is as dear.
+    /// What so many more calls from `caller` add. One call and its saves are no spill, but on each turn of a loop they
+    /// are as dear.
     fn weight_of_calls(&self, caller: &Self, frequency: f64) -> f64 {
-        let saves = 2.0 * (self.measured.saved_bytes / 8) as f64;
+        let overhead = CALL_INSTRUCTIONS + 2.0 * (self.measured.saved_bytes / 8) as f64;
         match self.recorded.zip(caller.recorded) {
-            Some((own, callers)) => own.spills + saves * (own.entry - callers.entry).max(0.0),
-            None => frequency * self.measured.traffic().cost + saves * (frequency - 1.0).max(0.0),
+            Some((own, callers)) => own.spills + overhead * (own.entry - callers.entry).max(0.0),
+            None => frequency * self.measured.traffic().cost + overhead * (frequency - 1.0).max(0.0),
         }
     }
 }
@@ -153,29 +190,32 @@ impl Outcome {
         };
         let own = find(symbol)?;
         let earlier = &before.unwrap_or(own).calls;
-        let new_calls =
-            own.calls.iter().filter(|&(callee, &now)| *callee != own.symbol && has_more_calls(earlier, callee, now));
-        let new_calls: Vec<_> = new_calls.filter_map(|(callee, now)| Some((find(callee)?, now.frequency))).collect();
-        let added = |(callee, frequency): &(&Sketch, f64)| {
-            callee.weight_of_calls(
-                own,
-                (frequency - earlier.get(&callee.symbol).map_or(0.0, |calls| calls.frequency)).max(0.0),
-            )
-        };
+        let calls = new_calls(earlier, &own.calls, |callee| Some(find(callee)?.calls.clone()));
+        let callees: Vec<_> =
+            calls.iter().map(|call| find(&call.callee).filter(|callee| callee.symbol != own.symbol)).collect();
+        let added =
+            calls.iter().zip(&callees).filter_map(|(call, &callee)| Some(callee?.weight_of_calls(own, call.frequency)));
         let frame = |sketch: &Sketch| sketch.measured.stack_bytes.max(sketch.measured.variable_bytes) as f64;
+        let depth = |last: usize| {
+            successors(Some(last), |&call| calls[call].through).filter_map(|call| callees[call]).map(frame).sum()
+        };
         let (score, moved) = match goal {
-            Goal::Spills => (own.spill_weight(), new_calls.iter().map(added).fold(0.0, |sum, weight| sum + weight)),
-            Goal::Stack => (frame(own), new_calls.iter().map(|(callee, _)| frame(callee)).fold(0.0, f64::max)),
+            Goal::Spills => (own.spill_weight(), added.fold(0.0, |sum, weight| sum + weight)),
+            Goal::Stack => (frame(own), (0..calls.len()).map(depth).fold(0.0, f64::max)),
             // A kernel's figures include its callees'.
             Goal::Occupancy => (1.0 / f64::from(own.measured.gpu?.occupancy?.max(1)), 0.0),
         };
-        let new_callees = new_calls.iter().filter(|(callee, _)| !earlier.contains_key(&callee.symbol));
-        let new_instructions = new_callees.map(|(callee, _)| callee.instructions).sum();
+        let new_callees = callees.iter().flatten().filter(|callee| !earlier.contains_key(&callee.symbol));
+        let new_instructions = new_callees.map(|callee| callee.instructions).sum();
         Some(Self { own: own.clone(), score: score + moved, moved, new_instructions })
     }
 
     pub fn helps(&self, before: &Self) -> bool {
-        self.score <= HELPS_BELOW * before.score && self.score < before.score
+        let cost = |outcome: &Self| outcome.own.measured.traffic().cost;
+        let is_lower = |part: f64| self.score <= part * before.score && self.score < before.score;
+        // A recording's weights carry over roughly, so a small gain counts only if LLVM's own guess is no worse.
+        let is_doubtful = self.own.recorded.is_some() && cost(self) > cost(before);
+        is_lower(if is_doubtful { SURELY_HELPS_BELOW } else { HELPS_BELOW })
     }
 
     /// Whether it is the same code, as far as figures tell.
@@ -232,4 +272,22 @@ pub(crate) fn side_effects(symbol: &str, before: &[Sketch], after: &[Sketch]) ->
     let mut effects: Vec<_> = costs(after).into_iter().filter_map(effect).collect();
     effects.sort_by(|one, other| (other.new_cost - other.old_cost).total_cmp(&(one.new_cost - one.old_cost)));
     effects
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_callee_leads_on_to_what_it_calls_that_was_inlined() {
+        let calls = |pairs: &[(&str, f64)]| {
+            BTreeMap::from_iter(pairs.iter().map(|&(name, frequency)| (name.to_owned(), Calls { sites: 1, frequency })))
+        };
+        let calls_in = |name: &str| (name == "outer").then(|| calls(&[("inner", 5.0), ("malloc", 1.0)]));
+        let found = new_calls(&calls(&[("malloc", 2.0)]), &calls(&[("outer", 2.0)]), calls_in);
+        assert_eq!(
+            Vec::from_iter(found.iter().map(|call| (call.callee.as_str(), call.frequency))),
+            [("outer", 2.0), ("inner", 10.0)]
+        );
+    }
 }

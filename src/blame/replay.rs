@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::change::{Change, Switch};
-use super::outcome::{Outcome, Sketch, calls_of, has_more_calls};
+use super::outcome::{Outcome, Sketch, calls_of, new_calls};
 use super::start::Start;
 use super::timeline::{History, Timeline};
 use crate::ir::Frontend;
@@ -87,15 +87,11 @@ impl Replayer<'_> {
             ..self.plan.clone()
         };
         let sketches = |mut opened: Opened| {
-            let calls = opened.module.function(self.symbol()).map(calls_of).unwrap_or_default();
-            let is_new_callee = |symbol: &str| {
-                before.zip(calls.get(symbol)).is_some_and(|(before, &now)| has_more_calls(&before.calls, symbol, now))
-            };
-            opened.measure(
-                |function| function.name() == self.symbol() || is_new_callee(function.name()),
-                Tracing::Off,
-                &plan,
-            );
+            let calls_in = |symbol: &str| opened.module.function(symbol).map(calls_of);
+            let now = calls_in(self.symbol()).unwrap_or_default();
+            let callees = new_calls(before.map_or(&now, |before| &before.calls), &now, calls_in);
+            let is_wanted = |symbol: &str| symbol == self.symbol() || callees.iter().any(|call| call.callee == symbol);
+            opened.measure(|function| is_wanted(function.name()), Tracing::Off, &plan);
             let functions = opened.module.functions.iter();
             Ok(Vec::from_iter(functions.filter_map(|function| Sketch::of(function, self.start.counts.as_ref()))))
         };

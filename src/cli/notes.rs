@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::liveness::Mode;
 use crate::llvm::{self, LLVM_VERSION};
 use crate::printable::{printable, to_stderr};
+use crate::render::recording;
 use crate::render::text::count;
 use crate::report::{FunctionReport, ModuleReport, Report, Unmeasured};
 use crate::target::{Target, TripleSource};
@@ -43,6 +44,7 @@ pub(super) fn announce<T>(
     about_pressure: bool,
 ) -> Result<(), Stopped> {
     on_report(report, about_pressure);
+    recording::unmatched(report, str::to_owned).iter().for_each(|sentence| note(sentence));
     errors(&report.errors);
     match why_empty {
         Some(reason) if report.errors.is_empty() => Err(Stopped(reason.clone())),

@@ -154,9 +154,12 @@ impl Lab<'_> {
     }
 
     fn sketches(&self, start: &Start, units: Vec<Unit>, patch: Option<&Patch>) -> Result<Vec<Sketch>, Error> {
-        let weighed = start.counts.clone().map(|counts| (without_lto_suffix(&start.symbol).to_owned(), counts));
-        let added_lines = patch.filter(|_| weighed.is_some()).map(Patch::added_lines).unwrap_or_default();
-        self.ask(&SketchQuery { weighed, added_lines }, units, Plan { profile: None, ..self.plan_for([]) })
+        let added_lines = patch.filter(|_| start.counts.is_some()).map(Patch::added_lines).unwrap_or_default();
+        self.ask(
+            &SketchQuery { counts: start.counts.clone(), added_lines },
+            units,
+            Plan { profile: None, ..self.plan_for([]) },
+        )
     }
 
     /// With the user's compiler. It gives every function of the file or the crate, and the patch.

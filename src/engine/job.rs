@@ -108,7 +108,7 @@ impl<Q: Query> Asking<Q> {
         {
             let mut report = Report::from_json(&unit.name, json)?;
             report.narrow(&unit.name, plan)?;
-            if plan.profile.is_some() {
+            if plan.profile.is_some() && report.recording.is_none() {
                 answer
                     .warnings
                     .push(format!("{}: a saved report has no code, so the recording does not weigh it", unit.name));

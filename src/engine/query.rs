@@ -1,6 +1,6 @@
 //! What a feature has to say for the engine to run it.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -10,7 +10,7 @@ use super::subject::Subject;
 use crate::driver::Stage;
 use crate::error::Error;
 use crate::plan::Detail;
-use crate::report::{Report, Room};
+use crate::report::{Ranking, Report, Room, Sort};
 
 /// One feature's question. It travels to a worker, where all that can be slow or large happens under its limits.
 pub(crate) trait Query: Registered + Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
@@ -95,10 +95,10 @@ pub(super) fn in_order<T>(parts: Vec<(usize, Views<T>)>) -> impl Iterator<Item =
     parts.into_iter().flat_map(|(module, views)| views.into_iter().map(move |(symbol, view)| ((module, symbol), view)))
 }
 
-/// One view for each function, whatever copies it has.
+/// One view for each function, whatever copies it has. They are in input order or, with a recording, the hottest first.
 pub(super) fn distinct<T>(report: &Report, parts: Vec<(usize, Views<T>)>) -> Vec<T> {
-    let rows = report.distinct_functions().into_iter();
-    let kept: HashSet<_> =
-        rows.map(|(module, function)| (report.position_of(module), function.name.as_str())).collect();
-    in_order(parts).filter(|((module, symbol), _)| kept.contains(&(*module, symbol))).map(|(_, view)| view).collect()
+    let order = if report.recording.is_some() { Sort::Cost } else { Sort::Input };
+    let mut views: HashMap<_, _> = in_order(parts).collect();
+    let rows = Ranking::new(report, order, |_| true, None).rows.into_iter();
+    rows.filter_map(|(module, function)| views.remove(&(report.position_of(module), function.name.clone()))).collect()
 }

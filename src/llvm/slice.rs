@@ -47,11 +47,10 @@ impl Slice {
     pub fn optimize(&self, edits: &[Edit<impl Serialize>], pipeline: Pipeline, plan: &Plan) -> Option<Vec<u8>> {
         let parsed = Parsed::bitcode(&self.0).ok()?;
         let edits = terminated(serde_json::to_vec(edits).expect("edits are plain data"));
-        // An observer names values by their variables, which applying edits would forget.
         // SAFETY: the module is borrowed, and the request is the JSON that the bridge expects.
-        if pipeline.observer.is_none()
-            && !unsafe { bridge::irlive_apply_edits(parsed.module.as_mut_ptr(), edits.as_ptr()) }
-        {
+        let apply = || unsafe { bridge::irlive_apply_edits(parsed.module.as_mut_ptr(), edits.as_ptr()) };
+        // An observer names values by their variables, which applying edits would forget.
+        if pipeline.observer.is_none() && !apply() {
             return None;
         }
         pipeline.run(&parsed, &MachineSpec::of(&parsed.module, plan)).ok()?;

@@ -64,6 +64,12 @@ impl LineCounts {
         *known = known.saturating_add(count);
     }
 
+    /// Whether it has code of a line that ran.
+    pub fn covers(&self, function: &Function) -> bool {
+        let count = |inst| self.get(chain_key(&Vec::from_iter(function.source_lines(inst))));
+        function.all_instructions().any(|inst| function.has_line(inst) && count(inst) > Some(0))
+    }
+
     pub fn get(&self, key: u64) -> Option<u64> {
         self.counts.get(&key).copied()
     }

@@ -52,7 +52,8 @@ fn rise(blame: &Blame) -> Option<String> {
     let [before, after] = [index.checked_sub(1)?, index]
         .map(|index| blame.steps[index].pressure.get(&class).copied().unwrap_or_default());
     match (after.peak.saturating_sub(before.peak), after.across_call.saturating_sub(before.across_call)) {
-        (0, 0) => None,
+        // A register or two is within the estimate's error.
+        (0..=2, 0..=1) => None,
         (peak, across) if across > peak => {
             Some(format!(" It takes {class} across calls from {} to {}.", before.across_call, after.across_call))
         }
@@ -139,7 +140,11 @@ pub(super) fn proposals(blame: &Blame) -> Vec<(String, &Experiment)> {
 /// The figures with no change.
 pub(super) fn start(blame: &Blame) -> Vec<String> {
     let measured = blame.measured.map(|measured| format!("Measured: {}.", experiments::figures(blame.goal, &measured)));
-    measured.into_iter().chain(blame.profiled.as_ref().map(recording::of_function)).collect()
+    let is_small =
+        blame.profiled.and_then(|profiled| profiled.spill_share).is_some_and(|share| share < recording::WORTH_TUNING);
+    let futile =
+        (is_small && blame.goal == Goal::Spills).then(|| "That is so little that no change to them will pay.".into());
+    measured.into_iter().chain(blame.profiled.as_ref().map(recording::of_function)).chain(futile).collect()
 }
 
 /// Where a patch does not say it all.

@@ -34,7 +34,7 @@ pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
     let mut sentences = vec![format!("With that, {who} gives {}.", figures(blame.goal, &experiment.measured))];
     if let Some(before) = blame.weight.filter(|_| blame.is_weighed) {
         sentences.push(format!(
-            "Spills would take about {} of the run, against {}.",
+            "By estimate, spills would take {} of the run, against {}.",
             weight(blame, experiment.weight),
             weight(blame, before)
         ));
@@ -42,11 +42,11 @@ pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
     if experiment.moved > 0.0 {
         sentences.push(match blame.goal {
             Goal::Stack => format!("A callee's frame takes {} bytes on top.", experiment.moved),
-            _ => format!("The callee's own spills and saved registers add {}.", weight(blame, experiment.moved)),
+            _ => format!("The calls, and the callees' own spills, add {}.", weight(blame, experiment.moved)),
         });
     }
     let ([size, new_size], [vectors, new_vectors]) = (experiment.instructions, experiment.vector_instructions);
-    sentences.push(format!("Its code goes from {size} to {} of IR.", count(new_size as usize, "instruction")));
+    sentences.push(format!("Its IR goes from {size} to {new_size} instructions."));
     if 4 * new_vectors < 3 * vectors {
         sentences.push(format!("Of {}, {new_vectors} are left.", count(vectors as usize, "vector instruction")));
     }
@@ -60,12 +60,14 @@ pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
                 text::figure(other.new_cost)
             )
         });
-        let (all, named) = (experiment.side_effects.len(), named.collect::<String>());
-        sentences.push(format!(
-            "It also changes the spills of {}, {} for the worse.{named}",
-            count(all, "other function"),
-            worse.len()
-        ));
+        let others = count(experiment.side_effects.len(), "other function");
+        sentences.push(match worse.len() {
+            0 => format!("It also lowers the cost of {others}."),
+            rises => format!(
+                "It also changes the cost of {others}, and raises {rises} of those.{}",
+                named.collect::<String>()
+            ),
+        });
     } else if experiment.compiled {
         sentences.push("No other function's spills change.".into());
     }
@@ -122,7 +124,7 @@ pub(super) fn table(blame: &Blame, most: usize) -> Table {
     let growth = |Experiment { instructions: [old, new], .. }: &Experiment| {
         100.0 * (f64::from(*new) / f64::from(*old.max(&1)) - 1.0)
     };
-    column("size", Kind::Extra, String::new(), &|one| (PLAIN, format!("{:+.0}%", growth(one))));
+    column("size", Kind::Extra, String::new(), &|one| (PLAIN, format!("{:+}%", growth(one).round() as i64)));
     column("", Kind::Word, String::new(), &|one| (PLAIN, if one.compiled { "✓" } else { "" }.into()));
     column("change", Kind::Name, "none".into(), &|one| {
         let flags = if one.flags.is_empty() { String::new() } else { format!(" ({})", one.flags.join(" ")) };

@@ -38,11 +38,11 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
         &explanation.short_name,
         screen.width.map_or(usize::MAX, |width| width.saturating_sub(verdict.1.len()).max(width / 2)),
     );
-    let mut out = String::new();
-    if let Some((layout, measured)) = explanation.frame.as_ref().zip(explanation.measured) {
-        let most = if in_full { usize::MAX } else { MOST_ROWS_IN_A_GROUP };
-        out = frame::text(&name, layout, measured.stack_bytes, most, screen) + "\n";
-    }
+    let most = if in_full { usize::MAX } else { MOST_ROWS_IN_A_GROUP };
+    let frame = explanation.frame.as_ref().zip(explanation.measured);
+    let mut frame = frame.map(|(layout, measured)| frame::text(&name, layout, measured.stack_bytes, most, screen));
+    // A recording asks about time, so the frame then comes last.
+    let mut out = frame.take_if(|_| explanation.profiled.is_none()).map(|frame| frame + "\n").unwrap_or_default();
     out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
@@ -55,6 +55,7 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
         out = out + gap + &shortage(explanation, source_lines, screen) + &values(explanation, screen, in_full);
     }
     out + &screen.list("Other costs", &explanation.overheads)
+        + &frame.map(|frame| format!("\n{frame}")).unwrap_or_default()
 }
 
 fn shortage(explanation: &Explanation, source_lines: &[Option<String>], screen: Screen) -> String {

@@ -6,7 +6,7 @@ use crate::profile::Recorder;
 use crate::report::{FunctionReport, Recording, Report};
 
 /// Below this part of a run, even removing every spill would be hard to measure.
-const WORTH_TUNING: f64 = 0.01;
+pub(super) const WORTH_TUNING: f64 = 0.01;
 const NOTABLE: f64 = 0.005;
 const MOST_NAMED: usize = 3;
 
@@ -63,11 +63,6 @@ fn of_the_run(recording: &Recording) -> String {
 pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<String> {
     let Some(recording) = &report.recording else { return Vec::new() };
     let (ran, mut sentences) = (report.ran(), Vec::new());
-    let listed = |parts: Vec<(String, f64)>| {
-        let parts = parts.into_iter().filter(|(_, share)| *share >= NOTABLE).take(MOST_NAMED);
-        let parts: Vec<_> = parts.map(|(name, share)| format!("{} {}", quote(&name), percent(share))).collect();
-        if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
-    };
     if ran.iter().any(|(_, profiled)| profiled.spill_share.is_some()) {
         let bound = if recording.unmatched_share >= NOTABLE {
             "at least "
@@ -84,17 +79,7 @@ pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<St
             if is_small { " That is so little that tuning them will not pay." } else { "" }
         ));
     }
-    let unmatched = ran.iter().filter(|(_, profiled)| profiled.spill_share.is_none());
-    let unmatched: Vec<_> = unmatched.map(|(function, profiled)| (function.short_name(), profiled.share)).collect();
-    if !unmatched.is_empty() {
-        sentences.push(format!(
-            "For {}, with {} of the run{}, the binary's code is not the code that was measured, so only the share is \
-             known. {WHY_OTHER_CODE}",
-            count(unmatched.len(), "function"),
-            percent(recording.unmatched_share),
-            listed(unmatched)
-        ));
-    }
+    sentences.extend(unmatched(report, &quote));
     if recording.recorder == Recorder::Profdata {
         sentences.push("Counters do not show how much of the run lies outside the inputs.".into());
     } else {
@@ -102,10 +87,30 @@ pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<St
         sentences.push(format!(
             "{} of the run lies outside these functions{}.",
             percent(recording.outside_share),
-            listed(parts)
+            listed(parts, &quote)
         ));
     }
     sentences
+}
+
+fn listed(parts: Vec<(String, f64)>, quote: impl Fn(&str) -> String) -> String {
+    let parts = parts.into_iter().filter(|(_, share)| *share >= NOTABLE).take(MOST_NAMED);
+    let parts: Vec<_> = parts.map(|(name, share)| format!("{} {}", quote(&name), percent(share))).collect();
+    if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
+}
+
+/// `None` if all that ran is the code that was measured.
+pub(crate) fn unmatched(report: &Report, quote: impl Fn(&str) -> String) -> Option<String> {
+    let unmatched = report.ran().into_iter().filter(|(_, profiled)| profiled.spill_share.is_none());
+    let unmatched: Vec<_> = unmatched.map(|(function, profiled)| (function.short_name(), profiled.share)).collect();
+    let share = report.recording.as_ref().filter(|_| !unmatched.is_empty())?.unmatched_share;
+    Some(format!(
+        "For {}, with {} of the run{}, the binary's code is not the code that was measured, so only the share is \
+         known. {WHY_OTHER_CODE}",
+        count(unmatched.len(), "function"),
+        percent(share),
+        listed(unmatched, quote)
+    ))
 }
 
 const WHY_OTHER_CODE: &str = "A stale build, other flags, another compiler or inlining across modules can cause that.";
@@ -118,7 +123,8 @@ pub(super) fn comparison([old, new]: [Option<&Recording>; 2]) -> String {
             let unknown = format!(" Another {} ran code that is not this build's.", percent(found.unmatched_share));
             let (share, unknown) =
                 (percent(found.spill_share), if found.unmatched_share >= NOTABLE { &unknown } else { "" });
-            format!("In the {name} build, spills and reloads take {share} of the run.{unknown}")
+            let run = found.instructions.map_or("the run".into(), |total| count(total as usize, "instruction"));
+            format!("In the {name} build, spills and reloads take {share} of {run}.{unknown}")
         }
     };
     format!("{} {}", side("old", old), side("new", new))
@@ -136,7 +142,8 @@ pub(super) fn of_function(profiled: &Profiled) -> String {
             "Recorded: {share} of the run. The binary's code is not this code, so the costs here are LLVM's guess. {WHY_OTHER_CODE}"
         );
     };
-    let executed = profiled.executed.map(|count| format!(", and ran {count} times")).unwrap_or_default();
+    let executed =
+        profiled.executed.map(|times| format!(", and ran {}", count(times as usize, "time"))).unwrap_or_default();
     let guessed =
         if profiled.placed || spill_share == 0.0 { "" } else { " The costs of single values are LLVM's guess." };
     format!(

@@ -29,6 +29,8 @@ pub struct CoroutineSize {
     pub bytes: u64,
 }
 
+type Likeness<'a> = &'a dyn Fn(&CoroutineSize, &CoroutineSize) -> bool;
+
 impl CoroutineSize {
     pub(crate) fn full_name(&self) -> String {
         format!("{}{}", self.display_name, self.type_arguments)
@@ -59,7 +61,7 @@ impl CoroutineSize {
             new.sort_by_key(|one| std::cmp::Reverse(one.bytes));
             let keeps_numbers = old.len() == new.len();
             let has_same_name = |one: &Self, other: &Self| keeps_numbers && one.display_name == other.display_name;
-            let evidence: [&dyn Fn(&Self, &Self) -> bool; 5] = [
+            let evidence: [Likeness; 5] = [
                 &|one, other| has_same_name(one, other) && is_in_same_file(one, other) && one.bytes == other.bytes,
                 &|one, other| has_same_name(one, other) && is_in_same_file(one, other),
                 &|one, other| one.bytes == other.bytes,

@@ -23,6 +23,8 @@ pub struct Recording {
     pub recorder: Recorder,
     /// How many samples it has. Null if it counts instead.
     pub samples: Option<u64>,
+    /// How many instructions ran. Null unless it counts them.
+    pub instructions: Option<u64>,
     /// What the spills and reloads of the report's functions take.
     pub spill_share: f64,
     /// What lies in those of them whose recorded code is not the code that was measured.
@@ -94,6 +96,7 @@ impl Report {
             path: profile.path.clone(),
             recorder: profile.recorder,
             samples: profile.samples,
+            instructions: (profile.recorder == Recorder::Callgrind).then_some(profile.total),
             spill_share: rounded(sum(|profiled| profiled.spill_share.unwrap_or(0.0))),
             unmatched_share: rounded(sum(|profiled| if profiled.spill_share.is_none() { profiled.share } else { 0.0 })),
             outside_share: rounded(1.0 - sum(|profiled| profiled.share)),

@@ -375,11 +375,9 @@ impl<'f> Describer<'f> {
             Some(inst) => matches!(self.function.op(inst), Op::Alloca { .. }),
             None => self.function.parameters[base.index()] == Parameter::InFrame,
         };
-        let found = if is_slot {
-            self.speller.part(&start, offset.clone(), size)
-        } else {
-            self.speller.pointee(&start, offset.clone(), size)
-        };
+        // A slot may be known only by an inlined helper's pointer to it.
+        let as_slot = is_slot.then(|| self.speller.part(&start, offset.clone(), size)).flatten();
+        let found = as_slot.or_else(|| self.speller.pointee(&start, offset.clone(), size));
         Some(found.ok_or_else(|| {
             let index = offset.index.map(|(index, _)| format!("[{index}]")).unwrap_or_default();
             let bytes = if offset.bytes == 0 { String::new() } else { format!("{:+}", offset.bytes) };

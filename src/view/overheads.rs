@@ -5,13 +5,15 @@ use std::collections::{BTreeMap, HashSet};
 use super::costliest::loop_key;
 use super::describe::Describer;
 use super::grouping::listed;
-use crate::ir::{Measurement, Saves};
+use crate::ir::{MachineBlock, MachineRole, Measurement, Saves};
 use crate::printable::count;
 use crate::report::{Analysis, CopyTraffic, Location, Spill};
 use crate::symbol;
 
 /// Most loops have a copy or two.
 const LEAST_COPIES: u32 = 3;
+/// Of a recorded run.
+const LEAST_SHARE: f64 = 0.002;
 const MOST_LOOPS: usize = 2;
 /// A loop with more copies than there are registers has them for its branches.
 const MOST_TO_UNROLL: u32 = 16;
@@ -31,6 +33,14 @@ fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measu
     let spill_cost: f64 = measurement.accesses.iter().map(|access| access.cost()).sum();
     let mut loops: Vec<_> = by_loop.into_iter().map(|(id, blocks)| (id, CopyTraffic::of(blocks))).collect();
     loops.retain(|(_, copies)| copies.count >= LEAST_COPIES && copies.cost >= spill_cost / 4.0);
+    if measurement.profiled.is_some_and(|profiled| profiled.placed) && !measurement.code.is_empty() {
+        let share_of = |block: &MachineBlock| {
+            block.share * block.instructions.iter().filter(|one| one.role == MachineRole::Copy).count() as f64
+        };
+        let share_in =
+            |id| measurement.code.iter().filter(|block| block.enclosing_loop == Some(id)).map(share_of).sum::<f64>();
+        loops.retain(|&(id, _)| share_in(id) >= LEAST_SHARE);
+    }
     loops.sort_by(|one, other| other.1.cost.total_cmp(&one.1.cost));
     let mut seen = HashSet::new();
     loops.retain(|&(id, _)| seen.insert(loop_key(pressure, id)));

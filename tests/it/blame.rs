@@ -118,6 +118,17 @@ fn a_callee_is_kept_out_of_line_only_where_that_gains() {
 }
 
 #[test]
+fn spills_that_move_two_calls_down_still_count() {
+    let scratch = Scratch::copy_of("blame");
+    let through = "static void pass(unsigned long *s, const unsigned long *x, long n) { mix(s, x, n); s[20] += s[1] * s[2] ^ s[3] / n; }\n";
+    let source = scratch.read("moved-spills.c").replace("static long clamp", &format!("{through}static long clamp"));
+    scratch.write("nested.c", source.replace("{ mix(s, x, clamp(n)); }", "{ pass(s, x, clamp(n)); }"));
+    let found = blame(&scratch, &format!("nested.c -- {CLANG}"));
+    let outlined = items(&found["experiments"]).iter().filter(|one| one["change"].as_str().unwrap().contains("inline"));
+    assert!(outlined.clone().count() >= 2 && outlined.clone().all(|one| one["helps"] == false), "{found}");
+}
+
+#[test]
 #[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn it_starts_from_the_figures_of_the_report() {
     let scratch = Scratch::copy_of("projects/rust-units");

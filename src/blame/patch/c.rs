@@ -118,9 +118,12 @@ fn in_loop(text: &Text, start: usize, code: &str) -> Option<Vec<Replacement>> {
     if let Some(inside) = text.after(body, "{") {
         return Some(vec![text.insert_in_block(inside, code)?]);
     }
+    let (first, end) = (text.token(body)?.start, end_of_statement(text, body, 0)?);
+    let gap = if text.starts_line(first) { format!("{}{}", text.newline(), text.indent_at(start)) } else { " ".into() };
     Some(vec![
-        Replacement::insertion(body, format!(" {{ {code}")),
-        Replacement::insertion(end_of_statement(text, body, 0)?, " }"),
+        Replacement::insertion(body, " {"),
+        text.insert_before(first, code),
+        Replacement::insertion(end, gap + "}"),
     ])
 }
 

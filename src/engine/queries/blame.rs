@@ -188,7 +188,8 @@ impl Engine {
             !has_failed && !matches!(function.unmeasured, Some(Unmeasured::Failed | Unmeasured::NotEmitted))
         };
         if !self.options.filter.selects_all() {
-            return Ranking::new(report, Sort::Input, has_code, None).rows;
+            let order = if report.recording.is_some() { Sort::Cost } else { Sort::Input };
+            return Ranking::new(report, order, has_code, None).rows;
         }
         let order = if self.goal == Some(Goal::Stack) { Sort::Stack } else { Sort::default_for(&report.settings) };
         let urgency = |(_, function): &Row| {

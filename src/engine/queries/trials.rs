@@ -91,8 +91,8 @@ impl Query for ReplayQuery {
 /// Of every function.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct SketchQuery {
-    /// With a recording: the function whose spills, and whose callees', are to be weighed, and by what.
-    pub weighed: Option<(String, LineCounts)>,
+    /// From a recording.
+    pub counts: Option<LineCounts>,
     /// By file name, the lines that a patch has added since the recording.
     pub added_lines: BTreeMap<String, Vec<u32>>,
 }
@@ -116,19 +116,12 @@ impl Query for SketchQuery {
 
     fn answer(&self, Subject { opened, plan, .. }: &mut Subject) -> Result<(Report, Vec<Sketch>), Error> {
         opened.measure(|_| true, Tracing::Off, &Plan { skips_places: true, ..plan.clone() });
-        let mut weighed = Vec::new();
-        if let Some((symbol, _)) = &self.weighed {
-            let own = opened.module.functions.iter().filter(|function| without_lto_suffix(function.name()) == symbol);
-            weighed.extend(own.flat_map(|function| blame::calls_of(function).into_keys()).chain([symbol.clone()]));
-        }
-        let is_weighed =
-            |function: &Function| weighed.iter().any(|symbol| symbol == without_lto_suffix(function.name()));
+        // Only a function with code of the recorded lines can have a weight.
+        let is_weighed = |function: &Function| self.counts.as_ref().is_some_and(|counts| counts.covers(function));
+        opened.module.functions.iter_mut().for_each(|function| self.undo_added_lines(function));
         opened.measure(is_weighed, Tracing::Off, &Plan { skips_places: false, ..plan.clone() });
-        let sketch = |function: &mut Function| {
-            self.undo_added_lines(function);
-            Sketch::of(function, self.weighed.as_ref().filter(|_| is_weighed(function)).map(|(_, counts)| counts))
-        };
-        Ok((no_report(plan), opened.module.functions.iter_mut().filter_map(sketch).collect()))
+        let sketch = |function: &Function| Sketch::of(function, self.counts.as_ref());
+        Ok((no_report(plan), opened.module.functions.iter().filter_map(sketch).collect()))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Vec<Sketch>)>) -> Vec<Sketch> {
