@@ -35,7 +35,7 @@ use crate::driver::rustc;
 use crate::engine::queries;
 use crate::error::Error;
 use crate::printable::to_stderr;
-use crate::worker;
+use crate::{profile, worker};
 
 /// A command, with its own arguments.
 trait Run {
@@ -88,6 +88,7 @@ pub fn main() -> ExitCode {
     } else if let Some(status) = rustc::wrapper::run_if_called(&arguments) {
         return status;
     }
+    profile::silence_reader();
     let (cli, building) = invocation::parse(&arguments);
     start_logging(cli.common.verbose.into());
     match run(&cli, &building) {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Hits;
 
+const THREAD: &str = "perf reader";
 const CUT: &str = "the recording is cut short or damaged";
 /// `perf record -o -` writes only the magic number and this size.
 const PIPE_HEADER_BYTES: u64 = 16;
@@ -31,7 +32,23 @@ struct Samples {
     weights: FxHashMap<Option<(usize, u64)>, u64>,
 }
 
-pub(super) fn read(mut file: File) -> Result<Hits, String> {
+/// The reader panics on some damaged records, so it has a thread of its own.
+pub(super) fn read(file: File) -> Result<Hits, String> {
+    let thread = std::thread::Builder::new().name(THREAD.into()).spawn(|| read_file(file));
+    thread.map_err(|error| error.to_string())?.join().unwrap_or_else(|_| Err(CUT.into()))
+}
+
+/// Keeps those panics off standard error, since each becomes an error. It sets the process's hook.
+pub(crate) fn silence_reader() {
+    let earlier = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() != Some(THREAD) {
+            earlier(panic);
+        }
+    }));
+}
+
+fn read_file(mut file: File) -> Result<Hits, String> {
     let is_piped = check_header(&mut file).ok_or(CUT)?;
     let file = BufReader::with_capacity(1 << 16, file);
     if is_piped {

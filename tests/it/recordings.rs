@@ -42,6 +42,11 @@ fn first_row(scratch: &Scratch, arguments: &str) -> String {
     rows.lines().nth(1).unwrap().split(',').nth(2).unwrap().to_owned()
 }
 
+fn address_in_app(scratch: &Scratch, name: &str) -> u64 {
+    let symbols = scratch.ok("nm app").out;
+    u64::from_str_radix(&symbols.lines().find(|line| line.ends_with(&format!(" {name}"))).unwrap()[..16], 16).unwrap()
+}
+
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }
@@ -196,13 +201,10 @@ fn rust_symbols_match_under_other_build_settings() {
 fn samply_is_read_plain_or_compressed() {
     let scratch = Scratch::copy_of("recordings");
     scratch.ok("clang-N -O2 -fPIE -pie kernels.c main.c -o app");
-    let symbols = scratch.ok("nm app").out;
-    let address = |name: &str| {
-        u64::from_str_radix(&symbols.lines().find(|line| line.ends_with(name)).unwrap()[..16], 16).unwrap()
-    };
+    let address = |name| address_in_app(&scratch, name);
     let tables = json!({
         "stackTable": { "frame": [0, 1, 2], "prefix": [null, 0, 0] },
-        "frameTable": { "address": [address(" often"), address(" plain"), -1], "func": [0, 0, 1] },
+        "frameTable": { "address": [address("often"), address("plain"), -1], "func": [0, 0, 1] },
         "funcTable": { "resource": [0, -1] },
         "resourceTable": { "lib": [0] },
     });
@@ -219,6 +221,43 @@ fn samply_is_read_plain_or_compressed() {
         let [often, plain] = ["often", "plain"].map(|name| function(&report, name)["profiled"].clone());
         assert_eq!([&often["share"], &plain["share"], &report["recording"]["outside_share"]], [0.25, 0.5, 0.25]);
         assert!(often["executed"].is_null() && !often["spill_share"].is_null());
+    }
+}
+
+/// As `perf record -o -` writes it: one event, the program's mapping, and a sample at each offset.
+fn perf_stream(program: &str, id_bytes: u8, offsets: &[u64]) -> Vec<u8> {
+    const START: u64 = 0x5000_0000;
+    let words = |words: &[u64]| Vec::from_iter(words.iter().flat_map(|word| word.to_le_bytes()));
+    let record = |kind: u64, flags: u64, body: Vec<u8>| {
+        [words(&[kind | flags << 32 | (8 + body.len() as u64) << 48]), body].concat()
+    };
+    let (process, user_mode, has_id) = (7 | 7 << 32, 2, if id_bytes > 0 { 1 << 14 } else { 0 });
+    let mut stream = [&b"PERFILE2"[..], &words(&[16])].concat();
+    // A software clock, whose samples have an address and a process.
+    stream.extend(record(64, 0, words(&[1 | 64 << 32, 0, 1, 3, 0, 0, 0, 0])));
+    let mut mapping = [words(&[process, START, 1 << 20, 0, id_bytes.into(), 0, 0, 5]), program.into()].concat();
+    mapping.resize((mapping.len() + 1).next_multiple_of(8), 0);
+    stream.extend(record(10, user_mode | has_id, mapping));
+    stream.extend(offsets.iter().flat_map(|offset| record(9, user_mode, words(&[START + offset, process]))));
+    stream
+}
+
+#[test]
+fn perf_is_read_from_a_stream_and_damage_is_an_error() {
+    let scratch = Scratch::copy_of("recordings");
+    // Here an address is also the offset in the file.
+    scratch.ok("gcc -O2 -fPIE -pie kernels.c main.c -o app");
+    let (program, offsets) = (
+        scratch.path("app").display().to_string(),
+        ["often", "plain", "plain", "plain"].map(|name| address_in_app(&scratch, name)).repeat(300),
+    );
+    scratch.write("piped", perf_stream(&program, 0, &offsets));
+    assert_eq!(function(&weighed(&scratch, "piped kernels.c"), "often")["profiled"]["share"], 0.25);
+    for (id_bytes, cause) in [(20, "has been rebuilt"), (99, "damaged")] {
+        scratch.write("piped", perf_stream(&program, id_bytes, &offsets));
+        assert!(
+            !scratch.run("irlive kernels.c --profile-data piped").exits(2).complains(&[cause]).err.contains("panicked")
+        );
     }
 }
 
