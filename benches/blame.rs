@@ -219,16 +219,13 @@ fn instructions(workload: &Workload, recording: &str) -> f64 {
     fs::read_to_string(workload.path(recording)).unwrap().rsplit("totals: ").next().unwrap().trim().parse().unwrap()
 }
 
-/// The fastest of several runs of each, in turns.
+/// The median over pairs of short runs, which a machine's slow spells sway least.
 fn time_ratio(workload: &Workload, rounds: &str) -> f64 {
-    let mut fastest = [f64::MAX; 2];
-    for _ in 0..9 {
-        for (program, fastest) in ["original", "work"].iter().zip(&mut fastest) {
-            let mut command = workload.command(workload.path(program).to_str().unwrap());
-            *fastest = fastest.min(seconds(|| drop(succeed(command.arg(rounds).stdout(Stdio::null())))));
-        }
-    }
-    fastest[1] / fastest[0]
+    let time = |program: &str| {
+        let mut command = workload.command(workload.path(program).to_str().unwrap());
+        seconds(|| drop(succeed(command.arg(rounds).stdout(Stdio::null()))))
+    };
+    median((0..61).map(|_| time("work") / time("original")).collect())
 }
 
 fn speed() {
@@ -237,7 +234,8 @@ fn speed() {
         workload.build(&workload.sources, &[]);
         fs::copy(workload.path("work"), workload.path("original")).unwrap();
         let (before, rounds, with) =
-            (instructions(&workload, "run.out"), workload.rounds_for(0.15), ["--profile-data", "run.out"]);
+            (instructions(&workload, "run.out"), workload.rounds_for(0.02), ["--profile-data", "run.out"]);
+        println!("| {} | | | none | | {:+.1}% |", workload.name, 100.0 * (time_ratio(&workload, &rounds) - 1.0));
         let hot = spilling(&workload, &with).into_iter().take(if workload.is_rust() { 3 } else { 6 });
         let answers: Vec<_> = hot.map(|function| (blame(&workload, &function, &with), function)).collect();
         for (answer, function) in answers.iter().filter(|(answer, _)| answer["answer"] == "pass") {

@@ -15,7 +15,7 @@ mod timeline;
 pub(crate) use change::{Change, Kind, describe, flags};
 pub(crate) use confirm::{Confirmed, confirm};
 pub use outcome::Goal;
-pub(crate) use outcome::{Outcome, SideEffect, Sketch, tends_to_slow};
+pub(crate) use outcome::{Outcome, SideEffect, Sketch};
 pub(crate) use patch::Patch;
 use replay::{Replayer, Trial};
 pub(crate) use search::Findings;
@@ -105,7 +105,6 @@ pub struct Blame {
 pub struct Experiment {
     /// What was changed, in a few words.
     pub change: String,
-    pub(crate) kinds: Vec<Kind>,
     /// The function's figures then.
     pub measured: Measured,
     /// What it ranks by, callees included: a cost, a part of the recorded run, or bytes. Lower is better.
@@ -114,6 +113,8 @@ pub struct Experiment {
     pub moved: f64,
     /// Whether it takes a tenth or more off the weight.
     pub helps: bool,
+    /// Such a change often makes code slower.
+    pub risky: bool,
     /// Whether the user's compiler has built it. Otherwise only irlive's LLVM has.
     pub compiled: bool,
     /// The compiler's flags that it needs.
@@ -165,15 +166,13 @@ impl Experiment {
         before: &Outcome,
         frontend: Frontend,
     ) -> Self {
-        let mut kinds: Vec<_> = changes.iter().map(Change::kind).collect();
-        kinds.dedup();
         Self {
             change: describe(changes),
-            kinds,
             measured: outcome.own.measured,
             weight: report::rounded(outcome.score),
             moved: report::rounded(outcome.moved),
             helps: outcome.helps(before),
+            risky: outcome.tends_to_slow(changes, before),
             compiled: confirmed.is_some(),
             flags: flags(changes, frontend),
             patch: confirmed.as_ref().and_then(|confirmed| confirmed.patch.clone()),

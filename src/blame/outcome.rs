@@ -228,21 +228,21 @@ impl Outcome {
     /// What experiments sort by: the part of the starting score that is left, with handicaps.
     pub fn rank(&self, changes: &[Change], before: &Self) -> f64 {
         let flags = changes.iter().filter_map(Change::switch).count() as f64;
-        let is_slower = changes.iter().any(|change| tends_to_slow(change.kind())) || self.has_lost_its_vectors(before);
         self.score / before.score.max(f64::MIN_POSITIVE)
             + FLAG_HANDICAP * flags
             + PART_HANDICAP * (changes.iter().map(Change::parts).sum::<usize>() as f64 - 1.0)
-            + if is_slower { SLOWER_HANDICAP } else { 0.0 }
+            + if self.tends_to_slow(changes, before) { SLOWER_HANDICAP } else { 0.0 }
     }
 
-    pub fn has_lost_its_vectors(&self, before: &Self) -> bool {
-        self.own.vector_instructions == 0 && before.own.vector_instructions > 0
+    /// By the manual's benchmark, a flag that stops hoisting, reuse or unrolling mostly makes more instructions run. And
+    /// the cost flatters a scalar loop, since LLVM guesses as many turns for it as for a vector loop.
+    pub fn tends_to_slow(&self, changes: &[Change], before: &Self) -> bool {
+        let is_blunt = |change: &Change| match change.kind() {
+            Kind::Hoisting | Kind::Reuse | Kind::Unrolling => change.switch().is_some(),
+            kind => kind == Kind::Vectorizing,
+        };
+        changes.iter().any(is_blunt) || (self.own.vector_instructions == 0 && before.own.vector_instructions > 0)
     }
-}
-
-/// By the benchmark in the manual.
-pub(crate) fn tends_to_slow(kind: Kind) -> bool {
-    matches!(kind, Kind::Vectorizing)
 }
 
 /// Another function whose cost a change moves.

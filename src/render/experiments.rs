@@ -3,7 +3,7 @@
 use super::measured;
 use super::table::{Kind, Table};
 use super::text::{self, DIM, GOOD, NAME, PLAIN, count};
-use crate::blame::{Answer, Blame, Experiment, Goal, tends_to_slow};
+use crate::blame::{Answer, Blame, Experiment, Goal};
 use crate::printable::printable;
 use crate::report::Measured;
 
@@ -71,9 +71,8 @@ pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
     } else if experiment.compiled {
         sentences.push("No other function's spills change.".into());
     }
-    let is_risky = experiment.kinds.iter().copied().any(tends_to_slow) || (new_vectors == 0 && vectors > 0);
     sentences.push(
-        if is_risky {
+        if experiment.risky {
             "Beware: such a change often makes code slower. Time it."
         } else {
             "Fewer spills need not be faster, so time it."
