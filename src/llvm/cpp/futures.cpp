@@ -3,6 +3,7 @@
 #include <map>
 
 #include "coroutine.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "survey.h"
