@@ -103,6 +103,7 @@ entry_points! {
     fn irlive_read_futures(module: LLVMModuleRef, is_optimized: bool, sink: Sink);
     fn irlive_find_escapes(poll: LLVMValueRef, fields: *const FutureField, count: usize, is_optimized: bool, sink: Sink);
     fn irlive_read_frames(module: LLVMModuleRef, sink: Sink);
+    fn irlive_upgrade_coroutines(module: LLVMModuleRef);
     fn irlive_mark_unsplit(module: LLVMModuleRef) -> bool;
     fn irlive_split_coroutines(module: LLVMModuleRef, machine: LLVMTargetMachineRef, pipeline: *const c_char, sink: Sink) -> bool;
     fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);

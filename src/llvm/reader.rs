@@ -75,6 +75,8 @@ pub(super) fn allow_incomplete_ir() {
 impl<'a> Parsed<'a> {
     /// As `opt` does, it drops debug info of no known version unseen: even the verifier can crash on that.
     fn new(module: Module<'a>, reader: Reader) -> Self {
+        // SAFETY: the module is borrowed.
+        unsafe { super::bridge::irlive_upgrade_coroutines(module.as_mut_ptr()) };
         // SAFETY: the module is alive.
         let is_known = unsafe { LLVMGetModuleDebugMetadataVersion(module.as_mut_ptr()) == LLVMDebugMetadataVersion() };
         Self { has_lost_debug_info: !is_known && module.strip_debug_info(), module, reader }

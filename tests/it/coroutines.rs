@@ -186,6 +186,19 @@ fn a_coroutine_has_clangs_size_and_the_sources_names() {
 }
 
 #[test]
+fn an_older_clang_gives_its_own_sizes() {
+    let scratch = Scratch::copy_of("async");
+    for clang in ["clang-14", "clang-19"] {
+        scratch.ok(&format!("{clang} -std=c++20 -O2 buffer-in-scope.cpp -lstdc++ -o run"));
+        let printed = scratch.ok("./run").out;
+        let serve =
+            &coroutines(&scratch, &format!("buffer-in-scope.cpp --compiler {clang} -- -std=c++20 -O2"))["serve"];
+        assert_eq!(printed.lines().next().unwrap(), format!("frame {}", serve["bytes"]), "{clang}");
+        assert_eq!(held(&serve["suspends"][0], "header")[0]["bytes"], 4096, "{clang}");
+    }
+}
+
+#[test]
 fn ir_that_is_not_split_yet_is_lowered_first() {
     let scratch = Scratch::copy_of("async");
     if llvm_major() < 22 {

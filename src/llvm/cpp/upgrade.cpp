@@ -1,12 +1,55 @@
-// Makes the debug info in an older LLVM's text acceptable. LLVM upgrades only bitcode.
+// Upgrades what LLVM does not: an older version's coroutines, and the debug info in its text.
 
 #include "bridge.h"
 #include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
 
-#if LLVM_VERSION_MAJOR >= 23
-
 using namespace llvm;
+
+// Before LLVM 22, the end of a coroutine said whether it had been resumed. Before 15, a string marked one as not split.
+extern "C" void irlive_upgrade_coroutines(LLVMModuleRef handle) {
+  Module &module = *unwrap(handle);
+  for (Function &function : module)
+    if (function.hasFnAttribute("coroutine.presplit"))
+      function.setPresplitCoroutine();
+#if LLVM_VERSION_MAJOR >= 22
+  auto isEnd = [](const Function &function) {
+    return is_contained<StringRef>({"llvm.coro.end", "llvm.coro.end.old", "llvm.coro.end.async"}, function.getName());
+  };
+  auto isOld = [&](const Function &function) { return isEnd(function) && function.getReturnType()->isIntegerTy(1); };
+  if (any_of(module, isOld) && errorToBool(module.materializeAll()))
+    return;
+  for (Function *end : to_vector(make_pointer_range(make_filter_range(module, isEnd)))) {
+    Function *current = end;
+    if (isOld(*end)) {
+      auto *type = FunctionType::get(Type::getVoidTy(module.getContext()), end->getFunctionType()->params(), end->isVarArg());
+      std::string name = end->getName().str();
+      end->setName("");
+      current = Function::Create(type, end->getLinkage(), name, module);
+    }
+    for (User *user : to_vector(end->users())) {
+      auto *call = dyn_cast<CallInst>(user);
+      if (!call || call->getCalledFunction() != end || (current == end && call->use_empty()))
+        continue;
+      IRBuilder<> builder(call);
+      SmallVector<OperandBundleDef> bundles;
+      call->getOperandBundlesAsDefs(bundles);
+      builder.CreateCall(current, SmallVector<Value *>(call->args()), bundles);
+      if (!call->use_empty()) {
+        // LLVM's own upgrade of the oldest form leaves uses of a call with no result.
+        call->mutateType(builder.getInt1Ty());
+        call->replaceAllUsesWith(builder.CreateNot(builder.CreateIntrinsic(Intrinsic::coro_is_in_ramp, {})));
+      }
+      call->eraseFromParent();
+    }
+    if (current != end && end->use_empty())
+      end->eraseFromParent();
+  }
+#endif
+}
+
+#if LLVM_VERSION_MAJOR >= 23
 
 namespace {
 
