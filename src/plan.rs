@@ -31,6 +31,8 @@ pub(crate) struct Plan {
     pub skips_places: bool,
     /// The run that weighs the figures.
     pub profile: Option<Arc<Profile>>,
+    /// Each source line needs the name of its function, even with no listing.
+    pub names_frames: bool,
     /// A file that keeps measurements for the next run.
     pub cache: Option<OsString>,
     /// Set in a process that exits after this input, where freeing is wasted work.

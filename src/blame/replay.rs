@@ -83,6 +83,7 @@ impl Replayer<'_> {
             split: Split::Never,
             cache: None,
             profile: None,
+            names_frames: self.start.counts.is_some(),
             leak: false,
             ..self.plan.clone()
         };

@@ -158,7 +158,7 @@ impl Lab<'_> {
         self.ask(
             &SketchQuery { counts: start.counts.clone(), added_lines },
             units,
-            Plan { profile: None, ..self.plan_for([]) },
+            Plan { profile: None, names_frames: start.counts.is_some(), ..self.plan_for([]) },
         )
     }
 

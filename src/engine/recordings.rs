@@ -59,6 +59,7 @@ impl Engine {
             ));
         }
         let mut batch = self.compile(side, input, LineCountsQuery.needs(), true)?;
+        batch.plan.names_frames = true;
         // The whole run counts, whichever functions are asked about.
         (batch.plan.options.filter, batch.plan.options.scope) = Default::default();
         let Answered { report, answer: lines, .. } = self.run(&LineCountsQuery, &batch);

@@ -43,7 +43,7 @@ impl Subject<'_, '_> {
             recorded.is_none_or(|recorded| recorded.has_spills() || recorded.traffic.is_none())
         };
         let functions = functions.iter().filter(|function| wanted(function));
-        let compared = weigher.to_compare(functions.map(|function| (function.name(), may_spill(function.name()))));
+        let compared = weigher.to_compare(functions.map(|function| (function, may_spill(function.name()))));
         let compared: HashSet<_> = compared.into_iter().collect();
         opened.measure(|function| compared.contains(function.name()), Tracing::WithCode, plan);
         opened.measure(|function| wanted(function) && !compared.contains(function.name()), tracing, plan);

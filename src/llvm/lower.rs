@@ -132,7 +132,11 @@ impl Lowering {
             // SAFETY: the module is borrowed.
             types: Types::new(unsafe { LLVMGetModuleDataLayout(module.as_mut_ptr()) }),
             attributes: AttributeReader::new(module, frontend, plan.detail >= Detail::Full),
-            locations: Locations::new(module.get_context().raw(), is_listed, plan.origins.clone()),
+            locations: Locations::new(
+                module.get_context().raw(),
+                is_listed || plan.names_frames || plan.profile.is_some(),
+                plan.origins.clone(),
+            ),
             source_names: plan.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),
             numbering: Numbering::default(),
             constants: HandleMap::default(),

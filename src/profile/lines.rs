@@ -22,7 +22,11 @@ pub(crate) struct LineCounts {
 /// Stands for a line, with the calls through which it was inlined. The innermost comes first.
 pub(crate) fn chain_key(chain: &[&DebugLocation]) -> u64 {
     let mut hasher = fnv::FnvHasher::default();
-    chain.iter().for_each(|frame| (paths::file_name(&frame.file), frame.line, frame.column).hash(&mut hasher));
+    for frame in chain {
+        // The lines of a Rust macro lie in every function that uses it.
+        let function = frame.function.split('<').next();
+        (paths::file_name(&frame.file), frame.line, frame.column, function).hash(&mut hasher);
+    }
     hasher.finish()
 }
 

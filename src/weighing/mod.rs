@@ -56,7 +56,12 @@ impl<'a> Weigher<'a> {
     }
 
     /// The symbols that need their machine code. Each of `functions` comes with whether it may spill.
-    pub fn to_compare<'f>(&self, functions: impl Iterator<Item = (&'f str, bool)>) -> Vec<String> {
+    pub fn to_compare<'f>(&self, functions: impl Iterator<Item = (&'f Function, bool)>) -> Vec<String> {
+        if let Some(lines) = &self.profile.lines {
+            let spilling = functions.filter(|&(function, may_spill)| may_spill && lines.covers(function));
+            return spilling.map(|(function, _)| function.name.clone()).collect();
+        }
+        let functions = functions.map(|(function, may_spill)| (function.name(), may_spill));
         let mut ran: Vec<_> = functions.map(|(symbol, may_spill)| (self.share_of(symbol), may_spill, symbol)).collect();
         ran.retain(|&(share, ..)| share > 0.0);
         // The hottest speaks for those that are not compared.

@@ -293,6 +293,19 @@ fn counters_estimate_the_same_ranking() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
+fn rustc_reads_its_own_counters() {
+    let scratch = Scratch::copy_of("recordings/cargo");
+    scratch.write("src/main.rs", scratch.read("benches/speed.rs").replace("5_000_000", "2000"));
+    scratch.ok("env RUSTFLAGS=-Cprofile-generate cargo build --release --target-dir other");
+    scratch.ok("env LLVM_PROFILE_FILE=run.profraw other/release/mixer");
+    scratch.ok("llvm-profdata-22 merge run.profraw -o run.profdata");
+    let table = scratch.ok(&format!("{} --profile-data run.profdata", env!("CARGO_BIN_EXE_cargo-irlive"))).out;
+    assert_ne!(row_of(&table, "mixer::often")[0], "0%", "{table}");
+    assert!(table.lines().any(|line| line.trim_start().starts_with('-') && line.ends_with("mixer::never")), "{table}");
+}
+
+#[test]
 fn a_recording_that_cannot_be_used_says_what_would_work() {
     let scratch = recorded("clang-N", "");
     let refuses = |file: &str, pieces: &[&str]| {
