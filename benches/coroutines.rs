@@ -36,7 +36,8 @@ fn named_share(coroutines: &[Value]) -> f64 {
     100.0 * held.iter().filter(is_named).map(bytes).sum::<f64>() / held.iter().map(bytes).sum::<f64>()
 }
 
-/// What `-Zprint-type-sizes` says: a function's name or a block's `file:line`, with a size.
+/// What `-Zprint-type-sizes` says: a function's name or a block's file, with a size. A macro can give a block
+/// another line than its debug info has.
 fn sizes_by_rustc(name: &str, target: &str, folder: &Path) -> HashSet<(String, u64)> {
     let mut command = cargo(name, "cargo", folder);
     command.args([
@@ -47,10 +48,11 @@ fn sizes_by_rustc(name: &str, target: &str, folder: &Path) -> HashSet<(String, u
         "-Zprint-type-sizes",
         "-Clink-dead-code",
         "-Cno-prepopulate-passes",
+        "-Clinker=true",
     ]);
     let printed = succeed(command.env("RUSTC_BOOTSTRAP", "1"));
     let line =
-        Regex::new(r"(?m)^print-type-size type: `\{async (?:fn body of (.*)\(\)|block@(.*?:\d+):.*)\}`: (\d+) bytes")
+        Regex::new(r"(?m)^print-type-size type: `\{async (?:fn body of (.*)\(\)|block@(.*?):\d+:.*)\}`: (\d+) bytes")
             .unwrap();
     let innermost_arguments = Regex::new(r"<[^<>]*>").unwrap();
     let key = |found: regex::Captures| {
@@ -83,7 +85,7 @@ fn rust() {
         let is_equal = |one: &&Value| {
             let (display_name, at) = (one["display_name"].as_str().unwrap(), &one["location"]);
             let key = match display_name.rsplit("::").next().unwrap() {
-                block if block.starts_with('{') => format!("{}:{}", at["file"].as_str().unwrap(), at["line"]),
+                block if block.starts_with('{') => at["file"].as_str().unwrap().to_owned(),
                 function => function.to_owned(),
             };
             let is_equal = theirs.contains(&(key, one["bytes"].as_u64().unwrap()));

@@ -115,6 +115,12 @@ fn executed_by_reference(workload: &Workload) -> HashMap<String, u64> {
     executed
 }
 
+fn sample(workload: &Workload, options: &[&str], seconds: f64) {
+    let mut perf = workload.command("perf");
+    perf.args(["record", "-N", "-o", "perf.data", "-e", "cpu-clock"]).args(options);
+    succeed(perf.args(["./work", &workload.rounds_for(seconds)]));
+}
+
 fn report(workload: &Workload, recording: &str) -> Value {
     serde_json::from_slice(&succeed(&mut workload.irlive(&["--format", "json", "--profile-data", recording]))).unwrap()
 }
@@ -128,16 +134,7 @@ fn compare(workload: &Workload) {
     workload.build(&workload.sources, if workload.is_rust() { &["-Csave-temps"] } else { &[] });
     let callgrind = ["--tool=callgrind", "--dump-instr=yes", "--compress-pos=no", "--compress-strings=no"];
     succeed(workload.command("valgrind").args(callgrind).args(["--callgrind-out-file=plain.out", "./work", "1"]));
-    succeed(workload.command("perf").args([
-        "record",
-        "-N",
-        "-o",
-        "perf.data",
-        "-e",
-        "cpu-clock",
-        "./work",
-        &workload.rounds_for(3.0),
-    ]));
+    sample(workload, &[], 3.0);
     let (reference, counted) = (executed_by_reference(workload), report(workload, "plain.out"));
 
     let mut ours: HashMap<String, HashMap<u64, Option<u64>>> = HashMap::new();
@@ -178,18 +175,7 @@ fn compare(workload: &Workload) {
 /// Each run starts with an empty cache.
 fn time(workload: &Workload) {
     workload.build(&workload.sources, &[]);
-    succeed(workload.command("perf").args([
-        "record",
-        "-N",
-        "-o",
-        "perf.data",
-        "-e",
-        "cpu-clock",
-        "-c",
-        "20000",
-        "./work",
-        &workload.rounds_for(21.0),
-    ]));
+    sample(workload, &["-c", "20000"], 21.0);
     let with = ["--profile-data", "perf.data"];
     let cold = |options: &[&str]| {
         _ = ["cache", "target/irlive"].map(|folder| fs::remove_dir_all(workload.path(folder)));

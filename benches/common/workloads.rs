@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::{CARGO_IRLIVE, IRLIVE, corpus, run, succeed};
 
 /// Each program's file, its library's folder in the corpus, and the files there that are no part of the library.
-const WORKLOADS: [(&str, &str, &[&str]); 7] = [
+const WORKLOADS: [(&str, &str, &[&str]); 8] = [
     ("sqlite.c", "libsqlite3-sys/sqlite3", &["wasm32-wasi-vfs.c"]),
     ("lua.c", "lua-src/lua-5.4.9", &[]),
     (
@@ -20,6 +20,7 @@ const WORKLOADS: [(&str, &str, &[&str]); 7] = [
         &["bzip2.c", "bzip2recover.c", "dlltest.c", "mk251.c", "spewG.c", "unzcrash.c"],
     ),
     ("zlib.c", "libz-sys/src/zlib", &[]),
+    ("lz4.c", "lz4-sys/liblz4/lib", &[]),
     ("meshopt.cpp", "meshopt/vendor/src", &[]),
     ("miniz_oxide.rs", "miniz_oxide", &[]),
     ("pulldown-cmark.rs", "pulldown-cmark", &[]),
