@@ -10,7 +10,7 @@ const MOST_LABELS = 4;
 
 /** Deep nesting would otherwise push the code out of its pane. @param {string} text @returns {string} */
 function withHalfIndent(text) {
-  return text.replace(/^ +/, (indent) => indent.slice(indent.length / 2));
+  return text.replace(/(?<=^ {8}) +/, (indent) => indent.slice(indent.length / 2));
 }
 
 /** One function: its source, assembly and IR. What is chosen in one pane is lit in the others. */
