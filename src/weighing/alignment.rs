@@ -41,7 +41,12 @@ pub(super) fn align(printed: &[Printed], decoded: &[Decoded]) -> Option<Vec<Opti
     for (index, group) in groups.iter().enumerate() {
         let mut length = group.len();
         if printed[group[0].0].has_symbol {
-            let mut lengths = [length].into_iter().chain(0..=2 * length + SLACK);
+            let may_change = group.iter().any(|(_, words)| !is_x86_transfer(words[0]));
+            // What stands in for the group must hide no spill.
+            let has_no_stack =
+                |&length: &usize| theirs.iter().skip(next).take(length).all(|(_, words)| !uses_stack(words));
+            let others = (0..=2 * length + SLACK).filter(|_| may_change).filter(has_no_stack);
+            let mut lengths = [length].into_iter().chain(others);
             length = lengths
                 .find(|length| fits(groups.get(index + 1), next + length))
                 .or_else(|| differs(&group[0].1, theirs.get(next)))?;
@@ -77,6 +82,15 @@ fn words(text: &str) -> Vec<&str> {
     let is_padding =
         matches!(words[..], ["xchgw", "ax", "ax"]) || words.first().is_some_and(|word| word.starts_with("nop"));
     if is_padding { Vec::new() } else { words }
+}
+
+/// A linker leaves each of these one instruction.
+fn is_x86_transfer(mnemonic: &str) -> bool {
+    (mnemonic.starts_with('j') && !["j", "jal", "jump"].contains(&mnemonic)) || ["callq", "calll"].contains(&mnemonic)
+}
+
+fn uses_stack(words: &[&str]) -> bool {
+    words.iter().any(|word| ["rsp", "esp", "sp"].contains(word))
 }
 
 fn is_conditional(mnemonic: &str) -> bool {
