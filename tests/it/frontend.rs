@@ -32,7 +32,7 @@ fn each_case_has_the_findings_that_it_states() {
     ] {
         let scratch = case(name);
         let expected: BTreeSet<_> = functions.split(' ').map(|function| format!("{function} {id}")).collect();
-        for passes in ["", "--passes mem2reg", "--passes default<O2>"] {
+        for passes in ["", "--passes mem2reg", "--passes default<O2>", "--passes default<Oz>"] {
             assert_eq!(defaults(&scratch, &format!("{passes} a.ll")), expected, "{passes}");
         }
         scratch.run("irlive check a.ll").exits(i32::from(id == "uninit-read"));
