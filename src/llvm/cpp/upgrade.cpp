@@ -46,6 +46,12 @@ extern "C" void irlive_upgrade_coroutines(LLVMModuleRef handle) {
     if (current != end && end->use_empty())
       end->eraseFromParent();
   }
+  // Typed pointers put a cast between a coroutine and its promise, which LLVM 23 refuses.
+  if (Function *id = module.getFunction("llvm.coro.id"))
+    for (User *user : id->users())
+      if (auto *call = dyn_cast<CallInst>(user); call && call->arg_size() > 1)
+        if (auto *cast = dyn_cast<BitCastInst>(call->getArgOperand(1)); cast && cast->getSrcTy() == cast->getDestTy())
+          call->setArgOperand(1, cast->getOperand(0));
 #endif
 }
 
