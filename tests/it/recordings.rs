@@ -25,7 +25,8 @@ fn counted(scratch: &Scratch, compiler: &str) -> u64 {
     let is_traffic = |line: &str| line.ends_with(" Spill") || line.ends_with(" Reload");
     let lines = assembly.lines().map(|line| format!("{}{line}\n", if is_traffic(line) { COUNT } else { "" }));
     scratch.write("counting.s", lines.collect::<String>());
-    scratch.ok("gcc counting.s main.c -o counting");
+    scratch.ok(&format!("{compiler} -c counting.s"));
+    scratch.ok("gcc counting.o main.c -o counting");
     scratch.ok("./counting 2000").out.trim().parse().unwrap()
 }
 
