@@ -7,6 +7,8 @@ use crate::ir::edit::Edit;
 use crate::report::Location;
 use crate::view::listed;
 
+const LLVM_WITH_OPT_DISABLE: u32 = 22;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Change {
     Flag(Switch),
@@ -182,6 +184,11 @@ pub(crate) fn flags(changes: &[Change], frontend: Frontend) -> Vec<String> {
         }
     }
     flags
+}
+
+/// Whether a compiler with this LLVM has the flags for `changes`.
+pub(crate) fn has_flags(llvm: u32, changes: &[Change], frontend: Frontend) -> bool {
+    llvm >= LLVM_WITH_OPT_DISABLE || !flags(changes, frontend).iter().any(|flag| flag.contains("-opt-disable"))
 }
 
 impl Hint {

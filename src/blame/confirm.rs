@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Tried;
-use super::change::{Change, Kind};
+use super::change::{self, Change, Kind};
 use super::outcome::{Outcome, SideEffect, Sketch, side_effects};
 use super::replay::Trial;
 use super::search::Findings;
@@ -101,8 +101,10 @@ impl Tried {
 }
 
 /// `shipped` is every function of the unit or crate. `build` gives those of a changed build, with its patch.
+/// `llvm` is the compiler's.
 pub(crate) fn confirm(
     start: &Start,
+    llvm: Option<u32>,
     findings: &Findings,
     shipped: &[Sketch],
     mut builds_left: usize,
@@ -111,6 +113,7 @@ pub(crate) fn confirm(
     let before = Outcome::new(&start.symbol, shipped, None, start.goal)?;
     let is_replayed = findings.before.as_ref().is_some_and(|replayed| replayed.has_figures_of(&before.own.measured));
     let (mut tried, mut waiting) = (Tried { before, is_replayed, trials: Vec::new() }, candidates(findings));
+    waiting.retain(|candidate| llvm.is_none_or(|llvm| change::has_flags(llvm, &candidate.changes, start.frontend)));
     while builds_left > 0 {
         let mut batch: Vec<Candidate> = Vec::new();
         while batch.len() < BATCH.min(builds_left) {

@@ -269,8 +269,10 @@ impl Blame {
                     wanted(switch) && culprit.is_some_and(|pass| switch.kind().passes().contains(&pass))
                 })
             };
-            let trial = trials.iter().find(|(trial, _)| matches!(&trial.changes[..], [only] if is_wanted(only)));
-            trial.map(|(trial, _)| trial.outcome.own.measured)
+            // A replay also knows what the compiler has no flag for.
+            let mut known = trials.iter().map(|(trial, _)| trial).chain(findings.trials.iter().filter(|_| is_replayed));
+            let trial = known.find(|trial| matches!(&trial.changes[..], [only] if is_wanted(only)));
+            trial.map(|trial| trial.outcome.own.measured)
         };
         let without_suspect = findings
             .without_suspect

@@ -143,7 +143,8 @@ impl Lab<'_> {
                 let built = self.build(start, changes);
                 built.inspect_err(|error| tracing::info!(%error, "an experiment did not build")).ok()
             };
-            tried = blame::confirm(start, findings, &shipped, builds, build);
+            let llvm = self.unit.build.as_ref().and_then(|build| build.llvm);
+            tried = blame::confirm(start, llvm, findings, &shipped, builds, build);
         }
         let mut blame = Blame::new(start, findings, tried);
         blame.compiler = self.unit.build.as_ref().map(|build| build.compiler.clone());

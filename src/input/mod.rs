@@ -44,6 +44,8 @@ pub(crate) struct Unit {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Build {
     pub compiler: String,
+    /// The compiler's own, if it says.
+    pub llvm: Option<u32>,
     /// As in `-O2`: a digit, `s` or `z`.
     pub level: char,
     /// The compiler stopped short, and left the rest of its pipeline to this kind of link.

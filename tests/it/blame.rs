@@ -265,6 +265,17 @@ fn the_timeline_shows_the_culprit_at_work() {
 }
 
 #[test]
+fn no_flag_is_listed_that_the_compiler_lacks() {
+    let scratch = Scratch::copy_of("blame");
+    let found = blame(&scratch, &format!("hoist.c --compiler clang-19 -- {CLANG}"));
+    assert_eq!(found["experiments"][0]["measured"]["spills"], 0);
+    for experiment in items(&found["experiments"]) {
+        let flags = Vec::from_iter(items(&experiment["flags"]).iter().map(|flag| flag.as_str().unwrap()));
+        scratch.ok(&format!("clang-19 {CLANG} -c hoist.c {}", flags.join(" ")));
+    }
+}
+
+#[test]
 fn the_plain_answers_have_no_culprit() {
     let scratch = Scratch::copy_of("blame");
     scratch.write(

@@ -86,8 +86,8 @@ pub(super) fn too_new(driver: &Driver, clang: &Path) -> Option<(String, u32)> {
     version(driver, clang).filter(|(_, llvm)| *llvm > driver.settings.llvm_major)
 }
 
-pub(super) fn is_other_llvm(driver: &Driver, clang: &Path) -> bool {
-    version(driver, clang).is_some_and(|(_, llvm)| llvm != driver.settings.llvm_major)
+pub(super) fn llvm_of(driver: &Driver, clang: &Path) -> Option<u32> {
+    version(driver, clang).map(|(_, llvm)| llvm)
 }
 
 pub(super) fn default_target(driver: &Driver, clang: &Path) -> Option<String> {

@@ -34,7 +34,9 @@ impl Invocation {
     /// The unit's file. `build` gets the record.
     pub fn compile(&self, driver: &Driver, build: &mut Build) -> Result<Product, String> {
         let settings = &driver.settings;
-        if settings.wants_assembly && find::is_other_llvm(driver, &self.clang) && build.awaits_lto.is_none() {
+        build.llvm = find::llvm_of(driver, &self.clang);
+        let is_other_llvm = build.llvm.is_some_and(|llvm| llvm != settings.llvm_major);
+        if settings.wants_assembly && is_other_llvm && build.awaits_lto.is_none() {
             build.assembly = self.x86_assembly(driver);
         }
         if let Some((name, llvm)) = find::too_new(driver, &self.clang) {

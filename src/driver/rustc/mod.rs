@@ -105,6 +105,7 @@ impl Rustc {
         let shipped = builds.shipped.filter(|shipped| driver.settings.wants_record && shipped.awaits_lto.is_none());
         let build = |own_record: Option<&PathBuf>| Build {
             compiler: "rustc".into(),
+            llvm: Some(self.llvm),
             level: emitted.level,
             awaits_lto: emitted.awaits_lto,
             origins: origins.clone(),
