@@ -260,6 +260,56 @@ fn budgets_baselines_and_diffs_take_the_sizes() {
 }
 
 #[test]
+fn futures_take_one_run_of_rustc_and_leave_the_ordinary_build_whole() {
+    if is_too_old() {
+        return;
+    }
+    let scratch = Scratch::with(
+        "Cargo.toml",
+        "[package]\nname = \"jobs\"\nedition = \"2021\"\n[lib]\ncrate-type = [\"lib\", \"cdylib\"]\n",
+    );
+    let library = |bytes: u32| {
+        format!(
+            "pub async fn hold(page: [u8; {bytes}]) {{ std::future::pending::<()>().await; std::hint::black_box(&page); }}\n\
+             #[inline(never)] pub fn twice(x: usize) -> usize {{ std::hint::black_box(x) * 2 }}\n"
+        )
+    };
+    scratch.write("src/main.rs", "fn main() { println!(\"{}\", jobs::twice(size_of_val(&async { 1 }))); }\n");
+    let cargo_irlive = |line: &str| scratch.run(&format!("{} {line}", env!("CARGO_BIN_EXE_cargo-irlive")));
+    let program = scratch.path("target/irlive/release/jobs");
+    for bytes in [100, 900] {
+        scratch.write("src/lib.rs", library(bytes));
+        let hollow = cargo_irlive("async --format json").exits(0).json();
+        // The argument, the place that it is moved to, and the state.
+        assert_eq!(hollow["coroutines"][0]["bytes"], 2 * bytes + 1);
+        assert_eq!(std::fs::metadata(&program).unwrap().len(), 0);
+        assert!(!cargo_irlive("async").exits(0).err.contains("Compiling"));
+
+        cargo_irlive("").exits(0).prints(&["jobs::twice"]);
+        scratch.run(program.to_str().unwrap()).exits(0).prints(&["2"]);
+        let beside_the_build = cargo_irlive("async --format json").exits(0);
+        assert!(!beside_the_build.err.contains("Compiling"));
+        assert_eq!(beside_the_build.json(), hollow);
+    }
+}
+
+#[test]
+fn a_member_that_a_build_script_runs_keeps_its_code() {
+    if is_too_old() {
+        return;
+    }
+    let package = |name: &str| format!("[package]\nname = \"{name}\"\nedition = \"2021\"\n");
+    let manifest = package("jobs") + "[workspace]\n[build-dependencies]\nsizes = { path = \"sizes\" }\n";
+    let scratch = Scratch::with("Cargo.toml", &manifest);
+    scratch.write("sizes/Cargo.toml", package("sizes"));
+    scratch.write("sizes/src/lib.rs", "#[inline(never)] pub fn page() -> &'static str { \"four\" }\n");
+    scratch.write("build.rs", "fn main() { println!(\"cargo:rustc-env=PAGE={}\", sizes::page()); }\n");
+    scratch.write("src/lib.rs", "pub async fn hold(_page: [u8; env!(\"PAGE\").len()]) {}\n");
+    let found = scratch.run(&format!("{} async --format json", env!("CARGO_BIN_EXE_cargo-irlive"))).exits(0).json();
+    assert_eq!(found["coroutines"][0]["bytes"], 5);
+}
+
+#[test]
 fn code_with_no_coroutine_says_so() {
     let scratch = Scratch::new();
     scratch.ok("irlive async @ssa/phis.ll").prints(&["No future and no coroutine"]);

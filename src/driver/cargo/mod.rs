@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Arc, PoisonError, Weak};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use cargo_metadata::camino::Utf8Path;
 use cargo_metadata::diagnostic::DiagnosticLevel;
@@ -15,7 +15,7 @@ use cargo_metadata::{Message, Metadata, MetadataCommand, PackageId, Target};
 pub use selection::CargoSelection;
 
 use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
-use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, unsplit_build};
+use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, hollow, unsplit_build};
 use super::{Driver, Stage, unit};
 use crate::error::Error;
 use crate::input::{Build, Unit, cached};
@@ -23,6 +23,8 @@ use crate::origin::Origins;
 use crate::paths;
 
 const ORDERS_FILE: &str = "orders.json";
+/// The threads of a process share a folder's lock, and its orders.
+static TURN: Mutex<()> = Mutex::new(());
 
 /// What one run of Cargo made.
 struct Built {
@@ -97,8 +99,12 @@ impl Driver {
             metadata.workspace_packages().iter().map(|package| folder_of(&package.manifest_path)).collect();
         let mut roots: Vec<_> = members.iter().map(|folder| (folder.clone(), None)).collect();
         let inherited = std::env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()).collect();
-        let orders = Orders { request, members, keeps_dependencies: self.settings.wants_libraries, inherited };
-        let folder = metadata.target_directory.join(folder_name(&orders)).into_std_path_buf();
+        let keeps_dependencies = self.settings.wants_libraries;
+        let folder = metadata.target_directory.join(folder_name(&request, keeps_dependencies)).into_std_path_buf();
+        let is_hollow = self.settings.stage == Stage::Unsplit && hollow::suits(metadata);
+        let hollow_in = is_hollow.then(|| folder.clone());
+        let orders = Orders { request, members, keeps_dependencies, inherited, hollow_in };
+        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let command = self.cargo_command(selection, &folder, &orders);
         let mut cargo = command?.spawn().map_err(|error| format!("cannot run cargo: {error}"))?;
 
@@ -130,7 +136,8 @@ impl Driver {
                     // A library that a build script uses is also built without optimisation.
                     if is_wanted(&said.package_id, &said.target)
                         && crates.get(source).is_none_or(|known| known.level == '0')
-                        && let Ok(emitted) = serde_json::from_str(&said.message.message)
+                        && let Ok(emitted) = serde_json::from_str::<Emitted>(&said.message.message)
+                        && (self.settings.stage == Stage::Unsplit || !emitted.is_hollow())
                     {
                         crates.insert(source.to_owned(), emitted);
                     }
@@ -189,7 +196,13 @@ impl Driver {
             )
         })?;
         let orders_file = folder.join(ORDERS_FILE);
-        let prepare = || self.reserve(folder).and_then(|()| fs::write(&orders_file, serde_json::to_vec(orders)?));
+        let prepare = || {
+            self.reserve(folder)?;
+            if orders.hollow_in.is_none() {
+                hollow::discard(folder)?;
+            }
+            fs::write(&orders_file, serde_json::to_vec(orders)?)
+        };
         prepare().map_err(|error| format!("cannot build in {}: {error}", folder.display()))?;
 
         let format = if io::stderr().is_terminal() { "json-diagnostic-rendered-ansi" } else { "json" };
@@ -222,7 +235,7 @@ fn clear_if_older(folder: &Path) -> io::Result<()> {
 }
 
 /// Cargo does not see the request, so each has a folder of its own.
-fn folder_name(Orders { request, keeps_dependencies, .. }: &Orders) -> String {
+fn folder_name(request: &Request, keeps_dependencies: bool) -> String {
     let mut name = String::from(match (request.wants_names, keeps_dependencies) {
         (true, _) => "irlive-names",
         (false, true) => "irlive-program",

@@ -124,20 +124,30 @@ impl<'a> Compilation<'a> {
 
     /// `execute` runs the command, and says whether it succeeded. `None` if it did not.
     pub fn run(&self, execute: impl FnOnce(&mut Command) -> io::Result<bool>) -> io::Result<Option<Emitted>> {
+        self.run_into("irlive", &[], execute)
+    }
+
+    /// `ending` is that of the folder for what is kept. With `last_flags` the code is not what ships, and gets no record.
+    pub fn run_into(
+        &self,
+        ending: &str,
+        last_flags: &[String],
+        execute: impl FnOnce(&mut Command) -> io::Result<bool>,
+    ) -> io::Result<Option<Emitted>> {
         // Hashed names do not say whose they are, so only one such compilation runs at a time.
         let lock = fs::File::create(self.folder.join(".irlive-lock"))?;
         if self.may_hash_names() {
             lock.lock()?;
         }
         self.temporaries()?.into_iter().try_for_each(|file| fs::remove_file(self.folder.join(file)))?;
-        let kept = self.folder.join(format!("{}.irlive", self.stem));
+        let kept = self.folder.join(format!("{}.{ending}", self.stem));
         _ = fs::remove_dir_all(&kept);
         fs::create_dir_all(&kept)?;
         let scratch = tempfile::tempdir_in(&self.folder)?;
-        let (added, is_recorded) = (self.added_flags(scratch.path()), !self.request.wants_names);
+        let added = self.added_flags(scratch.path());
         let mut command = Command::new(self.rustc);
-        command.args(self.arguments).args(&added).args(&self.request.flags);
-        if is_recorded {
+        command.args(self.arguments).args(&added).args(&self.request.flags).args(last_flags);
+        if !self.request.wants_names && last_flags.is_empty() {
             self.ask_for_record(&mut command, scratch.path());
         }
         if !execute(&mut command)? {
@@ -254,6 +264,12 @@ impl<'a> Compilation<'a> {
             mentions_async: sources.iter().any(|text| text.contains("async")),
             folder: kept.to_owned(),
         })
+    }
+
+    /// The library or program that it writes.
+    pub fn outputs(&self) -> io::Result<Vec<PathBuf>> {
+        let said = Command::new(self.rustc).args(self.arguments).arg("--print=file-names").output()?.stdout;
+        Ok(String::from_utf8_lossy(&said).lines().map(|name| self.folder.join(name)).collect())
     }
 
     pub fn dependency_file(&self) -> PathBuf {

@@ -2,6 +2,7 @@
 
 mod flags;
 pub(super) mod generics;
+pub(super) mod hollow;
 mod keep;
 mod standard_library;
 pub(crate) mod trial;

@@ -13,6 +13,7 @@ use super::keep::Emitted;
 use crate::driver::run;
 
 const FILE: &str = "command.json";
+pub(super) const IR_FILE: &str = "unsplit.bc";
 /// `link-dead-code` brings in the futures that the crate itself never awaits.
 pub(super) const FLAGS: [&str; 5] =
     ["-Cdebuginfo=2", "-Cno-prepopulate-passes", "-Clink-dead-code", "-Ccodegen-units=1", "-Clto=off"];
@@ -63,11 +64,11 @@ impl Replay {
     /// It is kept in the crate's folder, which is emptied whenever the crate is compiled anew.
     pub fn unsplit_ir(emitted: &Emitted) -> Result<PathBuf, String> {
         let Emitted { directory, folder, .. } = emitted;
-        let kept = folder.join("unsplit.bc");
+        let kept = folder.join(IR_FILE);
         if !kept.exists() {
             let cannot_write = |error| format!("cannot write to {}: {error}", folder.display());
             let scratch = tempfile::tempdir_in(folder).map_err(cannot_write)?;
-            let partial = scratch.path().join("unsplit.bc");
+            let partial = scratch.path().join(IR_FILE);
             run(Self::of_crate(emitted)?
                 .command(directory)
                 .args(FLAGS)

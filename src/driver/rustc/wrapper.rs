@@ -27,6 +27,8 @@ pub(in crate::driver) struct Orders {
     pub keeps_dependencies: bool,
     /// The names of the environment variables that Cargo is given.
     pub inherited: Vec<String>,
+    /// Cargo's target folder, if the members may be [hollow](super::hollow).
+    pub hollow_in: Option<PathBuf>,
 }
 
 /// `arguments` are this process's, after its own name. `None` unless Cargo has run it as a wrapper.
@@ -55,7 +57,11 @@ fn wrap(rustc: &OsStr, arguments: &[OsString], orders: &Orders) -> io::Result<Ex
     match compilation {
         None => _ = execute(Command::new(rustc).args(arguments))?,
         Some(compilation) => {
-            if let Some(emitted) = compilation.run(execute)? {
+            let emitted = match &orders.hollow_in {
+                Some(target) if is_member => compilation.run_hollow(target, execute)?,
+                _ => compilation.run(execute)?,
+            };
+            if let Some(emitted) = emitted {
                 if is_member {
                     let words = arguments.iter().cloned().chain(orders.request.flags.iter().map(OsString::from));
                     Replay::of(rustc, words, &orders.inherited).save(&emitted.folder)?;
