@@ -76,8 +76,11 @@ fn rust() {
             || seconds(|| drop(irlive(folder.path(), &["async"]))) / seconds(|| drop(irlive(plain.path(), &[])));
         let first = ratio();
         let root = fs::File::options().append(true).open(corpus(".sources").join(name).join("src/lib.rs")).unwrap();
-        root.set_modified(std::time::SystemTime::now()).unwrap();
-        let after_edit = ratio();
+        let edit = |_| {
+            root.set_modified(std::time::SystemTime::now()).unwrap();
+            ratio()
+        };
+        let after_edit = common::median((0..3).map(edit).collect());
 
         let ours = coroutines_in(&irlive(folder.path(), &["async", "--format", "json"]));
         let theirs: HashSet<_> =
