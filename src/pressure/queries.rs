@@ -44,6 +44,12 @@ impl<'f> Pressure<'f> {
         self.scan.calls.iter().flatten().rev().max_by_key(|hotspot| hotspot.surplus()).copied()
     }
 
+    /// The same among the classes that have registers which survive a call.
+    pub(crate) fn busiest_preserving_call(&self) -> Option<Hotspot> {
+        let calls = self.scan.calls.iter().flatten().filter(|call| call.needed > 0 && call.available > Some(0));
+        calls.rev().max_by_key(|hotspot| hotspot.surplus()).copied()
+    }
+
     /// For each loop, its peak and the most that it holds across a call.
     pub(crate) fn loop_figures(&self) -> Vec<(Registers, Registers)> {
         let [peaks, across] =

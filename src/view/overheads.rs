@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::costliest::loop_key;
 use super::describe::Describer;
 use super::grouping::listed;
-use crate::ir::{MachineBlock, MachineRole, Measurement, Saves};
+use crate::ir::{MachineBlock, MachineRole, Measurement, Saves, ValueId};
 use crate::printable::count;
 use crate::report::{Analysis, CopyTraffic, Location, Spill};
 use crate::symbol;
@@ -71,13 +71,16 @@ fn on_saves(
     if saves.registers == 0 || !(measurement.accesses.is_empty() || is_slow_path || is_avoided) {
         return None;
     }
-    let call = pressure.busiest_call().filter(|_| saves.call_frequency > 0.0);
+    let preserving = pressure.busiest_preserving_call();
+    let call = preserving.or(pressure.busiest_call()).filter(|_| saves.call_frequency > 0.0);
     let callee = call.and_then(|call| Spill::new(pressure, &call).callee).map(|callee| symbol::short_name(&callee));
-    let reason = call.zip(callee.as_ref()).map(|(call, callee)| {
-        let labels: Vec<_> = pressure.held(&call).into_iter().map(|(value, _)| describer.label(value)).collect();
+    let reason = preserving.zip(callee.as_ref()).and_then(|(call, callee)| {
+        let is_spilled = |value: &ValueId| measurement.accesses.iter().any(|access| access.values.contains(value));
+        let in_registers = pressure.held(&call).into_iter().map(|(value, _)| value).filter(|value| !is_spilled(value));
+        let labels: Vec<_> = in_registers.map(|value| describer.label(value)).collect();
         let place = Location::of(function, pressure.point(&call).instruction(function));
         let place = place.map(|place| format!(" at {}", place.short())).unwrap_or_default();
-        format!(", to hold {} across the call to {callee}{place}", listed(&labels))
+        (!labels.is_empty()).then(|| format!(", to hold {} across the call to {callee}{place}", listed(&labels)))
     });
     let saved = format!("It saves and restores {}", count(saves.registers as usize, "register"));
     let reason = reason.unwrap_or_default();

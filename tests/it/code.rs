@@ -95,6 +95,13 @@ fn copies_and_saves_are_costs_too() {
         .ok(&format!("irlive explain fast-path.c -f push3 {clang}"))
         .prints(&["4 registers on every call, to hold b, x, y and z", "The fast path pays"]);
     scratch.ok(&format!("irlive explain fast-path.c -f lookup {clang}")).prints(&["The fast path avoids that"]);
+    // No float register survives a call on this target, so `gain` is spilled, and in no saved register.
+    scratch.write(
+        "scale.c",
+        "void warn(void);\nvoid scale(float *out, float gain, float bias) {\n  \
+         if (__builtin_expect(gain > 1, 0)) warn();\n  *out = gain + bias;\n}\n",
+    );
+    scratch.ok(&format!("irlive explain scale.c {clang}")).prints(&["to hold out across the call to warn"]);
     scratch.ok("irlive explain named-arguments.ll").prints(&["%width and %height"]);
 }
 
