@@ -1,5 +1,5 @@
 //! `--profile-data` beside a count that is made from LLVM's assembly comments, objdump and callgrind.
-//! An argument picks a workload, and `time` measures what a million samples add.
+//! An argument picks a workload. `time` measures what a million samples add, and `counters` what LLVM's counters give.
 
 mod common;
 
@@ -130,10 +130,44 @@ fn ranking(workload: &Workload, options: &[&str]) -> Vec<String> {
     csv::Reader::from_reader(&rows[..]).records().map(|row| plain(&row.unwrap()[1])).collect()
 }
 
-fn compare(workload: &Workload) {
+fn build_and_count(workload: &Workload) {
     workload.build(&workload.sources, if workload.is_rust() { &["-Csave-temps"] } else { &[] });
     let callgrind = ["--tool=callgrind", "--dump-instr=yes", "--compress-pos=no", "--compress-strings=no"];
     succeed(workload.command("valgrind").args(callgrind).args(["--callgrind-out-file=plain.out", "./work", "1"]));
+}
+
+/// What the first rows hold of the executed spills and reloads, as a percentage of what as many of the best do.
+fn held(reference: &HashMap<String, u64>, symbols: &[String], rows: usize) -> f64 {
+    let mut best: Vec<_> = reference.values().copied().collect();
+    best.sort_unstable_by(|one, other| other.cmp(one));
+    let held: u64 = symbols.iter().filter_map(|symbol| reference.get(symbol)).take(rows).sum();
+    100.0 * held as f64 / best.iter().take(rows).sum::<u64>() as f64
+}
+
+fn counters(workload: &Workload) {
+    build_and_count(workload);
+    let reference = executed_by_reference(workload);
+    let in_spills = |file| 100.0 * report(workload, file)["recording"]["spill_share"].as_f64().unwrap();
+    let counted = in_spills("plain.out");
+    let flags: &[_] =
+        if workload.is_rust() { &["-Cprofile-generate"] } else { &["-fprofile-generate", "-fprofile-instr-generate"] };
+    for flag in flags {
+        workload.build(&workload.sources, &[flag]);
+        succeed(workload.command("./work").arg("1").env("LLVM_PROFILE_FILE", "run.profraw"));
+        let file = format!("{}.profdata", flag.trim_start_matches('-'));
+        succeed(workload.command("llvm-profdata-22").args(["merge", "run.profraw", "-o", &file]));
+        let (recording, rows) = (&report(workload, &file)["recording"], ranking(workload, &["--profile-data", &file]));
+        let [spills, unfit] = ["spill_share", "unmatched_share"].map(|part| 100.0 * recording[part].as_f64().unwrap());
+        let [three, ten] = [3, 10].map(|count| held(&reference, &rows, count));
+        println!(
+            "| {} | {flag} | {counted:.1}% | {spills:.1}% | {unfit:.1}% | {three:.1}% | {ten:.1}% |",
+            workload.name
+        );
+    }
+}
+
+fn compare(workload: &Workload) {
+    build_and_count(workload);
     sample(workload, &[], 3.0);
     let (reference, counted) = (executed_by_reference(workload), report(workload, "plain.out"));
 
@@ -153,12 +187,6 @@ fn compare(workload: &Workload) {
     let wrong: Vec<_> = checked.iter().filter(|(_, ours, theirs)| ours != theirs).collect();
     wrong.iter().for_each(|(symbol, ours, theirs)| println!("    {symbol}: {ours}, against {theirs}"));
 
-    let mut best: Vec<_> = reference.values().copied().collect();
-    best.sort_unstable_by(|one, other| other.cmp(one));
-    let held = |symbols: Vec<String>| {
-        let held: u64 = symbols.iter().filter_map(|symbol| reference.get(symbol)).take(10).sum();
-        100.0 * held as f64 / best.iter().take(10).sum::<u64>() as f64
-    };
     println!(
         "| {} | {:.1}% | {} of {} | {} of {} | {:.1}% | {:.1}% |",
         workload.name,
@@ -167,8 +195,8 @@ fn compare(workload: &Workload) {
         ours.len(),
         checked.len() - wrong.len(),
         checked.len(),
-        held(ranking(workload, &[])),
-        held(ranking(workload, &["--profile-data", "perf.data"])),
+        held(&reference, &ranking(workload, &[]), 10),
+        held(&reference, &ranking(workload, &["--profile-data", "perf.data"]), 10),
     );
 }
 
@@ -192,6 +220,12 @@ fn main() {
     if std::env::args().any(|argument| argument == "time") {
         println!("| workload | samples | reading | first run without | with | again |\n|:--|--:|--:|--:|--:|--:|");
         return workloads::all().for_each(|workload| time(&workload));
+    }
+    if std::env::args().any(|argument| argument == "counters") {
+        println!(
+            "| workload | flag | in spills | estimated | unfit | top three | top ten |\n|:--|:--|--:|--:|--:|--:|--:|"
+        );
+        return workloads::all().for_each(|workload| counters(&workload));
     }
     println!("| workload | in spills | same code | exact | top ten by cost | by perf |\n|:--|--:|--:|--:|--:|--:|");
     workloads::all().for_each(|workload| compare(&workload));

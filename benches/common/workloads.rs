@@ -128,6 +128,7 @@ impl Workload {
         succeed(
             self.command("clang++-22")
                 .args(self.sources.iter().map(|source| format!("{source}.o")))
+                .args(flags.iter().filter(|flag| flag.starts_with("-fprofile")))
                 .args(["-o", "work"]),
         );
     }

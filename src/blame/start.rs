@@ -109,7 +109,9 @@ impl Start {
             still_called: calls_of(function).into_keys().filter(|symbol| !was_inlined(symbol)).collect(),
             lines: own_lines(function, &weights),
             costliest_loop: costliest.and_then(|(id, _)| Location::of_loop(function, pressure.loops.get(id).header)),
-            counts: has_run.then(|| counts.cloned().or_else(|| LineCounts::of_weighed(function))).flatten(),
+            counts: has_run
+                .then(|| counts.map(LineCounts::unclaimed).or_else(|| LineCounts::of_weighed(function)))
+                .flatten(),
             inlined,
         }
     }

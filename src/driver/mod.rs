@@ -8,7 +8,7 @@ mod dependencies;
 pub(crate) mod patched;
 pub(crate) mod rustc;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
@@ -59,8 +59,7 @@ pub(crate) struct Settings {
     pub wants_libraries: bool,
     /// A clang whose LLVM is not irlive's is to give its assembly too.
     pub wants_assembly: bool,
-    /// The absolute path of a `.profdata` file to optimise with.
-    pub counters: Option<PathBuf>,
+    pub counters: Option<Counters>,
     pub jobs: usize,
     pub hides_progress: bool,
     /// The `irlive` command, which Cargo runs in place of rustc.
@@ -70,6 +69,16 @@ pub(crate) struct Settings {
     /// What `-march=native` means here.
     pub host_cpu: String,
     pub locks: Locks,
+}
+
+/// A `.profdata` file to optimise with.
+pub(crate) struct Counters {
+    /// Absolute.
+    pub path: PathBuf,
+    /// As `-fprofile-instr-generate` makes it.
+    pub is_of_frontend: bool,
+    /// The source files that it names, as the instrumented build's commands spelt them.
+    pub files: BTreeSet<String>,
 }
 
 /// By folder. The drivers of one run share them, since one would otherwise wait for the other.

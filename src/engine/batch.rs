@@ -159,7 +159,7 @@ impl Engine {
             takes_record_alone: wants_record && !wants_names && needs.takes_figures_alone,
             wants_libraries: needs.libraries,
             wants_assembly: wants_record && needs.is_weighed() && recording.is_some_and(Recorded::is_of_machine_code),
-            counters: recording.filter(|_| needs.counters).map(Recorded::absolute_path),
+            counters: recording.filter(|_| needs.counters).map(Recorded::as_counters),
             jobs: workers.map_or_else(rayon::current_num_threads, |pool| pool.jobs),
             hides_progress: workers.is_none_or(|pool| pool.verbosity > 0),
             program: self.program.clone(),

@@ -145,7 +145,7 @@ fn early_reports(needs: Needs, plan: &Plan) -> EarlyReports<'_> {
 
 /// Whether each function can be reported on, and freed, as soon as it has loaded.
 fn is_streamed(needs: Needs, plan: &Plan) -> bool {
-    needs.stage == Stage::Final && needs.listings != Listings::All && !plan.options.measure && !needs.counters
+    needs.stage == Stage::Final && needs.listings != Listings::All && !plan.options.measure && !needs.keeps_functions
 }
 
 /// A compiled unit brings its own level, and its compiler has applied the target and the CPU.

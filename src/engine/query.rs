@@ -46,6 +46,8 @@ pub(crate) struct Needs {
     pub is_as_shipped: bool,
     /// The compiler is to optimise with the recording's counters.
     pub counters: bool,
+    /// It reads the functions themselves, which a report alone would free as they load.
+    pub keeps_functions: bool,
 }
 
 impl Needs {
@@ -61,6 +63,7 @@ impl Needs {
         libraries: false,
         is_as_shipped: false,
         counters: false,
+        keeps_functions: false,
     };
 
     /// Whether a recording weighs its figures.

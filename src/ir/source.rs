@@ -17,6 +17,9 @@ pub(crate) struct DebugLocation {
     pub column: u32,
     /// The source function that the line is in.
     pub function: Arc<str>,
+    /// The [key](crate::symbol::key) of that function's symbol or, where debug info lacks that, of its name.
+    #[serde(default)]
+    pub symbol: u64,
     pub inlined_at: Option<LocationId>,
     /// The file is the user's, and no library's.
     #[serde(default)]

@@ -15,6 +15,9 @@ use crate::ir::{DebugLocation, LocationId, text_of_bytes};
 use crate::origin::Origins;
 use crate::{paths, symbol};
 
+const SUBPROGRAM_NAME: usize = 2;
+const LINKAGE_NAME: usize = 3;
+
 /// Every handle given to it is verified metadata of one live module.
 pub(super) struct Locations {
     context: LLVMContextRef,
@@ -24,7 +27,8 @@ pub(super) struct Locations {
     loop_kind: u32,
     /// Each with whether it is the user's own.
     files: FxHashMap<LLVMMetadataRef, (Arc<str>, bool)>,
-    functions: FxHashMap<LLVMMetadataRef, Arc<str>>,
+    /// Each name with the key of its symbol.
+    functions: FxHashMap<LLVMMetadataRef, (Arc<str>, u64)>,
     /// Neighbouring instructions often share a location, and inlined ones a call site.
     last: (LLVMMetadataRef, LocationId),
     call_sites: FxHashMap<LLVMMetadataRef, LocationId>,
@@ -153,10 +157,15 @@ impl Locations {
     fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
         let (file, is_own) = self.file_of(scope);
         let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
-        let function = self.functions.entry(scope).or_insert_with(|| function_name(context, scope).into()).clone();
+        let identify = || {
+            let [name, linked] = [SUBPROGRAM_NAME, LINKAGE_NAME].map(|part| of_subprogram(context, scope, part));
+            let symbol = symbol::key(if linked.is_empty() { &name } else { &linked });
+            (name.into(), symbol)
+        };
+        let (function, symbol) = self.functions.entry(scope).or_insert_with(identify).clone();
         // A line means nothing without its file.
         let line = if file.is_empty() { 0 } else { line };
-        self.of_function.push(DebugLocation { file, line, column, function, inlined_at, is_own });
+        self.of_function.push(DebugLocation { file, line, column, function, symbol, inlined_at, is_own });
         LocationId::new(self.of_function.len() - 1)
     }
 }
@@ -178,14 +187,17 @@ fn describe_file(context: LLVMContextRef, file: LLVMMetadataRef) -> Option<(Stri
 }
 
 /// The name of the subprogram around a scope; empty for null.
-pub(super) fn function_name(context: LLVMContextRef, mut scope: LLVMMetadataRef) -> String {
+pub(super) fn function_name(context: LLVMContextRef, scope: LLVMMetadataRef) -> String {
+    of_subprogram(context, scope, SUBPROGRAM_NAME)
+}
+
+fn of_subprogram(context: LLVMContextRef, mut scope: LLVMMetadataRef, position: usize) -> String {
     const PARENT_SCOPE: usize = 1;
-    const SUBPROGRAM_NAME: usize = 2;
     // SAFETY: the verifier has checked that lexical scopes nest inside a subprogram.
     unsafe {
         while !scope.is_null() {
             if matches!(LLVMGetMetadataKind(scope), LLVMMetadataKind::LLVMDISubprogramMetadataKind) {
-                return string_operand(context, scope, SUBPROGRAM_NAME);
+                return string_operand(context, scope, position);
             }
             scope = operand(context, scope, PARENT_SCOPE).map_or(ptr::null_mut(), |parent| LLVMValueAsMetadata(parent));
         }

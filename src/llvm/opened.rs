@@ -19,6 +19,7 @@ use crate::input::record::Record;
 use crate::ir::survey::Survey;
 use crate::ir::{Compiled, Function, Module};
 use crate::plan::{Detail, Plan};
+use crate::profile::BlockCount;
 use crate::triple::Triple;
 
 /// What a module can be read from again, since the code generator consumes its copy.
@@ -155,7 +156,7 @@ impl<'a> Opened<'a> {
     }
 
     /// By symbol, how often each block ran. It has only the functions that were compiled with a profile.
-    pub fn block_counts(&self) -> HashMap<&str, Vec<u64>> {
+    pub fn block_counts(&self) -> HashMap<&str, Vec<BlockCount>> {
         let counts = |definition: &Definition| {
             // SAFETY: the definition lives as long as its shard.
             let sent = bridge::collect(|sink| unsafe { bridge::irlive_block_counts(definition.handle, sink) }).pop();

@@ -2,6 +2,8 @@
 
 mod binaries;
 mod callgrind;
+pub(crate) mod counters;
+mod fit;
 mod lines;
 mod perf;
 mod samply;
@@ -12,7 +14,8 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-pub(crate) use lines::{LineCounts, chain_key};
+pub(crate) use fit::{BlockCount, Fit, Leftovers};
+pub(crate) use lines::{Chain, Counts, LineCounts, function_key};
 pub(crate) use perf::silence_reader;
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
@@ -190,16 +193,27 @@ impl Profile {
         })
     }
 
-    pub fn of_lines(path: &Path, lines: LineCounts) -> Self {
+    pub fn of_lines(path: &Path, lines: LineCounts, Leftovers { outside, unfit }: Leftovers) -> Self {
+        let is_notable = |(_, weight): &&(String, u64)| *weight > lines.total / 200;
+        let stale: Vec<_> = unfit.iter().filter(is_notable).take(3).map(|(name, _)| symbol::short(name)).collect();
+        let warning = (!stale.is_empty()).then(|| {
+            format!(
+                "{}: the counters of {} do not fit the code. The source, the flags or the file's path must have been \
+                 another when they were made. Make them again with {}.",
+                path.display(),
+                stale.join(", "),
+                Recorder::Profdata.command()
+            )
+        });
         Self {
             digest: cached::digest(&[&rmp_serde::to_vec(&lines).unwrap_or_default()]),
             path: path.display().to_string(),
             recorder: Recorder::Profdata,
             total: lines.total.max(1),
             samples: None,
-            warnings: Vec::new(),
+            warnings: Vec::from_iter(warning),
             symbols: BTreeMap::new(),
-            unplaced: Vec::new(),
+            unplaced: outside,
             lines: Some(lines),
         }
     }

@@ -80,16 +80,14 @@ pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<St
         ));
     }
     sentences.extend(unmatched(report, &quote));
-    if recording.recorder == Recorder::Profdata {
-        sentences.push("Counters do not show how much of the run lies outside the inputs.".into());
-    } else {
-        let parts = recording.outside.iter().map(|part| (part.name.clone(), part.share)).collect();
-        sentences.push(format!(
-            "{} of the run lies outside these functions{}.",
-            percent(recording.outside_share),
-            listed(parts, &quote)
-        ));
-    }
+    let parts = recording.outside.iter().map(|part| (part.name.clone(), part.share)).collect();
+    let (share, parts) = (percent(recording.outside_share), listed(parts, &quote));
+    sentences.push(match recording.recorder {
+        Recorder::Profdata => {
+            format!("Of the code that has counters, {share} ran outside these functions{parts}.")
+        }
+        _ => format!("{share} of the run lies outside these functions{parts}."),
+    });
     sentences
 }
 
@@ -103,14 +101,15 @@ fn listed(parts: Vec<(String, f64)>, quote: impl Fn(&str) -> String) -> String {
 pub(crate) fn unmatched(report: &Report, quote: impl Fn(&str) -> String) -> Option<String> {
     let unmatched = report.ran().into_iter().filter(|(_, profiled)| profiled.spill_share.is_none());
     let unmatched: Vec<_> = unmatched.map(|(function, profiled)| (function.short_name(), profiled.share)).collect();
-    let share = report.recording.as_ref().filter(|_| !unmatched.is_empty())?.unmatched_share;
-    Some(format!(
-        "For {}, with {} of the run{}, the binary's code is not the code that was measured, so only the share is \
-         known. {WHY_OTHER_CODE}",
-        count(unmatched.len(), "function"),
-        percent(share),
-        listed(unmatched, quote)
-    ))
+    let recording = report.recording.as_ref().filter(|_| !unmatched.is_empty())?;
+    let cause = match recording.recorder {
+        Recorder::Profdata => "the counters do not fit the code, so only a rough share is known.".to_owned(),
+        _ => {
+            format!("the binary's code is not the code that was measured, so only the share is known. {WHY_OTHER_CODE}")
+        }
+    };
+    let (functions, share) = (count(unmatched.len(), "function"), percent(recording.unmatched_share));
+    Some(format!("For {functions}, with {share} of the run{}, {cause}", listed(unmatched, quote)))
 }
 
 const WHY_OTHER_CODE: &str = "A stale build, other flags, another compiler or inlining across modules can cause that.";
@@ -137,6 +136,14 @@ pub(super) fn legend(columns: &[Column]) -> Option<String> {
 
 pub(super) fn of_function(profiled: &Profiled) -> String {
     let share = percent(profiled.share);
+    // Only counters know no binary.
+    if profiled.address.is_none() {
+        let spills = profiled
+            .spill_share
+            .map(|share| format!("Its spills and reloads take about {} of the run.", percent(share)));
+        let spills = spills.unwrap_or("They do not fit this code, so the costs here are LLVM's guess.".into());
+        return format!("Estimated from counters: about {share} of the run. {spills}");
+    }
     let Some(spill_share) = profiled.spill_share else {
         return format!(
             "Recorded: {share} of the run. The binary's code is not this code, so the costs here are LLVM's guess. {WHY_OTHER_CODE}"

@@ -6,6 +6,7 @@ mod pasted;
 mod short;
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
 pub(crate) use futures::{readable_scope, readable_type, without_block_numbers};
@@ -79,6 +80,11 @@ pub(crate) fn without_escape(symbol: &str) -> &str {
 /// ThinLTO makes a local function external, and marks its name with a hash of its module.
 pub(crate) fn without_lto_suffix(symbol: &str) -> &str {
     symbol.split(".llvm.").next().unwrap_or(symbol)
+}
+
+/// Stands for a symbol, the same in every process.
+pub(crate) fn key(symbol: &str) -> u64 {
+    fnv::FnvBuildHasher::default().hash_one(without_lto_suffix(without_escape(symbol)))
 }
 
 /// The symbol without the numbers that the optimiser, LTO or MSVC's anonymous namespaces add.

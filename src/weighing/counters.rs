@@ -1,21 +1,45 @@
 //! Estimates a function's part of a run from how often its source places ran.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::{BlockId, Compiled, Function, Loops, Profiled, SlotAccess};
 use crate::pressure::frequency::frequencies;
-use crate::profile::{LineCounts, chain_key};
+use crate::profile::{Chain, Counts, LineCounts, function_key};
+use crate::symbol;
+
+/// A function's spills are unknown if more than this of it is code that its counters do not fit.
+const MOST_UNFIT: f64 = 0.2;
 
 pub(super) fn weigh(function: &mut Function, lines: &LineCounts) {
-    let Shares { own, accesses, .. } = Shares::of(function, lines);
+    let (Shares { own, accesses, .. }, unfit) = (Shares::of(function, lines), unfit_share(function, lines));
     let Compiled::Done(measurement) = &mut function.compiled else { return };
-    if own > 0.0 {
+    let share_alone =
+        Profiled { share: (own + unfit).min(1.0), spill_share: None, executed: None, placed: false, address: None };
+    if unfit > MOST_UNFIT * (own + unfit) {
+        measurement.profiled = Some(share_alone);
+    } else if own > 0.0 {
         measurement.accesses.iter_mut().zip(&accesses).for_each(|(access, &share)| access.share = Some(share));
         let spill_share = accesses.iter().fold(0.0, |sum, share| sum + share).min(1.0);
-        let share = own.max(spill_share).min(1.0);
-        measurement.profiled =
-            Some(Profiled { share, spill_share: Some(spill_share), executed: None, placed: true, address: None });
+        let share = share_alone.share.max(spill_share);
+        measurement.profiled = Some(Profiled { share, spill_share: Some(spill_share), placed: true, ..share_alone });
     }
+}
+
+fn unfit_share(function: &Function, lines: &LineCounts) -> f64 {
+    let inlined = function.locations.iter().filter(|frame| frame.inlined_at.is_some()).map(function_key);
+    let keys: BTreeSet<_> = inlined.chain([symbol::key(&function.name)]).collect();
+    keys.iter().filter_map(|key| lines.unfit.get(key)).map(|&count| count as f64 / lines.total.max(1) as f64).sum()
+}
+
+/// How many instructions a function of the ordinary build runs, and how often it runs the code that it has inlined.
+pub(crate) fn claims(function: &Function, lines: &LineCounts) -> (u64, Counts) {
+    let (counted, mut claimed) = (Counted::of(function, lines), Counts::default());
+    counted.chains.iter().for_each(|(chain, &count)| claimed.claim(chain, count));
+    (instructions(function, &counted.by_block(function, &Loops::find(&function.cfg))) as u64, claimed)
+}
+
+fn instructions(function: &Function, by_block: &[f64]) -> f64 {
+    function.blocks().map(|block| function.body(block).count() as f64 * by_block[block.index()]).sum()
 }
 
 /// Parts of the whole run.
@@ -30,8 +54,8 @@ pub(crate) struct Shares {
 impl Shares {
     pub fn of(function: &Function, lines: &LineCounts) -> Self {
         let loops = Loops::find(&function.cfg);
-        let shares: Vec<_> =
-            block_counts(function, &loops, lines).iter().map(|count| count / lines.total.max(1) as f64).collect();
+        let counts = Counted::of(function, lines).by_block(function, &loops);
+        let shares: Vec<_> = counts.iter().map(|count| count / lines.total.max(1) as f64).collect();
         let of_access = |access: &SlotAccess| {
             // One on an edge out of a loop is filed under a block inside it.
             let is_on_edge = loops.innermost(access.block) != access.enclosing_loop;
@@ -40,40 +64,52 @@ impl Shares {
         };
         let accesses = function.compiled.measurement().into_iter().flat_map(|measurement| &measurement.accesses);
         Self {
-            own: function.blocks().map(|block| function.body(block).count() as f64 * shares[block.index()]).sum(),
+            own: instructions(function, &shares),
             entry: shares.first().copied().unwrap_or(0.0),
             accesses: accesses.map(of_access).collect(),
         }
     }
 }
 
-/// By block. The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.
-fn block_counts(function: &Function, loops: &Loops, lines: &LineCounts) -> Vec<f64> {
-    let guesses = frequencies(function, loops);
-    let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
-    let keys_of = |block| -> BTreeSet<u64> {
-        let placed = function.body(block).filter(|&inst| function.has_line(inst));
-        placed.map(|inst| chain_key(&Vec::from_iter(function.source_lines(inst)))).collect()
-    };
-    let keys: Vec<_> = function.blocks().map(keys_of).collect();
-    let mut guess_of_key: HashMap<u64, f64> = HashMap::new();
-    for (block, keys) in function.blocks().zip(&keys) {
-        keys.iter().for_each(|&key| *guess_of_key.entry(key).or_default() += guess(block));
+/// How often each place of one function ran.
+struct Counted {
+    chains: BTreeMap<Chain, f64>,
+}
+
+impl Counted {
+    fn of(function: &Function, lines: &LineCounts) -> Self {
+        let all: BTreeSet<_> = function.blocks().flat_map(|block| Chain::all_in(function, block)).collect();
+        let mut chains: BTreeMap<_, _> =
+            all.into_iter().filter_map(|chain| lines.count(&chain).map(|count| (chain, count))).collect();
+        let part = lines.unclaimed_part(chains.iter().map(|(chain, &count)| (chain, count)));
+        chains.values_mut().for_each(|count| *count *= part);
+        Self { chains }
     }
-    // The optimiser moves single instructions between blocks, which a median ignores.
-    let median = |block: BlockId| {
-        let count = |key: &u64| Some(lines.get(*key)? as f64 * guess(block) / guess_of_key[key]);
-        let mut counts: Vec<_> = keys[block.index()].iter().filter_map(count).collect();
-        counts.sort_by(f64::total_cmp);
-        counts.get(counts.len().saturating_sub(1) / 2).copied()
-    };
-    let known: Vec<_> = function.blocks().map(median).collect();
-    // A block with no known place runs at most as often as its neighbours do.
-    let from_neighbours = |block: BlockId| {
-        let sum = |blocks: &[BlockId]| {
-            blocks.iter().filter_map(|other| known[other.index()]).reduce(|one, other| one + other)
+
+    /// The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.
+    fn by_block(&self, function: &Function, loops: &Loops) -> Vec<f64> {
+        let guesses = frequencies(function, loops);
+        let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
+        let chains: Vec<_> = function.blocks().map(|block| Chain::all_in(function, block)).collect();
+        let mut guess_of_chain: BTreeMap<&Chain, f64> = BTreeMap::new();
+        for (block, chains) in function.blocks().zip(&chains) {
+            chains.iter().for_each(|chain| *guess_of_chain.entry(chain).or_default() += guess(block));
+        }
+        // The optimiser moves single instructions between blocks, which a median ignores.
+        let median = |block: BlockId| {
+            let count = |chain: &Chain| Some(self.chains.get(chain)? * guess(block) / guess_of_chain[chain]);
+            let mut counts: Vec<_> = chains[block.index()].iter().filter_map(count).collect();
+            counts.sort_by(f64::total_cmp);
+            counts.get(counts.len().saturating_sub(1) / 2).copied()
         };
-        [function.cfg.predecessors(block), function.successors(block)].into_iter().filter_map(sum).reduce(f64::min)
-    };
-    function.blocks().map(|block| known[block.index()].or_else(|| from_neighbours(block)).unwrap_or(0.0)).collect()
+        let known: Vec<_> = function.blocks().map(median).collect();
+        // A block with no known place runs at most as often as its neighbours do.
+        let from_neighbours = |block: BlockId| {
+            let sum = |blocks: &[BlockId]| {
+                blocks.iter().filter_map(|other| known[other.index()]).reduce(|one, other| one + other)
+            };
+            [function.cfg.predecessors(block), function.successors(block)].into_iter().filter_map(sum).reduce(f64::min)
+        };
+        function.blocks().map(|block| known[block.index()].or_else(|| from_neighbours(block)).unwrap_or(0.0)).collect()
+    }
 }

@@ -293,6 +293,58 @@ fn counters_estimate_the_same_ranking() {
     }
 }
 
+/// Each kernel runs 300 turns in a call, so the calls in `main` say what each share must be.
+const KERNELS: &str = "static volatile long sink;
+#define LOOP(k) for (long i = 0; i < n; i++) { if (sink & k) sink = i; else if (sink > 99) sink = 2; else if (i == 7) sink = 4; sink += 8; }
+template <int K> struct Kernel { __attribute__((noinline)) static void run(long n) { LOOP(K) } };
+__attribute__((noinline)) static void local(long n) { LOOP(16) }
+__attribute__((noinline)) void hinted(long n) { for (long i = 0; !__builtin_expect(i >= n, 0); i++) sink += 1; }
+void elsewhere(long n);
+int main(int count, char **) {
+  long turns = 299 + count;
+  for (int call = 0; call < 900; call++) Kernel<16>::run(turns);
+  for (int call = 0; call < 300; call++) local(turns);
+  for (int call = 0; call < 300; call++) elsewhere(turns);
+  for (int call = 0; call < 1000; call++) hinted(count);
+  if (count > 5) Kernel<32>::run(turns);
+}
+";
+
+#[test]
+fn counters_go_to_the_function_that_ran_or_are_said_not_to_fit() {
+    let version = llvm_major().min(22);
+    for flag in ["-fprofile-generate", "-fprofile-instr-generate"] {
+        let scratch = Scratch::with("src/kernels.cpp", KERNELS);
+        let start = Vec::from_iter(KERNELS.lines().take(2)).join("\n");
+        scratch.write("other.cpp", start + "\nvoid elsewhere(long n) { LOOP(16) }\n");
+        scratch.ok(&format!("clang-{version} -O2 {flag} src/kernels.cpp other.cpp -o app"));
+        scratch.ok("env LLVM_PROFILE_FILE=run.profraw ./app");
+        scratch.ok(&format!("llvm-profdata-{version} merge run.profraw -o run.profdata"));
+        let with = |folder: &str| format!("run.profdata {folder}src/kernels.cpp --compiler clang-{version}");
+        // The command may have run in another folder than irlive does.
+        scratch.write("copy/src/kernels.cpp", KERNELS);
+        for folder in ["", "copy/"] {
+            let report = weighed(&scratch, &with(folder));
+            let profiled = |name: &str| function(&report, name)["profiled"].clone();
+            for (name, expected) in [("Kernel<16>::run(long)", 0.6), ("local(long)", 0.2), ("hinted(long)", 0.0)] {
+                assert!((number(&profiled(name)["share"]) - expected).abs() < 0.05, "{flag} {name}: {report}");
+            }
+            assert_eq!(profiled("Kernel<32>::run(long)"), Value::Null, "{flag}");
+            let outside = &report["recording"]["outside"][0];
+            assert!(
+                outside["name"] == "elsewhere" && (number(&outside["share"]) - 0.2).abs() < 0.05,
+                "{flag} {outside}"
+            );
+        }
+
+        scratch.write("src/kernels.cpp", KERNELS.replace("{ LOOP(16) }", "{ LOOP(16) while (sink == 3) sink = 1; }"));
+        let stale = scratch.ok(&format!("irlive --format json --profile-data {}", with("")));
+        let local =
+            &function(&stale.complains(&["the counters of local do not fit"]).json(), "local(long)")["profiled"];
+        assert!(local["spill_share"].is_null() && (number(&local["share"]) - 0.2).abs() < 0.05, "{flag} {local}");
+    }
+}
+
 #[test]
 #[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
 fn rustc_reads_its_own_counters() {

@@ -26,6 +26,8 @@ pub(super) struct Invocation {
     pub directory: PathBuf,
     /// Absolute.
     pub source: PathBuf,
+    /// The source as the command must name it, where that matters.
+    pub spelling: Option<String>,
     /// As `-x` names it, where the extension does not say.
     pub language: Option<String>,
     /// The build's and the user's, judged. None names an input, an output or a stage to stop at.
@@ -100,7 +102,7 @@ impl Invocation {
         arguments.extend(self.is_lenient.then(|| "-Wno-everything".into()));
         arguments.extend(added.iter().map(|&word| word.into()));
         arguments.extend(self.language.iter().map(|language| format!("-x{language}")));
-        arguments.push(self.source.display().to_string());
+        arguments.push(self.spelling.clone().unwrap_or_else(|| self.source.display().to_string()));
         arguments
     }
 

@@ -4,6 +4,7 @@
 //! compiler would imply, `judge` keeps what is safe, `products` chooses the runs, and `invocation` makes each.
 
 pub(super) mod checkout;
+mod counters;
 mod cross;
 mod declared;
 pub(super) mod find;
@@ -21,7 +22,6 @@ use std::path::{Path, PathBuf};
 
 use super::Driver;
 use crate::input::Build;
-use crate::input::cached::{self, Stamp};
 use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
@@ -47,6 +47,7 @@ pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Bui
         is_lenient: false,
         required: Vec::new(),
         search_path: checkout.search_path(),
+        spelling: None,
         clang,
         directory,
         source,
@@ -93,15 +94,7 @@ fn add_typed_flags(
     invocation.required =
         of_build.iter().chain(&typed).filter(|flag| lists(CHOOSES_MACHINE, &flag[0])).cloned().collect();
     flags.extend(typed);
-    if let Some(counters) = &driver.settings.counters {
-        // Clang does not list the file among what it reads, so a macro tells the cache when it has changed.
-        let stamp = cached::digest(&[format!("{:?}", Stamp::of(counters)).as_bytes()]);
-        flags.retain(|flag| !lists("-fprofile-*", &flag[0]));
-        flags.extend([
-            vec![format!("-fprofile-use={}", counters.display())],
-            vec![format!("-DIRLIVE_COUNTERS_{stamp}")],
-        ]);
-    }
+    driver.settings.counters.iter().for_each(|counters| invocation.optimize_with(counters));
     Ok(())
 }
 

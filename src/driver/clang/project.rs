@@ -110,6 +110,7 @@ impl<'a> Project<'a> {
             is_lenient: true,
             required: Vec::new(),
             search_path: checkout.search_path(),
+            spelling: None,
         };
         add_typed_flags(driver, &mut invocation, typed, &checkout)?;
         Ok(invocation)

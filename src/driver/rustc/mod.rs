@@ -157,7 +157,7 @@ fn user_flags(settings: &Settings) -> Vec<String> {
     // A pipeline that irlive runs cannot inline from one codegen unit into another.
     let whole = (settings.stage == Stage::Frontend).then(|| "-Ccodegen-units=1".to_owned());
     let cpu = settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}"));
-    let counters = settings.counters.iter().map(|path| format!("-Cprofile-use={}", path.display()));
+    let counters = settings.counters.iter().map(|counters| format!("-Cprofile-use={}", counters.path.display()));
     whole.into_iter().chain(cpu).chain(counters).chain(settings.flags.iter().cloned()).collect()
 }
 

@@ -1,33 +1,96 @@
-//! How often each place in the source ran, from a build that the compiler has optimised with LLVM's counters.
+//! How often each place in the source ran, by LLVM's counters.
+
+use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
 use crate::engine::query::{Measuring, Needs, Query};
 use crate::engine::subject::Subject;
 use crate::error::Error;
-use crate::profile::LineCounts;
+use crate::ir::{Function, Linkage};
+use crate::profile::{Counts, Fit, LineCounts};
 use crate::report::Report;
+use crate::weighing::counters::claims;
 
+/// What was found in one function.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct OfFunction<T> {
+    /// Its symbol, if other modules may have it too.
+    shared: Option<String>,
+    found: T,
+}
+
+impl<T> OfFunction<T> {
+    fn new(function: &Function, found: T) -> Self {
+        Self { shared: (function.linkage == Linkage::Merged).then(|| function.name.clone()), found }
+    }
+
+    /// The linker keeps one copy.
+    fn once_each(parts: Vec<(usize, Vec<Self>)>) -> impl Iterator<Item = T> {
+        let mut seen = HashSet::new();
+        let all = parts.into_iter().flat_map(|(_, part)| part);
+        all.filter_map(move |one| one.shared.is_none_or(|symbol| seen.insert(symbol)).then_some(one.found))
+    }
+}
+
+/// Reads the build that the compiler has optimised with the counters.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct LineCountsQuery;
 
 impl Query for LineCountsQuery {
-    type Part = LineCounts;
-    type Answer = LineCounts;
+    type Part = Vec<OfFunction<(Counts, Fit)>>;
+    type Answer = (Counts, Fit);
 
     fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Never, counters: true, ..Needs::FIGURES }
+        Needs { measuring: Measuring::Never, counters: true, keeps_functions: true, ..Needs::FIGURES }
     }
 
-    fn answer(&self, subject: &mut Subject) -> Result<(Report, LineCounts), Error> {
-        let (counts, mut lines) = (subject.opened.block_counts(), LineCounts::default());
-        for function in &subject.opened.module.functions {
-            counts.get(function.name()).into_iter().for_each(|counts| lines.add(function, counts));
+    fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
+        let by_symbol = subject.opened.block_counts();
+        let read = |function: &Function| {
+            let blocks = by_symbol.get(function.name()).map_or(&[][..], Vec::as_slice);
+            let counts = Counts::of(function, &Vec::from_iter(blocks.iter().map(|block| block.count)));
+            OfFunction::new(function, (counts, Fit::of(function, blocks)))
+        };
+        let part = subject.opened.module.functions.iter().map(read).collect();
+        Ok((subject.report()?, part))
+    }
+
+    fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
+        let mut all = Self::Answer::default();
+        for (counts, fit) in OfFunction::once_each(parts) {
+            all.0.merge(counts);
+            all.1.merge(fit);
         }
-        Ok((subject.report()?, lines))
+        all
+    }
+}
+
+/// Finds what the ordinary build makes of those counts: its instructions in all, and what its inlined copies take.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct ClaimsQuery;
+
+impl Query for ClaimsQuery {
+    type Part = Vec<OfFunction<(u64, Counts)>>;
+    type Answer = (u64, Counts);
+
+    fn needs(&self) -> Needs {
+        Needs { measuring: Measuring::Never, keeps_functions: true, ..Needs::FIGURES }
     }
 
-    fn merge(&self, _: &Report, parts: Vec<(usize, LineCounts)>) -> LineCounts {
-        parts.into_iter().map(|(_, lines)| lines).fold(LineCounts::default(), LineCounts::merge)
+    fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
+        let lines: Option<&LineCounts> = subject.plan.profile.as_ref().and_then(|profile| profile.lines.as_ref());
+        let read = |function: &Function| Some(OfFunction::new(function, claims(function, lines?)));
+        let part = subject.opened.module.functions.iter().filter_map(read).collect();
+        Ok((subject.report()?, part))
+    }
+
+    fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
+        let (mut total, mut claimed) = Self::Answer::default();
+        for (instructions, counts) in OfFunction::once_each(parts) {
+            total = total.saturating_add(instructions);
+            claimed.merge(counts);
+        }
+        (total, claimed)
     }
 }

@@ -52,6 +52,7 @@ register! {
     explain::ExplainQuery,
     facts::FactsQuery,
     graph::GraphQuery,
+    line_counts::ClaimsQuery,
     line_counts::LineCountsQuery,
     page::PageQuery,
     report::ReportQuery,
