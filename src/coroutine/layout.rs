@@ -22,6 +22,7 @@ pub(super) struct Field {
 pub(super) struct Layout {
     kind: Kind,
     own_bytes: u64,
+    has_several_suspends: bool,
     pub fields: Vec<Field>,
 }
 
@@ -52,6 +53,7 @@ impl Layout {
         Self {
             kind: machine.kind,
             own_bytes: machine.own_bytes,
+            has_several_suspends: machine.suspends.len() > 1,
             fields: machine.objects.iter().enumerate().map(field).collect(),
         }
     }
@@ -83,8 +85,12 @@ impl Layout {
             let alignment = alignment.max(self.own_bytes / 2);
             return (self.own_bytes + shared.values().sum::<u64>()).next_multiple_of(alignment);
         }
-        let permanent: u64 = fields().filter(|field| field.is_permanent).map(|field| field.bytes).sum();
-        let start = self.own_bytes + permanent;
+        let permanent = || fields().filter(|field| field.is_permanent);
+        let mut start = self.own_bytes + permanent().map(|field| field.bytes).sum::<u64>();
+        // The permanent fields are padded as one struct. With a single suspend, all fields are part of that.
+        if self.has_several_suspends {
+            start = start.next_multiple_of(permanent().map(|field| field.alignment).max().unwrap_or(1));
+        }
         let mut others: Vec<_> = fields().filter(|field| !field.is_permanent).collect();
         others.sort_by_key(|field| (field.alignment, Reverse(field.bytes)));
         let mut ends: BTreeMap<_, u64> = BTreeMap::new();

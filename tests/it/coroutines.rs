@@ -126,6 +126,7 @@ fn each_edit_of_a_future_saves_what_was_said() {
             "packet: [u8; 2000]) -> u32 {\n    tick().await;\n    sum(&packet)",
             "packet: &[u8; 2000]) -> u32 {\n    tick().await;\n    sum(packet)",
         ),
+        ("padded.rs", "run", "heap", "hold::<100>().await", "Box::pin(hold::<100>()).await"),
         ("waste.rs", "rare", "heap", "if is_large { large().await; }", "if is_large { Box::pin(large()).await; }"),
         (
             "doubled-future.rs",
