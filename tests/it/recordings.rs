@@ -54,7 +54,8 @@ fn number(value: &Value) -> f64 {
 
 #[test]
 fn callgrind_gives_exact_counts_in_any_kind_of_binary() {
-    for flags in ["-fPIE -pie", "-no-pie -gdwarf-4", "-static"] {
+    // The wheels of LLVM 23 have no static libunwind.
+    for flags in ["-fPIE -pie", "-no-pie -gdwarf-4", "-static --rtlib=libgcc --unwindlib=libgcc"] {
         let scratch = recorded("clang-N", flags);
         let (report, expected) = (weighed(&scratch, "run.out kernels.c"), counted(&scratch, "clang-N"));
         let [often, plain, never] = ["often", "plain", "never"].map(|name| function(&report, name));
