@@ -10,7 +10,7 @@ use std::{fs, io};
 use cargo_metadata::{CrateType, DependencyKind, Metadata, Package};
 
 use super::keep::{Compilation, Emitted};
-use super::unsplit;
+use super::{no_linker, unsplit};
 use crate::input::cached;
 
 /// The name of the folder of lists, and the ending of a crate's own folder.
@@ -37,9 +37,8 @@ pub(in crate::driver) fn suits(metadata: &Metadata) -> bool {
 
 /// These come last. rustc saves the IR before the passes throw it away.
 fn flags() -> Vec<String> {
-    let no_linker = which::which("true").unwrap_or("true".into());
-    let added = ["-Cpasses=internalize globaldce strip", &format!("-Clinker={}", no_linker.display())];
-    unsplit::FLAGS.into_iter().chain(added).map(String::from).collect()
+    let words = unsplit::FLAGS.into_iter().chain(["-Cpasses=internalize globaldce strip"]);
+    words.map(String::from).chain(no_linker()).collect()
 }
 
 impl Emitted {

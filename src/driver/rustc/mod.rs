@@ -161,6 +161,11 @@ fn user_flags(settings: &Settings) -> Vec<String> {
     whole.into_iter().chain(cpu).chain(counters).chain(settings.flags.iter().cloned()).collect()
 }
 
+/// The code is complete before it is linked, and a cross linker may be missing.
+fn no_linker() -> Option<String> {
+    which::which("true").ok().map(|nothing| format!("-Clinker={}", nothing.display()))
+}
+
 /// For one file.
 pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Build)>, String> {
     let settings = &driver.settings;
@@ -252,8 +257,7 @@ fn default_arguments(settings: &Settings, path: &Path) -> Result<Vec<String>, St
         (lacks("--crate-type") && !flags.has("--test") && !MAIN.is_match(&source)).then(|| "--crate-type=lib".into()),
         settings.target.as_ref().filter(|_| lacks("--target")).map(|target| format!("--target={target}")),
         (settings.stage == Stage::Frontend).then(|| "-Cno-prepopulate-passes".into()),
-        // The code is complete before it is linked, and a cross linker may be missing.
-        which::which("true").ok().map(|nothing| format!("-Clinker={}", nothing.display())),
+        no_linker(),
         Some("--emit=link,dep-info".into()),
         Some("-Awarnings".into()),
         Some(paths::absolute(path).display().to_string()),

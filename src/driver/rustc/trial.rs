@@ -114,8 +114,7 @@ fn compile(
     let word = |word: &OsString| if is_source(word.as_ref()) { in_mirror(word.as_ref()).into() } else { word.clone() };
     let mut arguments: Vec<_> = replay.arguments.iter().map(word).collect();
     arguments.extend(["--emit=dep-info,metadata,link".into(), "--out-dir".into(), folder.into()]);
-    // The code is complete before it is linked.
-    arguments.extend(which::which("true").ok().map(|nothing| format!("-Clinker={}", nothing.display()).into()));
+    arguments.extend(super::no_linker().map(OsString::from));
     arguments.extend(root.map(|root| format!("--remap-path-prefix={}=/", root.display()).into()));
     arguments.extend(shipped.is_incremental.then(|| format!("-Cincremental={}", folder.display()).into()));
     let request = Request { flags: flags.to_vec(), wants_names: false, llvm: shipped.llvm };
