@@ -12,10 +12,10 @@ use crate::ir::{BlockId, CalleeKind, DebugLocation, Function, InstId};
 use crate::{paths, symbol};
 
 /// A line with the calls through which it was inlined, the innermost first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Chain(Vec<Frame>);
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Frame {
     place: u64,
     symbol: u64,

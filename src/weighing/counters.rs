@@ -34,7 +34,7 @@ fn unfit_share(function: &Function, lines: &LineCounts) -> f64 {
 /// How many instructions a function of the ordinary build runs, and how often it runs the code that it has inlined.
 pub(crate) fn claims(function: &Function, lines: &LineCounts) -> (u64, Counts) {
     let (counted, mut claimed) = (Counted::of(function, lines), Counts::default());
-    counted.chains.iter().for_each(|(chain, &count)| claimed.claim(chain, count));
+    counted.counts.iter().for_each(|(chain, &count)| claimed.claim(chain, count));
     (instructions(function, &counted.by_block(function, &Loops::find(&function.cfg))) as u64, claimed)
 }
 
@@ -73,32 +73,34 @@ impl Shares {
 
 /// How often each place of one function ran.
 struct Counted {
-    chains: BTreeMap<Chain, f64>,
+    /// By block.
+    chains: Vec<BTreeSet<Chain>>,
+    counts: BTreeMap<Chain, f64>,
 }
 
 impl Counted {
     fn of(function: &Function, lines: &LineCounts) -> Self {
-        let all: BTreeSet<_> = function.blocks().flat_map(|block| Chain::all_in(function, block)).collect();
-        let mut chains: BTreeMap<_, _> =
-            all.into_iter().filter_map(|chain| lines.count(&chain).map(|count| (chain, count))).collect();
-        let part = lines.unclaimed_part(chains.iter().map(|(chain, &count)| (chain, count)));
-        chains.values_mut().for_each(|count| *count *= part);
-        Self { chains }
+        let chains: Vec<_> = function.blocks().map(|block| Chain::all_in(function, block)).collect();
+        let all: BTreeSet<_> = chains.iter().flatten().collect();
+        let mut counts: BTreeMap<_, _> =
+            all.into_iter().filter_map(|chain| lines.count(chain).map(|count| (chain.clone(), count))).collect();
+        let part = lines.unclaimed_part(counts.iter().map(|(chain, &count)| (chain, count)));
+        counts.values_mut().for_each(|count| *count *= part);
+        Self { chains, counts }
     }
 
     /// The copies of a place, as in a vector loop and its remainder, share its count by LLVM's guess.
     fn by_block(&self, function: &Function, loops: &Loops) -> Vec<f64> {
         let guesses = frequencies(function, loops);
         let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
-        let chains: Vec<_> = function.blocks().map(|block| Chain::all_in(function, block)).collect();
         let mut guess_of_chain: BTreeMap<&Chain, f64> = BTreeMap::new();
-        for (block, chains) in function.blocks().zip(&chains) {
+        for (block, chains) in function.blocks().zip(&self.chains) {
             chains.iter().for_each(|chain| *guess_of_chain.entry(chain).or_default() += guess(block));
         }
         // The optimiser moves single instructions between blocks, which a median ignores.
         let median = |block: BlockId| {
-            let count = |chain: &Chain| Some(self.chains.get(chain)? * guess(block) / guess_of_chain[chain]);
-            let mut counts: Vec<_> = chains[block.index()].iter().filter_map(count).collect();
+            let count = |chain: &Chain| Some(self.counts.get(chain)? * guess(block) / guess_of_chain[chain]);
+            let mut counts: Vec<_> = self.chains[block.index()].iter().filter_map(count).collect();
             counts.sort_by(f64::total_cmp);
             counts.get(counts.len().saturating_sub(1) / 2).copied()
         };
