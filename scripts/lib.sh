@@ -108,6 +108,17 @@ need_tools_23() {
   export PATH=$PATH:$folder/versioned
 }
 
+# A clang for source files, unless the system has one. A GCC alone will not do.
+need_clang() {
+  if grep -Eq '^clang(-[0-9]+)?$' <(compgen -c clang); then
+    return 0
+  elif ((llvm_major == 23)); then
+    need_tools_23
+  elif command -v apt-get >/dev/null; then
+    install_packages "clang-$llvm_major"
+  fi
+}
+
 build_release() {
   [[ -x $target_dir/release/irlive ]] || say "Building irlive; the first time takes a few minutes."
   local build=(cargo build --quiet --release --locked --manifest-path "$manifest")
