@@ -30,7 +30,8 @@ fn spilling_functions(module: &Path) -> HashSet<String> {
 }
 
 fn cases(module: &Path) -> Vec<Case> {
-    let (spilling, report) = (spilling_functions(module), irlive::analyze_path(module, &Options::default()).unwrap());
+    let spilling = spilling_functions(module);
+    let report = irlive::analyze_path(module, &Options::default()).unwrap();
     let case = |function: &irlive::FunctionReport| Case {
         name: format!("{} {}", module.file_name().unwrap().display(), function.name),
         spills: spilling.contains(&function.name),
@@ -50,8 +51,9 @@ fn cases(module: &Path) -> Vec<Case> {
 /// Precision, recall and F1.
 fn score(cases: &[Case], predicted: impl Fn(&Case) -> bool) -> [f64; 3] {
     let count = |wanted: &dyn Fn(&Case) -> bool| cases.iter().filter(|case| wanted(case)).count() as f64;
-    let (hits, claimed, real) =
-        (count(&|case| case.spills && predicted(case)), count(&predicted), count(&|case| case.spills));
+    let hits = count(&|case| case.spills && predicted(case));
+    let claimed = count(&predicted);
+    let real = count(&|case| case.spills);
     [hits / claimed, hits / real, 2.0 * hits / (claimed + real)]
 }
 
@@ -69,9 +71,10 @@ fn main() {
     let sets = if is_quick { QUICK_SETS.to_vec() } else { SETS.map(|set| (set, 0.0)).to_vec() };
     for (set, least_f1) in sets {
         let cases: Vec<_> = modules_in(&corpus(set)).par_iter().flat_map(|module| cases(module)).collect();
-        let ([precision, recall, f1], [.., by_count]) =
-            (score(&cases, |case| case.predicted), score(&cases, |case| case.predicted_by_count));
-        let (spilling, [sure, right]) = (cases.iter().filter(|case| case.spills).count(), score_verdicts(&cases));
+        let [precision, recall, f1] = score(&cases, |case| case.predicted);
+        let [.., by_count] = score(&cases, |case| case.predicted_by_count);
+        let spilling = cases.iter().filter(|case| case.spills).count();
+        let [sure, right] = score_verdicts(&cases);
         println!(
             "| {set} | {} | {spilling} | {precision:.3} | {recall:.3} | {f1:.3} | {by_count:.2} | {:.1}% | {:.2}% |",
             cases.len(),

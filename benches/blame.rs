@@ -143,7 +143,8 @@ struct Tally {
 impl Tally {
     fn print(&self, name: &str) {
         let Self { halved, matched, helped, patches, true_patches, times, times_again } = self;
-        let (time, again) = (median(times.clone()), median(times_again.clone()));
+        let time = median(times.clone());
+        let again = median(times_again.clone());
         println!(
             "| {name} | {} | {helped} | {matched} of {halved} | {true_patches} of {patches} | {time:.1} | {again:.2} |",
             times.len()
@@ -154,7 +155,8 @@ impl Tally {
 fn search_one(workload: &Workload, tallies: &mut [&mut Tally; 2]) {
     let mut functions = spilling(workload, &[]);
     functions.truncate(if workload.is_rust() { FUNCTIONS_OF_A_CRATE } else { FUNCTIONS_OF_EACH });
-    let (kept, mut answers) = (experiment_folders(workload), Vec::new());
+    let kept = experiment_folders(workload);
+    let mut answers = Vec::new();
     for function in &functions {
         let [time, again] = [(); 2].map(|()| seconds(|| answers.push(blame(workload, function, &[]))));
         answers.pop();
@@ -175,7 +177,8 @@ fn search_one(workload: &Workload, tallies: &mut [&mut Tally; 2]) {
         let by_flag = builds.iter().filter_map(|build| Some(build.get(&symbol)?.1)).fold(f64::MAX, f64::min);
         let experiments = answer["experiments"].as_array().unwrap();
         let ours = experiments.iter().map(|one| one["weight"].as_f64().unwrap()).fold(function.cost, f64::min);
-        let (is_halved, is_matched) = (by_flag <= function.cost / 2.0, ours <= 1.2 * by_flag);
+        let is_halved = by_flag <= function.cost / 2.0;
+        let is_matched = ours <= 1.2 * by_flag;
         if is_halved && !is_matched {
             println!("    {symbol}: {} falls to {by_flag} by a flag, and to {ours} by blame", function.cost);
         }
@@ -183,18 +186,21 @@ fn search_one(workload: &Workload, tallies: &mut [&mut Tally; 2]) {
             let built = with_patch(workload, experiment, || {
                 figures_by_compiler(workload, &function.file, &flags_of(experiment))
             });
-            let (theirs, ours) = (&built[&symbol].0, &experiment["measured"]);
+            let theirs = &built[&symbol].0;
+            let ours = &experiment["measured"];
             ours["spills"] == theirs.spills
                 && ours["reloads"] == theirs.reloads
                 && ours["stack_bytes"] == theirs.stack_bytes
         };
         let patches = experiments.iter().filter(|one| one["patch"].is_string() && one["helps"] == true);
-        let (count, true_count) = (patches.clone().count(), patches.filter(is_true).count());
+        let count = patches.clone().count();
+        let true_count = patches.filter(is_true).count();
         for tally in tallies.iter_mut() {
             tally.halved += usize::from(is_halved);
             tally.matched += usize::from(is_halved && is_matched);
             tally.helped += usize::from(answer["answer"] == "pass");
-            (tally.patches, tally.true_patches) = (tally.patches + count, tally.true_patches + true_count);
+            tally.patches += count;
+            tally.true_patches += true_count;
         }
     }
 }
@@ -233,13 +239,15 @@ fn speed() {
     for workload in libraries() {
         workload.build(&workload.sources, &[]);
         fs::copy(workload.path("work"), workload.path("original")).unwrap();
-        let (before, rounds, with) =
-            (instructions(&workload, "run.out"), workload.rounds_for(0.02), ["--profile-data", "run.out"]);
+        let before = instructions(&workload, "run.out");
+        let rounds = workload.rounds_for(0.02);
+        let with = ["--profile-data", "run.out"];
         println!("| {} | | | none | | {:+.1}% |", workload.name, 100.0 * (time_ratio(&workload, &rounds) - 1.0));
         let hot = spilling(&workload, &with).into_iter().take(if workload.is_rust() { 3 } else { 6 });
         let answers: Vec<_> = hot.map(|function| (blame(&workload, &function, &with), function)).collect();
         for (answer, function) in answers.iter().filter(|(answer, _)| answer["answer"] == "pass") {
-            let (best, changed) = (&answer["experiments"][0], std::slice::from_ref(&function.file));
+            let best = &answer["experiments"][0];
+            let changed = std::slice::from_ref(&function.file);
             with_patch(&workload, best, || workload.build(changed, &flags_of(best)));
             println!(
                 "| {} | {} | {:.0}% | {} | {:+.1}% | {:+.1}% |",

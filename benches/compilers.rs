@@ -183,7 +183,8 @@ fn time() {
         let time = |program, folder: &TempDir, arguments: &[&str]| {
             seconds(|| drop(succeed(cargo(name, program, folder.path()).args(arguments))))
         };
-        let (own, table) = (time("cargo", &folder, &["build", "--release"]), || time(CARGO_IRLIVE, &folder, &[]));
+        let own = time("cargo", &folder, &["build", "--release"]);
+        let table = || time(CARGO_IRLIVE, &folder, &[]);
         print(name, [own, table(), table(), time(CARGO_IRLIVE, &fresh, &["--format", "json"])]);
     }
 }

@@ -86,7 +86,8 @@ fn rust() {
         let theirs: HashSet<_> =
             targets.iter().flat_map(|target| sizes_by_rustc(name, target, &plain.path().join("irlive"))).collect();
         let is_equal = |one: &&Value| {
-            let (display_name, at) = (one["display_name"].as_str().unwrap(), &one["location"]);
+            let display_name = one["display_name"].as_str().unwrap();
+            let at = &one["location"];
             let key = match display_name.rsplit("::").next().unwrap() {
                 block if block.starts_with('{') => at["file"].as_str().unwrap().to_owned(),
                 function => function.to_owned(),
@@ -120,7 +121,8 @@ fn cpp() {
             ours.iter().any(|one| one["name"] == found[1] && one["bytes"].as_u64() == found[2].parse().ok())
         };
         let ratios = (0..5).map(|_| seconds(|| drop(irlive(&["async"]))) / seconds(|| drop(irlive(&[]))));
-        let (all, equal) = (remark.captures_iter(&said).count(), remark.captures_iter(&said).filter(is_equal).count());
+        let all = remark.captures_iter(&said).count();
+        let equal = remark.captures_iter(&said).filter(is_equal).count();
         println!(
             "| {clang} {level} | {all} | {equal} | {:.1}% | {:.2} |",
             named_share(&ours),

@@ -89,7 +89,9 @@ fn end_early(body: &mut [String], rng: &mut Rng) -> bool {
 
 fn is_in_cycle(body: &[String], at: usize) -> bool {
     let label = |line: &str| line.split_once(':').filter(|_| !line.starts_with(' ')).map(|(name, _)| name.to_owned());
-    let (mut successors, mut block, mut own) = (HashMap::<String, Vec<String>>::new(), String::new(), String::new());
+    let mut successors = HashMap::<String, Vec<String>>::new();
+    let mut block = String::new();
+    let mut own = String::new();
     for (index, line) in body.iter().enumerate() {
         block = label(line).unwrap_or(block);
         let targets = line.split("label %").skip(1).map(|rest| rest.split([',', ' ', ']']).next().unwrap().to_owned());
@@ -98,7 +100,8 @@ fn is_in_cycle(body: &[String], at: usize) -> bool {
             own = block.clone();
         }
     }
-    let (mut pending, mut seen) = (successors[&own].clone(), HashSet::new());
+    let mut pending = successors[&own].clone();
+    let mut seen = HashSet::new();
     while let Some(next) = pending.pop() {
         if seen.insert(next.clone()) {
             pending.extend(successors.get(&next).cloned().unwrap_or_default());
@@ -144,7 +147,8 @@ fn seeded(module: &Path, seed: Seed) -> Vec<HashSet<Lint>> {
     let text = std::fs::read_to_string(module).unwrap();
     let mut spared = HashSet::new();
     loop {
-        let (mut out, mut changed) = (String::new(), HashSet::new());
+        let mut out = String::new();
+        let mut changed = HashSet::new();
         let mut lines = text.lines();
         while let Some(line) = lines.next() {
             out += &format!("{line}\n");

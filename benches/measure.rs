@@ -47,7 +47,8 @@ fn differences(title: &str, functions: &[Value], expected: &HashMap<String, Figu
 
 /// Functions, those that differ on one thread and on three with tracing, reloads, and traced reloads.
 fn compare(module: &Path) -> [usize; 5] {
-    let (expected, name) = (llc::figures(module), module.file_name().unwrap().display().to_string());
+    let expected = llc::figures(module);
+    let name = module.file_name().unwrap().display().to_string();
     let plain = functions(module, &["--measure", "-j1"]);
     assert_eq!(plain.iter().filter(|function| !function["measured"].is_null()).count(), expected.len(), "{name}");
     if plain.is_empty() {
@@ -88,12 +89,13 @@ fn with_debug_info() {
     );
     for target in ["x86_64", "aarch64", "riscv64"] {
         let of_module = |module: &PathBuf| {
-            let (name, stripped) =
-                (module.file_name().unwrap().display().to_string(), module.with_extension("stripped"));
+            let name = module.file_name().unwrap().display().to_string();
+            let stripped = module.with_extension("stripped");
             if !stripped.exists() {
                 run(&["opt-22", "--strip-debug", module.to_str().unwrap(), "-o", stripped.to_str().unwrap()]);
             }
-            let (with, without) = (llc::figures(module), llc::figures(&stripped));
+            let with = llc::figures(module);
+            let without = llc::figures(&stripped);
             let unstable = with.iter().filter(|(symbol, figures)| without[*symbol] != **figures);
             let unstable = unstable.inspect(|(symbol, _)| println!("    {name} {symbol}: llc differs with -g")).count();
             let ours = functions(module, &["--measure"]);

@@ -57,8 +57,8 @@ type Listing<T> = Vec<(String, Vec<(String, T)>)>;
 
 /// Says whether each is a spill or a reload.
 fn marks(assembly: &str) -> Listing<bool> {
-    let (start, traffic) =
-        (Regex::new(r"^(\S+):\s+# @").unwrap(), Regex::new(r"-byte (Folded )?(Spill|Reload)").unwrap());
+    let start = Regex::new(r"^(\S+):\s+# @").unwrap();
+    let traffic = Regex::new(r"-byte (Folded )?(Spill|Reload)").unwrap();
     let mut functions: Listing<bool> = Vec::new();
     for line in assembly.lines() {
         if let Some(found) = start.captures(line) {
@@ -74,8 +74,10 @@ fn marks(assembly: &str) -> Listing<bool> {
 
 /// Says how often each ran.
 fn counts(workload: &Workload) -> Listing<u64> {
-    let (recording, mut by_address) = (fs::read_to_string(workload.path("plain.out")).unwrap(), HashMap::new());
-    let (mut is_ours, mut previous) = (false, "");
+    let recording = fs::read_to_string(workload.path("plain.out")).unwrap();
+    let mut by_address = HashMap::new();
+    let mut is_ours = false;
+    let mut previous = "";
     for line in recording.lines() {
         is_ours = line.strip_prefix("ob=").map_or(is_ours, |path| path.ends_with("/work"));
         if let [address, _, count] = line.split(' ').collect::<Vec<_>>()[..]
@@ -104,7 +106,8 @@ fn counts(workload: &Workload) -> Listing<u64> {
 
 /// By symbol. It leaves out a function whose assembly is not the binary's.
 fn executed_by_reference(workload: &Workload) -> HashMap<String, u64> {
-    let (marks, mut executed) = (marks(&assembly_of(workload)), HashMap::new());
+    let marks = marks(&assembly_of(workload));
+    let mut executed = HashMap::new();
     for (symbol, counts) in counts(workload) {
         let is_same = |marks: &[(String, bool)]| marks.iter().map(|one| &one.0).eq(counts.iter().map(|one| &one.0));
         if let Some((_, marks)) = marks.iter().find(|(other, marks)| *other == symbol && is_same(marks)) {
@@ -156,7 +159,8 @@ fn counters(workload: &Workload) {
         succeed(workload.command("./work").arg("1").env("LLVM_PROFILE_FILE", "run.profraw"));
         let file = format!("{}.profdata", flag.trim_start_matches('-'));
         succeed(workload.command("llvm-profdata-22").args(["merge", "run.profraw", "-o", &file]));
-        let (recording, rows) = (&report(workload, &file)["recording"], ranking(workload, &["--profile-data", &file]));
+        let recording = &report(workload, &file)["recording"];
+        let rows = ranking(workload, &["--profile-data", &file]);
         let [spills, unfit] = ["spill_share", "unmatched_share"].map(|part| 100.0 * recording[part].as_f64().unwrap());
         let [three, ten] = [3, 10].map(|count| held(&reference, &rows, count));
         println!(
@@ -169,7 +173,8 @@ fn counters(workload: &Workload) {
 fn compare(workload: &Workload) {
     build_and_count(workload);
     sample(workload, &[], 3.0);
-    let (reference, counted) = (executed_by_reference(workload), report(workload, "plain.out"));
+    let reference = executed_by_reference(workload);
+    let counted = report(workload, "plain.out");
 
     let mut ours: HashMap<String, HashMap<u64, Option<u64>>> = HashMap::new();
     for function in
@@ -209,7 +214,8 @@ fn time(workload: &Workload) {
         _ = ["cache", "target/irlive"].map(|folder| fs::remove_dir_all(workload.path(folder)));
         seconds(|| drop(succeed(&mut workload.irlive(options))))
     };
-    let (plain, weighed) = (cold(&[]), cold(&with));
+    let plain = cold(&[]);
+    let weighed = cold(&with);
     let again = median((0..3).map(|_| seconds(|| drop(succeed(&mut workload.irlive(&with))))).collect());
     let reading = phase_seconds(&workload.irlive(&with).arg("-v").output().unwrap().stderr, &["recording"]);
     let samples = &report(workload, "perf.data")["recording"]["samples"];

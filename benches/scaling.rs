@@ -68,10 +68,8 @@ fn long_block(size: usize) -> String {
 }
 
 fn many_phis(size: usize) -> String {
-    let (phis, stores) = (
-        each(size, |at| format!("%v{at} = phi i64 [ %n, %0 ]")),
-        each(size / 2, |at| format!("store i64 %v{at}, ptr %p")),
-    );
+    let phis = each(size, |at| format!("%v{at} = phi i64 [ %n, %0 ]"));
+    let stores = each(size / 2, |at| format!("store i64 %v{at}, ptr %p"));
     function(format!("br label %join\njoin:\n{phis}{stores}ret i64 %n"))
 }
 

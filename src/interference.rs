@@ -23,7 +23,8 @@ impl Interference {
     pub fn new(liveness: &Liveness) -> Self {
         let function = liveness.function();
         let copies = copies(liveness);
-        let (mut edges, mut moves) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut moves = Vec::new();
         let mut join =
             |one: ValueId, other: ValueId| edges.extend((one != other).then(|| (one.min(other), one.max(other))));
         let at_entry: Vec<_> = liveness.live_in(BlockId::new(0)).collect();
@@ -106,7 +107,8 @@ impl Interference {
                 pairs.iter().flat_map(|&(one, other)| [(one.index() as u32, other), (other.index() as u32, one)]);
             Lists::grouped(id_count, &both_ways.collect::<Vec<_>>())
         };
-        let (neighbors, partners) = (adjacency(&self.edges), adjacency(&self.moves));
+        let neighbors = adjacency(&self.edges);
+        let partners = adjacency(&self.moves);
         let color_in = |order: &[ValueId]| {
             let mut colors: Vec<Option<u32>> = vec![None; id_count];
             let mut taken_near = vec![None; order.len() + 1];
@@ -137,7 +139,8 @@ fn color_count(colors: &[Option<u32>]) -> usize {
 
 /// The instructions that are moves, each with its source.
 fn copies(liveness: &Liveness) -> FxHashMap<InstId, ValueId> {
-    let (function, table) = (liveness.function(), &liveness.table);
+    let function = liveness.function();
+    let table = &liveness.table;
     let first_operand = |inst| function.operands(inst).first()?.value();
     if liveness.mode() == Mode::Values {
         let casts = function.all_instructions().filter(|&inst| function.op(inst) == Op::NoopCast);

@@ -37,7 +37,9 @@
 //! use irlive::{Lint, Options};
 //!
 //! let context = Context::create();
-//! let (module, builder, int) = (context.create_module("m"), context.create_builder(), context.i32_type());
+//! let module = context.create_module("m");
+//! let builder = context.create_builder();
+//! let int = context.i32_type();
 //! let function = module.add_function("answer", int.fn_type(&[], false), None);
 //! builder.position_at_end(context.append_basic_block(function, "entry"));
 //! let slot = builder.build_alloca(int, "x")?;

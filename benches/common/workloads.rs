@@ -46,7 +46,8 @@ impl Workload {
     fn new((file, library, others): (&'static str, &str, &[&str])) -> Self {
         let (name, language) = file.split_once('.').unwrap();
         let mut workload = Self { name, folder: tempfile::tempdir().unwrap(), sources: Vec::new() };
-        let (programs, sources) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads"), corpus(".sources"));
+        let programs = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads");
+        let sources = corpus(".sources");
         run(&["cp", "-r", sources.join(library).to_str().unwrap(), workload.path("library").to_str().unwrap()]);
         let text = fs::read(sources.join("libsqlite3-sys/sqlite3/sqlite3.h")).unwrap();
         fs::write(workload.path("text"), &text[..1 << 18]).unwrap();

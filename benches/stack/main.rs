@@ -29,8 +29,8 @@ fn random() {
     );
     for machine in &MACHINES {
         let compare = |seed: u64| {
-            let (folder, level) =
-                (tempfile::tempdir().unwrap(), programs::LEVELS[seed as usize % programs::LEVELS.len()]);
+            let folder = tempfile::tempdir().unwrap();
+            let level = programs::LEVELS[seed as usize % programs::LEVELS.len()];
             let outcome = machine.compare(CLANG, folder.path(), &programs::write(seed, folder.path()), level);
             if !outcome.is_bounded() || !(0.0..=5.0).contains(&excess(&outcome)) {
                 let Outcome { used, entry } = &outcome;
@@ -44,8 +44,11 @@ fn random() {
         let outcomes: Vec<_> = (0..PROGRAMS).into_par_iter().map(compare).collect();
         let excesses: Vec<_> = outcomes.iter().filter(|outcome| outcome.is_bounded()).map(excess).collect();
         let count = |range: std::ops::Range<f64>| excesses.iter().filter(|excess| range.contains(excess)).count();
-        let (below, within, most) = (count(-100.0..0.0), count(0.0..5.0), excesses.iter().copied().fold(0.0, f64::max));
-        let (bounded, median) = (excesses.len(), median(excesses.clone()));
+        let below = count(-100.0..0.0);
+        let within = count(0.0..5.0);
+        let most = excesses.iter().copied().fold(0.0, f64::max);
+        let bounded = excesses.len();
+        let median = median(excesses.clone());
         println!("| {} | {PROGRAMS} | {bounded} | {below} | {within} | {median:.1}% | {most:.1}% |", machine.name);
     }
 }
@@ -101,7 +104,8 @@ fn print_names(language: &str, stacks: &[Value]) {
         variables.iter().filter(|object| counts(object)).map(|object| object["bytes"].as_f64().unwrap()).sum()
     };
     let has_name = |object: &Value| object["name"].as_str().is_some_and(|name| !name.starts_with('%'));
-    let (all, named) = (bytes(&|_| true), bytes(&has_name));
+    let all = bytes(&|_| true);
+    let named = bytes(&has_name);
     // To know only which inlined function a temporary is for does not count.
     let has_origin = |object: &Value| object["origin"].as_str().is_some_and(|origin| !origin.starts_with("temporary"));
     let known = bytes(&|object| has_name(object) || has_origin(object));

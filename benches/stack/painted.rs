@@ -52,7 +52,8 @@ impl Machine {
     /// `folder` is for the products, and may hold an `irlive.toml`.
     pub fn compare(&self, clang: &str, folder: &Path, files: &[PathBuf], flags: &str) -> Outcome {
         let flags = format!("{} {flags} -w -fno-pic -ffunction-sections", self.flags);
-        let (files, program) = ([files, &[source("runtime.c")]].concat(), folder.join("program"));
+        let files = [files, &[source("runtime.c")]].concat();
+        let program = folder.join("program");
         let mut build = Command::new(clang);
         build.args(flags.split_whitespace()).args(&files).arg("-o").arg(&program);
         succeed(build.args(["-nostdlib", "-static", "-fuse-ld=lld", "-Wl,--gc-sections,--image-base=0x100000"]));

@@ -29,7 +29,8 @@ pub fn write(seed: u64, folder: &Path) -> Vec<PathBuf> {
             "{HEADER}{declarations}APART static int helper(int x) {{ volatile char own[{bytes}]; FILL(own); return x + own[1]; }}\n"
         )
     };
-    let (mut files, mut limits) = ([0, 1].map(start), String::from("[stack.recursion]\n"));
+    let mut files = [0, 1].map(start);
+    let mut limits = String::from("[stack.recursion]\n");
     for index in 0..FUNCTIONS {
         function(&mut rng, index, &mut files[index % 2], &mut limits);
     }
@@ -71,7 +72,8 @@ fn call(rng: &mut Rng, site: usize, [first, second]: [String; 2], file: &mut Str
         ),
         // The number of its parameters gives each pointer a type of its own. Most are passed on the stack.
         1 | 2 => {
-            let (count, name) = (site + 2, |index| format!("a{index}"));
+            let count = site + 2;
+            let name = |index| format!("a{index}");
             let parameters = list(count, &|index| format!("int {}", name(index)), ", ");
             let through =
                 format!("int through{site}({parameters}) {{ return {first}(a0) + {}; }}", list(count, &name, " + "));

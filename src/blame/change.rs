@@ -167,7 +167,8 @@ impl Switch {
 /// The compiler's words for the flags among `changes`. LLVM's own options may each be given only once.
 pub(crate) fn flags(changes: &[Change], frontend: Frontend) -> Vec<String> {
     let switches = changes.iter().filter_map(Change::switch);
-    let (mut flags, mut skipped) = (Vec::new(), Vec::<&str>::new());
+    let mut flags = Vec::new();
+    let mut skipped = Vec::<&str>::new();
     for switch in switches.clone() {
         match switch.own_flag(frontend) {
             Some(flag) => flags.push(flag.to_owned()),
@@ -203,7 +204,8 @@ impl Hint {
     }
 
     fn metadata(self) -> Vec<(&'static str, u32)> {
-        let (width, interleaving) = ("llvm.loop.vectorize.width", "llvm.loop.interleave.count");
+        let width = "llvm.loop.vectorize.width";
+        let interleaving = "llvm.loop.interleave.count";
         match self {
             Self::Scalar => vec![(width, 1), (interleaving, 1)],
             Self::Width(lanes) => vec![(width, lanes), (interleaving, 1)],

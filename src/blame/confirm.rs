@@ -112,7 +112,8 @@ pub(crate) fn confirm(
 ) -> Option<Tried> {
     let before = Outcome::new(&start.symbol, shipped, None, start.goal)?;
     let is_replayed = findings.before.as_ref().is_some_and(|replayed| replayed.has_figures_of(&before.own.measured));
-    let (mut tried, mut waiting) = (Tried { before, is_replayed, trials: Vec::new() }, candidates(findings));
+    let mut tried = Tried { before, is_replayed, trials: Vec::new() };
+    let mut waiting = candidates(findings);
     waiting.retain(|candidate| llvm.is_none_or(|llvm| change::has_flags(llvm, &candidate.changes, start.frontend)));
     while builds_left > 0 {
         let mut batch: Vec<Candidate> = Vec::new();

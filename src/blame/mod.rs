@@ -145,7 +145,8 @@ pub(crate) fn replay(
     has_compiler: bool,
     plan: &Plan,
 ) -> Result<Option<Findings>, Error> {
-    let (symbol, target) = (without_lto_suffix(&start.symbol), Target::checked(&opened.module, &plan.options)?);
+    let symbol = without_lto_suffix(&start.symbol);
+    let target = Target::checked(&opened.module, &plan.options)?;
     let still_called: Vec<_> = start.still_called.iter().map(String::as_str).collect();
     let Some(slice) = opened.slice(symbol, Some(&still_called), plan)? else { return Ok(None) };
     let mut replayer = Replayer { slice, start, passes, plan };
@@ -284,7 +285,8 @@ impl Blame {
         self.without_its_kind = with_flag(|switch| switch == Switch::AllReuse).filter(is_better);
         self.without_culprit = without;
         self.remedy = best.map(|best| change::remedy(&best.changes, frontend));
-        (self.weight, self.is_replayed) = (Some(report::rounded(before.score)), is_replayed);
+        self.weight = Some(report::rounded(before.score));
+        self.is_replayed = is_replayed;
         self.experiments = trials
             .into_iter()
             .map(|(trial, confirmed)| Experiment::new(&trial, confirmed, &before, frontend))

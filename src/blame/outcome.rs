@@ -90,7 +90,8 @@ struct RecordedShares {
 
 /// By symbol.
 pub(crate) fn calls_of(function: &Function) -> BTreeMap<String, Calls> {
-    let (frequencies, mut calls) = (frequencies(function, &Loops::find(&function.cfg)), BTreeMap::<_, Calls>::new());
+    let frequencies = frequencies(function, &Loops::find(&function.cfg));
+    let mut calls = BTreeMap::<_, Calls>::new();
     for inst in function.reachable_instructions() {
         if let Some(call) = function.call(inst).filter(|call| call.callee.kind == CalleeKind::Function) {
             let known = calls.entry(without_lto_suffix(&call.callee.name).to_owned()).or_default();
@@ -123,8 +124,8 @@ pub(crate) fn new_calls(
     };
     let (mut found, mut next): (Vec<_>, _) = (now.iter().filter_map(added).collect(), 0);
     while let Some(call) = found.get(next) {
-        let (inner, frequency) =
-            (calls_in(&call.callee).filter(|_| !before.contains_key(&call.callee)), call.frequency);
+        let inner = calls_in(&call.callee).filter(|_| !before.contains_key(&call.callee));
+        let frequency = call.frequency;
         for (callee, calls) in inner.into_iter().flatten().filter(|(callee, _)| !before.contains_key(callee)) {
             match found.iter_mut().find(|known| known.callee == callee) {
                 Some(known) => known.frequency += frequency * calls.frequency,
@@ -221,7 +222,8 @@ impl Outcome {
     /// Whether it is the same code, as far as figures tell.
     pub fn has_figures_of(&self, other: &Measured) -> bool {
         let counts = |of: &Measured| (of.traffic().spills, of.traffic().reloads, of.stack_bytes, of.gpu);
-        let (own, cost) = (&self.own.measured, other.traffic().cost);
+        let own = &self.own.measured;
+        let cost = other.traffic().cost;
         counts(own) == counts(other) && (own.traffic().cost - cost).abs() <= 1e-4 * cost
     }
 

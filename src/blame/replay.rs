@@ -53,7 +53,8 @@ impl Replayer<'_> {
     /// `skipped` are passes to leave out besides. `None` if the slice lacks the place of a change.
     pub fn run(&self, changes: &[Change], skipped: &[&str], before: &Outcome) -> Option<Outcome> {
         let _span = tracing::info_span!("replay", change = super::change::describe(changes)).entered();
-        let (frontend, switches) = (self.start.frontend, changes.iter().filter_map(Change::switch));
+        let frontend = self.start.frontend;
+        let switches = changes.iter().filter_map(Change::switch);
         let has = |wanted| switches.clone().any(|switch| switch == wanted);
         let skipped: Vec<_> =
             switches.clone().flat_map(|switch| switch.skipped(frontend)).chain(skipped).copied().collect();

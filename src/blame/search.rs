@@ -59,7 +59,8 @@ impl Findings {
     }
 
     pub(super) fn search(replayer: &Replayer, history: History, before: Option<Outcome>, needs_patches: bool) -> Self {
-        let (start, passes) = (replayer.start, replayer.passes.to_owned());
+        let start = replayer.start;
+        let passes = replayer.passes.to_owned();
         let Some(before) = before else { return Self { passes, history, ..Self::without_replay(start) } };
         let sites = replayer.slice.sites(&heaviest_reloads(start));
         let mut search = Search { replayer, start, before: &before, sites, needs_patches, trials: Vec::new() };
@@ -123,7 +124,8 @@ impl Search<'_> {
         candidates
             .retain(|changes| !changes.is_empty() && self.outcome_of(changes).is_none() && self.can_patch(changes));
         candidates.dedup();
-        let (replayer, before) = (self.replayer, self.before);
+        let replayer = self.replayer;
+        let before = self.before;
         let run = |changes: Vec<Change>| Some(Trial { outcome: replayer.run(&changes, &[], before)?, changes });
         self.trials.par_extend(candidates.into_par_iter().with_max_len(1).filter_map(run));
     }
@@ -166,7 +168,8 @@ impl Search<'_> {
 
     /// Those that can be replayed, and those that cannot, because the frontend itself or another unit inlined them.
     fn callees(&self) -> (Vec<Change>, Vec<Change>) {
-        let (mut changes, mut untried) = (Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut untried = Vec::new();
         for (position, callee) in chosen_callees(self.start).into_iter().enumerate() {
             let is_namesake = |site: &&Site| {
                 let is_in_file = callee.own_line.as_ref().is_some_and(|inside| place_of(site).file == inside.file);

@@ -82,7 +82,8 @@ impl Start {
         counts: Option<&LineCounts>,
     ) -> Self {
         let measurement = function.compiled.measurement();
-        let (measured, profiled) = (measurement.map(Measured::new), measurement.and_then(|found| found.profiled));
+        let measured = measurement.map(Measured::new);
+        let profiled = measurement.and_then(|found| found.profiled);
         let accesses = || measurement.into_iter().flat_map(|found| &found.accesses);
         let has_run = accesses().any(|access| access.share > Some(0.0));
         let mut weights = vec![[0.0; 2]; function.insts.len()];
@@ -136,7 +137,8 @@ fn own_lines(function: &Function, weights: &[[f64; 2]]) -> Vec<Line> {
     for inst in function.all_instructions() {
         let own = function.source_lines(inst).filter(|frame| frame.is_own);
         for line in own.map(|frame| (&*frame.file, frame.line)).collect::<BTreeSet<_>>() {
-            let ([spills, reloads], known) = (weights[inst.index()], lines.entry(line).or_default());
+            let [spills, reloads] = weights[inst.index()];
+            let known = lines.entry(line).or_default();
             *known = [known[0] + spills, known[1] + reloads];
         }
     }

@@ -118,7 +118,8 @@ impl<'t> Timeline<'t> {
         let Some(snapshot) = snapshot else { return };
         self.active.insert(pass.to_owned());
         let function = snapshot.lower(Detail::Figures);
-        let (liveness, pressure) = (Liveness::new(&function, Mode::Values), Pressure::estimate(&function, self.target));
+        let liveness = Liveness::new(&function, Mode::Values);
+        let pressure = Pressure::estimate(&function, self.target);
         let pass = if pass.is_empty() { INPUT } else { pass }.to_owned();
         let step = Step {
             pass,

@@ -66,7 +66,8 @@ impl FromStr for Tolerance {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (mut tolerance, invalid) = (Self::default(), || format!("`{text}` is no tolerance; write 2, 10% or 2+10%"));
+        let mut tolerance = Self::default();
+        let invalid = || format!("`{text}` is no tolerance; write 2, 10% or 2+10%");
         for part in text.split('+').map(str::trim) {
             match part.strip_suffix('%') {
                 Some(percent) => tolerance.percent = Self::check_percent(percent.parse().map_err(|_| invalid())?)?,

@@ -28,7 +28,8 @@ impl<'a> Gate<'a> {
             // The pair's life is the shorter of the two reports'.
             let Some(new) = new.and_then(|new| sizes.get(sizes.element_offset(new)?)) else { continue };
             let budget = policy.limits_where(|filter| new.is_selected_by(filter), &mut on_match).async_frame;
-            let (before, now) = (old.map(|old| old.bytes), new.bytes);
+            let before = old.map(|old| old.bytes);
+            let now = new.bytes;
             let rise_over = |bytes: u64| now.wrapping_sub(bytes).cast_signed();
             let has_risen = before
                 .is_some_and(|before| policy.comparison.is_exceeded(Compared::AsyncFrame, before, rise_over(before)));

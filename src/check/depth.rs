@@ -25,7 +25,8 @@ pub(super) fn problems<'a>(
     policy: &Policy,
     past: &[Option<&FunctionReport>],
 ) -> HashMap<usize, Problem<'a>> {
-    let (mut failures, mut grown) = (Vec::new(), HashMap::new());
+    let mut failures = Vec::new();
+    let mut grown = HashMap::new();
     for (position, ((_, function), &old)) in report.functions().zip(past).enumerate() {
         let Some(depth) = function.depth.as_deref() else { continue };
         let budget = policy

@@ -16,7 +16,8 @@ pub(super) fn problems<'a>(
     limits: &Limits,
     comparison: &Comparison,
 ) -> Vec<Problem<'a>> {
-    let (mut problems, mut worsened) = (Vec::new(), Vec::new());
+    let mut problems = Vec::new();
+    let mut worsened = Vec::new();
     for figure in Figure::all().filter(|figure| figure.applies_to(function)) {
         let problem = |id, message| Problem {
             id,

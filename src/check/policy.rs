@@ -89,7 +89,8 @@ impl Policy {
         let File(general) =
             toml::from_str(source).map_err(|error| fault(error.span().map(|span| span.start), error.message()))?;
         let compile = |(pattern, limits): (toml::Spanned<String>, Limits)| {
-            let (offset, pattern) = (pattern.span().start, pattern.into_inner());
+            let offset = pattern.span().start;
+            let pattern = pattern.into_inner();
             Ok(FunctionRule {
                 filter: Filter::new([&pattern]).map_err(|error| fault(Some(offset), &error.to_string()))?,
                 pattern,

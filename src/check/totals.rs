@@ -11,16 +11,16 @@ impl<'a> Gate<'a> {
     pub(super) fn check_totals(&mut self, report: &'a Report, policy: &Policy, baseline: Option<&Report>) {
         let compared = baseline.map(|baseline| Total::all(baseline, report)).unwrap_or_default();
         for figure in Figure::all().filter(|figure| figure.has_total()) {
-            let (budget, past) =
-                (policy.totals.get(&figure).copied(), compared.iter().find(|total| total.figure == figure));
+            let budget = policy.totals.get(&figure).copied();
+            let past = compared.iter().find(|total| total.figure == figure);
             let rise = past.map(|total| (total, figure.worsening(total.old, total.new)));
             let rise =
                 rise.filter(|&(total, rise)| policy.comparison.is_exceeded(Compared::Total(figure), total.old, rise));
             if budget.is_none() && rise.is_none() {
                 continue;
             }
-            let (name, now) =
-                (figure.name(), figure.total(report.distinct_functions().into_iter().map(|(_, function)| function)));
+            let name = figure.name();
+            let now = figure.total(report.distinct_functions().into_iter().map(|(_, function)| function));
             let (id, words, excess) = match (budget, now, rise) {
                 (Some(_), None, _) => (Rule::NotMeasured, "has a budget, but no function was measured".to_owned(), 0),
                 (Some(budget), Some(now), _) if now > budget => {
@@ -40,8 +40,8 @@ impl<'a> Gate<'a> {
             let cause =
                 if named.is_empty() { String::new() } else { format!("; most is added by {}", named.join(", ")) };
             let Some(&((module, function), _)) = adding.first() else { continue };
-            let (message, subject) =
-                (format!("the total of {name} over all functions {words}{cause}"), format!("total {name}"));
+            let message = format!("the total of {name} over all functions {words}{cause}");
+            let subject = format!("total {name}");
             let site = figure.place(function).map(Site::of_place).unwrap_or_default();
             self.add(
                 module,

@@ -36,11 +36,13 @@ impl Run for BlameArgs {
     }
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
-        let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
+        let format = session.format()?;
+        let input = session.input(&self.source.inputs)?;
         let policy = Config::read_if_sound(session);
         let blamed = session.with_engine(|engine| engine.blamed(&input, &policy))?;
         notes::announce(&blamed, false)?;
-        let (report, blames) = (&blamed.report, &blamed.answer);
+        let report = &blamed.report;
+        let blames = &blamed.answer;
         match format {
             Format::Json => session.write(report, &json::document(blames, &report.errors)),
             Format::Html => session.write_unless_empty(report, &html::blame::page(blames)),

@@ -117,7 +117,8 @@ impl Run for CheckArgs {
                 checked.against(past).map_err(|error| Stopped(format!("{}: {error}. {remedy}", path.display())))?;
         }
 
-        let (report, verdict) = (&checked.report, checked.verdict());
+        let report = &checked.report;
+        let verdict = checked.verdict();
         verdict.warnings.iter().for_each(|warning| notes::warn(warning));
         if format == Format::Sarif && verdict.diagnostics.len() > sarif::MOST_RESULTS {
             notes::warn(&format!(

@@ -28,13 +28,15 @@ impl Run for AsyncArgs {
     }
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
-        let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
+        let format = session.format()?;
+        let input = session.input(&self.source.inputs)?;
         let mut answered = session.with_engine(|engine| engine.suspended(&input))?;
         let is_picked = !session.options().filter.selects_all();
         // Code with no coroutine is no mistake, but a pattern that finds none is.
         let why_empty = answered.why_empty.take_if(|_| !is_picked);
         notes::announce(&answered, false)?;
-        let (report, found) = (&answered.report, &answered.answer);
+        let report = &answered.report;
+        let found = &answered.answer;
         let is_said = |reason: &&String| format == Format::Text && reason.starts_with("the inputs have no");
         why_empty
             .iter()

@@ -46,7 +46,9 @@ impl Run for DiffArgs {
         };
         let policy = Config::read_if_sound(session);
         let compared = session.with_engine(|engine| engine.diff_with(old_input, new_input, &policy.hints))?;
-        let (old, new, mut diff) = (&compared.old, &compared.new, compared.diff());
+        let old = &compared.old;
+        let new = &compared.new;
+        let mut diff = compared.diff();
         notes::on_report(old, false);
         notes::on_report(new, true);
         let errors = [&old.errors[..], &new.errors].concat();

@@ -33,10 +33,12 @@ impl Run for ExplainArgs {
     }
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
-        let (format, input) = (session.format()?, session.input(&self.source.inputs)?);
+        let format = session.format()?;
+        let input = session.input(&self.source.inputs)?;
         let explained = session.with_engine(|engine| engine.explained(&input))?;
         notes::announce(&explained, true)?;
-        let (report, functions) = (&explained.report, explained.answer.iter());
+        let report = &explained.report;
+        let functions = explained.answer.iter();
         if session.options().filter.selects_all() {
             note_largest_frame(report, &explained.answer);
         }
@@ -62,7 +64,8 @@ fn note_largest_frame(report: &Report, explained: &[Explained]) {
     if let Some((function, measured)) = largest
         && explained.iter().all(|found| found.explanation.name != function.name)
     {
-        let (name, bytes) = (function.short_name(), measured.stack_bytes);
+        let name = function.short_name();
+        let bytes = measured.stack_bytes;
         notes::note(&format!("{name} has a frame of {bytes} bytes; `irlive stack` says what fills it"));
     }
 }

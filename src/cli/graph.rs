@@ -37,7 +37,8 @@ impl Run for GraphArgs {
         let query = GraphQuery { kind: self.kind, most_nodes: (format == Format::Dot).then_some(self.max_nodes) };
         let found = session.ask(&query, &self.source.inputs)?;
         notes::announce(&found, false)?;
-        let (report, graphs) = (&found.report, found.answer.as_ref().map_err(refuse)?);
+        let report = &found.report;
+        let graphs = found.answer.as_ref().map_err(refuse)?;
         match format {
             Format::Json => session.write(report, &json::document(graphs, &report.errors)),
             Format::Dot => session.write_unless_empty(report, &dot::graphs(graphs)),

@@ -48,7 +48,8 @@ fn man_page() -> String {
         root.render_description_section(page)?;
         root.render_options_section(page)?;
         for command in Cli::command().get_subcommands() {
-            let (name, about) = (command.get_name().to_uppercase(), command.get_about().unwrap_or_default());
+            let name = command.get_name().to_uppercase();
+            let about = command.get_about().unwrap_or_default();
             let mut options = Vec::new();
             Man::new(command.clone().disable_help_flag(true)).render_options_section(&mut options)?;
             let options = String::from_utf8_lossy(&options).replace(".SH OPTIONS\n", "");

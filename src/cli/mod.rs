@@ -118,7 +118,8 @@ fn run(cli: &Cli, building: &Building) -> Result<Outcome, Stopped> {
     if cli.command.is_some() && cli.report.has_options() {
         return Err(Stopped("an option of the report stands before a command; put options after their command".into()));
     }
-    let (command, session) = (cli.command_to_run(), Session::new(cli, building)?);
+    let command = cli.command_to_run();
+    let session = Session::new(cli, building)?;
     if cli.common.profile_data.len() > command.most_recordings() {
         return Err(Stopped(
             "the report, explain, show and blame take one --profile-data, and diff takes one or two".into(),

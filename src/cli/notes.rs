@@ -54,7 +54,8 @@ pub(super) fn announce<T>(
 
 /// `about_pressure` is whether the command shows or judges pressure.
 pub(super) fn on_report(report: &Report, about_pressure: bool) {
-    let (modules, settings) = (&report.modules, &report.settings);
+    let modules = &report.modules;
+    let settings = &report.settings;
     for module in modules {
         module.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", module.path)));
     }

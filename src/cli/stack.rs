@@ -31,8 +31,9 @@ impl Run for StackArgs {
     }
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped> {
-        let (format, input, policy) =
-            (session.format()?, session.input(&self.source.inputs)?, self.config.read(session)?);
+        let format = session.format()?;
+        let input = session.input(&self.source.inputs)?;
+        let policy = self.config.read(session)?;
         let frames = match format {
             Format::Text => self.rows.for_people(),
             Format::Html => self.rows.top.or((!self.rows.all).then_some(FRAMES_IN_A_PAGE)),
@@ -42,7 +43,8 @@ impl Run for StackArgs {
         let stacked = session.with_engine(|engine| engine.stacked(&input, &policy.hints, frames))?;
         notes::announce(&stacked, false)?;
         notes::on_shipped_code(&stacked.report);
-        let (report, found) = (&stacked.report, &stacked.answer);
+        let report = &stacked.report;
+        let found = &stacked.answer;
         match format {
             Format::Json => session.write(report, &json::pretty(found)),
             Format::Html => session.write_unless_empty(report, &html::stack::page(found, frames.unwrap_or(usize::MAX))),

@@ -134,7 +134,8 @@ impl Flow {
 
     /// By block. It does not go on from `barrier`.
     fn reached(&self, graph: &DiGraphMap<usize, ()>, from: usize, barrier: Option<usize>) -> Vec<bool> {
-        let (mut reached, mut pending) = (vec![false; self.blocks.len()], vec![from]);
+        let mut reached = vec![false; self.blocks.len()];
+        let mut pending = vec![from];
         while let Some(block) = pending.pop() {
             if !std::mem::replace(&mut reached[block], true) && Some(block) != barrier {
                 pending.extend(graph.neighbors(block));

@@ -55,7 +55,8 @@ impl Holding {
 
     /// The objects that a future moves an argument into, which keeps its own bytes all the same.
     pub(super) fn copies_of(&self, argument: usize) -> Vec<usize> {
-        let (objects, original) = (&self.machine.objects, &self.machine.objects[argument]);
+        let objects = &self.machine.objects;
+        let original = &self.machine.objects[argument];
         if original.role != HeldRole::Argument || self.holds[argument].values().any(|&need| need == Need::Used) {
             return Vec::new();
         }
@@ -84,7 +85,8 @@ impl Holding {
 
 /// What is not read again counts as [`Need::Unnamed`] here.
 fn holds_of(machine: &StateMachine, index: usize) -> Holds {
-    let (object, all) = (&machine.objects[index], 0..machine.suspends.len());
+    let object = &machine.objects[index];
+    let all = 0..machine.suspends.len();
     // rustc does not list an argument where a variable of its name hides it.
     let is_listed = |suspend: usize| {
         let listed = machine.suspends[suspend].objects.as_ref();

@@ -30,8 +30,8 @@ impl Layout {
     pub fn of(Holding { machine, holds }: &Holding) -> Self {
         let end = |object: &Object| object.offset.unwrap_or_default() + object.bytes;
         let field = |(index, object): (usize, &Object)| {
-            let (offset, suspends) =
-                (object.offset.unwrap_or_default(), BTreeSet::from_iter(holds[index].keys().copied()));
+            let offset = object.offset.unwrap_or_default();
+            let suspends = BTreeSet::from_iter(holds[index].keys().copied());
             let others = || machine.objects.iter().zip(holds).enumerate().filter(|&(other, _)| other != index);
             let overlaps = |other: &Object| other.bytes > 0 && other.offset < Some(end(object)) && offset < end(other);
             // rustc puts the permanent fields first, and starts each suspend's own after them.
@@ -69,7 +69,8 @@ impl Layout {
     }
 
     pub fn resize(&mut self, object: usize, pointer_bytes: u64) {
-        (self.fields[object].bytes, self.fields[object].alignment) = (pointer_bytes, pointer_bytes);
+        self.fields[object].bytes = pointer_bytes;
+        self.fields[object].alignment = pointer_bytes;
     }
 
     pub fn bytes(&self) -> u64 {

@@ -212,7 +212,8 @@ fn without_pieces(held: Vec<Held>) -> Vec<Held> {
 }
 
 fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
-    let (object, copies) = (&holding.machine.objects[index], holding.copies_of(index));
+    let object = &holding.machine.objects[index];
+    let copies = holding.copies_of(index);
     let need_of = |object: usize| holding.holds[object].get(&suspend?).copied();
     // To the programmer, an argument and its copy are one variable.
     let need = match copies.iter().find_map(|&copy| need_of(copy)) {

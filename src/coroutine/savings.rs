@@ -56,7 +56,8 @@ struct Editor<'a> {
 
 /// The largest first.
 pub(super) fn savings(holding: &Holding, pointer_bytes: u64) -> Vec<AsyncSaving> {
-    let (editor, machine) = (Editor { holding, layout: Layout::of(holding), pointer_bytes }, &holding.machine);
+    let editor = Editor { holding, layout: Layout::of(holding), pointer_bytes };
+    let machine = &holding.machine;
     let of_objects = (0..machine.objects.len()).filter_map(|object| match machine.objects[object].role {
         _ if holding.holds[object].is_empty() && machine.objects[object].role != HeldRole::Argument => None,
         HeldRole::Variable => editor.narrower_scope(object),
@@ -75,8 +76,10 @@ fn on_line(place: Option<&SourcePlace>) -> String {
 
 impl Editor<'_> {
     fn saving(&self, edit: AsyncEdit, object: usize, edited: &Layout, reason: &str) -> AsyncSaving {
-        let (machine, before) = (&self.holding.machine, self.layout.bytes());
-        let (bytes, approximate) = (before.saturating_sub(edited.bytes()), before != machine.bytes);
+        let machine = &self.holding.machine;
+        let before = self.layout.bytes();
+        let bytes = before.saturating_sub(edited.bytes());
+        let approximate = before != machine.bytes;
         let object = &machine.objects[object];
         let location = object.place.as_ref().map(location);
         AsyncSaving { edit, name: label(object), location, bytes, approximate, message: reason.into() }
@@ -98,7 +101,8 @@ impl Editor<'_> {
             index,
             holds[index].iter().filter(|&(_, &need)| !is_idle(need)).map(|(&suspend, _)| suspend).collect(),
         );
-        let (name, wait) = (label(object), format!("the await{}", on_line(first)));
+        let name = label(object);
+        let wait = format!("the await{}", on_line(first));
         let is_argument = (0..holds.len()).any(|argument| self.holding.copies_of(argument).contains(&index));
         let edit = match is_argument {
             true => format!("move it into a block that ends before that await: `{{ let {name} = {name}; … }}`"),
@@ -129,7 +133,8 @@ impl Editor<'_> {
 
     fn reference(&self, index: usize) -> Option<AsyncSaving> {
         let Holding { machine, holds } = self.holding;
-        let (object, copies) = (&machine.objects[index], self.holding.copies_of(index));
+        let object = &machine.objects[index];
+        let copies = self.holding.copies_of(index);
         let is_unused = !holds[index].is_empty() && holds[index].values().all(|&need| need == Need::Unused);
         if copies.is_empty() && !is_unused {
             return None;

@@ -159,7 +159,8 @@ impl<'a> Matching<'a> {
                 .filter_map(|candidate| Some((candidate.clues[Body as usize].clone()?, candidate.entry)))
                 .collect()
         };
-        let (old_bodies, new_bodies) = (by_body(&old), by_body(&new));
+        let old_bodies = by_body(&old);
+        let new_bodies = by_body(&new);
         let keeps_numbers = !is_numbered || old.len() == new.len();
         if is_numbered {
             // Unchanged code is the same closure, whatever number it now has.

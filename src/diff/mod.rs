@@ -244,7 +244,8 @@ pub(crate) fn incompatibility(old: &Report, new: &Report) -> Option<String> {
         let used = report.modules.iter().filter(|module| !module.functions.is_empty());
         used.map(|module| (Triple(&module.triple).essence().join("-"), module.triple.clone())).collect()
     };
-    let (before, after) = (targets(old), targets(new));
+    let before = targets(old);
+    let after = targets(new);
     let list = |targets: &BTreeMap<_, String>| targets.values().cloned().collect::<Vec<_>>().join(", ");
     let has_new_target = !before.is_empty() && after.keys().any(|target| !before.contains_key(target));
     old.settings

@@ -28,7 +28,8 @@ pub(crate) fn overlay(unit: &Unit, files: &[ChangedFile]) -> io::Result<Vec<Stri
         fs::create_dir_all(&folder)?;
         let mut roots = Vec::new();
         for (index, (path, contents)) in files.iter().enumerate() {
-            let (path, copy) = (paths::absolute(path), folder.join(index.to_string()));
+            let path = paths::absolute(path);
+            let copy = folder.join(index.to_string());
             fs::write(&copy, contents)?;
             // A build may reach the file through a link.
             for name in [path.canonicalize()?, path] {

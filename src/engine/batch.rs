@@ -199,7 +199,8 @@ impl Engine {
         let _span = tracing::info_span!("merge").entered();
         let has_saved = replies.iter().flatten().any(|reply| reply.is_saved);
         let mut report = Report::empty(settings_of(&replies, &batch.plan));
-        let (mut parts, mut unit_of_module) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut unit_of_module = Vec::new();
         let mut replies = replies.into_iter();
         for (position, unit) in batch.units.iter().enumerate() {
             let reply = unit

@@ -170,7 +170,8 @@ impl Lab<'_> {
         let unwritable = || refuse("it cannot be written as a patch".into());
         let patch = Patch::of(changes, start.frontend).ok_or_else(unwritable)?;
         let text = patch.unified().ok_or_else(unwritable)?;
-        let (flags, files) = (blame::flags(changes, start.frontend), patch.files());
+        let flags = blame::flags(changes, start.frontend);
+        let files = patch.files();
         let sketches = match Crate::of(self.unit) {
             Some(found) => self.sketches(start, found.build_with(&flags, &files).map_err(refuse)?, Some(&patch)),
             None => {

@@ -72,7 +72,8 @@ pub(super) fn circumstances(unit: &Unit, plan: &Plan) -> String {
 
 impl<Q: Query> Asking<Q> {
     fn answer(&self, unit: &Unit, asked: &Plan) -> Result<UnitAnswer<Q::Part>, Error> {
-        let (plan, needs) = (&plan_for(unit, asked), self.0.needs());
+        let plan = &plan_for(unit, asked);
+        let needs = self.0.needs();
         let report = Report::empty(Settings::of(&asked.options));
         let mut answer = UnitAnswer { report, is_saved: false, parts: Vec::new(), warnings: Vec::new() };
         if let Some(build) = &unit.build
@@ -91,13 +92,14 @@ impl<Q: Query> Asking<Q> {
         let loaded = llvm::open(&unit.name, bytes, plan, consumer, |mut opened| {
             let warning = stale_source_warning(unit, &opened);
             if let Some(build) = &unit.build {
-                (opened.module.compiled_by, opened.module.awaits_lto) =
-                    (Some(build.compiler.clone()), build.awaits_lto);
+                opened.module.compiled_by = Some(build.compiler.clone());
+                opened.module.awaits_lto = build.awaits_lto;
                 opened.record = read_record(unit)?.filter(|_| Triple(&opened.module.triple).has_registers());
             }
             // Before any time is spent on measuring.
             Target::checked(&opened.module, &plan.options)?;
-            let (listings, tracing) = (needs.listings, if needs.code { Tracing::WithCode } else { Tracing::On });
+            let listings = needs.listings;
+            let tracing = if needs.code { Tracing::WithCode } else { Tracing::On };
             let subject = &mut Subject { opened: &mut opened, unit, plan, listings, tracing, early: &early };
             let answer = self.0.answer(subject);
             plan.release(opened.close(plan));

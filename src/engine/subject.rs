@@ -30,7 +30,8 @@ impl Subject<'_, '_> {
 
     /// With a recording, the functions that ran get their machine code too, and their weights.
     fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing) {
-        let (opened, plan) = (&mut *self.opened, self.plan);
+        let opened = &mut *self.opened;
+        let plan = self.plan;
         let Module { source, triple, cpu, cpu_features, functions, .. } = &opened.module;
         let triple = plan.options.target.as_ref().unwrap_or(triple);
         let Some(weigher) =

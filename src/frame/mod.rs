@@ -74,7 +74,8 @@ impl Lifetimes {
     }
 
     fn solve(function: &Function, uses: Uses, objects: Vec<Object>) -> Self {
-        let (begun, needed) = (begun_on_entry(function, &uses), needed_on_exit(function, &uses));
+        let begun = begun_on_entry(function, &uses);
+        let needed = needed_on_exit(function, &uses);
         let mut found = Self {
             conflicts: vec![Set::ZERO; objects.len()],
             objects,

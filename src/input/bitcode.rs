@@ -38,7 +38,8 @@ pub(crate) fn modules(bytes: &[u8]) -> Result<Vec<Cow<'_, [u8]>>, String> {
             at += word(rest, 8).filter(|&offset| offset >= 20 && (offset as usize) < rest.len()).ok_or_else(damaged)?
                 as usize;
         } else if rest.starts_with(MAGIC) {
-            (waiting, at) = (found.len(), at + MAGIC.len());
+            waiting = found.len();
+            at += MAGIC.len();
         } else if let Some((id, size)) = block_header(rest) {
             let block = at..at.checked_add(size).filter(|&end| end <= bytes.len()).ok_or_else(damaged)?;
             at = block.end;
@@ -81,7 +82,8 @@ fn word(bytes: &[u8], at: usize) -> Option<u32> {
 /// The id, and the size in bytes with the header.
 fn block_header(bytes: &[u8]) -> Option<(u32, usize)> {
     const ENTER_BLOCK: u32 = 1;
-    let (head, words) = (word(bytes, 0)?, word(bytes, 4)?);
+    let head = word(bytes, 0)?;
+    let words = word(bytes, 4)?;
     // 2 bits of code, 8 of id and 4 of abbreviation width, then zeros to the end of the word.
     (head & 3 == ENTER_BLOCK && head >> 14 == 0)
         .then(|| (head >> 2 & 0xFF, (words as usize).saturating_mul(4).saturating_add(8)))

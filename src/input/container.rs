@@ -109,11 +109,12 @@ pub(super) fn is_native_file(path: &Path) -> bool {
 
 fn embedded_bitcode<'d>(data: impl ReadRef<'d>) -> Result<Vec<Part>, String> {
     let object = object::File::parse(data).map_err(|error| format!("a damaged object file: {error}"))?;
-    let (mut own, mut devices) = ([const { None }; BITCODE_SECTIONS.len()], Vec::new());
+    let mut own = [const { None }; BITCODE_SECTIONS.len()];
+    let mut devices = Vec::new();
     for section in object.sections() {
         let (Ok(name), Some((start, size))) = (section.name(), section.file_range()) else { continue };
-        let (rank, id) =
-            (BITCODE_SECTIONS.iter().position(|known| name == *known), name.strip_prefix(offload::BUNDLE_MAGIC));
+        let rank = BITCODE_SECTIONS.iter().position(|known| name == *known);
+        let id = name.strip_prefix(offload::BUNDLE_MAGIC);
         if rank.is_none() && id.is_none() && !OFFLOAD_SECTIONS.contains(&name) {
             continue;
         }

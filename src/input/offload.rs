@@ -58,8 +58,8 @@ fn span(bytes: &[u8], start: usize, size: usize) -> Option<Range<usize>> {
 fn in_bundle(bytes: &[u8]) -> Option<Vec<Image>> {
     let mut at = BUNDLE_MAGIC.len() + 8;
     let entry = |_| {
-        let (image, id) =
-            (span(bytes, number(bytes, at)?, number(bytes, at + 8)?)?, span(bytes, at + 24, number(bytes, at + 16)?)?);
+        let image = span(bytes, number(bytes, at)?, number(bytes, at + 8)?)?;
+        let id = span(bytes, at + 24, number(bytes, at + 16)?)?;
         at = id.end;
         Some((label(&String::from_utf8_lossy(&bytes[id])), image))
     };
@@ -80,7 +80,8 @@ fn in_text(bytes: &[u8]) -> Option<Vec<Image>> {
 fn in_packages(bytes: &[u8]) -> Option<Vec<Image>> {
     const HEADER_BYTES: usize = 32;
     const ENTRY_BYTES: usize = 40;
-    let (mut images, mut start) = (Vec::new(), 0);
+    let mut images = Vec::new();
+    let mut start = 0;
     while let Some(rest) = bytes.get(start..).filter(|rest| rest.starts_with(PACKAGE_MAGIC)) {
         let package = rest.get(..number(rest, 8).filter(|&size| size >= HEADER_BYTES)?)?;
         // The first version has one entry, and its size in place of the count.

@@ -52,7 +52,9 @@ impl Outline {
         let mut quotes = Upcoming::new(text, |rest| memchr3(b'"', b';', b'/', rest));
         let mut braces = Upcoming::new(text, |rest| memchr2(b'{', b'}', rest));
         let mut outline = Self::default();
-        let (mut at, mut depth, mut body_start) = (0, 0usize, None);
+        let mut at = 0;
+        let mut depth = 0usize;
+        let mut body_start = None;
         while at < text.len() {
             at = keywords.from(text, at).min(quotes.from(text, at)).min(braces.from(text, at));
             let Some((&token, rest)) = text[at..].split_first() else { break };
@@ -98,7 +100,8 @@ impl Outline {
 
     /// For each definition, its line, and the text from its start to its end or else to the next one.
     pub fn extents(&self, text: &[u8]) -> Vec<(u32, Range<usize>)> {
-        let (mut line, mut counted) = (1, 0);
+        let mut line = 1;
+        let mut counted = 0;
         let ends = self.definitions.iter().skip(1).map(|next| next.start).chain([text.len()]);
         let extent = |(definition, next): (&Definition, usize)| {
             line += memchr_iter(b'\n', &text[counted..definition.start]).count() as u32;

@@ -23,10 +23,13 @@ pub(crate) fn of_instructions(definition: &[u8], line: u32, count: usize) -> Opt
         .into_iter()
         .map(|find| find(definition))
         .find(|starts| starts.len() == count)?;
-    let (mut line, mut line_start, mut counted) = (line, 0, 0);
+    let mut line = line;
+    let mut line_start = 0;
+    let mut counted = 0;
     let position = |start: usize| {
         for newline in memchr::memchr_iter(b'\n', &definition[counted..start]) {
-            (line, line_start) = (line + 1, counted + newline + 1);
+            line += 1;
+            line_start = counted + newline + 1;
         }
         counted = start;
         [line, (start - line_start + 1) as u32]
@@ -51,7 +54,8 @@ fn starts_of_lines(text: &[u8]) -> Vec<usize> {
 fn starts_of_words(text: &[u8]) -> Vec<usize> {
     let words: Vec<_> = Words { text, at: 0 }.collect();
     let word = |index: usize| words.get(index).map_or(&[][..], |range| &text[range.clone()]);
-    let (mut starts, mut depth) = (Vec::new(), 0usize);
+    let mut starts = Vec::new();
+    let mut depth = 0usize;
     for (index, range) in words.iter().enumerate().skip(1) {
         match word(index) {
             b"(" | b"[" | b"{" | b"<" => depth += 1,

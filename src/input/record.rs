@@ -122,7 +122,8 @@ impl Record {
     fn add(&mut self, yaml: &str, files: &Files) -> Result<(), String> {
         // By symbol, since a GPU's code generator finishes no function before it has allocated all.
         let mut remarks: HashMap<String, Vec<Remark>> = HashMap::new();
-        let (mut emitted, mut has_layouts) = (Vec::new(), false);
+        let mut emitted = Vec::new();
+        let mut has_layouts = false;
         for remark in parse(yaml)? {
             has_layouts |= remark.is("StackLayout");
             let symbol = remark.text("Function").unwrap_or_default().to_owned();
@@ -148,7 +149,9 @@ impl Record {
 }
 
 fn parse(yaml: &str) -> Result<Vec<Remark<'_>>, String> {
-    let (mut remarks, mut current, mut key) = (Vec::new(), Remark::default(), None);
+    let mut remarks = Vec::new();
+    let mut current = Remark::default();
+    let mut key = None;
     for event in Parser::new_from_str(yaml) {
         match event.map_err(|error| error.to_string())?.0 {
             Event::Scalar(text, ..) => match key.take() {
@@ -254,7 +257,9 @@ impl Remark<'_> {
     }
 
     fn slots(&self) -> RecordedSlots {
-        let (mut slots, mut kind, mut is_in_frame) = (RecordedSlots::default(), "", true);
+        let mut slots = RecordedSlots::default();
+        let mut kind = "";
+        let mut is_in_frame = true;
         for (key, value) in &self.0 {
             match &**key {
                 // Before LLVM 19, an argument on the stack counts as a variable.

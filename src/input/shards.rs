@@ -35,7 +35,8 @@ impl<'a> TextShards<'a> {
         // Largest first, each to the shard with the least so far.
         let mut order: Vec<usize> = (0..bodies.len()).collect();
         order.sort_by_key(|&index| std::cmp::Reverse(bodies[index].len()));
-        let (mut owners, mut loads) = (vec![0; bodies.len()], vec![0; count]);
+        let mut owners = vec![0; bodies.len()];
+        let mut loads = vec![0; count];
         for index in order {
             owners[index] = (0..count).min_by_key(|&shard| loads[shard])?;
             loads[owners[index]] += bodies[index].len();
@@ -77,7 +78,8 @@ impl<'a> TextShards<'a> {
     fn kept(&self, shard: usize, moved: &[Range<usize>]) -> Vec<(Range<usize>, &'static str)> {
         let foreign = self.bodies.iter().zip(&self.owners).filter(|(_, owner)| **owner != shard);
         let gaps = foreign.map(|(body, _)| (body, "unreachable")).chain(moved.iter().map(|line| (line, "")));
-        let (mut kept, mut at) = (vec![(0..self.first_definition, "")], self.first_definition);
+        let mut kept = vec![(0..self.first_definition, "")];
+        let mut at = self.first_definition;
         for (gap, filler) in gaps {
             kept.extend((at < gap.start).then_some((at..gap.start, filler)));
             at = gap.end;

@@ -72,8 +72,8 @@ fn is_newer(file: &Path, input: &str) -> bool {
     // An archive's member is as old as the archive.
     let archive = input.strip_suffix(')').and_then(|input| input.rsplit_once('(')).map(|(archive, _)| archive);
     let lead = || {
-        let (ir, source) =
-            (fs::metadata(input).ok().or_else(|| fs::metadata(archive?).ok())?, fs::metadata(file).ok()?);
+        let ir = fs::metadata(input).ok().or_else(|| fs::metadata(archive?).ok())?;
+        let source = fs::metadata(file).ok()?;
         let edited = source.modified().ok()?;
         let lead = edited.duration_since(ir.modified().ok()?).ok()?;
         // A checkout or a copy writes new files in any order, so a small lead means nothing for one of those.

@@ -88,7 +88,8 @@ pub(super) mod tests {
 
     pub fn random_cfg(seed: u64) -> Cfg {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (count, mut successors) = (rng.usize(2..14), Lists::default());
+        let count = rng.usize(2..14);
+        let mut successors = Lists::default();
         for _ in 0..count {
             let targets: BTreeSet<_> = (0..rng.usize(..4)).map(|_| BlockId::new(rng.usize(1..count))).collect();
             targets.into_iter().for_each(|target| successors.push(target));
@@ -99,7 +100,8 @@ pub(super) mod tests {
 
     /// Whether a path of `allowed` blocks leads from `from` to `to`.
     pub fn reaches(cfg: &Cfg, from: BlockId, to: BlockId, allowed: impl Fn(BlockId) -> bool) -> bool {
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![from];
         while let Some(block) = pending.pop() {
             if allowed(block) && seen.insert(block) {
                 pending.extend(cfg.successors(block));

@@ -18,7 +18,8 @@ pub(crate) struct Dominators {
 impl Dominators {
     pub fn new(cfg: &Cfg) -> Self {
         let mut node_of = vec![NONE; cfg.block_count()];
-        let (mut blocks, mut parent) = (Vec::with_capacity(node_of.len() + 1), Vec::with_capacity(node_of.len() + 1));
+        let mut blocks = Vec::with_capacity(node_of.len() + 1);
+        let mut parent = Vec::with_capacity(node_of.len() + 1);
         blocks.push(BlockId::default());
         parent.push(0);
         let mut stack = vec![(BlockId::new(0), 0)];

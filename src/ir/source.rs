@@ -154,7 +154,8 @@ impl Function {
 
     fn nearest_line(&self, inst: InstId) -> Option<LocationId> {
         let line = |inst: InstId| self.insts[inst.index()].location.filter(|id| self.locations[id.index()].line != 0);
-        let (block, at) = (self.block_of(inst), inst.index() as u32);
+        let block = self.block_of(inst);
+        let at = inst.index() as u32;
         let bounds = self.blocks[block.index()];
         // A phi is best known by where its value was computed.
         let merged =

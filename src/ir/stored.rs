@@ -40,7 +40,8 @@ pub(super) fn types<'de, D: Deserializer<'de>>(stored: D) -> Result<Vec<Arc<Type
     let with_size = |mut ty: Type| {
         if ty.stored_bytes.is_none() && ty.single().is_some_and(|part| !part.scalable) {
             let bytes = ty.bits().div_ceil(8);
-            (ty.stored_bytes, ty.allocated_bytes) = (Some(bytes), bytes.checked_next_power_of_two());
+            ty.stored_bytes = Some(bytes);
+            ty.allocated_bytes = bytes.checked_next_power_of_two();
         }
         Arc::new(ty)
     };

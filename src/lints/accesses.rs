@@ -19,7 +19,8 @@ impl<'a> Accesses<'a> {
     }
 
     pub fn in_block(&self, variable: ValueId, block: BlockId) -> &[InstId] {
-        let (all, function) = (self.by_variable.get(variable.index()), self.liveness.function());
+        let all = self.by_variable.get(variable.index());
+        let function = self.liveness.function();
         let from = &all[all.partition_point(|&inst| function.block_of(inst) < block)..];
         &from[..from.partition_point(|&inst| function.block_of(inst) == block)]
     }

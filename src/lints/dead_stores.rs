@@ -6,7 +6,8 @@ use super::{Lint, Witnessed};
 use crate::ir::{InstId, Loops};
 
 pub(super) fn find(stack: &Stack) -> Vec<Witnessed> {
-    let (function, history) = (stack.function, &stack.history);
+    let function = stack.function;
+    let history = &stack.history;
     let mut is_read = vec![false; stack.accesses.len()];
     for cell in 0..history.count() {
         for (index, event) in history.events(cell).iter().enumerate().filter(|(_, event)| event.effect != Effect::Read)

@@ -95,7 +95,8 @@ fn is_made_of_constants(function: &Function, operand: Operand, depth: usize) -> 
 
 /// The bits that a cell has in the value that an exact access loads or stores.
 fn place_of_cell(stack: &Stack, access: &Access, cell: usize) -> Range<u64> {
-    let (function, bytes) = (stack.function, access.bytes.clone().unwrap_or_default());
+    let function = stack.function;
+    let bytes = access.bytes.clone().unwrap_or_default();
     let cell = &stack.cells[cell].1;
     let [start, end] = [cell.start, cell.end].map(|byte| byte.clamp(bytes.start, bytes.end));
     if function.attributes.is_big_endian && function.type_of(function.value_of(access.inst)).integer_bits().is_some() {
@@ -200,7 +201,8 @@ impl<'a> Solver<'a> {
 
     /// What an instruction demands whether or not its result is used.
     fn seed(&mut self, inst: InstId) {
-        let (function, operands) = (self.function, self.function.operands(inst));
+        let function = self.function;
+        let operands = self.function.operands(inst);
         // Safe Rust reads nothing undefined, but moves it freely.
         let copy = if function.attributes.frontend == Frontend::Rustc { EXPOSED } else { COPIED };
         match function.op(inst) {
@@ -262,8 +264,10 @@ impl<'a> Solver<'a> {
 
     /// From an instruction's result to its operands.
     fn pass_on(&mut self, inst: InstId) {
-        let (function, operands) = (self.function, self.function.operands(inst));
-        let (result, demand) = (function.value_of(inst), self.values[function.value_of(inst).index()]);
+        let function = self.function;
+        let operands = self.function.operands(inst);
+        let result = function.value_of(inst);
+        let demand = self.values[function.value_of(inst).index()];
         let ty = function.type_of(result);
         let picked = Demand { is_possible: demand.is_certain() || demand.is_possible, ..NONE };
         match (function.op(inst), operands) {
@@ -373,7 +377,8 @@ impl<'a> Solver<'a> {
     }
 
     fn pass_lanes(&mut self, inst: InstId, demand: Demand) {
-        let (function, operands) = (self.function, self.function.operands(inst));
+        let function = self.function;
+        let operands = self.function.operands(inst);
         let width = u64::from(function.type_of(function.value_of(inst)).single().map_or(0, |part| part.bits));
         let start_of = |lane: Operand| Some(u64::try_from(function.integer(lane)?).ok()?.saturating_mul(width));
         match (function.op(inst), operands) {
@@ -424,7 +429,8 @@ impl<'a> Solver<'a> {
         if !self.cells.entry((cell, moment)).or_default().add(demand) {
             return;
         }
-        let (stack, events) = (self.stack, self.stack.history.events(cell));
+        let stack = self.stack;
+        let events = self.stack.history.events(cell);
         let block = match moment {
             Moment::Before(index) => self.function.block_of(events[index].inst),
             Moment::End(block) => block,

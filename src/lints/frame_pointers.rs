@@ -46,7 +46,8 @@ impl<'a> FramePointers<'a> {
     }
 
     pub fn returned(&self) -> Vec<Witnessed> {
-        let (stack, function) = (self.stack, self.stack.function);
+        let stack = self.stack;
+        let function = self.stack.function;
         let result = stack.slots.iter().position(|slot| slot.alloca.is_none());
         let finding = |ret: InstId| {
             let paths = Paths::OneInto(function.block_of(ret));
@@ -69,7 +70,8 @@ impl<'a> FramePointers<'a> {
 
     /// The slot that a value points into or, for an aggregate, that one of its fields does.
     fn slot_in(&self, operand: Operand, paths: Paths) -> Option<usize> {
-        let (stack, function) = (self.stack, self.stack.function);
+        let stack = self.stack;
+        let function = self.stack.function;
         self.spend()?;
         if let Some(address) = stack.address(operand) {
             return stack.slots[address.slot].alloca.map(|_| address.slot);
@@ -148,7 +150,8 @@ impl<'a> FramePointers<'a> {
 
     /// The slot that some pointer in those bytes points into, just before `at`.
     fn slot_in_memory(&self, holder: usize, bytes: Option<Range<u64>>, at: InstId, paths: Paths) -> Option<usize> {
-        let (stack, function) = (self.stack, self.stack.function);
+        let stack = self.stack;
+        let function = self.stack.function;
         if stack.slots[holder].escapes {
             return None;
         }
@@ -179,8 +182,10 @@ impl<'a> FramePointers<'a> {
 
     /// The last event that changes a cell, on each path to an instruction.
     fn writes_before(&self, cell: usize, at: InstId) -> Option<Vec<Event>> {
-        let (history, function) = (&self.stack.history, self.stack.function);
-        let (mut writes, mut seen) = (Vec::new(), FxHashSet::default());
+        let history = &self.stack.history;
+        let function = self.stack.function;
+        let mut writes = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending = vec![(function.block_of(at), Some(history.index_at(cell, at)))];
         'paths: while let Some((block, before)) = pending.pop() {
             self.spend()?;
@@ -201,14 +206,15 @@ impl<'a> FramePointers<'a> {
 
     /// A store that a later one may replace is a default, which the conditions may never leave in place.
     fn is_last_write(&self, cell: usize, write: Event) -> bool {
-        let (history, function) = (&self.stack.history, self.stack.function);
+        let history = &self.stack.history;
+        let function = self.stack.function;
         let writes_in = |block| {
             history.events(cell)[history.in_block(cell, block)]
                 .iter()
                 .any(|event| matches!(event.effect, Effect::Write | Effect::Update))
         };
-        let (mut pending, mut seen) =
-            (function.successors(function.block_of(write.inst)).to_vec(), FxHashSet::default());
+        let mut pending = function.successors(function.block_of(write.inst)).to_vec();
+        let mut seen = FxHashSet::default();
         while let Some(block) = pending.pop() {
             if seen.insert(block) {
                 if self.spend().is_none() || writes_in(block) {

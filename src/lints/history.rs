@@ -70,7 +70,8 @@ impl<'f> History<'f> {
 
     /// The indexes of a thing's events in one block.
     pub fn in_block(&self, id: usize, block: BlockId) -> Range<usize> {
-        let (events, bounds) = (self.events(id), self.function.blocks[block.index()]);
+        let events = self.events(id);
+        let bounds = self.function.blocks[block.index()];
         let first_from = |inst: u32| events.partition_point(|event| event.inst.index() < inst as usize);
         first_from(bounds.start)..first_from(bounds.end)
     }
@@ -116,9 +117,11 @@ impl Walk {
     /// The reads that some start reaches with no other event between, each with the first start
     /// that does. Both are indexes into the thing's events.
     pub fn reads(&mut self, history: &History, id: usize, starts: impl IntoIterator<Item = usize>) -> Vec<Reached> {
-        let (function, events) = (history.function, history.events(id));
+        let function = history.function;
+        let events = history.events(id);
         self.epoch += 1;
-        let (mut reached, mut pending) = (Vec::new(), std::collections::VecDeque::new());
+        let mut reached = Vec::new();
+        let mut pending = std::collections::VecDeque::new();
         for start in starts {
             pending.push_back((function.block_of(events[start].inst), Some(start + 1)));
             while let Some((block, from)) = pending.pop_front() {

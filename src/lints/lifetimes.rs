@@ -11,7 +11,8 @@ use crate::ir::{CalleeKind, InstId, Intrinsic, Op, Operand};
 pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemands) -> Vec<Witnessed> {
     let Some(history) = history(stack, pointers) else { return Vec::new() };
     let function = stack.function;
-    let (mut walk, mut found) = (Walk::new(function), Vec::new());
+    let mut walk = Walk::new(function);
+    let mut found = Vec::new();
     for slot in 0..history.count() {
         let events = history.events(slot);
         let with = |effect| (0..events.len()).filter(move |&index| events[index].effect == effect);
@@ -47,7 +48,8 @@ pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemand
 /// A use reads a slot, the start of its lifetime writes it, and the end undefines it.
 fn history<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<History<'f>> {
     let function = stack.function;
-    let (mut has_start, mut has_marker) = (vec![false; stack.slots.len()], vec![false; stack.slots.len()]);
+    let mut has_start = vec![false; stack.slots.len()];
+    let mut has_marker = vec![false; stack.slots.len()];
     for access in stack.accesses.iter().filter(|access| access.kind >= Kind::LifetimeStart) {
         has_marker[access.slot] = true;
         has_start[access.slot] |= access.kind == Kind::LifetimeStart;
@@ -76,7 +78,8 @@ fn history<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<History<'f
 
 /// The operands that an instruction accesses memory through, or hands to code that may.
 fn dereferenced<'f>(stack: &Stack<'f>, inst: InstId) -> &'f [Operand] {
-    let (function, operands) = (stack.function, stack.function.operands(inst));
+    let function = stack.function;
+    let operands = stack.function.operands(inst);
     match (function.op(inst), function.call(inst)) {
         (Op::Load { .. } | Op::Atomic, _) => &operands[..1],
         (Op::Store { .. }, _) => &operands[1..],

@@ -14,7 +14,8 @@ pub(super) struct Slots<'a> {
 
 impl<'a> Slots<'a> {
     pub fn new(stack: &'a Stack<'a>) -> Self {
-        let (demands, pointers) = (LazyDemands::new(stack), FramePointers::new(stack));
+        let demands = LazyDemands::new(stack);
+        let pointers = FramePointers::new(stack);
         let outside_lifetime = lifetimes::find(stack, &pointers, &demands);
         let mut bad_accesses = uninitialized::find(stack, &demands);
         // One fault gets one finding.

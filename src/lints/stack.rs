@@ -143,9 +143,10 @@ impl<'f> Stack<'f> {
         if write.effect != Effect::Write || self.function.intrinsic(write.inst) != Some(Intrinsic::MemoryCopy) {
             return None;
         }
-        let (source, to) =
-            (self.access_at(write.inst, Kind::Read)?.1, self.accesses[write.cause as usize].bytes.as_ref()?);
-        let (from, bytes) = (source.bytes.as_ref()?, &self.cells[cell].1);
+        let source = self.access_at(write.inst, Kind::Read)?.1;
+        let to = self.accesses[write.cause as usize].bytes.as_ref()?;
+        let from = source.bytes.as_ref()?;
+        let bytes = &self.cells[cell].1;
         Some((source.slot, bytes.start - to.start + from.start..bytes.end - to.start + from.start))
     }
 
@@ -157,13 +158,14 @@ impl<'f> Stack<'f> {
     pub fn may_run(&self, inst: InstId) -> bool {
         let function = self.function;
         let find = || {
-            let (mut runs, mut pending) =
-                (vec![false; function.blocks.len()], Vec::from_iter(function.blocks().next()));
+            let mut runs = vec![false; function.blocks.len()];
+            let mut pending = Vec::from_iter(function.blocks().next());
             while let Some(block) = pending.pop() {
                 if std::mem::replace(&mut runs[block.index()], true) {
                     continue;
                 }
-                let (last, successors) = (function.terminator(block), function.successors(block));
+                let last = function.terminator(block);
+                let successors = function.successors(block);
                 match (function.op(last), function.operands(last), successors) {
                     (Op::Branch { is_switch: false, .. }, &[Operand::Int(condition)], &[yes, no]) => {
                         pending.push(if condition == 0 { no } else { yes })
@@ -266,7 +268,8 @@ fn cut_into_cells(slots: &mut [Slot], accesses: &[Access]) -> Vec<(usize, Range<
     let bounded = accesses.iter().filter_map(|access| Some((access.slot as u32, access.bytes.as_ref()?)));
     let bounds: Vec<_> = bounded.flat_map(|(slot, bytes)| [(slot, bytes.start), (slot, bytes.end)]).collect();
     let bounds = Lists::grouped(slots.len(), &bounds);
-    let (mut cells, mut cuts) = (Vec::new(), Vec::new());
+    let mut cells = Vec::new();
+    let mut cuts = Vec::new();
     for (index, slot) in slots.iter_mut().enumerate() {
         cuts.clear();
         cuts.extend(bounds.get(index).iter().filter(|&&cut| 0 < cut && cut < slot.bytes).chain(&[0]));
@@ -281,7 +284,8 @@ fn cut_into_cells(slots: &mut [Slot], accesses: &[Access]) -> Vec<(usize, Range<
 }
 
 fn overlapping(cells: &[(usize, Range<u64>)], slot: &Slot, bytes: Option<Range<u64>>) -> Range<usize> {
-    let (own, first) = (&cells[slot.cells.clone()], slot.cells.start);
+    let own = &cells[slot.cells.clone()];
+    let first = slot.cells.start;
     match bytes {
         None => slot.cells.clone(),
         Some(bytes) if bytes.is_empty() => first..first,

@@ -27,7 +27,8 @@ pub(super) fn find(function: &Function) -> Vec<Witnessed> {
     let by_value: Vec<_> = uses.iter().map(|&(value, user, _)| (value.index() as u32, user)).collect();
     let users = Lists::grouped(function.value_count(), &by_value);
     // Deriving from a stale pointer is harmless, but makes every use of the result stale.
-    let (mut stale, mut derived) = (BTreeMap::new(), FxHashSet::default());
+    let mut stale = BTreeMap::new();
+    let mut derived = FxHashSet::default();
     while let Some((user, value, staleness)) = pending.pop() {
         let result = function.value_of(user);
         if !derives(function, user) {
@@ -127,9 +128,11 @@ fn uses_after_safepoints(function: &Function, uses: &[(ValueId, InstId, InstId)]
     let events: Vec<_> = events.into_iter().map(|(_, id, event)| (id, event)).collect();
     let history = History::with_liveness(&events, liveness);
 
-    let (mut walk, mut stale) = (Walk::new(function), Vec::new());
+    let mut walk = Walk::new(function);
+    let mut stale = Vec::new();
     for id in 0..history.count() {
-        let (events, original) = (history.events(id), ValueId::new(id));
+        let events = history.events(id);
+        let original = ValueId::new(id);
         for reached in
             walk.reads(&history, id, (0..events.len()).filter(|&index| events[index].effect == Effect::Undefine))
         {

@@ -51,7 +51,8 @@ pub(super) fn find(stack: &Stack, demands: &LazyDemands) -> Vec<Witnessed> {
 }
 
 fn exposures(stack: &Stack) -> Exposures {
-    let (mut exposures, mut walk) = (Exposures::new(), Walk::new(stack.function));
+    let mut exposures = Exposures::new();
+    let mut walk = Walk::new(stack.function);
     // A cell and an index of its events: a copy that leaves it undefined.
     let mut empty_copies = FxHashSet::default();
     let mut cells: Vec<_> =
@@ -89,7 +90,8 @@ fn expose(
     is_empty_copy: impl Fn(usize) -> bool,
     exposures: &mut Exposures,
 ) {
-    let (history, events) = (&stack.history, stack.history.events(cell));
+    let history = &stack.history;
+    let events = stack.history.events(cell);
     let undefines = |index: &usize| events[*index].effect == Effect::Undefine || is_empty_copy(*index);
     let reached = walk.reads(
         history,
@@ -141,7 +143,8 @@ struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     fn new(stack: &'a Stack, exposures: &'a Exposures, demands: &'a LazyDemands) -> Self {
-        let (function, demands) = (stack.function, demands.get());
+        let function = stack.function;
+        let demands = demands.get();
         let mut tests = vec![Vec::new(); stack.slots.len()];
         for block in function.reachable_blocks().filter(|&block| function.successors(block).len() > 1) {
             let mut sources = vec![function.terminator(block)];
@@ -179,9 +182,11 @@ impl<'a> Judge<'a> {
     }
 
     fn finding(&self, index: usize) -> Option<Witnessed> {
-        let (stack, function) = (self.stack, self.stack.function);
+        let stack = self.stack;
+        let function = self.stack.function;
         let load = &stack.accesses[index];
-        let (value, block) = (function.value_of(load.inst), function.block_of(load.inst));
+        let value = function.value_of(load.inst);
+        let block = function.block_of(load.inst);
         let demand = self.demands.of(value);
         let exposed: Vec<_> =
             self.exposures.range((index, 0)..(index + 1, 0)).map(|(&(_, cell), exposure)| (cell, exposure)).collect();

@@ -27,8 +27,8 @@ pub(super) fn find(function: &Function) -> Vec<Witnessed> {
     }
 
     // What only feeds a dead or unneeded store is left to that store's finding.
-    let (by_any_store, by_needed_stores) =
-        (Neededness::new(function, Mode::Values), Neededness::of_variables(&accesses));
+    let by_any_store = Neededness::new(function, Mode::Values);
+    let by_needed_stores = Neededness::of_variables(&accesses);
     let mut is_reported = vec![false; function.value_count()];
     let mut found = Vec::new();
     for inst in function.reachable_instructions().filter(|&inst| !by_needed_stores.runs_for_a_reason(inst)) {

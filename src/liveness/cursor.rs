@@ -41,7 +41,8 @@ impl<'a> Cursor<'a> {
 
 impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     pub fn weighted(liveness: &'a Liveness<'a>, weights: &'a [W]) -> Self {
-        let (stamps, block) = (vec![0; liveness.table.id_count], BlockId::default());
+        let stamps = vec![0; liveness.table.id_count];
+        let block = BlockId::default();
         Self {
             liveness,
             block,
@@ -85,11 +86,14 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     #[inline]
     pub fn replay(&mut self, block: BlockId, mut visit: impl FnMut(Stop, &Self)) {
         let liveness = self.liveness;
-        let (table, insts) = (&liveness.table, liveness.table.blocks[block.index()]);
+        let table = &liveness.table;
+        let insts = liveness.table.blocks[block.index()];
         if !liveness.function.is_reachable(block) {
             return;
         }
-        (self.block, self.epoch, self.count) = (block, self.epoch + 2, liveness.sets.live_out[block.index()].len());
+        self.block = block;
+        self.epoch += 2;
+        self.count = liveness.sets.live_out[block.index()].len();
         self.added.clear();
         self.total = W::default();
         if !self.weights.is_empty() {
@@ -143,7 +147,8 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
     /// Keeps `held` in proportion to what is held, however long the block.
     #[cold]
     fn forget_released(&mut self) {
-        let (stamps, epoch) = (&mut self.stamps, self.epoch);
+        let stamps = &mut self.stamps;
+        let epoch = self.epoch;
         self.added.retain(|value| {
             let is_held = stamps[value.index()] != epoch;
             stamps[value.index()] *= u32::from(is_held);

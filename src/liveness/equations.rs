@@ -49,7 +49,9 @@ impl<'f> Equations<'f> {
         let mut numbers = vec![LOCAL; table.id_count];
         let mut defined_in = vec![u32::MAX; table.id_count];
         let room = || Vec::with_capacity(table.uses.len());
-        let (mut upward_uses, mut edge_uses, mut defs) = (room(), Vec::new(), room());
+        let mut upward_uses = room();
+        let mut edge_uses = Vec::new();
+        let mut defs = room();
         for block in function.reachable_blocks() {
             let stamp = block.index() as u32;
             for inst in table.blocks[block.index()].all() {
@@ -84,7 +86,9 @@ impl<'f> Equations<'f> {
             }
             sets
         };
-        let (upward_uses, edge_uses, defs) = (by_block(upward_uses), by_block(edge_uses), by_block(defs));
+        let upward_uses = by_block(upward_uses);
+        let edge_uses = by_block(edge_uses);
+        let defs = by_block(defs);
         Self { cfg: &function.cfg, numbering: Numbering { values, numbers }, upward_uses, edge_uses, defs }
     }
 

@@ -25,7 +25,8 @@ pub(crate) struct NextUses<'a> {
 
 impl<'a> NextUses<'a> {
     pub fn new(liveness: &'a Liveness<'a>) -> Self {
-        let (table, mut events) = (&liveness.table, Vec::new());
+        let table = &liveness.table;
+        let mut events = Vec::new();
         let mut add =
             |values: &[ValueId], event| events.extend(values.iter().map(|value| (value.index() as u32, event)));
         for (block, rows) in liveness.function.blocks().zip(&table.blocks) {
@@ -42,7 +43,9 @@ impl<'a> NextUses<'a> {
     /// of a block has no instruction.
     pub fn of(&self, value: ValueId, block: BlockId, after: Option<InstId>) -> Vec<(BlockId, Option<InstId>)> {
         let events = self.events.get(value.index());
-        let (mut seen, mut queue, mut uses) = (FxHashSet::default(), VecDeque::from([(block, after)]), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut queue = VecDeque::from([(block, after)]);
+        let mut uses = Vec::new();
         'blocks: while let Some((block, after)) = queue.pop_front() {
             let here = events[events.partition_point(|event| event.block < block)..]
                 .iter()

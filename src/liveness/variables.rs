@@ -92,7 +92,8 @@ impl Variables {
         // Lowering gives a store the type of what it stores.
         let is_whole = || {
             let Some(alloca) = function.definition(slot) else { return false };
-            let (accessed, declared) = (function.type_of(result), function.held_type(slot));
+            let accessed = function.type_of(result);
+            let declared = function.held_type(slot);
             let is_as_declared = std::ptr::eq(accessed, declared) && function.operands(alloca)[0] == Operand::Int(1);
             let size = function.slot_bytes(alloca);
             is_as_declared || (size.is_some() && accessed.stored_bytes == size)
@@ -125,7 +126,9 @@ impl Variables {
 
     /// A load uses a variable, a store defines it, and a lifetime marker ends it.
     pub fn use_def(&self, function: &Function) -> UseDef {
-        let (mut uses, mut defs, mut markers) = (Lists::default(), Lists::default(), Vec::new());
+        let mut uses = Lists::default();
+        let mut defs = Lists::default();
+        let mut markers = Vec::new();
         for inst in function.all_instructions() {
             let variable = function.operands(inst).iter().find_map(|operand| self.addressed_by(operand));
             match (function.op(inst), variable) {

@@ -34,7 +34,8 @@ pub(super) fn has_unsplit(module: &LlvmModule) -> bool {
 
 /// Makes the module one that the code generator can take.
 pub(super) fn lower(module: &LlvmModule, plan: &Plan) -> Result<(), String> {
-    let (spec, triple) = (MachineSpec::of(module, plan), module.get_triple());
+    let spec = MachineSpec::of(module, plan);
+    let triple = module.get_triple();
     let machine = spec.create();
     machine.iter().for_each(|machine| spec.retarget(module, machine));
     let lowered = Pipeline { passes: LOWERING, ..Pipeline::default() }.apply(module, machine.as_ref());

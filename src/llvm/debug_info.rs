@@ -114,7 +114,8 @@ impl Locations {
     fn call_site(&mut self, location: LLVMMetadataRef) -> Option<LocationId> {
         // SAFETY: the handle is a location, and so is each that it is inlined at.
         let chain = unsafe { raw::walk(LLVMDILocationGetInlinedAt(location), LLVMDILocationGetInlinedAt) };
-        let (mut unknown, mut outer) = (Vec::new(), None);
+        let mut unknown = Vec::new();
+        let mut outer = None;
         for site in chain {
             outer = self.call_sites.get(&site).copied();
             if outer.is_some() {
@@ -133,7 +134,8 @@ impl Locations {
     fn add(&mut self, location: LLVMMetadataRef, inlined_at: Option<LocationId>) -> LocationId {
         // SAFETY: the handle is a location.
         unsafe {
-            let (line, column) = (LLVMDILocationGetLine(location), LLVMDILocationGetColumn(location));
+            let line = LLVMDILocationGetLine(location);
+            let column = LLVMDILocationGetColumn(location);
             self.push(LLVMDILocationGetScope(location), line, column, inlined_at)
         }
     }
@@ -156,7 +158,8 @@ impl Locations {
 
     fn push(&mut self, scope: LLVMMetadataRef, line: u32, column: u32, inlined_at: Option<LocationId>) -> LocationId {
         let (file, is_own) = self.file_of(scope);
-        let (context, scope) = (self.context, if self.with_functions { scope } else { ptr::null_mut() });
+        let context = self.context;
+        let scope = if self.with_functions { scope } else { ptr::null_mut() };
         let identify = || {
             let [name, linked] = [SUBPROGRAM_NAME, LINKAGE_NAME].map(|part| of_subprogram(context, scope, part));
             let symbol = symbol::key(if linked.is_empty() { &name } else { &linked });

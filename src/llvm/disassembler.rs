@@ -39,12 +39,15 @@ impl Disassembler {
 
     /// Up to the first bytes that are no instruction.
     pub fn decode(&self, code: &[u8]) -> Vec<Decoded> {
-        let (mut decoded, mut offset, mut text) = (Vec::new(), 0, [0 as c_char; 256]);
+        let mut decoded = Vec::new();
+        let mut offset = 0;
+        let mut text = [0 as c_char; 256];
         while offset < code.len() {
             let rest = &code[offset..];
             // SAFETY: LLVM only reads the bytes, and ends what it writes to the buffer with a NUL.
             let (size, text) = unsafe {
-                let (start, length) = (rest.as_ptr().cast_mut(), rest.len() as u64);
+                let start = rest.as_ptr().cast_mut();
+                let length = rest.len() as u64;
                 let size = LLVMDisasmInstruction(self.0, start, length, 0, text.as_mut_ptr(), text.len());
                 (size, CStr::from_ptr(text.as_ptr()).to_string_lossy().into_owned())
             };

@@ -160,7 +160,8 @@ impl Lowering {
             LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
             let weight =
                 |operand| (!LLVMIsAConstantInt(operand).is_null()).then(|| LLVMConstIntGetZExtValue(operand) as f64);
-            let (first, second) = (weight(operands[count - 2])?, weight(operands[count - 1])?);
+            let first = weight(operands[count - 2])?;
+            let second = weight(operands[count - 1])?;
             Some((first / (first + second).max(1.0) * f64::from(u16::MAX)).round() as u16)
         }
     }
@@ -177,7 +178,10 @@ impl Lowering {
 
     /// Sums the constant indices into one offset, and keeps the others as operands.
     fn lower_gep(&mut self, handle: LLVMValueRef) -> Op {
-        let (mut offset, mut last_stride, mut all_zero, mut fixed) = (0i64, 1, true, true);
+        let mut offset = 0i64;
+        let mut last_stride = 1;
+        let mut all_zero = true;
+        let mut fixed = true;
         // SAFETY: the handle is a verified GEP: its indices fit the types that they step through,
         // and a struct's index is a constant, or a vector of one constant.
         unsafe {

@@ -98,7 +98,8 @@ fn bodies(text: &str) -> Vec<Vec<Listed>> {
 
 /// The part of `line` before the first `mark` that is outside quotes.
 fn before<'a>(line: &'a str, mark: &[u8]) -> &'a str {
-    let (bytes, last) = (line.as_bytes(), mark[mark.len() - 1]);
+    let bytes = line.as_bytes();
+    let last = mark[mark.len() - 1];
     let is_mark =
         |&at: &usize| bytes[..=at].ends_with(mark) && memchr_iter(b'"', &bytes[..at]).count().is_multiple_of(2);
     memchr_iter(last, bytes).find(is_mark).map_or(line, |at| &line[..at + 1 - mark.len()])
@@ -106,7 +107,8 @@ fn before<'a>(line: &'a str, mark: &[u8]) -> &'a str {
 
 /// Metadata and attribute numbers mean nothing away from their module, and differ between shards.
 fn without_attachments(code: &str) -> Cow<'_, str> {
-    let (mut rest, mut kept) = (before(code, b", !"), String::new());
+    let mut rest = before(code, b", !");
+    let mut kept = String::new();
     while let Some(at) = memchr3(b'"', b'#', b'!', rest.as_bytes()) {
         let (head, tail) = rest.split_at(at + 1);
         let after_digits = tail.trim_start_matches(|letter: char| letter.is_ascii_digit());

@@ -163,7 +163,8 @@ fn open_whole<'a>(
 ) -> Result<Opened<'a>, Error> {
     let module = &parsed.module;
     let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module, text)?);
-    let (mut before_passes, mut before_splitting) = (Vec::new(), Vec::new());
+    let mut before_passes = Vec::new();
+    let mut before_splitting = Vec::new();
     let passes = plan.options.passes.as_ref().filter(|_| plan.detail > Detail::Coroutines);
     if let Some(passes) = passes {
         if plan.detail >= Detail::Full {
@@ -217,7 +218,8 @@ fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, plan: 
     let (place, cause) = headline.split_once(" error: ").unwrap_or(("", headline));
     let place = place.strip_prefix(&*BUFFER_NAME.to_string_lossy()).unwrap_or_default();
     let mut numbers = place.split(':').filter_map(|number| number.parse::<u32>().ok());
-    let (line, column) = (numbers.next(), numbers.next().unwrap_or(1));
+    let line = numbers.next();
+    let column = numbers.next().unwrap_or(1);
     let function = line.and_then(|line| outline.function_at(text, line));
 
     let cause: String = cause.chars().take(300).collect();

@@ -159,7 +159,8 @@ impl Lowering {
 
     /// Gives the module what was learnt from its functions.
     pub fn finish(self, module: &mut Module) {
-        (module.checksums, module.out_of_scope) = (self.locations.checksums, self.out_of_scope);
+        module.checksums = self.locations.checksums;
+        module.out_of_scope = self.out_of_scope;
         let debug_types = Arc::new(self.source_names.map(source_names::Finder::finish).unwrap_or_default());
         module.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
     }

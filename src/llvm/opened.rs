@@ -173,7 +173,8 @@ impl<'a> Opened<'a> {
 
     /// Leaves in the module the functions whose symbols `wanted` picks, with their text and all their source names.
     pub fn keep_with_listings(&mut self, wanted: impl Fn(&str) -> bool + Sync, plan: &Plan) {
-        let (path, listed_plan) = (&self.module.path, &Plan { detail: Detail::Listing, ..plan.clone() });
+        let path = &self.module.path;
+        let listed_plan = &Plan { detail: Detail::Listing, ..plan.clone() };
         let list = |shard: &mut Shard| {
             let mut definitions = shard.definitions.clone();
             definitions.retain(|definition| wanted(&definition.name));

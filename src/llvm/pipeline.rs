@@ -111,7 +111,8 @@ impl Pipeline<'_> {
     pub(super) fn apply(self, module: &LlvmModule, machine: Option<&TargetMachine>) -> Result<(), String> {
         let machine = machine.map_or(ptr::null_mut(), TargetMachine::as_mut_ptr);
         let terminated = |text: &str| CString::new(text).map_err(|_| format!("{text:?} holds a NUL"));
-        let (passes, skipped) = (terminated(self.passes)?, terminated(&self.skipped.join(","))?);
+        let passes = terminated(self.passes)?;
+        let skipped = terminated(&self.skipped.join(","))?;
         let watched = self.watched.iter().map(|name| terminated(name)).collect::<Result<Vec<_>, _>>()?;
         let watched: Vec<_> = watched.iter().map(|name| name.as_ptr()).collect();
         let mut state = self.observer.map(|observer| State { module, watched: self.watched, observer });

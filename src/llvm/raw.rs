@@ -118,7 +118,8 @@ fn flag(module: &Module, key: &str) -> Option<LLVMValueRef> {
 }
 
 pub(super) fn number_flag(module: &Module, key: &str) -> Option<u64> {
-    let (flag, mut constant) = (flag(module, key)?, std::ptr::null_mut());
+    let flag = flag(module, key)?;
+    let mut constant = std::ptr::null_mut();
     // SAFETY: a wrapped constant has exactly one operand, which is checked to be an integer.
     unsafe {
         if LLVMIsAValueAsMetadata(flag).is_null() {

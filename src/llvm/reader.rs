@@ -91,7 +91,8 @@ impl<'a> Parsed<'a> {
     pub fn text(text: &[u8]) -> Result<Self, String> {
         let reader = Reader::new();
         let text = text.strip_suffix(b"\0").expect("the lexer reads up to a NUL");
-        let (mut module, mut message) = (ptr::null_mut(), ptr::null_mut());
+        let mut module = ptr::null_mut();
+        let mut message = ptr::null_mut();
         // SAFETY: the buffer borrows `text` for this call only, and is freed exactly once. inkwell's
         // own wrapper leaks it from LLVM 22 on, where the parser no longer takes it.
         unsafe {

@@ -25,7 +25,8 @@ impl Slice {
 
     /// `still_called` are the functions that it calls once it is optimised. `None` if the module does not define it.
     pub(super) fn around(parsed: &Parsed, symbol: &str, still_called: &[&str]) -> Option<Self> {
-        let (symbol, still_called) = (terminated(symbol), terminated(still_called.join("\n")));
+        let symbol = terminated(symbol);
+        let still_called = terminated(still_called.join("\n"));
         // SAFETY: the module is borrowed, and the strings outlive the call.
         let is_defined =
             unsafe { bridge::irlive_slice(parsed.module.as_mut_ptr(), symbol.as_ptr(), still_called.as_ptr()) };

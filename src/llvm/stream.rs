@@ -76,7 +76,8 @@ impl<'a> Stream<'a> {
         definitions: impl Iterator<Item = Definition>,
     ) -> Option<(Module, Vec<Definition>)> {
         let span = tracing::info_span!("load_and_analyse", bodies = tracing::field::Empty).entered();
-        let ((mut header, mut lowering), mut kept) = (self.start(module), Vec::new());
+        let (mut header, mut lowering) = self.start(module);
+        let mut kept = Vec::new();
         let mut bodies = 0;
         // SAFETY: the module is borrowed, and outlives the verifier.
         let verifier = unsafe { bridge::irlive_start_verifier(module.as_mut_ptr()) };

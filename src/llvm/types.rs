@@ -43,7 +43,8 @@ impl Types {
     }
 
     fn intern(&mut self, handle: LLVMTypeRef) -> TypeId {
-        let (ty, id) = (self.describe(handle, 0), TypeId::new(self.of_function.len()));
+        let ty = self.describe(handle, 0);
+        let id = TypeId::new(self.of_function.len());
         self.of_function.push(ty.clone());
         self.entries.insert(handle, Entry { ty, interned: (self.function, id) });
         id

@@ -13,13 +13,17 @@ impl Selector<'_> {
     /// The base and index registers that `access` needs to reach `pointer`. With `nearby_only`,
     /// GEPs of other blocks are not folded.
     pub(super) fn address(&self, pointer: ValueId, access: InstId, nearby_only: bool) -> [Option<ValueId>; 2] {
-        let (function, machine) = (self.context.function, self.context.machine);
+        let function = self.context.function;
+        let machine = self.context.machine;
         let block = function.block_of(access);
-        let (mut base, mut index, mut offset) = (Some(self.out.resolve(pointer)), None, 0);
+        let mut base = Some(self.out.resolve(pointer));
+        let mut index = None;
+        let mut offset = 0;
         for _ in 0..DEEPEST {
             let Some((gep, def)) = base.and_then(|value| Some((value, function.definition(value)?))) else { break };
             let Op::Gep { offset: step, stride, .. } = function.op(def) else { break };
-            let (operands, is_nearby) = (function.operands(def), function.block_of(def) == block);
+            let operands = function.operands(def);
+            let is_nearby = function.block_of(def) == block;
             let next_index = match operands[1..] {
                 [] => index,
                 // In one block, an index that cannot be scaled stands for its product.
@@ -46,7 +50,9 @@ impl Selector<'_> {
             if !is_legal || !pays || self.rewrite(def).is_some() {
                 break;
             }
-            (base, index, offset) = (operands[0].value().map(|value| self.out.resolve(value)), next_index, next_offset);
+            base = operands[0].value().map(|value| self.out.resolve(value));
+            index = next_index;
+            offset = next_offset;
         }
         [base, index]
     }

@@ -29,7 +29,8 @@ pub(super) fn tail_call_target(function: &Function, machine: &Machine, inst: Ins
     let call = function.call(inst).filter(|call| {
         call.may_be_tail && call.argument_count <= machine.file(Bank::Integer).map_or(0, |file| file.arguments)
     })?;
-    let (next, block) = (InstId::new(inst.index() + 1), function.block_of(inst));
+    let next = InstId::new(inst.index() + 1);
+    let block = function.block_of(inst);
     let returns_result = |ret: InstId, phi: Option<InstId>| {
         let result = Operand::Value(function.value_of(inst));
         function.op(ret) == Op::Return

@@ -104,7 +104,8 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
         defs: Vec::new(),
         uses: Vec::new(),
     };
-    let (mut builder, mut phi_copies) = (Builder::new(steps.len() * 2), Vec::new());
+    let mut builder = Builder::new(steps.len() * 2);
+    let mut phi_copies = Vec::new();
     for block in context.forward() {
         for step in table.blocks[block.index()].body().map(StepId::of_row) {
             materializer.visit(block, step, steps[step]);
@@ -143,7 +144,8 @@ impl Materializer<'_> {
     }
 
     fn visit(&mut self, block: BlockId, step: StepId, Step { inst, call, .. }: Step) {
-        let (function, selection) = (self.context.function, self.selection);
+        let function = self.context.function;
+        let selection = self.selection;
         let need = if call.is_some() || function.op(inst) == Op::Return { Need::Argument } else { Need::Operand };
         for &value in selection.reads(inst).iter().filter(|&&value| selection.fate(value) == Fate::Remade) {
             self.read(Key { operand: Operand::Value(value), is_page: false }, block, step, need);
@@ -223,7 +225,8 @@ impl Materializer<'_> {
     }
 
     fn cost(&self, key: Key) -> Registers {
-        let (function, machine) = (self.context.function, self.context.machine);
+        let function = self.context.function;
+        let machine = self.context.machine;
         let Operand::Constant(id) = key.operand else { return Registers::of(Bank::Integer, 1).softened() };
         let constant = function.constants[id.index()];
         let ty = &function.types[constant.ty.index()];

@@ -6,7 +6,8 @@ use crate::target::{Addressing, Bank, Registers};
 
 impl Selector<'_> {
     pub(super) fn place_arguments(&mut self) {
-        let (function, machine) = (self.context.function, self.context.machine);
+        let function = self.context.function;
+        let machine = self.context.machine;
         let is_ordinary = [Convention::C, Convention::FAST].contains(&function.attributes.convention);
         let mut taken = Registers::default();
         for (index, parameter) in function.parameters.iter().enumerate() {
@@ -30,7 +31,8 @@ impl Selector<'_> {
 
     pub(super) fn adjust_costs(&mut self, inst: InstId) {
         let function = self.context.function;
-        let (result, costs) = (function.value_of(inst), &mut self.out.costs);
+        let result = function.value_of(inst);
+        let costs = &mut self.out.costs;
         match (function.op(inst), function.operands(inst)) {
             (Op::Gep { .. }, [Operand::Value(_)]) => costs[result.index()] = costs[result.index()].softened(),
             // A stride that an instruction cannot scale is multiplied before the loop, and so is no stack argument.

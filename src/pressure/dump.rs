@@ -9,7 +9,8 @@ use crate::printable::printable;
 impl Pressure<'_> {
     /// One event, so that functions on other threads do not cut into it.
     pub(super) fn dump(&self) {
-        let (function, table) = (self.function(), &self.liveness.table);
+        let function = self.function();
+        let table = &self.liveness.table;
         let names =
             |values: &[ValueId]| values.iter().map(|&value| function.value_name(value)).collect::<Vec<_>>().join(" ");
         let mut lines = vec![format!(

@@ -8,7 +8,8 @@ impl Selector<'_> {
     /// such, one after the other, so it is enough to look at the last that read the same value.
     pub(super) fn earlier_twin(&mut self, inst: InstId) -> Option<ValueId> {
         let function = self.context.function;
-        let (op, operands) = (function.op(inst), function.operands(inst));
+        let op = function.op(inst);
+        let operands = function.operands(inst);
         if op == (Op::Load { volatile: false, atomic: false }) {
             return self.earlier_load(inst);
         } else if !matches!(
@@ -22,7 +23,8 @@ impl Selector<'_> {
             |operand: &Operand| operand.value().map_or(*operand, |value| Operand::Value(self.out.resolve(value)));
         let cost = |inst: InstId| self.out.costs[function.value_of(inst).index()];
         let is_twin = |&other: &InstId| {
-            let (here, there) = (function.block_of(inst), function.block_of(other));
+            let here = function.block_of(inst);
+            let there = function.block_of(other);
             function.op(other) == op
                 && function.operands(other).iter().map(resolved).eq(operands.iter().map(resolved))
                 && cost(other).same_banks(cost(inst))
@@ -42,7 +44,8 @@ impl Selector<'_> {
         if block.end - block.start < SHORTEST_UNROLLED {
             return None;
         }
-        let (address, result) = (function.operands(load)[0].value()?, function.value_of(load));
+        let address = function.operands(load)[0].value()?;
+        let result = function.value_of(load);
         let place = match function.definition(address).map(|def| (function.op(def), function.operands(def))) {
             Some((Op::Gep { offset, stride: 1.., .. }, &[Operand::Value(base)])) => (base, offset),
             _ => (address, 0),

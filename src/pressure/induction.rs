@@ -32,7 +32,8 @@ struct Counter {
 }
 
 pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, Rewrite> {
-    let (function, loops) = (context.function, context.loops);
+    let function = context.function;
+    let loops = context.loops;
     let mut rewrites = FxHashMap::default();
     if loops.all().is_empty() {
         return rewrites;

@@ -89,7 +89,9 @@ impl<'a> Operation<'a> {
     }
 
     fn is_conversion_a_call(self) -> bool {
-        let (from, to, operations) = (self.source(), self.result(), &self.machine.operations);
+        let from = self.source();
+        let to = self.result();
+        let operations = &self.machine.operations;
         match (float_bits(from), float_bits(to)) {
             // A shift.
             (Some(16), Some(32)) if from.is_brain_float() => false,
@@ -109,7 +111,9 @@ impl<'a> Operation<'a> {
     }
 
     fn is_division_a_call(self, is_signed: bool) -> bool {
-        let (bits, word, operations) = (integer_bits(self.result()), self.machine.word_bits, &self.machine.operations);
+        let bits = integer_bits(self.result());
+        let word = self.machine.word_bits;
+        let operations = &self.machine.operations;
         // Above two words, LLVM writes the loop itself.
         if bits <= operations.divide_bits || bits > 2 * word {
             return false;
@@ -131,7 +135,8 @@ impl<'a> Operation<'a> {
     }
 
     fn is_intrinsic_a_call(self, intrinsic: Intrinsic) -> bool {
-        let (function, operations) = (self.function, &self.machine.operations);
+        let function = self.function;
+        let operations = &self.machine.operations;
         let is_soft = || self.lacks_arithmetic(self.source());
         let lacks = |widest: u32| is_soft() || float_bits(self.source()).is_some_and(|bits| bits > widest);
         let lacks_conversion =
@@ -173,11 +178,12 @@ impl<'a> Operation<'a> {
 
     /// LLVM's `findOptimalMemOpLowering`, in outline.
     fn fits_in_stores(self) -> bool {
-        let (memory, word) = (&self.machine.operations.memory, self.machine.word_bits / 8);
+        let memory = &self.machine.operations.memory;
+        let word = self.machine.word_bits / 8;
         let Some((length, call)) = self.length().zip(self.function.call(self.inst)) else { return false };
         let stores = if self.function.attributes.optimize_size { memory.stores_for_size } else { memory.stores };
-        let (is_move, is_set) =
-            (call.callee.name.starts_with("llvm.memmove"), call.callee.name.starts_with("llvm.memset"));
+        let is_move = call.callee.name.starts_with("llvm.memmove");
+        let is_set = call.callee.name.starts_with("llvm.memset");
         if !is_move && !is_set && call.alignment >= 4 && length <= memory.aligned_copy_bytes {
             return true;
         }
@@ -201,7 +207,8 @@ impl<'a> Operation<'a> {
 
     /// For a call of a function: whether it is a `memcmp` that becomes a few loads.
     pub fn is_expanded_comparison(self) -> bool {
-        let (function, memory) = (self.function, &self.machine.operations.memory);
+        let function = self.function;
+        let memory = &self.machine.operations.memory;
         let name = function.callee_name(self.inst);
         let Some(length) = matches!(name, "bcmp" | "memcmp").then(|| self.length()).flatten() else { return false };
         let next = InstId::new(self.inst.index() + 1);

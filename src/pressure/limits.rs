@@ -17,8 +17,11 @@ pub(super) struct Limits {
 
 impl Limits {
     pub fn new(context: &Context, selection: &Selection, steps: &Steps) -> Self {
-        let (function, machine) = (context.function, context.machine);
-        let (mut is_dynamic, mut is_realigned, mut has_funclets) = (false, false, false);
+        let function = context.function;
+        let machine = context.machine;
+        let mut is_dynamic = false;
+        let mut is_realigned = false;
+        let mut has_funclets = false;
         for inst in function.all_instructions() {
             match function.op(inst) {
                 Op::Alloca { align, .. } => {

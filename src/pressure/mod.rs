@@ -242,7 +242,8 @@ impl<'f> Pressure<'f> {
 fn is_close(context: &Context, scan: &scan::Scan) -> bool {
     let half_full = |hotspot: &Hotspot| hotspot.available.is_some_and(|available| 2 * hotspot.needed >= available);
     let nearly_full = |hotspot: &Hotspot| hotspot.available.is_some_and(|available| hotspot.needed + 2 >= available);
-    let (has_calls, has_loops) = (scan.calls.iter().any(Option::is_some), !context.loops.all().is_empty());
+    let has_calls = scan.calls.iter().any(Option::is_some);
+    let has_loops = !context.loops.all().is_empty();
     // The frame addresses that a call in a loop takes as arguments can fill the rest.
     let shares_a_looped_call = scan.calls.iter().flatten().any(|hotspot| hotspot.depth > 0 && hotspot.needed > 1);
     scan.peaks

@@ -59,7 +59,8 @@ impl<'f> Pressure<'f> {
 
     /// The IR instruction of a step, or the terminator for one that was hoisted into `block`.
     fn instruction(&self, block: BlockId, step: InstId) -> InstId {
-        let (function, inst) = (self.function(), self.steps[StepId::of_row(step)].inst);
+        let function = self.function();
+        let inst = self.steps[StepId::of_row(step)].inst;
         if function.block_of(inst) == block { inst } else { function.terminator(block) }
     }
 
@@ -168,7 +169,8 @@ impl Pressure<'_> {
         let mut cursor = Cursor::weighted(&self.liveness, &self.costs);
         for block in blocks {
             cursor.replay(block, |stop, cursor| {
-                let (held, step) = (cursor.total(), |row| &self.steps[StepId::of_row(row)]);
+                let held = cursor.total();
+                let step = |row| &self.steps[StepId::of_row(row)];
                 let (cause, needed, available) = match stop {
                     Stop::At(point) => {
                         let scratch = point.after.filter(|_| bank == Bank::Integer).map_or(0, |row| step(row).scratch);

@@ -30,7 +30,8 @@ pub(super) fn scan(
     selection: &Selection,
     limits: &Limits,
 ) -> Scan {
-    let (function, loops) = (context.function, context.loops);
+    let function = context.function;
+    let loops = context.loops;
     let mut scan = Scan::default();
     let mut cursor = Cursor::weighted(liveness, &selection.costs);
     let with_scratch = |point: Point, mut held: Registers| {
@@ -38,7 +39,8 @@ pub(super) fn scan(
         held
     };
     for block in function.blocks() {
-        let (mut peak, mut across) = (Registers::default(), Registers::default());
+        let mut peak = Registers::default();
+        let mut across = Registers::default();
         cursor.replay(block, |stop, cursor| match stop {
             Stop::At(point) => peak = peak.max(with_scratch(point, cursor.total())),
             Stop::Across(step) => {

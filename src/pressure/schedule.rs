@@ -134,7 +134,8 @@ impl<'a> Scheduler<'a> {
     }
 
     fn pays_for_itself(&self, inst: InstId, block: BlockId) -> bool {
-        let (function, selection) = (self.context.function, self.selection);
+        let function = self.context.function;
+        let selection = self.selection;
         let reads = selection.reads(inst);
         let dies = |value: &&ValueId| {
             let in_this_loop =

@@ -122,7 +122,8 @@ pub(super) struct Selector<'a> {
 }
 
 pub(super) fn select(context: &Context) -> Selection {
-    let (function, machine) = (context.function, context.machine);
+    let function = context.function;
+    let machine = context.machine;
     let pads =
         function.blocks().map(|block| function.first_after_phis(block)).filter(|&inst| function.op(inst) == Op::Pad);
     let exception = pads.map(|pad| function.value_of(pad)).find(|&pad| function.type_of(pad).is_aggregate);
@@ -248,8 +249,10 @@ impl Selector<'_> {
     }
 
     fn fate(&self, inst: InstId) -> Fate {
-        let (function, machine) = (self.context.function, self.context.machine);
-        let (operands, result) = (function.operands(inst), function.value_of(inst));
+        let function = self.context.function;
+        let machine = self.context.machine;
+        let operands = function.operands(inst);
+        let result = function.value_of(inst);
         let alias =
             |operand: Operand| operand.value().map_or(Fate::Remade, |value| Fate::Alias(self.out.resolve(value)));
         let source = || operands[0].value();
@@ -317,7 +320,8 @@ impl Selector<'_> {
 
     /// LLVM's sink-and-fold, which the targets without `lea` have.
     fn is_added_at_each_call(&self, gep: InstId, offset: i32) -> bool {
-        let (function, machine) = (self.context.function, self.context.machine);
+        let function = self.context.function;
+        let machine = self.context.machine;
         !machine.idioms.has_load_address
             && function.operands(gep).len() == 1
             && offset.unsigned_abs() <= machine.idioms.largest_immediate

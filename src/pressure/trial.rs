@@ -100,7 +100,8 @@ fn firm_up_offsets(
     ranges: &[Range],
     costs: &mut [Registers],
 ) {
-    let (function, table) = (context.function, &liveness.table);
+    let function = context.function;
+    let table = &liveness.table;
     let definition = |value: ValueId| function.definition(value_of(value, function)?);
     for (block, steps) in function.blocks().zip(&table.blocks) {
         let on_edges = steps
@@ -164,7 +165,8 @@ impl Trial<'_> {
                 .is_none_or(|preserved| preserved[bank] <= available && (bank != Bank::Float || preserved.wide == 0))
         };
         for candidate in self.of_bank(bank) {
-            let (cost, first_call) = (candidate.cost[bank], candidate.calls.iter().copied().find(competes));
+            let cost = candidate.cost[bank];
+            let first_call = candidate.calls.iter().copied().find(competes);
             if around_calls && first_call.is_none() {
                 continue;
             }

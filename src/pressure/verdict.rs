@@ -59,7 +59,8 @@ pub(super) enum Doubt {
 }
 
 pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Doubt> {
-    let (function, machine) = (context.function, context.machine);
+    let function = context.function;
+    let machine = context.machine;
     let peak = |bank: Bank| scan.peaks[bank as usize].map_or(0, |hotspot| hotspot.needed);
     let of_step = |(_, step): (_, super::program::Step)| match function.op(step.inst) {
         Op::Pad if !function.type_of(function.value_of(step.inst)).is_aggregate => Some(Doubt::Funclets),

@@ -16,13 +16,16 @@ use crate::target::{Bank, Registers};
 
 impl Selector<'_> {
     pub(super) fn narrow_wide_integers(&mut self) {
-        let (function, word) = (self.context.function, self.context.machine.word_bits);
+        let function = self.context.function;
+        let word = self.context.machine.word_bits;
         if !function.types.iter().any(|ty| ty.integer_bits() > Some(word)) {
             return;
         }
-        let (significant, read) = (significant_bits(self.context), bits_read(function));
+        let significant = significant_bits(self.context);
+        let read = bits_read(function);
         for index in (0..function.value_count()).filter(|&index| width(function, ValueId::new(index)) > word) {
-            let (low, high) = (read[index].start, read[index].end.min(significant[index]));
+            let low = read[index].start;
+            let high = read[index].end.min(significant[index]);
             self.out.costs[index][Bank::Integer] = high.div_ceil(word).saturating_sub(low / word).max(1);
         }
         self.take_halves_apart();
@@ -30,9 +33,11 @@ impl Selector<'_> {
 
     /// Where only its halves are read, each half lives on its own, like an aggregate's field.
     fn take_halves_apart(&mut self) {
-        let (function, word) = (self.context.function, self.context.machine.word_bits);
+        let function = self.context.function;
+        let word = self.context.machine.word_bits;
         let half_taken = |inst: InstId| {
-            let (operands, result) = (function.operands(inst), function.value_of(inst));
+            let operands = function.operands(inst);
+            let result = function.value_of(inst);
             let half = match function.op(inst) {
                 Op::Truncate if width(function, result) <= word => 0,
                 Op::And if function.number(operands[1]) == Some((1 << word) - 1) => 0,

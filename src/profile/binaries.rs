@@ -33,7 +33,9 @@ struct Entry {
 
 /// Fails if most of the user's own code cannot be read.
 pub(super) fn read(hits: &Hits, recording: &Path, recorder: Recorder) -> Result<Found, String> {
-    let (mut found, mut faults, mut placed_in_own) = (Found::default(), Vec::new(), 0);
+    let mut found = Found::default();
+    let mut faults = Vec::new();
+    let mut placed_in_own = 0;
     for binary in hits.binaries.iter().filter(|binary| !binary.weights.is_empty()) {
         let (symbols, fault) = match read_one(binary, recording, recorder) {
             Ok((symbols, true)) => (symbols, None),
@@ -42,7 +44,8 @@ pub(super) fn read(hits: &Hits, recording: &Path, recorder: Recorder) -> Result<
         };
         let mut addresses = HashSet::new();
         let placed: u64 = symbols.iter().filter(|symbol| addresses.insert(symbol.address)).map(Symbol::weight).sum();
-        let (name, unplaced) = (binary.path.to_string_lossy(), binary.weights.values().sum::<u64>() - placed);
+        let name = binary.path.to_string_lossy();
+        let unplaced = binary.weights.values().sum::<u64>() - placed;
         found.unplaced.push((paths::file_name(&name).to_owned(), unplaced));
         if !is_of_system(&name) {
             placed_in_own += placed;
@@ -170,7 +173,8 @@ fn functions<'a, R: ReadRef<'a>>(
     symbols: impl Iterator<Item = impl ObjectSymbol<'a>>,
     file: &object::File<'a, R>,
 ) -> Vec<Entry> {
-    let (mut entries, mut source) = (Vec::new(), None);
+    let mut entries = Vec::new();
+    let mut source = None;
     let is_macho = file.format() == BinaryFormat::MachO;
     // The lowest bit marks Thumb code.
     let mask = if file.architecture() == Architecture::Arm { !1 } else { !0 };

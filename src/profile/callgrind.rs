@@ -31,7 +31,9 @@ struct Reader {
 }
 
 pub(super) fn read(file: File) -> Result<Hits, String> {
-    let (mut reader, mut file, mut line) = (Reader::default(), BufReader::new(file), Vec::new());
+    let mut reader = Reader::default();
+    let mut file = BufReader::new(file);
+    let mut line = Vec::new();
     for number in 1.. {
         line.clear();
         if file.read_until(b'\n', &mut line).map_err(|error| error.to_string())? == 0 {

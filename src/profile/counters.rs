@@ -44,7 +44,8 @@ impl<'a> Cursor<'a> {
     /// An entry of the table. Of several versions of a function, it takes the first.
     fn function(&mut self) -> Option<CountedFunction> {
         let [_name_hash, name_length, data_length] = [self.number()?, self.number()?, self.number()?];
-        let (name, mut data) = (String::from_utf8_lossy(self.take(name_length)?), Self(self.take(data_length)?));
+        let name = String::from_utf8_lossy(self.take(name_length)?);
+        let mut data = Self(self.take(data_length)?);
         let [_code_hash, counters] = [data.number()?, data.number()?];
         let weight = (0..counters).try_fold(0u64, |sum, _| Some(sum.saturating_add(data.number()?)))?;
         let parts = name.rsplit_once(';').or_else(|| name.rsplit_once(':'));
@@ -55,7 +56,8 @@ impl<'a> Cursor<'a> {
 
 fn parse(bytes: &[u8]) -> Option<CounterFile> {
     let mut table = Cursor::at(bytes, Cursor::at(bytes, TABLE_FIELD)?.number()?)?;
-    let ([buckets, _entries], mut functions) = ([table.number()?, table.number()?], Vec::new());
+    let [buckets, _entries] = [table.number()?, table.number()?];
+    let mut functions = Vec::new();
     // Buckets lie in order. In a damaged file, each could otherwise be the same large one.
     let mut end = 0;
     for _ in 0..buckets {

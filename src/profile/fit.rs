@@ -55,7 +55,8 @@ impl Fit {
         found.entry(symbol::key(&function.name)).or_default().is_counted = !blocks.is_empty();
         for frame in &function.locations {
             let evidence = found.entry(frame.symbol).or_default();
-            (evidence.function, evidence.is_counted) = (function_key(frame), !blocks.is_empty());
+            evidence.function = function_key(frame);
+            evidence.is_counted = !blocks.is_empty();
         }
         for (block, counted) in function.blocks().zip(blocks).filter(|(_, counted)| counted.count > 0) {
             let end = Some(function.terminator(block)).filter(|&end| function.has_line(end));

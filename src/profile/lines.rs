@@ -167,7 +167,8 @@ impl LineCounts {
 
     /// How often the code ran, in all copies of its outermost function.
     pub fn count(&self, chain: &Chain) -> Option<f64> {
-        let (places, symbol) = (chain.places(), chain.0.last()?.symbol);
+        let places = chain.places();
+        let symbol = chain.0.last()?.symbol;
         let is_known = self.counts.get(Key::Symbol(symbol)).is_some();
         let inlined = self.counts.get(if is_known { Key::Instance(symbol, &places) } else { Key::Any(&places) });
         let called = |length: usize| {
@@ -194,7 +195,8 @@ impl LineCounts {
 
     /// The part of a function's counts that is left for itself, after its inlined copies. `counts` are its chains'.
     pub fn unclaimed_part<'a>(&self, counts: impl Iterator<Item = (&'a Chain, f64)>) -> f64 {
-        let (mut left, mut all) = (0.0, 0.0);
+        let mut left = 0.0;
+        let mut all = 0.0;
         for (chain, count) in counts {
             let places = chain.places();
             let Some(everywhere) = self.counts.get(Key::Any(&places)) else { continue };

@@ -171,7 +171,8 @@ impl Profile {
             Recorder::Profdata => unreachable!("counters are read by the compiler"),
         };
         let hits = hits.map_err(|cause| refuse(format!("{cause}. Record again with {}.", recorder.command())))?;
-        let (samples, mut warnings) = (hits.samples.unwrap_or(hits.total), Vec::new());
+        let samples = hits.samples.unwrap_or(hits.total);
+        let mut warnings = Vec::new();
         if samples < FEWEST_SAMPLES {
             return Err(refuse(format!("too few samples to rank by: it has {samples}. {RECORD_MORE}")));
         } else if hits.samples.is_some_and(|samples| samples < FEW_SAMPLES) {

@@ -64,7 +64,8 @@ fn damaged(error: impl std::fmt::Display) -> String {
 
 /// Whether it was written to a pipe. `None` if a section lies outside the file, since the reader would allocate it.
 fn check_header(file: &mut File) -> Option<bool> {
-    let (length, mut magic) = (file.metadata().ok()?.len(), [0; 8]);
+    let length = file.metadata().ok()?.len();
+    let mut magic = [0; 8];
     file.read_exact(&mut magic).ok()?;
     let mut words = |start: u64, count: u32| -> Option<Vec<u64>> {
         let mut bytes = vec![0; 8 * count as usize];
@@ -74,8 +75,10 @@ fn check_header(file: &mut File) -> Option<bool> {
     };
     let is_piped = words(8, 1)?[0] == PIPE_HEADER_BYTES;
     if !is_piped {
-        let (mut sections, features) = (words(24, 6)?, words(72, 4)?);
-        let (data_start, data_bytes) = (sections[2], sections[3]);
+        let mut sections = words(24, 6)?;
+        let features = words(72, 4)?;
+        let data_start = sections[2];
+        let data_bytes = sections[3];
         let feature_count: u32 = features.iter().map(|bits| bits.count_ones()).sum();
         sections.extend(words(data_start.checked_add(data_bytes)?, 2 * feature_count)?);
         let is_inside = |section: &[u64]| section[0].checked_add(section[1]).is_some_and(|end| end <= length);
@@ -92,13 +95,15 @@ fn read_records(reader: PerfFileReader<impl Read>) -> Result<Hits, String> {
     if perf_file.features().has_feature(Feature::COMPRESSED) {
         return Err("irlive does not read what `perf record -z` has compressed".into());
     }
-    let (mut hits, mut mappings) = (Hits::default(), Mappings::default());
+    let mut hits = Hits::default();
+    let mut mappings = Mappings::default();
     let mut events: BTreeMap<usize, Samples> = BTreeMap::new();
     while let Some(record) = record_iter.next_record(&mut perf_file).map_err(damaged)? {
         let PerfFileRecord::EventRecord { attr_index, record } = record else { continue };
         let mut map = |process: i32, start: u64, length: u64, file_offset: u64, path: RawData| {
             let binary = hits.binary_at(&path.as_slice());
-            let (end, known) = (start.saturating_add(length), mappings.entry(process).or_default());
+            let end = start.saturating_add(length);
+            let known = mappings.entry(process).or_default();
             known.retain(|&other, _| !(start..end).contains(&other));
             known.insert(start, Mapping { end, file_offset, binary });
             binary

@@ -59,7 +59,8 @@ struct Columns {
 pub(super) fn read(file: File) -> Result<Hits, String> {
     let mut file = BufReader::new(file);
     let head = file.fill_buf().map_err(|error| error.to_string())?;
-    let (is_compressed, has_mark) = (head.starts_with(GZIP), head.starts_with("\u{feff}".as_bytes()));
+    let is_compressed = head.starts_with(GZIP);
+    let has_mark = head.starts_with("\u{feff}".as_bytes());
     file.consume(if has_mark { 3 } else { 0 });
     let text: Box<dyn Read> = if is_compressed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
     let document: Document = serde_json::from_reader(BufReader::new(text)).map_err(|error| {
@@ -67,7 +68,8 @@ pub(super) fn read(file: File) -> Result<Hits, String> {
         format!("the recording {fault} ({error})")
     })?;
 
-    let (mut hits, mut count) = (Hits::default(), 0);
+    let mut hits = Hits::default();
+    let mut count = 0;
     let binaries: Vec<_> = document.libs.iter().map(|library| library.add_to(&mut hits)).collect();
     for thread in &document.threads {
         let Samples { stack: stacks, weight, cpu_time } = &thread.samples;

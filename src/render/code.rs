@@ -123,7 +123,8 @@ pub(crate) fn source(code: &Code, in_full: bool, screen: Screen) -> String {
     let titles = format!("{}{classes}  {:>digits$}", weight_title(code), "line");
     let mut previous: Option<&SourceRow> = None;
     let row = |position: usize| {
-        let (index, row) = (rows[position], &code.source[rows[position]]);
+        let index = rows[position];
+        let row = &code.source[rows[position]];
         let folded =
             code.source.get(index + 1).filter(|_| !is_open[index + 1]).and_then(|inner| inner.starts.as_deref());
         let is_new = row.depth > 0
@@ -239,7 +240,8 @@ fn assembly_row(code: &Code, row: &AssemblyRow, screen: Screen) -> String {
 
 /// The figures are counted at allocation, and later passes can copy, merge or remove an instruction.
 fn count_note(code: &Code) -> Option<String> {
-    let (measured, figures) = (code.measured?, code.measured?.traffic());
+    let measured = code.measured?;
+    let figures = code.measured?.traffic();
     let [spills, reloads] = [MachineRole::Spill, MachineRole::Reload]
         .map(|role| code.assembly.iter().filter(|row| row.role == Some(role)).count());
     let found = format!("This code has {} and {}", count(spills, "spill"), count(reloads, "reload"));

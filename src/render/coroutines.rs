@@ -194,7 +194,8 @@ impl<'a> Trees<'a> {
                 .map(move |step| (step, depth))
         };
         let inner_most = if self.most == usize::MAX { self.most } else { VALUES_OF_AN_INNER_FUTURE };
-        let (mut rows, mut pending) = (Vec::new(), Vec::from_iter(steps_of(suspend, self.most, 0)));
+        let mut rows = Vec::new();
+        let mut pending = Vec::from_iter(steps_of(suspend, self.most, 0));
         while let Some((step, depth)) = pending.pop() {
             let blank = |bytes, name| Row {
                 depth,

@@ -20,8 +20,8 @@ pub(crate) fn text(verdict: &Verdict, screen: Screen) -> String {
         verdict.diagnostics.iter().map(|diagnostic| render(&renderer, diagnostic, &sources) + "\n\n").collect();
     let errors = verdict.diagnostics.iter().filter(|diagnostic| diagnostic.level == Level::Deny).count();
     let (style, outcome) = if verdict.passed { (GOOD, "passed") } else { (BAD, "failed") };
-    let (checked, warnings) =
-        (count(verdict.functions_checked, "function"), count(verdict.diagnostics.len() - errors, "warning"));
+    let checked = count(verdict.functions_checked, "function");
+    let warnings = count(verdict.diagnostics.len() - errors, "warning");
     let frames = verdict.coroutines_checked.map(|frames| format!(" and {}", count(frames, "async frame")));
     let checked = checked + &frames.unwrap_or_default();
     let unknown = verdict
@@ -110,7 +110,10 @@ fn snippets<'a>(
             places.iter().filter_map(|(location, label, line)| Some((*location, *label, line.as_ref()?))).collect();
         places.sort_by_key(|(location, ..)| location.line);
         let first = places.first()?.0;
-        let (mut source, mut annotations, mut current, mut line_start) = (String::new(), Vec::new(), None, 0);
+        let mut source = String::new();
+        let mut annotations = Vec::new();
+        let mut current = None;
+        let mut line_start = 0;
         for (location, label, line) in places {
             let (text, span) = marked(line, location.column);
             if current != Some(location.line) {
@@ -122,7 +125,8 @@ fn snippets<'a>(
                     (Some(between), _) => format!("\n{}\n", marked(&between, 0).0),
                     (None, previous) => "\n".repeat(previous.map_or(0, |previous| location.line - previous) as usize),
                 };
-                (current, line_start) = (Some(location.line), source.len());
+                current = Some(location.line);
+                line_start = source.len();
                 source += &text;
             }
             let span = line_start + span.start..line_start + span.end;

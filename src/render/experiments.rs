@@ -45,7 +45,8 @@ pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
             _ => format!("The calls, and the callees' own spills, add {}.", weight(blame, experiment.moved)),
         });
     }
-    let ([size, new_size], [vectors, new_vectors]) = (experiment.instructions, experiment.vector_instructions);
+    let [size, new_size] = experiment.instructions;
+    let [vectors, new_vectors] = experiment.vector_instructions;
     sentences.push(format!("Its IR goes from {size} to {new_size} instructions."));
     if 4 * new_vectors < 3 * vectors {
         sentences.push(format!("Of {}, {new_vectors} are left.", count(vectors as usize, "vector instruction")));
@@ -150,9 +151,11 @@ pub(super) fn legend(blame: &Blame) -> String {
 
 /// For `--format diff`: the patches, and what is to be said of the functions that have none.
 pub(crate) fn patches(blames: &[Blame]) -> (String, Vec<String>) {
-    let (mut patches, mut remarks) = (Vec::new(), Vec::new());
+    let mut patches = Vec::new();
+    let mut remarks = Vec::new();
     for blame in blames {
-        let (name, edit) = (&blame.short_name, best_edit(blame));
+        let name = &blame.short_name;
+        let edit = best_edit(blame);
         if let Some(edit @ Experiment { patch: Some(patch), .. }) = edit.filter(|edit| {
             !patches.iter().any(|known: &String| known.ends_with(edit.patch.as_deref().unwrap_or_default()))
         }) {

@@ -90,7 +90,8 @@ fn costliest_sentence(explanation: &Explanation, costliest: &Costliest) -> Strin
 }
 
 fn peak_sentence(explanation: &Explanation) -> String {
-    let (place, end) = (&explanation.place, if explanation.frames.is_empty() { "." } else { ":" });
+    let place = &explanation.place;
+    let end = if explanation.frames.is_empty() { "." } else { ":" };
     let enclosing =
         loop_start(explanation).map(|start| format!("loop depth {}, in the loop at {start}", place.loop_depth));
     format!(
@@ -238,7 +239,8 @@ fn values(explanation: &Explanation, screen: Screen, in_full: bool) -> String {
     table.column("", Kind::Word, shown().map(|row| (DIM, notes_on(row[0]))));
 
     let lines = table.lines(screen, 2);
-    let (mut out, mut rest) = (String::new(), lines[1..].iter());
+    let mut out = String::new();
+    let mut rest = lines[1..].iter();
     for group in groups() {
         let value = group[0][0];
         let title = match (value.group, value.across_call) {

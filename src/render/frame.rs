@@ -51,7 +51,8 @@ pub(super) fn table(frame: &Frame, most: usize) -> Table {
     optional("live", Kind::Word, &chart);
     optional("on lines", Kind::Extra, &|row| {
         let lines = || row.iter().filter_map(|object| object.live.as_ref()?.lines).flatten();
-        let (first, last) = (lines().min()?, lines().max()?);
+        let first = lines().min()?;
+        let last = lines().max()?;
         Some(if first == last { first.to_string() } else { format!("{first}-{last}") })
     });
     table
@@ -88,7 +89,8 @@ pub(super) fn notes(frame: &Frame) -> Vec<String> {
     let variables: Vec<_> = frame.objects.iter().filter(|object| object.kind == ObjectKind::Variable).collect();
     let mut notes = Vec::new();
     if variables.iter().filter(|object| object.live.is_some()).count() > 1 {
-        let (total, peak) = (Frame::bytes_of(&variables), frame.peak_live_bytes);
+        let total = Frame::bytes_of(&variables);
+        let peak = frame.peak_live_bytes;
         let share = if peak < total { format!("at most {peak} of those") } else { "all of those".into() };
         notes.push(format!("Variables take {total} bytes, and {share} can be live at once."));
     }

@@ -27,7 +27,8 @@ pub(crate) fn annotations(verdict: &Verdict) -> String {
 }
 
 fn annotation(diagnostic: &Diagnostic) -> String {
-    let (Diagnostic { id, level, message, .. }, location) = (diagnostic, diagnostic.hosted_location());
+    let Diagnostic { id, level, message, .. } = diagnostic;
+    let location = diagnostic.hosted_location();
     let command = if *level == Level::Deny { "error" } else { "warning" };
     let file = escape(&printable(&location.file)).replace(':', "%3A").replace(',', "%2C");
     let known = [("line", location.line), ("col", location.column)].into_iter().filter(|&(_, number)| number > 0);

@@ -33,7 +33,8 @@ fn escape(json: serde_json::Result<String>, is_in_script: bool) -> String {
     let json = json.expect("our types have only strings as keys");
     // Nearly all of it is plain ASCII, which is copied in runs.
     let is_suspect = |byte: u8| byte > b'~' || (is_in_script && byte == b'<');
-    let (mut escaped, mut rest) = (String::new(), json.as_str());
+    let mut escaped = String::new();
+    let mut rest = json.as_str();
     while let Some(at) = rest.bytes().position(is_suspect) {
         escaped.push_str(&rest[..at]);
         let mut letters = rest[at..].chars();

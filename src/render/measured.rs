@@ -9,7 +9,8 @@ pub(super) fn traffic(measured: &Measured) -> String {
         return "no spills".into();
     }
     let measured = measured.traffic();
-    let (spills, reloads) = (count(measured.spills as usize, "spill"), count(measured.reloads as usize, "reload"));
+    let spills = count(measured.spills as usize, "spill");
+    let reloads = count(measured.reloads as usize, "reload");
     format!("{spills} and {reloads}, at a cost of {} in each call", figure(measured.cost))
 }
 

@@ -62,7 +62,8 @@ fn of_the_run(recording: &Recording) -> String {
 /// The headline, and then what the figures leave out. `quote` marks users' text.
 pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<String> {
     let Some(recording) = &report.recording else { return Vec::new() };
-    let (ran, mut sentences) = (report.ran(), Vec::new());
+    let ran = report.ran();
+    let mut sentences = Vec::new();
     if ran.iter().any(|(_, profiled)| profiled.spill_share.is_some()) {
         let bound = if recording.unmatched_share >= NOTABLE {
             "at least "
@@ -81,7 +82,8 @@ pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<St
     }
     sentences.extend(unmatched(report, &quote));
     let parts = recording.outside.iter().map(|part| (part.name.clone(), part.share)).collect();
-    let (share, parts) = (percent(recording.outside_share), listed(parts, &quote));
+    let share = percent(recording.outside_share);
+    let parts = listed(parts, &quote);
     sentences.push(match recording.recorder {
         Recorder::Profdata => {
             format!("Of the code that has counters, {share} ran outside these functions{parts}.")
@@ -108,7 +110,8 @@ pub(crate) fn unmatched(report: &Report, quote: impl Fn(&str) -> String) -> Opti
             format!("the binary's code is not the code that was measured, so only the share is known. {WHY_OTHER_CODE}")
         }
     };
-    let (functions, share) = (count(unmatched.len(), "function"), percent(recording.unmatched_share));
+    let functions = count(unmatched.len(), "function");
+    let share = percent(recording.unmatched_share);
     Some(format!("For {functions}, with {share} of the run{}, {cause}", listed(unmatched, quote)))
 }
 
@@ -120,8 +123,8 @@ pub(super) fn comparison([old, new]: [Option<&Recording>; 2]) -> String {
         None => format!("The {name} build has no recording."),
         Some(found) => {
             let unknown = format!(" Another {} ran code that is not this build's.", percent(found.unmatched_share));
-            let (share, unknown) =
-                (percent(found.spill_share), if found.unmatched_share >= NOTABLE { &unknown } else { "" });
+            let share = percent(found.spill_share);
+            let unknown = if found.unmatched_share >= NOTABLE { &unknown } else { "" };
             let run = found.instructions.map_or("the run".into(), |total| count(total as usize, "instruction"));
             format!("In the {name} build, spills and reloads take {share} of {run}.{unknown}")
         }

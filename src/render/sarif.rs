@@ -45,7 +45,8 @@ fn message(text: &str) -> Value {
 
 fn physical(location: &Location) -> Value {
     let uri = utf8_percent_encode(&location.file, ESCAPED_IN_URI).to_string();
-    let (line, column) = (location.line.max(1), location.column.max(1));
+    let line = location.line.max(1);
+    let column = location.column.max(1);
     let region = json!({ "startLine": line, "startColumn": column, "endLine": line, "endColumn": column + 1 });
     json!({ "artifactLocation": { "uri": uri }, "region": region })
 }

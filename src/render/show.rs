@@ -61,7 +61,8 @@ impl Chart<'_> {
     }
 
     fn heading(&self) -> String {
-        let (view, screen) = (self.view, self.screen);
+        let view = self.view;
+        let screen = self.screen;
         let mut out = screen.line(&[(NAME.bold(), &view.short_name)]);
         if let Some(figures) = &view.measured {
             let style = if figures.has_spills() { BAD } else { PLAIN };

@@ -79,8 +79,8 @@ impl Table {
         let of_kind = |kinds: &[Kind]| {
             (0..self.columns.len()).filter(|&index| kinds.contains(&self.columns[index].1)).collect::<Vec<_>>()
         };
-        let (texts, mut droppable) =
-            (of_kind(&[Kind::Name, Kind::Path]), [of_kind(&[Kind::Path]), of_kind(&[Kind::Extra])].concat());
+        let texts = of_kind(&[Kind::Name, Kind::Path]);
+        let mut droppable = [of_kind(&[Kind::Path]), of_kind(&[Kind::Extra])].concat();
         widths.iter_mut().for_each(|width| *width = room.min(*width));
         while widths.iter().filter(|&&width| width > 0).map(|width| width + GAP).sum::<usize>() > room + GAP {
             // A name gets twice the room of a path.

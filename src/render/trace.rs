@@ -11,7 +11,8 @@ pub(crate) fn steps(function: &str, steps: &[TraceStep], screen: Screen) -> Stri
         out += &screen.line(&[(BOLD, &format!("{unit} {number}{visit}"))]);
         for block in &step.blocks {
             let (style, mark) = if block.has_changed { (TIGHT, '*') } else { (PLAIN, ' ') };
-            let (live_in, live_out) = (block.live_in.join(" "), block.live_out.join(" "));
+            let live_in = block.live_in.join(" ");
+            let live_out = block.live_out.join(" ");
             out += &screen.wrap(style, &format!("  {mark} {}  in: {{{live_in}}}  out: {{{live_out}}}", block.name), 8);
         }
     }

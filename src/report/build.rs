@@ -187,15 +187,19 @@ impl ModuleReport {
 impl FunctionReport {
     fn take_measurement_from(&mut self, lowered: Self) {
         if self.instructions == lowered.instructions && self.fingerprint == lowered.fingerprint {
-            (self.spills_at, self.loops) = (lowered.spills_at, lowered.loops);
+            self.spills_at = lowered.spills_at;
+            self.loops = lowered.loops;
         }
-        (self.measured, self.unmeasured, self.profiled) = (lowered.measured, lowered.unmeasured, lowered.profiled);
+        self.measured = lowered.measured;
+        self.unmeasured = lowered.unmeasured;
+        self.profiled = lowered.profiled;
     }
 
     fn new(analysis: &Analysis, original: Option<Option<&Function>>, plan: &Plan) -> Self {
         let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);
-        let (measurement, unmeasured) = (function.compiled.measurement(), Unmeasured::of(module, function));
+        let measurement = function.compiled.measurement();
+        let unmeasured = Unmeasured::of(module, function);
         let mut report = Self {
             name: function.name.clone(),
             display_name: symbol::demangle(&function.name),

@@ -84,7 +84,8 @@ pub(crate) struct Ranking<'a> {
 impl Report {
     /// In input order. Of an inline function's copies, the worst stands for all, and an OpenCL kernel for its body.
     pub(crate) fn distinct_functions(&self) -> Vec<Row<'_>> {
-        let (mut rows, mut places): (Vec<Row>, _) = (Vec::new(), HashMap::new());
+        let mut rows: Vec<Row> = Vec::new();
+        let mut places = HashMap::new();
         let is_kernel_body = |(module, function): &Row| {
             let kernel = function.name.strip_prefix(symbol::KERNEL_BODY);
             kernel.is_some_and(|kernel| module.functions.iter().any(|other| other.name == kernel))

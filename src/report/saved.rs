@@ -104,7 +104,9 @@ impl Report {
         }
         if let Some(sizes) = &mut baseline.coroutines {
             for size in sizes.iter_mut() {
-                (size.name, size.input, size.location) = (String::new(), paths::relative(&size.input), None);
+                size.name = String::new();
+                size.input = paths::relative(&size.input);
+                size.location = None;
             }
             sizes.sort_by_cached_key(|size| (size.full_name(), size.input.clone(), size.bytes));
         }
@@ -117,7 +119,8 @@ impl FunctionReport {
     fn forget_places(&mut self) {
         (self.max_live_at, self.pressure_at, self.spills_at, self.location, self.loops, self.blocks) =
             Default::default();
-        (self.call_at, self.own_location) = (None, None);
+        self.call_at = None;
+        self.own_location = None;
         if let Some(Some(measured)) = &mut self.measured {
             measured.saves = None;
         }

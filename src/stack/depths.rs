@@ -104,7 +104,8 @@ impl<'a> Depths<'a> {
 
     /// In words, the shortest way from a recursive function back to itself.
     pub(super) fn cycle(&self, start: usize) -> String {
-        let (mut callers, mut pending) = (HashMap::new(), VecDeque::from([start]));
+        let mut callers = HashMap::new();
+        let mut pending = VecDeque::from([start]);
         while let Some(node) = pending.pop_front().filter(|_| !callers.contains_key(&start)) {
             for edge in &self.graph.vertices[node].edges {
                 let is_limited = self.graph.vertices[edge.to].most_visits.is_some();
@@ -137,7 +138,8 @@ impl<'a> Depths<'a> {
 
     /// Every node that these lead to, themselves included, in order.
     pub(super) fn reachable(&self, from: &[usize]) -> Vec<usize> {
-        let (mut is_seen, mut pending) = (vec![false; self.graph.nodes.len()], from.to_vec());
+        let mut is_seen = vec![false; self.graph.nodes.len()];
+        let mut pending = from.to_vec();
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut is_seen[node], true) {
                 pending.extend(self.graph.vertices[node].edges.iter().map(|edge| edge.to));

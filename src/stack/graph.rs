@@ -60,7 +60,8 @@ impl<'a> CallGraph<'a> {
         if hints.sizes.is_empty() && hints.recursion.is_empty() {
             return;
         }
-        let (mut used_sizes, mut used_limits) = (BTreeSet::new(), BTreeSet::new());
+        let mut used_sizes = BTreeSet::new();
+        let mut used_limits = BTreeSet::new();
         for (index, node) in self.nodes.iter().enumerate() {
             let (Some(symbol), vertex) = (node.symbol(), &mut self.vertices[index]) else { continue };
             let code = match node {

@@ -52,7 +52,8 @@ impl Frame {
 /// Adds an object for each stretch of `range` that none covers, and marks those that lie in another.
 pub(super) fn fill_gaps(objects: &mut Vec<FrameObject>, range: Range<i64>, kind: ObjectKind) {
     objects.sort_by_key(|object| (object.offset, Reverse(object.bytes)));
-    let (mut covered, mut gaps) = (range.start, Vec::new());
+    let mut covered = range.start;
+    let mut gaps = Vec::new();
     for object in objects.iter_mut() {
         object.shares_bytes = object.offset < covered;
         if !object.shares_bytes {

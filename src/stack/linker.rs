@@ -67,7 +67,8 @@ struct Linker<'a> {
 
 impl<'a> Linker<'a> {
     fn new(modules: &'a [ModuleCalls]) -> Self {
-        let (functions, tables) = (Symbols::new(modules), Symbols::new(modules));
+        let functions = Symbols::new(modules);
+        let tables = Symbols::new(modules);
         let (graph, pointers, externals, missing_targets, sets) = Default::default();
         let mut linker = Self { graph, modules, functions, tables, pointers, externals, missing_targets, sets };
         for (index, module) in modules.iter().enumerate() {
@@ -101,7 +102,9 @@ impl<'a> Linker<'a> {
 
     /// `given` replaces what is known of its calls through pointers and from assembly.
     fn add_calls(&mut self, node: usize, module: usize, caller: &'a Caller, given: Option<&'a [String]>) {
-        let (mut edges, mut unknowns, mut through_pointer) = (Vec::new(), BTreeSet::new(), None);
+        let mut edges = Vec::new();
+        let mut unknowns = BTreeSet::new();
+        let mut through_pointer = None;
         for call in &caller.calls {
             let bytes = if call.is_tail { 0 } else { caller.held_bytes + call.pushed_bytes };
             let own = &mut self.graph.vertices[node].bytes;
@@ -133,7 +136,8 @@ impl<'a> Linker<'a> {
         edges.extend(targets.into_iter().map(|to| Edge { to, bytes }));
         edges.sort_unstable_by_key(|edge| (edge.to, std::cmp::Reverse(edge.bytes)));
         edges.dedup_by_key(|edge| edge.to);
-        (self.graph.vertices[node].edges, self.graph.unknowns[node]) = (edges, unknowns);
+        self.graph.vertices[node].edges = edges;
+        self.graph.unknowns[node] = unknowns;
     }
 
     fn function(&mut self, module: usize, symbol: &'a str) -> usize {
@@ -165,7 +169,8 @@ impl<'a> Linker<'a> {
 
     /// Returns whether each source of the pointer has some target.
     fn add_targets(&mut self, module: usize, site: &'a IndirectSite, targets: &mut Vec<usize>) -> bool {
-        let (architecture, signature) = (self.modules[module].architecture.as_str(), site.signature.as_str());
+        let architecture = self.modules[module].architecture.as_str();
+        let signature = site.signature.as_str();
         let mut found: Vec<_> =
             site.functions.iter().map(|symbol| (!symbol.is_empty()).then(|| self.function(module, symbol))).collect();
         for symbol in &site.tables {

@@ -49,13 +49,15 @@ pub(super) fn solve(vertices: &[Vertex]) -> Solution {
         // The component as a graph of its own, in which a vertex's size is that of its longest way out.
         let mut inner = Vec::with_capacity(members.len());
         for &member in members {
-            let (mut exit, mut edges) = (Longest { bytes: vertices[member].bytes, ..Longest::default() }, Vec::new());
+            let mut exit = Longest { bytes: vertices[member].bytes, ..Longest::default() };
+            let mut edges = Vec::new();
             for &edge in &vertices[member].edges {
                 let bytes = edge.bytes.saturating_add(longest[edge.to].bytes);
                 if places[edge.to].0 == component {
                     edges.push(Edge { to: places[edge.to].1, ..edge });
                 } else if bytes > exit.bytes || (bytes == exit.bytes && exit.next.is_none() && bytes > edge.bytes) {
-                    (exit.bytes, exit.next) = (bytes, Some(edge));
+                    exit.bytes = bytes;
+                    exit.next = Some(edge);
                 }
             }
             longest[member] = Longest { is_recursive: edges.iter().any(|edge| edge.bytes > 0), ..exit };
@@ -86,7 +88,8 @@ fn solve_cycles(inner: &[Vertex], members: &[usize], longest: &mut [Longest]) {
     }
     // The longest path that visits no vertex twice is too hard to find, so each heads for the best way out.
     let best = (0..inner.len()).max_by_key(|&position| inner[position].bytes).unwrap_or(0);
-    let (mut is_seen, mut pending) = (vec![false; inner.len()], VecDeque::from([best]));
+    let mut is_seen = vec![false; inner.len()];
+    let mut pending = VecDeque::from([best]);
     is_seen[best] = true;
     while let Some(callee) = pending.pop_front() {
         for &(caller, bytes) in callers[callee].iter().rev() {
@@ -96,7 +99,8 @@ fn solve_cycles(inner: &[Vertex], members: &[usize], longest: &mut [Longest]) {
             let total = bytes.saturating_add(longest[members[callee]].bytes);
             let found = &mut longest[members[caller]];
             if total > found.bytes {
-                (found.bytes, found.next) = (total, Some(Edge { to: members[callee], bytes }));
+                found.bytes = total;
+                found.next = Some(Edge { to: members[callee], bytes });
             }
             pending.push_back(caller);
         }
@@ -104,7 +108,8 @@ fn solve_cycles(inner: &[Vertex], members: &[usize], longest: &mut [Longest]) {
     if inner.iter().any(|vertex| vertex.most_visits.is_some()) {
         for (&member, bound) in members.iter().zip(bounds(inner)) {
             let found = &mut longest[member];
-            (found.bytes, found.is_recursive) = (found.bytes.max(bound.bytes), bound.is_recursive);
+            found.bytes = found.bytes.max(bound.bytes);
+            found.is_recursive = bound.is_recursive;
         }
     }
 }

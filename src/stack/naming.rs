@@ -80,7 +80,8 @@ impl<'a> Naming<'a> {
 
     /// All of an object that does not depend on its place.
     pub fn describe(&self, alloca: &PlacedAlloca) -> FrameObject {
-        let (function, value) = (self.function, self.function.value_of(alloca.instruction));
+        let function = self.function;
+        let value = self.function.value_of(alloca.instruction);
         let is_frame = |found: &&DebugVariable| found.name == "__coro_frame";
         let elided = alloca.variables.iter().find(is_frame).map_or(&alloca.coroutine, |found| &found.function);
         if !elided.is_empty() {
@@ -141,7 +142,8 @@ impl<'a> Naming<'a> {
     }
 
     fn role(&self, inst: InstId, position: usize) -> Option<(Role, String)> {
-        let (function, operands) = (self.function, self.function.operands(inst));
+        let function = self.function;
+        let operands = self.function.operands(inst);
         let Some(call) = function.call(inst) else {
             let holder = (matches!(function.op(inst), Op::Store { .. }) && position == 0)
                 .then(|| self.name_of(operands[1]))??;
@@ -167,7 +169,8 @@ impl<'a> Naming<'a> {
 
     /// What an address points into, if the source has a name for that.
     fn name_of(&self, address: Operand) -> Option<String> {
-        let (function, mut value) = (self.function, address.value()?);
+        let function = self.function;
+        let mut value = address.value()?;
         if let Some(alloca) = self.bases.get(&value) {
             return Some(format!("`{}`", self.variables.get(alloca)?.name));
         } else if let Some(gep) = function.definition(value).filter(|&inst| matches!(function.op(inst), Op::Gep { .. }))

@@ -32,7 +32,8 @@ impl Depths<'_> {
         let component = |node: usize| self.solution.places[node].0;
         let next = |node: usize| self.solution.longest[node].next;
         let trunk: Vec<_> = std::iter::successors(Some(root), |&node| Some(next(node)?.to)).take(MOST_STEPS).collect();
-        let (mut branches, mut above) = (Vec::new(), 0u64);
+        let mut branches = Vec::new();
+        let mut above = 0u64;
         for (position, &node) in trunk.iter().enumerate() {
             let edges = self.graph.vertices[node].edges.iter().copied();
             let others = edges.filter(|&edge| Some(edge) != next(node) && component(edge.to) != component(node));

@@ -32,7 +32,9 @@ pub(super) fn taken<'a>(
             |table: &&PointerTable| !module.is_library || table.linkage != Binding::Local || table.has_section;
         pending_tables.extend(module.globals.tables.iter().filter(is_exposed).map(|table| (index, table)));
     }
-    let (mut is_seen, mut seen_tables, mut found) = (vec![false; callers.len()], FxHashSet::default(), Vec::new());
+    let mut is_seen = vec![false; callers.len()];
+    let mut seen_tables = FxHashSet::default();
+    let mut found = Vec::new();
     loop {
         if let Some(node) = pending_callers.pop() {
             let (module, caller) = callers[node];

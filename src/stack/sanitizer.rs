@@ -46,7 +46,9 @@ fn parse(mut text: &str) -> Option<Vec<(u64, u64, &str)>> {
     }
     let mut parts = Vec::new();
     for _ in 0..number(&mut text)? {
-        let (offset, bytes, length) = (number(&mut text)?, number(&mut text)?, number(&mut text)?);
+        let offset = number(&mut text)?;
+        let bytes = number(&mut text)?;
+        let length = number(&mut text)?;
         let (name, rest) = text.split_at_checked(length as usize)?;
         text = rest.strip_prefix(' ').unwrap_or(rest);
         parts.push((offset, bytes, name.rsplit_once(':').map_or(name, |(name, _)| name)));

@@ -18,7 +18,8 @@ const NOISE: [(&str, &str); 6] = [
 
 /// Each character with how many brackets are around it. A bracket is outside itself.
 fn with_depths(name: &str) -> impl Iterator<Item = (usize, char, usize)> {
-    let (mut depth, mut operator_end) = (0usize, 0);
+    let mut depth = 0usize;
+    let mut operator_end = 0;
     name.char_indices().map(move |(at, letter)| {
         if name[..at].ends_with("operator") {
             let symbols = ["<=>", "<<=", ">>=", "->*", "<<", ">>", "<=", ">=", "->", "()", "[]", "<", ">"];
@@ -38,7 +39,8 @@ fn with_depths(name: &str) -> impl Iterator<Item = (usize, char, usize)> {
 
 /// The parts between the `::` that are outside all brackets.
 pub(crate) fn scopes_of(name: &str) -> Vec<&str> {
-    let (mut scopes, mut start) = (Vec::new(), 0);
+    let mut scopes = Vec::new();
+    let mut start = 0;
     for (at, ..) in with_depths(name).filter(|&(at, _, depth)| depth == 0 && name[at..].starts_with("::")) {
         scopes.push(name.get(start..at).unwrap_or_default());
         start = at + 2;

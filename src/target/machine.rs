@@ -170,7 +170,8 @@ impl Machine {
 
     /// The bank, how many of its registers, and how many bits of each are in use.
     fn place(&self, part: Part) -> (Bank, u64, u64) {
-        let (lanes, lane_bits) = (u64::from(part.lanes), u64::from(part.bits));
+        let lanes = u64::from(part.lanes);
+        let lane_bits = u64::from(part.bits);
         let is_boolean = part.bits == 1;
         if let Some(predicates) = self.packed {
             let bits = lanes.max(1) * lane_bits.max(16);
@@ -200,7 +201,8 @@ impl Machine {
         }
         let lane_bits =
             if is_boolean && self.vector_bank == Bank::Extra { 1 } else { lane_bits.max(8).next_power_of_two() };
-        let (bits, register_bits) = (lanes * lane_bits, self.float_unit_bits.unwrap_or(self.vector_bits).into());
+        let bits = lanes * lane_bits;
+        let register_bits = self.float_unit_bits.unwrap_or(self.vector_bits).into();
         (self.vector_bank, bits.div_ceil(register_bits), bits.min(register_bits))
     }
 

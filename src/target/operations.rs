@@ -108,6 +108,7 @@ impl Operations {
     };
 
     pub fn round_up_to(&mut self, bits: u32) {
-        (self.rounding_bits, self.quiet_rounding_bits) = (bits, bits);
+        self.rounding_bits = bits;
+        self.quiet_rounding_bits = bits;
     }
 }

@@ -29,7 +29,8 @@ impl Explanation {
     }
 
     pub(super) fn advice_on_peak(&self) -> Vec<String> {
-        let (used, available) = (self.registers_in(Group::UsedInLoop), self.available.unwrap_or_default());
+        let used = self.registers_in(Group::UsedInLoop);
+        let available = self.available.unwrap_or_default();
         if !self.costliest.as_ref().is_some_and(|costliest| costliest.is_loop) {
             return vec![match self.enclosing_loop {
                 Some(_) => "These spills lie outside the loop that needs the registers, so its turns do not repeat them. Only a short loop would gain.".into(),
@@ -61,7 +62,8 @@ impl Explanation {
     }
 
     pub(super) fn advice_by_estimate(&self, cause: Cause, loser: Option<String>) -> Vec<String> {
-        let (used, passing) = (self.registers_in(Group::UsedInLoop), self.registers_in(Group::PassingThrough));
+        let used = self.registers_in(Group::UsedInLoop);
+        let passing = self.registers_in(Group::PassingThrough);
         let available = self.available.unwrap_or_default();
         let mut advice =
             Vec::from_iter(loser.map(|name| {

@@ -111,7 +111,8 @@ struct Builder<'a> {
 impl AnnotatedFunction {
     pub fn new(analysis: &Analysis, most_lanes: usize) -> Self {
         let view = Annotation::new(analysis);
-        let (function, is_of_values) = (view.function, view.liveness.mode() == Mode::Values);
+        let function = view.function;
+        let is_of_values = view.liveness.mode() == Mode::Values;
         let lanes = Some(live_ranges(&view)).filter(|lanes| lanes.len() <= most_lanes);
         let lane_name = |&value: &ValueId| match function.source_name(value) {
             Some(name) if !is_of_values => name.to_owned(),
@@ -159,7 +160,8 @@ impl Builder<'_> {
     }
 
     fn block(&self, block: BlockId) -> AnnotatedBlock {
-        let (view, function) = (self.view, self.view.function);
+        let view = self.view;
+        let function = self.view.function;
         let report = BlockReport::new(view.liveness, block);
         AnnotatedBlock {
             sets: [report.live_in.join(" "), report.live_out.join(" ")],
@@ -174,7 +176,8 @@ impl Builder<'_> {
     }
 
     fn row(&self, inst: InstId) -> AnnotatedRow {
-        let (view, function) = (self.view, self.view.function);
+        let view = self.view;
+        let function = self.view.function;
         let row = &view.rows[inst.index()];
         AnnotatedRow {
             text: without_noise(function.text(inst)),
@@ -191,8 +194,10 @@ impl Builder<'_> {
     }
 
     fn lane_state(&self, value: ValueId, inst: InstId) -> LaneState {
-        let (function, liveness) = (self.view.function, self.view.liveness);
-        let (block, table) = (function.block_of(inst), &liveness.table);
+        let function = self.view.function;
+        let liveness = self.view.liveness;
+        let block = function.block_of(inst);
+        let table = &liveness.table;
         let is_later_phi = function
             .definition(value)
             .is_some_and(|def| def > inst && function.is_phi(def) && function.block_of(def) == block);

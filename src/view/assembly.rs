@@ -29,9 +29,11 @@ pub(crate) struct AssemblyRow {
 }
 
 pub(super) fn rows(shared: &Shared, source_rows: &[Option<u32>]) -> Vec<AssemblyRow> {
-    let (function, loops) = (shared.view.function, &shared.view.pressure.loops);
+    let function = shared.view.function;
+    let loops = &shared.view.pressure.loops;
     let Some(measurement) = function.compiled.measurement() else { return Vec::new() };
-    let (mut rows, mut previous_loop) = (Vec::new(), None);
+    let mut rows = Vec::new();
+    let mut previous_loop = None;
     for block in &measurement.code {
         let around = block.enclosing_loop.map(|id| loops.get(id));
         let start = AssemblyRow {

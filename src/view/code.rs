@@ -73,7 +73,8 @@ impl Code {
     }
 
     pub(super) fn of(analysis: &Analysis, view: &Annotation, sources: &Sources) -> Self {
-        let (function, loops) = (view.function, &view.pressure.loops);
+        let function = view.function;
+        let loops = &view.pressure.loops;
         let variables = variables(view);
         let index_of: HashMap<_, _> =
             variables.iter().enumerate().map(|(index, variable)| (&variable.label, index)).collect();
@@ -108,7 +109,8 @@ impl Code {
 }
 
 fn variables(view: &Annotation) -> Vec<Variable> {
-    let (mut variables, mut indexes) = (Vec::new(), HashMap::new());
+    let mut variables = Vec::new();
+    let mut indexes = HashMap::new();
     for slot in &view.spilled {
         let index = *indexes.entry(&slot.label).or_insert(variables.len());
         if index == variables.len() {

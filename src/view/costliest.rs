@@ -27,8 +27,8 @@ pub(crate) struct Costliest {
 
 impl Costliest {
     pub(super) fn new(Region { around, of_all_copies: accesses, .. }: &Region, slots: &[SpilledSlot]) -> Self {
-        let (traffic, whole) =
-            (SpillTraffic::of(accesses.iter().copied()), slots.iter().map(|slot| slot.traffic.weight()).sum::<f64>());
+        let traffic = SpillTraffic::of(accesses.iter().copied());
+        let whole = slots.iter().map(|slot| slot.traffic.weight()).sum::<f64>();
         let label = |access: &SlotAccess| Some(slots.iter().find(|slot| slot.number == access.slot)?.label.clone());
         Self {
             traffic,
@@ -95,9 +95,12 @@ pub(super) fn shortage(pressure: &Pressure, Region { around, accesses, .. }: &Re
     // What is spilled outside all loops may be so for the sake of one.
     let inside =
         function.reachable_blocks().filter(|&block| around.is_none_or(|id| pressure.loops.contains(id, block)));
-    let (mut call, mut peak): (Option<(_, Hotspot)>, Option<(_, Hotspot)>) = (None, None);
+    let mut call: Option<(_, Hotspot)> = None;
+    let mut peak: Option<(_, Hotspot)> = None;
     pressure.visit_places(inside, bank, &values, |hotspot, held| {
-        let (is_short, near, surplus) = (hotspot.surplus() > 0, weight_in(hotspot.block), hotspot.surplus() as f64);
+        let is_short = hotspot.surplus() > 0;
+        let near = weight_in(hotspot.block);
+        let surplus = hotspot.surplus() as f64;
         let (best, rank) = match hotspot.cause {
             Cause::Peak => (&mut peak, (held > 0.0, surplus, near, held)),
             _ => (&mut call, (held > 0.0, near, if is_short { held } else { 0.0 }, surplus)),
@@ -106,7 +109,8 @@ pub(super) fn shortage(pressure: &Pressure, Region { around, accesses, .. }: &Re
             *best = Some((rank, hotspot));
         }
     });
-    let (peak, total) = (peak.map(|(_, peak)| peak), blocks.values().sum::<f64>());
+    let peak = peak.map(|(_, peak)| peak);
+    let total = blocks.values().sum::<f64>();
     let is_cause = |&((holds_them, near, ..), call): &((bool, f64, f64, f64), Hotspot)| {
         // The estimate may miss a register or two that the allocator needs.
         let has_room = peak.is_none_or(|peak| peak.surplus() < -1);

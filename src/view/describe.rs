@@ -256,7 +256,8 @@ impl<'f> Describer<'f> {
     }
 
     fn computed(&self, inst: InstId, depth: usize) -> Option<Phrase> {
-        let (function, operands) = (self.function, self.function.operands(inst));
+        let function = self.function;
+        let operands = self.function.operands(inst);
         let value = function.value_of(inst);
         let operand = |position| Some(self.operand(inst, position, depth)?.bracketed().text);
         let binary = |operator: &str| Some(Phrase::compound(format!("{} {operator} {}", operand(0)?, operand(1)?)));
@@ -345,7 +346,8 @@ impl<'f> Describer<'f> {
     /// The pointer that an address starts from, and how far from that it is.
     fn base_and_offset(&self, address: ValueId, depth: usize) -> Option<(ValueId, Offset)> {
         let function = self.function;
-        let (mut base, mut offset) = (address, Offset::default());
+        let mut base = address;
+        let mut offset = Offset::default();
         for _ in 0..LONGEST_CHAIN {
             let is_named = self.variables.get(&base).is_some_and(|variable| !variable.is_inlined);
             let Some(inst) = function.definition(base).filter(|_| !is_named) else { break };
@@ -356,10 +358,9 @@ impl<'f> Describer<'f> {
                 (Op::Gep { offset: bytes, stride, .. }, &[Operand::Value(from), _]) if offset.index.is_none() => {
                     let index = self.operand(inst, 1, depth)?;
                     let index = if stride == 1 || offset.bytes == 0 { index.object } else { index.bracketed() };
-                    (base, offset) = (
-                        from,
-                        Offset { bytes: offset.bytes + i64::from(bytes), index: Some((index.text, stride.into())) },
-                    );
+                    base = from;
+                    offset =
+                        Offset { bytes: offset.bytes + i64::from(bytes), index: Some((index.text, stride.into())) };
                 }
                 _ => break,
             }

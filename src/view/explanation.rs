@@ -87,7 +87,8 @@ pub(crate) struct Explained {
 
 impl Explained {
     pub fn new(analysis: &Analysis, sources: &Sources) -> Self {
-        let (module, explanation) = (analysis.module, Explanation::new(analysis));
+        let module = analysis.module;
+        let explanation = Explanation::new(analysis);
         let line = |Frame { location, .. }: &Frame| {
             sources.line(module.dated_input(), &module.checksums, &location.file, location.line)
         };

@@ -22,7 +22,8 @@ pub(crate) struct Facts {
 impl Facts {
     /// Unreachable blocks have no facts, since they keep nothing alive.
     pub fn new(liveness: &Liveness) -> Self {
-        let (function, table) = (liveness.function(), &liveness.table);
+        let function = liveness.function();
+        let table = &liveness.table;
         let taken = if liveness.mode() == Mode::Values { function.phi_uses_by_edge() } else { Default::default() };
         let point = |inst: InstId| {
             let block = function.block_of(inst);
@@ -30,7 +31,8 @@ impl Facts {
         };
         let mut facts = Self { function: function.name.clone(), ..Self::default() };
         for block in function.reachable_blocks() {
-            let (name, last) = (function.block_name(block), point(function.terminator(block)));
+            let name = function.block_name(block);
+            let last = point(function.terminator(block));
             facts.blocks.push([name.clone(), point(function.first_instruction(block)), last.clone()]);
             for inst in function.instructions(block) {
                 let here = point(inst);

@@ -75,7 +75,8 @@ impl Graph {
 impl Shape {
     pub fn interference(Analysis { liveness, pressure, .. }: &Analysis) -> Self {
         let describer = Describer::new(pressure);
-        let (function, graph) = (liveness.function(), Interference::new(liveness));
+        let function = liveness.function();
+        let graph = Interference::new(liveness);
         let name = |value| function.value_name(value);
         let pairs = |pairs: &[_]| pairs.iter().map(|&(one, other)| [name(one), name(other)]).collect();
         let node = |&value| Node {

@@ -23,7 +23,8 @@ pub(crate) fn fold<'a, T, K: Hash + Eq>(
     label: impl Fn(&T) -> &str,
     key: impl Fn(&'a T) -> K,
 ) -> Vec<Vec<&'a T>> {
-    let (mut groups, mut places) = (Vec::<Vec<&T>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<&T>>::new();
+    let mut places = HashMap::new();
     for item in items {
         let place = *places.entry((family(label(item)), key(item))).or_insert(groups.len());
         groups.resize_with(groups.len().max(place + 1), Vec::new);

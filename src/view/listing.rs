@@ -52,7 +52,8 @@ impl Listing {
 }
 
 fn columns(view: &Annotation) -> Columns {
-    let (function, (peak, held)) = (view.function, &view.peak);
+    let function = view.function;
+    let (peak, held) = &view.peak;
     let name = |value| function.value_name(value);
     let mut weights = vec![0.0; function.insts.len()];
     for access in function.compiled.measurement().into_iter().flat_map(|found| &found.accesses) {

@@ -18,7 +18,8 @@ fn noise_length(text: &str) -> Option<usize> {
 }
 
 pub(crate) fn without_noise(instruction: &str) -> String {
-    let (mut kept, mut rest) = (String::with_capacity(instruction.len()), instruction);
+    let mut kept = String::with_capacity(instruction.len());
+    let mut rest = instruction;
     while !rest.is_empty() {
         if let Some(length) = noise_length(rest) {
             let separator =

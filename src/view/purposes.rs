@@ -50,7 +50,9 @@ impl<'a, 'f> Purposes<'a, 'f> {
 
     /// The nearest first.
     fn search(&self, start: ValueId, neighbours: impl Fn(ValueId) -> Vec<ValueId>) -> Vec<ValueId> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::from([start]), VecDeque::from([start]));
+        let mut found = Vec::new();
+        let mut seen = HashSet::from([start]);
+        let mut pending = VecDeque::from([start]);
         while let Some(value) = pending.pop_front().filter(|_| found.len() < REACH) {
             found.push(value);
             pending.extend(neighbours(value).into_iter().take(REACH).filter(|&next| seen.insert(next)));
@@ -77,7 +79,8 @@ impl<'a, 'f> Purposes<'a, 'f> {
             let passing = self.users[value.index()].iter().filter(|&&user| self.passed_on(user).contains(&value));
             passing.map(|&user| function.value_of(user)).collect()
         };
-        let (later, earlier) = (self.search(value, sinks), self.search(value, sources));
+        let later = self.search(value, sinks);
+        let earlier = self.search(value, sources);
         let is_load = |&&value: &&ValueId| {
             function.definition(value).is_some_and(|inst| matches!(function.op(inst), Op::Load { .. }))
         };
@@ -98,7 +101,8 @@ impl<'a, 'f> Purposes<'a, 'f> {
 
     /// For a phi that each turn of its loop moves by a step.
     fn counter(&self, phi: InstId) -> Option<String> {
-        let (function, header) = (self.function, self.function.block_of(phi));
+        let function = self.function;
+        let header = self.function.block_of(phi);
         self.describer.loops.headed_by(header).filter(|_| function.is_phi(phi))?;
         let mut steps = function.incoming(phi).filter_map(|(_, operand)| function.definition(operand.value()?));
         let is_step = |&inst: &InstId| {

@@ -54,7 +54,8 @@ struct Line {
 
 /// The rows, and the row of each instruction.
 pub(super) fn rows(shared: &Shared, sources: &Sources) -> (Vec<SourceRow>, Vec<Option<u32>>) {
-    let (module, function) = (shared.view.module, shared.view.function);
+    let module = shared.view.module;
+    let function = shared.view.function;
     let text_at = |file: &str, line| sources.line(module.dated_input(), &module.checksums, file, line);
     let mut row_of = vec![None; function.insts.len()];
     let definition = function.location.map(|id| &function.locations[id.index()]);
@@ -71,7 +72,8 @@ pub(super) fn rows(shared: &Shared, sources: &Sources) -> (Vec<SourceRow>, Vec<O
     let mut pending = Vec::from_iter(lines_of(0, None));
     while let Some((index, line, parent)) = pending.pop() {
         let Group { file, function: name, lines } = &groups[index];
-        let (own, is_first) = (rows.len() as u32, lines.keys().next() == Some(&line));
+        let own = rows.len() as u32;
+        let is_first = lines.keys().next() == Some(&line);
         rows.push(SourceRow {
             file: file.clone(),
             line,
@@ -117,7 +119,8 @@ fn group(shared: &Shared, definition: &DebugLocation, text_at: &impl Fn(&str, u3
     for (inst, frames) in frames.into_iter().filter(|(_, frames)| !frames.is_empty()) {
         // A closure's lines are among the function's own, and need not be shown twice.
         let own = frames.iter().rposition(|frame| is_in_file(frame) && frame.line <= last);
-        let (mut index, mut line) = (0, own.map_or(definition.line, |own| frames[own].line));
+        let mut index = 0;
+        let mut line = own.map_or(definition.line, |own| frames[own].line);
         for frame in &frames[own.map_or(0, |own| own + 1)..] {
             let known = groups[index].lines.get(&line).and_then(|call| {
                 call.inlined
@@ -134,7 +137,8 @@ fn group(shared: &Shared, definition: &DebugLocation, text_at: &impl Fn(&str, u3
                     lines: BTreeMap::new(),
                 });
             }
-            (index, line) = (inner, frame.line);
+            index = inner;
+            line = frame.line;
         }
         groups[index].lines.entry(line).or_default().instructions.push(inst);
     }
@@ -166,7 +170,8 @@ fn with_gaps(group: &Group) -> Vec<u32> {
 }
 
 fn add_figures(shared: &Shared, rows: &mut [SourceRow], row_of: &[Option<u32>]) {
-    let (view, function) = (shared.view, shared.view.function);
+    let view = shared.view;
+    let function = shared.view.function;
     for inst in function.reachable_instructions().filter(|&inst| function.has_line(inst) && !function.is_phi(inst)) {
         let Some(row) = row_of[inst.index()].map(|row| &mut rows[row as usize]) else { continue };
         let held = view.used_classes().map(|&(bank, ..)| view.rows[inst.index()].held.after[bank]);
@@ -178,8 +183,8 @@ fn add_figures(shared: &Shared, rows: &mut [SourceRow], row_of: &[Option<u32>]) 
     accesses.sort_by(|one, other| other.weight().total_cmp(&one.weight()));
     for access in accesses {
         let row = &mut rows[row_of[access.inst.index()].unwrap_or(0) as usize];
-        let (variable, list) =
-            (shared.variable_of_slot[&access.slot], if access.is_spill { &mut row.spills } else { &mut row.reloads });
+        let variable = shared.variable_of_slot[&access.slot];
+        let list = if access.is_spill { &mut row.spills } else { &mut row.reloads };
         if !list.contains(&variable) {
             list.push(variable);
         }

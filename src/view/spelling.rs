@@ -49,7 +49,8 @@ impl<'f> Speller<'f> {
         };
         let innermost = std::iter::successors(pointer.ty, first_field).take(DEEPEST).last()?;
         let DebugShape::Pointer { target: Some(target), is_reference } = self.get(innermost).shape else { return None };
-        let (text, ty) = (pointer.text.trim_end_matches(".data_ptr"), self.get(target));
+        let text = pointer.text.trim_end_matches(".data_ptr");
+        let ty = self.get(target);
         let is_element = offset.index.as_ref().is_some_and(|(_, stride)| *stride >= ty.bytes)
             || !(0..ty.bytes as i64).contains(&offset.bytes);
         if !is_element && matches!(ty.shape, DebugShape::Record(_) | DebugShape::Array(_)) && size < ty.bytes {
@@ -93,7 +94,8 @@ impl<'f> Speller<'f> {
                         let name = field.name.strip_prefix("__").filter(|_| self.is_rust).unwrap_or(&field.name);
                         text = text + std::mem::replace(&mut separator, ".") + name;
                     }
-                    (ty, offset.bytes) = (field.ty, (start - field.offset) as i64);
+                    ty = field.ty;
+                    offset.bytes = (start - field.offset) as i64;
                 }
                 _ => return None,
             }

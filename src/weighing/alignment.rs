@@ -37,7 +37,8 @@ pub(super) fn align(printed: &[Printed], decoded: &[Decoded]) -> Option<Vec<Opti
             .get(start..start + group.len())
             .is_some_and(|found| group.iter().zip(found).all(|(one, other)| are_same(&one.1, &other.1))),
     };
-    let (mut offsets, mut next) = (vec![None; printed.len()], 0);
+    let mut offsets = vec![None; printed.len()];
+    let mut next = 0;
     for (index, group) in groups.iter().enumerate() {
         let mut length = group.len();
         if printed[group[0].0].has_symbol {

@@ -35,12 +35,15 @@ impl Assembly {
         static TRAFFIC: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r"\d+-byte (Folded )?(Spill|Reload)").expect("the pattern is valid"));
         let body = self.bodies.get(symbol).map_or("", |range| &self.text[range.clone()]);
-        let (mut printed, mut starts_run, mut is_inline) = (Vec::new(), true, false);
+        let mut printed = Vec::new();
+        let mut starts_run = true;
+        let mut is_inline = false;
         for line in body.lines() {
             let (text, comment) = line.split_once('#').unwrap_or((line, ""));
             let text = text.trim();
             if text.starts_with(|letter: char| letter.is_ascii_alphabetic() || letter == '{') && !text.ends_with(':') {
-                let (has_symbol, is_traffic) = (is_inline || SYMBOL.is_match(text), TRAFFIC.is_match(comment));
+                let has_symbol = is_inline || SYMBOL.is_match(text);
+                let is_traffic = TRAFFIC.is_match(comment);
                 printed.push(Printed { text: text.to_owned(), has_symbol, is_traffic, starts_run });
                 starts_run = text.starts_with('j');
             } else if comment.ends_with("APP") {

@@ -11,7 +11,8 @@ use crate::symbol;
 const MOST_UNFIT: f64 = 0.2;
 
 pub(super) fn weigh(function: &mut Function, lines: &LineCounts) {
-    let (Shares { own, accesses, .. }, unfit) = (Shares::of(function, lines), unfit_share(function, lines));
+    let Shares { own, accesses, .. } = Shares::of(function, lines);
+    let unfit = unfit_share(function, lines);
     let Compiled::Done(measurement) = &mut function.compiled else { return };
     let share_alone =
         Profiled { share: (own + unfit).min(1.0), spill_share: None, executed: None, placed: false, address: None };
@@ -33,7 +34,8 @@ fn unfit_share(function: &Function, lines: &LineCounts) -> f64 {
 
 /// How many instructions a function of the ordinary build runs, and how often it runs the code that it has inlined.
 pub(crate) fn claims(function: &Function, lines: &LineCounts) -> (u64, Counts) {
-    let (counted, mut claimed) = (Counted::of(function, lines), Counts::default());
+    let counted = Counted::of(function, lines);
+    let mut claimed = Counts::default();
     counted.counts.iter().for_each(|(chain, &count)| claimed.claim(chain, count));
     (instructions(function, &counted.by_block(function, &Loops::find(&function.cfg))) as u64, claimed)
 }

@@ -75,7 +75,8 @@ impl<'a> Weigher<'a> {
         if let Some(lines) = &self.profile.lines {
             return module.functions.iter_mut().for_each(|function| counters::weigh(function, lines));
         }
-        let (disassembler, mut others) = (LazyCell::new(|| self.disassembler()), Vec::new());
+        let disassembler = LazyCell::new(|| self.disassembler());
+        let mut others = Vec::new();
         for Function { name, compiled, .. } in &mut module.functions {
             if let Compiled::Done(measurement) = compiled
                 && self.share_of(name) > 0.0
@@ -100,7 +101,8 @@ impl<'a> Weigher<'a> {
             if let Some(found) =
                 profiled.as_mut().filter(|found| has_match && was_spared && found.spill_share.is_none())
             {
-                (found.spill_share, found.executed) = (Some(0.0), self.count(0.0));
+                found.spill_share = Some(0.0);
+                found.executed = self.count(0.0);
             }
         }
     }
@@ -150,7 +152,8 @@ impl<'a> Weigher<'a> {
         measurement: &mut Measurement,
         disassembler: Option<&Disassembler>,
     ) -> Option<Profiled> {
-        let (mut printed, mut owners) = (Vec::new(), Vec::new());
+        let mut printed = Vec::new();
+        let mut owners = Vec::new();
         for (block_index, block) in measurement.code.iter().enumerate() {
             let mut starts_run = true;
             for (index, instruction) in block.instructions.iter().enumerate() {
@@ -171,7 +174,8 @@ impl<'a> Weigher<'a> {
         let (profiled, weights) = self.compare(symbol, &printed, disassembler?)?;
         measurement.accesses.iter_mut().for_each(|access| access.share = Some(0.0));
         for ((line, (block, index)), weight) in printed.iter().zip(owners).zip(weights) {
-            let (block, share) = (&mut measurement.code[block], self.profile.share(weight));
+            let block = &mut measurement.code[block];
+            let share = self.profile.share(weight);
             if index == 0 {
                 block.share = share;
             }

@@ -50,7 +50,9 @@ fn mark(decoded: Vec<Decoded>, filled: &[u64], entry: &Entry) -> Option<Vec<Prin
     let targets: HashSet<_> = decoded.iter().zip(&ends).filter_map(|(one, &end)| target(one, end)).collect();
     let filled: HashSet<_> = filled.iter().map(|&at| ends.partition_point(|&end| u64::from(end) <= at)).collect();
     let mut stack = StackPointer { frame_bytes: entry.figures.stack_bytes as i64, ..StackPointer::default() };
-    let (mut printed, mut depths, mut follows_jump) = (Vec::new(), HashMap::new(), true);
+    let mut printed = Vec::new();
+    let mut depths = HashMap::new();
+    let mut follows_jump = true;
     for (index, one) in decoded.into_iter().enumerate() {
         let text = one.text.trim().replace('\t', " ");
         stack.depth = depths.get(&one.offset).copied().unwrap_or(stack.depth);

@@ -81,7 +81,9 @@ impl<J: Job> Drop for Worker<J> {
 }
 
 fn follow_log(log: impl Read, verbose: bool) -> LastWords {
-    let (mut log, mut line, mut last_words) = (BufReader::new(log), Vec::new(), LastWords::default());
+    let mut log = BufReader::new(log);
+    let mut line = Vec::new();
+    let mut last_words = LastWords::default();
     while log.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|size| size > 0) {
         let text = String::from_utf8_lossy(&line);
         if verbose {

@@ -52,7 +52,8 @@ impl Pool {
         };
         let mut waiting: Vec<usize> = (0..units.len()).collect();
         waiting.sort_by_key(|&index| units[index].size());
-        let (queue, freed) = (Mutex::new(Queue { waiting, free_threads: self.jobs }), Condvar::new());
+        let queue = Mutex::new(Queue { waiting, free_threads: self.jobs });
+        let freed = Condvar::new();
         let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let claim = || {
             let is_blocked =
@@ -66,7 +67,8 @@ impl Pool {
         let supervise = |progress: &Progress| {
             let mut worker = None;
             while let Some((index, is_last)) = claim() {
-                let (unit, threads) = (units[index], threads_for(index));
+                let unit = units[index];
+                let threads = threads_for(index);
                 let plan = Plan { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..plan.clone() };
                 let request = Request {
                     job: job.clone(),

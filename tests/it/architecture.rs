@@ -41,7 +41,8 @@ fn imports_follow_the_documented_order() {
         let rank = |name: &str| {
             order.iter().position(|known| known == name).unwrap_or_else(|| panic!("{path:?}: the page lacks {name}"))
         };
-        let (text, own_rank) = (fs::read_to_string(&path).unwrap(), rank(owner));
+        let text = fs::read_to_string(&path).unwrap();
+        let own_rank = rank(owner);
         let code = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
         for found in mention.captures_iter(&code) {
             for name in found[1].trim_matches(['{', '}']).split(',').map(str::trim) {

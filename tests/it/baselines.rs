@@ -95,7 +95,8 @@ fn a_baseline_made_another_way_is_refused_with_the_reason() {
 
 #[test]
 fn reports_made_by_gnu_parallel_merge_to_the_result_of_one_run() {
-    let (scratch, inputs) = (Scratch::new(), all_fixtures());
+    let scratch = Scratch::new();
+    let inputs = all_fixtures();
     let mut parallel = scratch.command("parallel --will-cite");
     finish(
         parallel

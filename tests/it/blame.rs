@@ -27,7 +27,8 @@ fn make_best_change(scratch: &Scratch, blame: &Value) -> String {
 
 /// In all of a file, by the register allocator's remarks.
 fn spills_by(scratch: &Scratch, line: &str) -> u64 {
-    let (said, count) = (scratch.ok(line).err, Regex::new(r"(\d+) (folded )?spills ").unwrap());
+    let said = scratch.ok(line).err;
+    let count = Regex::new(r"(\d+) (folded )?spills ").unwrap();
     let of_functions = said.lines().filter(|line| line.contains("generated in function"));
     of_functions.flat_map(|line| count.captures_iter(line)).map(|found| found[1].parse::<u64>().unwrap()).sum()
 }
@@ -48,7 +49,8 @@ fn each_kind_of_pass_is_named_and_the_best_change_gives_its_figures() {
         ("existing-pragma.c", "-mavx2 -DVF=32", "loop-vectorize", "vectorize_width("),
     ] {
         let scratch = Scratch::copy_of("blame");
-        let (source, spills) = (scratch.read(file), spills_by_clang(&scratch, &format!("{file} {flags}")));
+        let source = scratch.read(file);
+        let spills = spills_by_clang(&scratch, &format!("{file} {flags}"));
         let found = blame(&scratch, &format!("{file} -- {CLANG} {flags}"));
         assert_eq!(
             (&found["culprit"], &found["measured"]["spills"], scratch.read(file)),
@@ -209,7 +211,8 @@ fn the_goal_can_be_the_frame_or_the_occupancy() {
     scratch.write("irlive.toml", "");
     let clang = clang_for_gpus().replace("-N", &format!("-{}", llvm_major()));
     let input = format!("occupancy.cl --compiler {clang} -- --target=amdgcn-amd-amdhsa -mcpu=gfx900 -nogpulib");
-    let (found, waves) = (blame(&scratch, &input), |of: &Value| of["measured"]["gpu"]["occupancy"].as_u64().unwrap());
+    let found = blame(&scratch, &input);
+    let waves = |of: &Value| of["measured"]["gpu"]["occupancy"].as_u64().unwrap();
     let flags = make_best_change(&scratch, &found);
     assert!(found["goal"] == "occupancy" && waves(&found["experiments"][0]) > waves(&found));
     assert_eq!(waves(&scratch.functions(&format!("{input} {flags}"))[0]), waves(&found["experiments"][0]));
@@ -241,7 +244,8 @@ fn a_recording_decides_which_loop_matters() {
 fn asking_again_runs_no_compiler() {
     let scratch = Scratch::copy_of("blame");
     let line = format!("irlive blame -v hoist.c -- {CLANG}");
-    let (first, second) = (scratch.ok(&line).complains(&["compile{", "replay{"]), scratch.ok(&line));
+    let first = scratch.ok(&line).complains(&["compile{", "replay{"]);
+    let second = scratch.ok(&line);
     assert_eq!(
         (first.out, second.err.contains("compile{"), second.err.contains("replay{")),
         (second.out, false, false)

@@ -131,7 +131,8 @@ fn sarif_has_what_code_scanning_needs() {
     };
     let log: serde_sarif::sarif::Sarif = serde_json::from_str(&run().out).unwrap();
     assert_eq!(log.version, "2.1.0");
-    let (rules, results) = (log.runs[0].tool.driver.rules.as_ref().unwrap(), log.runs[0].results.as_ref().unwrap());
+    let rules = log.runs[0].tool.driver.rules.as_ref().unwrap();
+    let results = log.runs[0].results.as_ref().unwrap();
     let mut fingerprints = BTreeSet::new();
     for result in results {
         let rule = &rules[result.rule_index.unwrap() as usize];

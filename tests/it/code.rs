@@ -8,7 +8,8 @@ const X86: &str = "-- --target=x86_64-linux-gnu";
 
 /// An instruction's words, without what differs between two printings of it.
 fn instructions(text: &str, pattern: &str) -> Vec<String> {
-    let (line, labels) = (Regex::new(pattern).unwrap(), Regex::new(r"\.L\w+").unwrap());
+    let line = Regex::new(pattern).unwrap();
+    let labels = Regex::new(r"\.L\w+").unwrap();
     let words =
         |found: regex::Captures| labels.replace_all(&found[1], "").split_whitespace().collect::<Vec<_>>().join(" ");
     line.captures_iter(text).map(words).collect()

@@ -85,7 +85,8 @@ fn an_allocator_that_reports_nothing_does_not_read_as_no_spills() {
     scratch.ok(&format!("clang-N -O2 {flags} -mllvm -stop-after=regallocbasic -S back-end-flags.c -o allocated.mir"));
     let allocated = scratch.read("allocated.mir");
     for function in functions(&scratch.ok(&format!("irlive --format json back-end-flags.c -- {flags}")).json()) {
-        let (name, measured) = (function["name"].as_str().unwrap(), &function["measured"]);
+        let name = function["name"].as_str().unwrap();
+        let measured = &function["measured"];
         let code =
             allocated.split("\nname: ").find(|code| code.trim_start().starts_with(&format!("{name}\n"))).unwrap();
         let slots = code.lines().filter(|line| line.contains("type: spill-slot"));

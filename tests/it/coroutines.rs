@@ -143,7 +143,8 @@ fn each_edit_of_a_future_saves_what_was_said() {
             "traced(Box::pin(send(black_box([1; 4096]))))",
         ),
     ] {
-        let (source, found) = (scratch.read(file), coroutines(&scratch, file));
+        let source = scratch.read(file);
+        let found = coroutines(&scratch, file);
         assert!(source.contains(from), "{from}");
         scratch.write("edited.rs", source.replace(from, to));
         let saved = found[function]["bytes"].as_u64().unwrap() - sizes_by_rustc(&scratch, "edited.rs")[function];

@@ -30,7 +30,8 @@ fn depth_of(scratch: &Scratch, name: &str, files: &str) -> Value {
 fn a_depth_is_never_below_a_run_and_close_to_it() {
     let clang = format!("clang-{}", llvm_major().min(22));
     for (seed, machine) in (0..).zip(painted::MACHINES.iter().cycle().take(10)) {
-        let (folder, level) = (tempfile::tempdir().unwrap(), programs::LEVELS[seed as usize % programs::LEVELS.len()]);
+        let folder = tempfile::tempdir().unwrap();
+        let level = programs::LEVELS[seed as usize % programs::LEVELS.len()];
         let outcome = machine.compare(&clang, folder.path(), &programs::write(seed, folder.path()), level);
         let is_close = (outcome.used..=outcome.used * 11 / 10).contains(&outcome.depth());
         assert!(
@@ -216,7 +217,8 @@ fn calls_are_followed_into_dependencies_and_the_standard_library() {
 fn the_library_gives_the_same_answers() {
     let scratch = with_sources(&[("a.c", "void outside(void); SIZED(task, 300, outside())")]);
     scratch.ok(&format!("clang-N -O2 -g {TARGET} -c -emit-llvm a.c"));
-    let (engine, input) = (irlive::Engine::new(irlive::Options::default()), irlive::Input::path(scratch.path("a.bc")));
+    let engine = irlive::Engine::new(irlive::Options::default());
+    let input = irlive::Input::path(scratch.path("a.bc"));
     let stack =
         engine.stack(&input, &irlive::Policy::from_toml("hints", "stack.sizes.outside = 1000").unwrap()).unwrap();
     let task = &stack.functions[0];

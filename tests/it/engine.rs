@@ -21,8 +21,10 @@ fn a_source_file_is_reported_explained_and_blamed() {
     let scratch = Scratch::copy_of("blame");
     let path = scratch.path("hoist.c");
     // The command runs elsewhere, so that it too spells the path in full.
-    let (elsewhere, name) = (Scratch::new(), path.display());
-    let (engine, input) = (Engine::new(Options::default()).with_flags([TARGET]), Input::path(&path));
+    let elsewhere = Scratch::new();
+    let name = path.display();
+    let engine = Engine::new(Options::default()).with_flags([TARGET]);
+    let input = Input::path(&path);
 
     let report = engine.report(&input).unwrap();
     assert!(report.functions().any(|(_, function)| function.measured().unwrap().spills > 0));
@@ -62,7 +64,8 @@ fn builds_are_checked_and_compared() {
     assert_eq!((change.status, change.sides().map(|side| side.unwrap().max_live)), (Status::Rose, [4, 31]));
 
     let mut options = Options::default();
-    (options.filter, options.cpu) = (Filter::new(["nothing"]).unwrap(), Some("znver3".into()));
+    options.filter = Filter::new(["nothing"]).unwrap();
+    options.cpu = Some("znver3".into());
     let on_nothing = Engine::new(options).check(&old, &budget).unwrap();
     assert!(!on_nothing.verdict().passed);
     assert!(on_nothing.against(baseline).unwrap_err().to_string().contains("another target CPU"));

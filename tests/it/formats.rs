@@ -118,7 +118,8 @@ fn csv_cells_are_never_formulas_and_markdown_cells_never_markup() {
 fn json_has_the_promised_fields() {
     let scratch = Scratch::with("a.ll", format!("{X86}declare void @g()\n{}", holding("_Z1fPl", 2)));
     let report = scratch.ok("irlive --format json a.ll").json();
-    let (module, function) = (&report["modules"][0], &report["modules"][0]["functions"][0]);
+    let module = &report["modules"][0];
+    let function = &report["modules"][0]["functions"][0];
     assert_eq!(
         json!([report["format_version"], report["errors"], module["path"], module["triple"]]),
         json!([1, [], "a.ll", "x86_64-unknown-linux-gnu"])

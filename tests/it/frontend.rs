@@ -142,7 +142,9 @@ fn function_with_statepoints(seed: u64) -> String {
         let mut text = String::new();
         for _ in 0..rng.usize(..3) {
             let mut pick = || known[known.len() - 1 - rng.usize(..known.len().min(2))].clone();
-            let (one, other, new) = (pick(), pick(), format!("%v{count}"));
+            let one = pick();
+            let other = pick();
+            let new = format!("%v{count}");
             count += 1;
             text += &match rng.usize(..5) {
                 0 => format!("{new} = load i8, {POINTER} {one}\n"),
@@ -183,7 +185,8 @@ fn function_with_statepoints(seed: u64) -> String {
 
 #[test]
 fn stale_pointers_are_those_that_llvms_safepoint_verifier_finds() {
-    let (scratch, mut with_findings) = (Scratch::new(), 0);
+    let scratch = Scratch::new();
+    let mut with_findings = 0;
     for seed in 0..120 {
         let text = function_with_statepoints(seed);
         scratch.write("a.ll", &text);

@@ -100,7 +100,8 @@ fn a_corrected_estimate_of_unchanged_code_is_no_regression() {
     let scratch = Scratch::with("a.ll", X86.to_owned() + &holding("f", 20));
     let mut baseline = scratch.ok("irlive a.ll --format json").json();
     let function = &mut baseline["modules"][0]["functions"][0];
-    (function["spill_likely"], function["pressure"]["gpr"]["peak"]) = (false.into(), 3.into());
+    function["spill_likely"] = false.into();
+    function["pressure"]["gpr"]["peak"] = 3.into();
     scratch.write("base.json", baseline.to_string());
     scratch.run("irlive check a.ll --baseline base.json").exits(1);
     baseline["modules"][0]["functions"][0].as_object_mut().unwrap().remove("verdict");

@@ -52,7 +52,8 @@ fn a_move_does_not_make_its_ends_interfere() {
     );
     let graph =
         |options: &str| scratch.ok(&format!("irlive graph --format json a.ll {options}")).json()["functions"][0].take();
-    let (cast, slots) = (graph("-f cast"), graph("-f slots --variables"));
+    let cast = graph("-f cast");
+    let slots = graph("-f slots --variables");
     assert_eq!(
         [&cast["moves"], &cast["edges"]],
         [&json!([["%p", "%bits"]]), &json!([["%p", "%low"], ["%bits", "%low"]])]
@@ -67,7 +68,8 @@ fn random_graphs_follow_the_definition_and_take_max_live_colours() {
     {
         let text =
             if mode == Mode::Values { random::ssa_function(seed) } else { random::function_with_variables(seed) };
-        let (module, reference) = (load(&text), Reference::parse(&text, mode == Mode::Variables));
+        let module = load(&text);
+        let reference = Reference::parse(&text, mode == Mode::Variables);
         let function = &module.functions()[0];
         let liveness = Liveness::new(function, mode);
         let graph = Interference::new(&liveness);
@@ -145,7 +147,8 @@ fn the_two_rules_over_the_facts_give_the_block_sets() {
                 .map(|line| line.split('\t').map(str::to_owned).collect())
                 .collect()
         };
-        let (defs, successors) = (BTreeSet::from_iter(relation("def")), relation("succ"));
+        let defs = BTreeSet::from_iter(relation("def"));
+        let successors = relation("succ");
         let mut live: BTreeMap<String, Names> = BTreeMap::new();
         let mut derived = relation("use");
         while let Some(fact) = derived.pop() {

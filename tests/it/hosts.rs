@@ -22,7 +22,9 @@ fn files_named(scratch: &Scratch, input: &str) -> BTreeSet<String> {
         let mut command = scratch.command(&format!("irlive check --max-live 0 --format {format} {input}"));
         finish(command.current_dir(scratch.path("build")), b"").exits(1)
     };
-    let (sarif, gitlab, github) = (run("sarif").json(), run("gitlab").json(), run("github").out);
+    let sarif = run("sarif").json();
+    let gitlab = run("gitlab").json();
+    let github = run("github").out;
     let in_sarif =
         results(&sarif).iter().map(|result| &result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]);
     let in_gitlab = items(&gitlab).iter().map(|issue| &issue["location"]["path"]);

@@ -20,7 +20,8 @@ fn names(functions: &[Value]) -> Vec<&str> {
 fn text_loads_however_it_was_saved() {
     let clean = std::fs::read_to_string(fixture("ssa/phis.ll")).unwrap() + "; café\n";
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
-    let (marked, windows) = (format!("\u{FEFF}{clean}"), format!("\u{FEFF}{}", clean.replace('\n', "\r\n")));
+    let marked = format!("\u{FEFF}{clean}");
+    let windows = format!("\u{FEFF}{}", clean.replace('\n', "\r\n"));
     let scratch = Scratch::with("a.ll", &clean);
     let expected = scratch.ok("irlive --format json --sets a.ll").out;
     for bytes in [

@@ -9,7 +9,8 @@ use crate::support::{Scratch, fixture};
 fn the_library_and_the_command_give_one_report() {
     let path = fixture("compiled/accounts-O2.ll");
     let mut options = Options::default();
-    (options.sets, options.filter) = (true, Filter::new(["settle"]).unwrap());
+    options.sets = true;
+    options.filter = Filter::new(["settle"]).unwrap();
     let printed = Scratch::new().ok(&format!("irlive --format json --sets -f settle {path}")).out;
     let report = irlive::analyze_path(&path, &options).unwrap();
     assert_eq!(report, Report::from_json("printed", printed.as_bytes()).unwrap());
@@ -19,7 +20,9 @@ fn the_library_and_the_command_give_one_report() {
 #[test]
 fn a_held_module_is_verified_and_never_changed() {
     let context = Context::create();
-    let (module, builder, int) = (context.create_module("held"), context.create_builder(), context.i64_type());
+    let module = context.create_module("held");
+    let builder = context.create_builder();
+    let int = context.i64_type();
     let function = module.add_function("f", int.fn_type(&[int.into()], false), None);
     builder.position_at_end(context.append_basic_block(function, "entry"));
     let slot = builder.build_alloca(int, "slot").unwrap();
@@ -31,7 +34,8 @@ fn a_held_module_is_verified_and_never_changed() {
     let before = module.to_string();
     let mut options = Options::default();
     assert_eq!(irlive::analyze_module(&module, &options).unwrap().modules[0].functions[0].max_live, 2);
-    (options.passes, options.target) = (Some("mem2reg".into()), Some("i686-linux".into()));
+    options.passes = Some("mem2reg".into());
+    options.target = Some("i686-linux".into());
     let promoted = irlive::load_module(&module, &options).unwrap();
     assert_eq!(promoted.functions()[0].values().count(), 1);
     assert_eq!(

@@ -100,7 +100,8 @@ fn operations(word: &str) -> Vec<String> {
 #[test]
 #[cfg_attr(not(feature = "llvm22"), ignore = "the tables hold the facts of LLVM 22")]
 fn an_operation_is_a_call_just_where_llc_makes_one() {
-    let (scratch, mut wrong) = (Scratch::new(), Vec::new());
+    let scratch = Scratch::new();
+    let mut wrong = Vec::new();
     let call = regex::Regex::new(r"\n\s+(call[ql]?|blx?|blr)\s+(\S+)").unwrap();
     for (triple, cpu, features) in MACHINES {
         let word = if triple.split('-').next().unwrap().contains("64") { "i64" } else { "i32" };
@@ -115,8 +116,8 @@ fn an_operation_is_a_call_just_where_llc_makes_one() {
              !llvm.module.flags = !{{!0}}\n!0 = !{{i32 8, !\"PIC Level\", i32 2}}\n{functions}");
         scratch.write("a.ll", module);
         let assembly = scratch.ok("llc-22 -O2 -relocation-model=pic a.ll -o -").out;
-        let (compiled, estimated) =
-            (assembly.split("-- Begin function f").skip(1).collect::<Vec<_>>(), scratch.functions("a.ll"));
+        let compiled = assembly.split("-- Begin function f").skip(1).collect::<Vec<_>>();
+        let estimated = scratch.functions("a.ll");
         assert_eq!(compiled.len(), operations.len());
         for ((operation, code), function) in operations.iter().zip(compiled).zip(estimated) {
             // A label, Arm's thread pointer and a TLS descriptor all preserve nearly every register.

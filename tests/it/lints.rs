@@ -68,7 +68,8 @@ fn a_phi_cycle_that_feeds_only_itself_is_live_but_not_needed() {
     ];
     assert_eq!(findings_of(text), expected.map(|finding| format!("f: {finding}")));
     let module = load(text);
-    let (function, needed) = (&module.functions()[0], Neededness::new(&module.functions()[0], Mode::Values));
+    let function = &module.functions()[0];
+    let needed = Neededness::new(&module.functions()[0], Mode::Values);
     assert_eq!(["%i", "%n", "%idle"].map(|name| needed.is_needed(function.value(name).unwrap())), [true, true, false]);
 }
 

@@ -63,7 +63,8 @@ fn textbook_programs_have_their_published_live_in_sets() {
 }
 
 fn assert_agrees_with_reference(text: &str, mode: Mode) {
-    let (module, reference) = (load(text), Reference::parse(text, mode == Mode::Variables));
+    let module = load(text);
+    let reference = Reference::parse(text, mode == Mode::Variables);
     let function = &module.functions()[0];
     let names = |values: Vec<ValueId>| values.into_iter().map(|value| function.value_name(value)).collect::<Names>();
     let solutions = SOLVERS.map(|solver| Liveness::with_solver(function, mode, solver));
@@ -124,7 +125,8 @@ fn stress_modules_agree_with_the_reference() {
 
 #[test]
 fn solvers_and_job_counts_give_the_same_bytes() {
-    let (scratch, inputs) = (Scratch::new(), all_fixtures().join(" "));
+    let scratch = Scratch::new();
+    let inputs = all_fixtures().join(" ");
     for mode in ["", "--variables"] {
         let run = |options: &str| scratch.ok(&format!("irlive --format json --sets {mode} {options} {inputs}")).out;
         let outputs: BTreeSet<_> =
@@ -161,7 +163,8 @@ fn names_are_spelt_as_opt_spells_them() {
         "a.ll",
         format!("@0 = global i8 0\ndefine void @1(i32 {}) {{\n{sums}  ret void\n}}", names.join(", i32 ")),
     );
-    let (function, printed) = (&scratch.functions("a.ll")[0], scratch.ok("opt-N -S a.ll").out);
+    let function = &scratch.functions("a.ll")[0];
+    let printed = scratch.ok("opt-N -S a.ll").out;
     assert_eq!(function["name"], "1");
     let live_in = set(&function["blocks"][0]["live_in"]);
     assert_eq!(live_in.len(), names.len());

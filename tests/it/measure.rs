@@ -161,7 +161,8 @@ fn loops_have_llcs_figures_and_rows_rank_by_cost() {
 #[test]
 fn measuring_changes_nothing_else_and_is_absent_unless_asked_for() {
     let scratch = compiled(BUSY, "--target=x86_64-linux");
-    let (plain, measured) = (scratch.functions("a.ll"), scratch.functions("--measure a.ll"));
+    let plain = scratch.functions("a.ll");
+    let measured = scratch.functions("--measure a.ll");
     for (plain, measured) in plain.iter().zip(&measured) {
         assert!(plain.get("measured").is_none());
         for field in ["max_live", "pressure", "spill_likely", "blocks"] {

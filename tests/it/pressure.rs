@@ -45,10 +45,12 @@ fn a_value_costs_what_its_type_needs() {
 #[test]
 fn each_function_meets_the_expectation_beside_it() {
     let scratch = Scratch::new();
-    let (mut wrong, mut causes) = (Vec::new(), BTreeSet::new());
+    let mut wrong = Vec::new();
+    let mut causes = BTreeSet::new();
     for path in files_in("pressure") {
         let text = std::fs::read_to_string(&path).unwrap();
-        let (functions, spilling) = (scratch.functions(&path), spilling_in_llc(&text));
+        let functions = scratch.functions(&path);
+        let spilling = spilling_in_llc(&text);
         let expectations: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("; expect: ")).collect();
         assert_eq!(expectations.len(), functions.len(), "{path}");
         for (function, expectation) in functions.iter().zip(expectations) {
@@ -75,7 +77,8 @@ fn each_function_meets_the_expectation_beside_it() {
 #[test]
 #[cfg_attr(not(feature = "llvm22"), ignore = "the cases are written for LLVM 22")]
 fn compiled_cases_come_out_as_in_llc() {
-    let (scratch, mut wrong) = (Scratch::new(), Vec::new());
+    let scratch = Scratch::new();
+    let mut wrong = Vec::new();
     for path in files_in("estimate") {
         let source = std::fs::read_to_string(&path).unwrap();
         let text = match source.lines().next().unwrap().strip_prefix("// ") {
@@ -126,7 +129,8 @@ fn a_close_call_comes_with_a_hint_to_measure() {
 
 #[test]
 fn each_loop_has_its_depth_and_its_own_peak() {
-    let (loads, stores) = (each(5, "%v# = load volatile i64, ptr %p"), each(5, "store volatile i64 %v#, ptr %p"));
+    let loads = each(5, "%v# = load volatile i64, ptr %p");
+    let stores = each(5, "store volatile i64 %v#, ptr %p");
     let text = format!(
         "{X86}define void @f(ptr %p, i1 %c) {{
          entry: br label %outer
@@ -150,7 +154,9 @@ fn each_loop_has_its_depth_and_its_own_peak() {
 fn overrides_change_the_estimate_and_never_the_sets() {
     let scratch = Scratch::with("a.ll", X86.to_owned() + &holding("f", 20));
     let run = |options: &str| scratch.functions(&format!("a.ll {options}")).remove(0);
-    let (own, arm, wasm) = (run(""), run("--target aarch64-linux-gnu"), run("--target wasm32"));
+    let own = run("");
+    let arm = run("--target aarch64-linux-gnu");
+    let wasm = run("--target wasm32");
     assert_eq!([&own, &arm, &wasm].map(|function| function["spill_likely"] == true), [true, false, false]);
     assert_eq!(
         [&own, &arm, &wasm].map(|function| function["pressure"]["gpr"]["limit"].as_u64()),

@@ -23,7 +23,8 @@ fn terminator(targets: &[usize], condition: &str) -> String {
 
 /// Whether every path from the entry to `below` passes `above`.
 pub fn dominates(edges: &[Vec<usize>], above: usize, below: usize) -> bool {
-    let (mut seen, mut pending) = (BTreeSet::from([above]), vec![0]);
+    let mut seen = BTreeSet::from([above]);
+    let mut pending = vec![0];
     while let Some(block) = pending.pop() {
         if seen.insert(block) {
             pending.extend(&edges[block]);

@@ -57,7 +57,8 @@ fn callgrind_gives_exact_counts_in_any_kind_of_binary() {
     // The wheels of LLVM 23 have no static libunwind.
     for flags in ["-fPIE -pie", "-no-pie -gdwarf-4", "-static --rtlib=libgcc --unwindlib=libgcc"] {
         let scratch = recorded("clang-N", flags);
-        let (report, expected) = (weighed(&scratch, "run.out kernels.c"), counted(&scratch, "clang-N"));
+        let report = weighed(&scratch, "run.out kernels.c");
+        let expected = counted(&scratch, "clang-N");
         let [often, plain, never] = ["often", "plain", "never"].map(|name| function(&report, name));
         assert_eq!((&often["profiled"]["executed"], &plain["profiled"]["executed"]), (&expected.into(), &0.into()));
         assert_eq!(never.get("profiled"), Some(&Value::Null));
@@ -233,7 +234,9 @@ fn perf_stream(program: &str, id_bytes: u8, offsets: &[u64]) -> Vec<u8> {
     let record = |kind: u64, flags: u64, body: Vec<u8>| {
         [words(&[kind | flags << 32 | (8 + body.len() as u64) << 48]), body].concat()
     };
-    let (process, user_mode, has_id) = (7 | 7 << 32, 2, if id_bytes > 0 { 1 << 14 } else { 0 });
+    let process = 7 | 7 << 32;
+    let user_mode = 2;
+    let has_id = if id_bytes > 0 { 1 << 14 } else { 0 };
     let mut stream = [&b"PERFILE2"[..], &words(&[16])].concat();
     // A software clock, whose samples have an address and a process.
     stream.extend(record(64, 0, words(&[1 | 64 << 32, 0, 1, 3, 0, 0, 0, 0])));
@@ -249,10 +252,8 @@ fn perf_is_read_from_a_stream_and_damage_is_an_error() {
     let scratch = Scratch::copy_of("recordings");
     // Here an address is also the offset in the file.
     scratch.ok("gcc -O2 -fPIE -pie kernels.c main.c -o app");
-    let (program, offsets) = (
-        scratch.path("app").display().to_string(),
-        ["often", "plain", "plain", "plain"].map(|name| address_in_app(&scratch, name)).repeat(300),
-    );
+    let program = scratch.path("app").display().to_string();
+    let offsets = ["often", "plain", "plain", "plain"].map(|name| address_in_app(&scratch, name)).repeat(300);
     scratch.write("piped", perf_stream(&program, 0, &offsets));
     assert_eq!(function(&weighed(&scratch, "piped kernels.c"), "often")["profiled"]["share"], 0.25);
     for (id_bytes, cause) in [(20, "has been rebuilt"), (99, "damaged")] {

@@ -62,7 +62,8 @@ impl Reference {
             }
             let (result, operation) =
                 line.split_once(" = ").map_or((None, line), |(result, rest)| (Some(result.to_owned()), rest));
-            let (mut operands, mut instruction) = (names(operation, false), Instruction::default());
+            let mut operands = names(operation, false);
+            let mut instruction = Instruction::default();
             reference.tracked.extend(result.clone().filter(|_| !variables || operation.starts_with("alloca")));
             if !variables {
                 instruction.is_phi = operation.starts_with("phi");
@@ -70,11 +71,13 @@ impl Reference {
                     .captures_iter(operation)
                     .map(|entry| (entry[1].to_owned(), entry[2].to_owned()))
                     .collect();
-                (instruction.def, instruction.uses) = (result, if instruction.is_phi { Vec::new() } else { operands });
+                instruction.def = result;
+                instruction.uses = if instruction.is_phi { Vec::new() } else { operands };
             } else if operation.starts_with("load") {
                 instruction.uses = operands;
             } else if operation.starts_with("store") || operation.contains("lifetime") {
-                (instruction.def, instruction.is_marker) = (operands.pop(), operation.contains("lifetime"));
+                instruction.def = operands.pop();
+                instruction.is_marker = operation.contains("lifetime");
             }
             let block = reference.blocks.last_mut().unwrap();
             block.successors.extend(names(operation, true));
@@ -92,7 +95,8 @@ impl Reference {
 
     /// The points that paths from `start` reach before anything defines `name`.
     pub fn reach(&self, start: Point, name: &str) -> BTreeSet<Point> {
-        let (mut reached, mut pending) = (BTreeSet::new(), vec![start]);
+        let mut reached = BTreeSet::new();
+        let mut pending = vec![start];
         while let Some((block, position)) = pending.pop() {
             match self.blocks[block].instructions.get(position) {
                 _ if !reached.insert((block, position)) => {}

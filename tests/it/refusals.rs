@@ -4,7 +4,8 @@ use crate::support::{Scratch, column, holding, llvm_major};
 
 #[test]
 fn text_from_another_llvm_names_both_versions_and_the_remedy() {
-    let (scratch, ours) = (Scratch::new(), format!("reads LLVM {}", llvm_major()));
+    let scratch = Scratch::new();
+    let ours = format!("reads LLVM {}", llvm_major());
     scratch.run("irlive @bad/old-constant-expression.ll").exits(2).complains(&[
         "expression.ll:5:",
         "ret i64 and",

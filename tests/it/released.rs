@@ -101,9 +101,12 @@ fn types_keep_their_fields_traits_and_variants() {
 
 #[test]
 fn functions_keep_their_signatures_and_answers() -> Result<(), Error> {
-    let (options, scratch, context) = (Options::default(), Scratch::with("a.ll", SOURCE), Context::create());
+    let options = Options::default();
+    let scratch = Scratch::with("a.ll", SOURCE);
+    let context = Context::create();
     let modules: Vec<Module> = irlive::load_bytes("a.ll", SOURCE.as_bytes(), &options)?;
-    let (module, empty) = (&modules[0], context.create_module("empty"));
+    let module = &modules[0];
+    let empty = context.create_module("empty");
     assert_eq!((module.path(), module.triple(), module.warnings()), ("a.ll", "x86_64-unknown-linux-gnu", &[][..]));
     assert_eq!(irlive::load_path(scratch.path("a.ll"), &options)?[0].functions().len(), 1);
     assert!(irlive::load_module(&empty, &options)?.functions().is_empty());

@@ -29,7 +29,8 @@ fn every_fixture_gives_the_same_bytes() {
 
 #[test]
 fn text_that_could_mislead_the_scanner_gives_the_same_bytes() {
-    let (first, last) = (holding("first", 2), holding("last", 3));
+    let first = holding("first", 2);
+    let last = holding("last", 3);
     let scratch = Scratch::new();
     for middle in [
         "; define void @comment() {\n; }\n",
@@ -50,7 +51,8 @@ fn text_that_could_mislead_the_scanner_gives_the_same_bytes() {
 
 #[test]
 fn the_same_modules_are_refused_with_the_same_words() {
-    let (first, last) = (holding("first", 2), holding("last", 3));
+    let first = holding("first", 2);
+    let last = holding("last", 3);
     let scratch = Scratch::new();
     assert_same_both_ways(&scratch, "@bad").exits(2);
     for (middle, assembles) in [
@@ -76,7 +78,8 @@ fn the_same_modules_are_refused_with_the_same_words() {
 fn random_edits_of_text_never_tell_the_two_apart() {
     let original = std::fs::read(crate::support::fixture("ssa/operands.ll")).unwrap();
     let pieces = ["{", "}", "\"", ";", "\n", "\r", "/*", "*/", "define ", "{\n", "\n}\n", "\0", " "];
-    let (scratch, mut rng) = (Scratch::new(), fastrand::Rng::with_seed(3));
+    let scratch = Scratch::new();
+    let mut rng = fastrand::Rng::with_seed(3);
     for index in 0..300 {
         let mut text = original.clone();
         for _ in 0..rng.usize(1..3) {

@@ -97,7 +97,8 @@ impl Scratch {
 
     /// With a copy of a folder of fixtures.
     pub fn copy_of(folder: &str) -> Self {
-        let (scratch, root) = (Self::new(), fixture(folder));
+        let scratch = Self::new();
+        let root = fixture(folder);
         for entry in
             walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
         {

@@ -161,7 +161,9 @@ fn widths_and_abis_set_how_many_values_fit() {
         triple("riscv64-linux-gnu")
             + &format!("\n!llvm.module.flags = !{{!0}}\n!0 = !{{i32 1, !\"target-abi\", !\"{abi}\"}}")
     };
-    let (x86, aarch64, call) = (triple("x86_64-linux-gnu"), triple("aarch64-linux-gnu"), "call void @g()");
+    let x86 = triple("x86_64-linux-gnu");
+    let aarch64 = triple("aarch64-linux-gnu");
+    let call = "call void @g()";
     for (header, features, more, ty, between, room) in [
         (&x86, "+avx512f", "", "<8 x float>", "", 16),
         (&x86, "+avx512f", "", "<16 x float>", "", 32),

@@ -38,7 +38,8 @@ fn a_wide_function_gets_bars() {
 
 #[test]
 fn the_trace_shows_each_sweep_or_step() {
-    let (scratch, appel) = (Scratch::new(), "irlive show --trace --variables -f appel @variables/textbook.ll");
+    let scratch = Scratch::new();
+    let appel = "irlive show --trace --variables -f appel @variables/textbook.ll";
     // The back edge brings `a` to the end of l5 only in the second sweep.
     let ran = scratch.ok(&format!("{appel} --solver round-robin")).prints(&["nothing changes after 3 sweeps"]);
     let sweeps: Vec<_> = ran.out.split("\nsweep ").collect();

@@ -51,7 +51,8 @@ fn pragma(text: &Text, at: &Location, start: usize, hint: Hint) -> Vec<Replaceme
             || rest.trim_end().ends_with("*/")
     };
     let above = (1..at.line).rev().map_while(|number| text.line(number).filter(is_preamble)).take(8);
-    let (mut replacements, mut is_given) = (Vec::new(), false);
+    let mut replacements = Vec::new();
+    let mut is_given = false;
     for line in own_line.into_iter().chain(above.filter(|_| text.starts_line(start))) {
         for found in PRAGMA.captures_iter(text.get(line.clone())) {
             let Some(words) = found.get(1).or(found.get(2)) else { continue };
@@ -118,7 +119,8 @@ fn in_loop(text: &Text, start: usize, code: &str) -> Option<Vec<Replacement>> {
     if let Some(inside) = text.after(body, "{") {
         return Some(vec![text.insert_in_block(inside, code)?]);
     }
-    let (first, end) = (text.token(body)?.start, end_of_statement(text, body, 0)?);
+    let first = text.token(body)?.start;
+    let end = end_of_statement(text, body, 0)?;
     let gap = if text.starts_line(first) { format!("{}{}", text.newline(), text.indent_at(start)) } else { " ".into() };
     Some(vec![
         Replacement::insertion(body, " {"),

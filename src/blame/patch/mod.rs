@@ -82,7 +82,8 @@ impl Patch {
         };
         let advice = if is_outside { "# Apply this with `patch -p1 -d /`.\n" } else { "" };
         let of_file = |(path, file): (&String, &Edited)| {
-            let (new, path) = (file.new_text(), spell(path));
+            let new = file.new_text();
+            let path = spell(path);
             let diff = TextDiff::from_lines(&file.old.0, &new);
             let [old_name, new_name] = ["a", "b"].map(|side| header_name(&format!("{side}/{path}")));
             // A comment nearby may be in another encoding.
@@ -113,7 +114,8 @@ fn header_name(name: &str) -> String {
 
 impl Edited {
     fn new_text(&self) -> Vec<u8> {
-        let (mut new, mut done) = (Vec::new(), 0);
+        let mut new = Vec::new();
+        let mut done = 0;
         for Replacement { range, text } in &self.replacements {
             new.extend_from_slice(&self.old.0[done..range.start]);
             new.extend_from_slice(text.as_bytes());

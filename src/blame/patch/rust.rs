@@ -62,7 +62,8 @@ fn out_of_line(text: &Text, at: &Location, name: &str) -> Option<Replacement> {
 pub(super) fn inputs(text: &Text, at: &Location) -> Option<Vec<String>> {
     static ARGUMENT: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"[(,]\s*(\w+)\s*:\s*[ui](?:8|16|32|64|size)\b").expect("the pattern is valid"));
-    let (function, body) = (text.line(line_of_function(text, at, None)?)?.start, body_of_loop(text, at)?);
+    let function = text.line(line_of_function(text, at, None)?)?.start;
+    let body = body_of_loop(text, at)?;
     let end = text.end_of_next(body - 1, "}")?;
     let is_read =
         |name: &String| text.tokens(body).take_while(|token| token.start < end).any(|token| text.get(token) == name);

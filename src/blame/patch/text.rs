@@ -68,7 +68,8 @@ impl Text {
 
     /// As the first statement after an opening brace, which ends at `offset`.
     pub fn insert_in_block(&self, offset: usize, code: &str) -> Option<Replacement> {
-        let (line, next) = (self.line_around(offset), self.token(offset)?.start);
+        let line = self.line_around(offset);
+        let next = self.token(offset)?.start;
         if next < line.end {
             return Some(Replacement::insertion(offset, format!(" {code}")));
         }

@@ -108,7 +108,8 @@ impl Driver {
         let command = self.cargo_command(selection, &folder, &orders);
         let mut cargo = command?.spawn().map_err(|error| format!("cannot run cargo: {error}"))?;
 
-        let (mut crates, mut expected) = (BTreeMap::<PathBuf, Emitted>::new(), BTreeSet::new());
+        let mut crates = BTreeMap::<PathBuf, Emitted>::new();
+        let mut expected = BTreeSet::new();
         let messages = Message::parse_stream(BufReader::new(cargo.stdout.take().expect("it is piped")));
         let mut libraries = BTreeMap::new();
         for message in messages.map_while(Result::ok) {

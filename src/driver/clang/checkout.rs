@@ -22,7 +22,8 @@ impl Checkout {
     }
 
     pub fn of_entry(entry: &Entry) -> Self {
-        let (build, source) = (real(&entry.build), real(&entry.file));
+        let build = real(&entry.build);
+        let source = real(&entry.file);
         let known = projects_around(&[&build, &entry.directory, source.parent().unwrap_or(&source)]);
         let common = build.ancestors().find(|folder| source.starts_with(folder));
         let above = build.parent().filter(|_| !build.ancestors().any(is_repository));

@@ -56,7 +56,8 @@ pub(super) fn of_build(driver: &Driver, program: &str, directory: &Path, checkou
 
 /// A path to the program that does not pass through the checkout.
 fn outside(program: &Path, checkout: &Checkout) -> Option<PathBuf> {
-    let (folder, target) = (program.parent()?, program.canonicalize().ok()?);
+    let folder = program.parent()?;
+    let target = program.canonicalize().ok()?;
     if checkout.may_hold(&target) || is_launcher(&target) {
         None
     } else if checkout.may_hold(folder) {

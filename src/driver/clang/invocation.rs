@@ -125,7 +125,8 @@ impl Invocation {
 
     /// Returns the flags that it had to leave out.
     fn run_until_accepted(&self, added: &[&str], outputs: &Outputs) -> Result<Vec<String>, String> {
-        let (mut flags, mut rejected) = (self.flags.clone(), Vec::new());
+        let mut flags = self.flags.clone();
+        let mut rejected = Vec::new();
         loop {
             let Err(complaint) = run(&mut self.command(&flags, added, outputs)) else { return Ok(rejected) };
             let may_go = |flag: &mut Flag| !self.required.contains(flag) && is_rejected(flag, &complaint);

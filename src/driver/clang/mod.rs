@@ -36,7 +36,8 @@ const CHOOSES_MACHINE: &str =
     "--target=* -arch -march=* -mcpu=* -mmcu=* -mthumb -mfpu=* -mfloat-abi=* --offload-arch=* --cuda-gpu-arch=*";
 
 pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Build), String> {
-    let (directory, source) = (paths::absolute("."), super::database::resolve(&paths::absolute("."), path));
+    let directory = paths::absolute(".");
+    let source = super::database::resolve(&paths::absolute("."), path);
     let checkout = Checkout::of_file(&source);
     let clang = find::newest(driver, &checkout)?;
     let typed = typed_flags(driver, &clang, &directory)?;
@@ -101,7 +102,9 @@ fn add_typed_flags(
 /// What the later stages need to know of the flags.
 fn describe(invocation: &Invocation, is_own: bool) -> Build {
     let Invocation { clang, directory, source, flags, .. } = invocation;
-    let (mut level, mut awaits_lto, mut roots) = ('0', None, Vec::new());
+    let mut level = '0';
+    let mut awaits_lto = None;
+    let mut roots = Vec::new();
     for flag in flags {
         let word = flag[0].as_str();
         if let Some(rest) = word.strip_prefix("-O").filter(|rest| !rest.starts_with("bjC")) {

@@ -117,12 +117,14 @@ fn declarations(language: Option<&str>, source: &Path) -> Declarations {
         return found;
     }
     let text = std::fs::read(source).unwrap_or_default();
-    let (mut module, mut start) = (String::new(), 0);
+    let mut module = String::new();
+    let mut start = 0;
     while let Some(parts) = DECLARATION.captures_at(&text, start) {
         // The semicolon may also introduce the next declaration.
         start = parts.get_match().end() - 1;
         let part = |index| parts.get(index).map_or("".into(), |part| String::from_utf8_lossy(part.as_bytes()));
-        let (name, partition) = (part(3), part(4).replace(char::is_whitespace, ""));
+        let name = part(3);
+        let partition = part(4).replace(char::is_whitespace, "");
         if part(2) == "import" {
             found.imports.push(if name.is_empty() { format!("{module}{partition}") } else { name.into() });
         } else if !name.is_empty() {

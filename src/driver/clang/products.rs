@@ -144,7 +144,8 @@ impl Invocation {
     }
 
     fn whole_record(&self, driver: &Driver) -> Result<Product, String> {
-        let (passes, device) = (passes_flag(), self.device_flags());
+        let passes = passes_flag();
+        let device = self.device_flags();
         // An object for a GPU takes a linker.
         let stage = if device.is_empty() { TO_OBJECT } else { ["-S", "-fno-verbose-asm"] };
         let added = [&stage[..], &["-fno-lto", SAVE_RECORD, &passes], &device].concat();

@@ -56,7 +56,8 @@ impl<'a> Project<'a> {
     }
 
     fn prepare(&self, entry: &Entry) -> Result<Invocation, String> {
-        let (driver, command) = (self.driver, entry.command.as_ref()?);
+        let driver = self.driver;
+        let command = entry.command.as_ref()?;
         let name = paths::file_name(&command.program).trim_end_matches(".exe");
         refuse_other_dialects(name, &command.flags)?;
         let checkout = Checkout::of_entry(entry);

@@ -222,7 +222,8 @@ impl<'a> Compilation<'a> {
                 records.push((format!(".{unit}."), place));
             }
         }
-        let (mut final_ir, mut frontend_ir) = (Vec::new(), Vec::new());
+        let mut final_ir = Vec::new();
+        let mut frontend_ir = Vec::new();
         for file in self.temporaries()? {
             let temporary = self.folder.join(&file);
             if file.ends_with(FINAL_ENDING) {

@@ -169,7 +169,8 @@ fn no_linker() -> Option<String> {
 /// For one file.
 pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Build)>, String> {
     let settings = &driver.settings;
-    let (rustc, arguments) = (Rustc::find(settings)?, default_arguments(settings, path)?);
+    let rustc = Rustc::find(settings)?;
+    let arguments = default_arguments(settings, path)?;
     let origins = Origins { roots: vec![(paths::absolute(path), None)], has_debug_info: true };
     if settings.stage == Stage::Unsplit {
         return Ok(vec![(unsplit_file(driver, &rustc, arguments)?, unsplit_build(origins))]);

@@ -66,7 +66,8 @@ impl<'a> Crate<'a> {
 
     fn compile_into(&self, folder: &Path, flags: &[String], files: &[ChangedFile]) -> io::Result<Emitted> {
         fs::create_dir_all(folder)?;
-        let (mirror, mut replay) = (tempfile::tempdir()?, Replay::of_crate(&self.shipped).map_err(io::Error::other)?);
+        let mirror = tempfile::tempdir()?;
+        let mut replay = Replay::of_crate(&self.shipped).map_err(io::Error::other)?;
         let root = (!files.is_empty()).then(|| mirror.path());
         if let Some(root) = root {
             patched::mirror(root, &self.shipped.directory, files)?;

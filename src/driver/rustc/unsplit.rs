@@ -81,7 +81,8 @@ impl Replay {
 }
 
 fn without_outputs(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
-    let (mut kept, mut words) = (Vec::new(), arguments.into_iter());
+    let mut kept = Vec::new();
+    let mut words = arguments.into_iter();
     while let Some(mut word) = words.next() {
         if word == "-C" {
             word.push(words.next().unwrap_or_default());

@@ -56,10 +56,12 @@ impl BlameQuery {
         Subject { opened, plan, .. }: &Subject,
         passes: &str,
     ) -> Result<(Report, Vec<(Start, Explained)>), Error> {
-        let (path, watched) = (&opened.module.path, Vec::from_iter(opened.module.functions.iter().map(Function::name)));
+        let path = &opened.module.path;
+        let watched = Vec::from_iter(opened.module.functions.iter().map(Function::name));
         let bitcode = opened.optimize(Pipeline { passes, watched: &watched, ..Pipeline::default() }, plan)?;
         let options = Options { filter: Filter::exactly(watched), scope: Scope::All, ..plan.options.clone() };
-        let (plan, sources) = (&Plan { options, cache: None, leak: false, ..(*plan).clone() }, Sources::default());
+        let plan = &Plan { options, cache: None, leak: false, ..(*plan).clone() };
+        let sources = Sources::default();
         let visit = |mut optimized: Opened| {
             optimized.measure(|_| true, Tracing::On, plan);
             optimized.keep_with_listings(|_| true, plan);
@@ -83,7 +85,8 @@ impl Query for BlameQuery {
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let (passes, module) = (self.passes_for(subject)?, &subject.opened.module);
+        let passes = self.passes_for(subject)?;
+        let module = &subject.opened.module;
         let (report, _) = Report::with_views(module, subject.plan, |_| ())?;
         if module.functions.is_empty() {
             return Ok((report, Vec::new()));
@@ -124,7 +127,8 @@ impl Query for OptimizedQuery {
 
     /// Of the functions that the input has under the same name, so that they can be followed from its start.
     fn answer(&self, subject: &mut Subject) -> Result<(Report, ()), Error> {
-        let (module, plan) = (&subject.opened.module, subject.plan);
+        let module = &subject.opened.module;
+        let plan = subject.plan;
         let watched: Vec<_> = module.functions.iter().map(Function::name).collect();
         let pipeline = Pipeline { passes: &self.0.passes_for(subject)?, watched: &watched, ..Pipeline::default() };
         let bitcode = subject.opened.optimize(pipeline, plan)?;
@@ -164,8 +168,8 @@ impl Engine {
             let Answered { report, unit_of_module, .. } = self.run(&OptimizedQuery(query.clone()), &batch);
             let mut units: Vec<_> = report.errors.iter().cloned().map(Err).collect();
             if let Some(&(module, function)) = self.chosen(&report, policy).first() {
-                (batch.plan.options.filter, query.goal) =
-                    (Filter::exactly([function.name.as_str()]), self.goal_for(function, policy));
+                batch.plan.options.filter = Filter::exactly([function.name.as_str()]);
+                query.goal = self.goal_for(function, policy);
                 units.push(batch.units.swap_remove(unit_of_module[report.position_of(module)]));
             }
             batch.units = units;

@@ -39,7 +39,8 @@ impl Query for CodeQuery {
             return query::distinct(report, parts);
         }
         let mut views: HashMap<_, _> = query::in_order(parts).collect();
-        let (mut shown, mut instructions) = (Vec::new(), 0);
+        let mut shown = Vec::new();
+        let mut instructions = 0;
         for (module, function) in Ranking::of_all(report).rows {
             instructions += function.instructions as usize;
             if instructions > ROOM.0 && !shown.is_empty() {

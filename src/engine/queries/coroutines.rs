@@ -32,7 +32,8 @@ impl Query for CoroutinesQuery {
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let report = subject.report()?;
         let Subject { opened, unit, plan, .. } = subject;
-        let (build, is_rust) = (unit.build.as_deref(), opened.module.frontend == Frontend::Rustc);
+        let build = unit.build.as_deref();
+        let is_rust = opened.module.frontend == Frontend::Rustc;
         let reader = opened.coroutines(build.is_none());
         if is_rust && !reader.has_debug_types() {
             return Err(Error::new(&unit.name, NO_TYPES));
@@ -78,7 +79,8 @@ impl Engine {
         // One answer for a unit serves every filter.
         batch.plan.options.filter = Filter::default();
         let Answered { report, answer, unit_of_module, .. } = self.run(&query, &batch);
-        let (has_any, has_own) = (!answer.is_empty(), answer.iter().any(|one| one.is_own));
+        let has_any = !answer.is_empty();
+        let has_own = answer.iter().any(|one| one.is_own);
         let answer = Coroutines::new(answer, &options, report.errors.clone());
         let why_empty = answer.coroutines.is_empty().then(|| match Vec::from(options.filter).join("` or `") {
             _ if !has_any => "the inputs have no future and no coroutine".to_owned(),

@@ -31,7 +31,8 @@ impl Engine {
     }
 
     pub(crate) fn diff_with(&self, old: &Input, new: &Input, hints: &Hints) -> Result<Compared, Error> {
-        let (query, inputs) = (ReportQuery::FULL, [old, new]);
+        let query = ReportQuery::FULL;
+        let inputs = [old, new];
         let batches = self.prepare(inputs, query.needs())?;
         let mut sides = batches.each_ref().map(|batch| self.run(&query, batch));
         let can_have_depth = |side: &Answered<()>| match side.has_saved {

@@ -59,10 +59,13 @@ impl Query for GraphQuery {
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
-        let (mut graphs, mut nodes, mut edges) = (Vec::new(), 0, 0);
+        let mut graphs = Vec::new();
+        let mut nodes = 0;
+        let mut edges = 0;
         for (_, part) in parts {
             for graph in part.map_err(|more| TooLarge { nodes: nodes + more.nodes, ..more })? {
-                (nodes, edges) = (nodes + graph.size().0, edges + graph.size().1);
+                nodes += graph.size().0;
+                edges += graph.size().1;
                 if self.most_nodes.is_some_and(|most| nodes > most || edges > most.saturating_mul(EDGES_PER_NODE)) {
                     return Err(TooLarge { symbol: graph.name, nodes, edges: Some(edges) });
                 }
@@ -76,7 +79,8 @@ impl Query for GraphQuery {
 impl GraphQuery {
     /// Counts nodes without building an edge.
     fn past_node_limit(&self, functions: &[Function], mode: Mode) -> Option<TooLarge> {
-        let (most, mut nodes) = (self.most_nodes?, 0);
+        let most = self.most_nodes?;
+        let mut nodes = 0;
         for function in functions {
             nodes += match (self.kind, mode) {
                 (GraphKind::Cfg, _) => function.blocks().len(),

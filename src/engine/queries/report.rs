@@ -118,11 +118,13 @@ impl Engine {
         let [mut batch] = self.prepare([input], query.needs())?;
         batch.plan.skips_places = true;
         let mut answered = self.run(&query, &batch);
-        let (report, unit_of_module) = (&answered.report, &answered.unit_of_module);
+        let report = &answered.report;
+        let unit_of_module = &answered.unit_of_module;
         let has_record = |unit: usize| {
             batch.units[unit].as_ref().is_ok_and(|unit| unit.build.as_ref().is_some_and(|build| build.record.is_some()))
         };
-        let (mut units, mut symbols) = (BTreeSet::new(), BTreeSet::new());
+        let mut units = BTreeSet::new();
+        let mut symbols = BTreeSet::new();
         for (module, function) in shown(report) {
             let unit = unit_of_module[report.position_of(module)];
             if has_record(unit) && function.spills() && function.spills_at.is_none() {
@@ -135,7 +137,8 @@ impl Engine {
         }
         let units = Vec::from_iter(units);
         batch.units = units.iter().map(|&unit| batch.units[unit].clone()).collect();
-        (batch.plan.skips_places, batch.plan.options.filter) = (false, Filter::exactly(symbols));
+        batch.plan.skips_places = false;
+        batch.plan.options.filter = Filter::exactly(symbols);
         batch.plan.profile = None;
         let placed = self.run(&query, &batch);
         let mut replacements = HashMap::new();

@@ -42,7 +42,8 @@ impl Query for StackQuery {
 
     fn answer(&self, Subject { opened, unit, plan, .. }: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let survey = opened.survey(|_| true, plan);
-        let (module, is_library) = (&opened.module, unit.is_library());
+        let module = &opened.module;
+        let is_library = unit.is_library();
         let frames = if is_library || matches!(self, Self::Calls) { Vec::new() } else { frames(module, &survey, plan) };
         // A library's function that fails counts as one with no IR.
         let report = match is_library {
@@ -53,7 +54,8 @@ impl Query for StackQuery {
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
-        let (mut modules, mut all) = (Vec::new(), Frames::new());
+        let mut modules = Vec::new();
+        let mut all = Frames::new();
         for (_, (calls, frames)) in parts {
             all.extend(frames.into_iter().map(|(symbol, frame)| (key(&calls.path, &symbol), frame)));
             modules.push(calls);
@@ -119,9 +121,11 @@ impl Engine {
 
     /// Asks about every function, and then about the parts of Rust's standard library that they need.
     fn follow_calls(&self, query: StackQuery, batch: &mut Batch) -> Answered<(Vec<ModuleCalls>, Frames)> {
-        (batch.plan.options.filter, batch.plan.options.scope) = (Filter::default(), Scope::All);
+        batch.plan.options.filter = Filter::default();
+        batch.plan.options.scope = Scope::All;
         let mut answered = self.run(&query, batch);
-        let (modules, mut tried) = (&mut answered.answer.0, HashSet::new());
+        let modules = &mut answered.answer.0;
+        let mut tried = HashSet::new();
         while let Some(driver) = &batch.driver {
             let defined: HashSet<_> = modules.iter().flat_map(ModuleCalls::definitions).collect();
             let missing = modules.iter().flat_map(ModuleCalls::references).filter(|symbol| !defined.contains(symbol));

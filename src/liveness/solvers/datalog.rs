@@ -15,7 +15,9 @@ use crate::ir::BlockId;
 pub(super) fn solve(equations: &Equations) -> BlockSets {
     let body = |block: BlockId| block.index() as u32 * 2;
     let end = |block: BlockId| body(block) + 1;
-    let (mut uses, mut defs, mut predecessors) = (Vec::new(), Vec::new(), Vec::new());
+    let mut uses = Vec::new();
+    let mut defs = Vec::new();
+    let mut predecessors = Vec::new();
     for &block in equations.cfg.postorder() {
         let at = block.index();
         uses.extend(equations.upward_uses[at].iter().map(|value| (body(block), value)));
@@ -24,7 +26,8 @@ pub(super) fn solve(equations: &Equations) -> BlockSets {
         predecessors.push((end(block), body(block)));
         predecessors.extend(equations.cfg.successors(block).iter().map(|&next| (body(next), end(block))));
     }
-    let (defs, predecessors) = (Relation::from_vec(defs), Relation::from_vec(predecessors));
+    let defs = Relation::from_vec(defs);
+    let predecessors = Relation::from_vec(predecessors);
 
     let mut iteration = Iteration::new();
     let live = iteration.variable::<(u32, u32)>("live");

@@ -16,7 +16,8 @@ pub(super) struct Text {
 /// By the function's position, in the order of the instructions.
 pub(super) fn by_function(assembly: &str) -> HashMap<u32, Vec<Text>> {
     let mut functions: HashMap<u32, Vec<Text>> = HashMap::new();
-    let (mut current, mut label) = (None, None);
+    let mut current = None;
+    let mut label = None;
     for line in assembly.lines() {
         let name = line.strip_suffix(':').filter(|_| !line.starts_with('\t'));
         let text = line.trim();

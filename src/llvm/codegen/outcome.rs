@@ -115,7 +115,8 @@ fn machine_code(blocks: Vec<PrintedBlock>, texts: Vec<Text>, function: &Function
     for PrintedBlock { place, mut instructions } in blocks.into_iter().filter(|block| !block.instructions.is_empty()) {
         let mut label = None;
         for (instruction, text) in instructions.iter_mut().zip(&mut texts) {
-            (label, instruction.lines) = (label.or(text.label), text.lines);
+            label = label.or(text.label);
+            instruction.lines = text.lines;
             instruction.inst.take_if(|inst| inst.index() >= function.insts.len());
         }
         code.push(MachineBlock {

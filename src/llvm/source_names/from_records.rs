@@ -78,7 +78,8 @@ impl Finder {
         Record { value, variable, expression, location }: Record,
         numbering: &Numbering,
     ) -> Option<Binding> {
-        let (context, value) = (self.context, *numbering.values.get(&value)?);
+        let context = self.context;
+        let value = *numbering.values.get(&value)?;
         // SAFETY: the record is verified, so each handle is of the kind that its name says.
         unsafe {
             let read =

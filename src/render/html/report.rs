@@ -122,8 +122,10 @@ fn weight(function: &FunctionReport, recorded: Option<&Column>) -> (f64, String)
 }
 
 fn index(ranking: &Ranking, left_out: &str) -> String {
-    let (report, names) = (ranking.report, Names::of(ranking.functions()));
-    let (recorded, figures) = (Column::all_for(report.recording.as_ref()), Figure::columns_for(ranking.functions()));
+    let report = ranking.report;
+    let names = Names::of(ranking.functions());
+    let recorded = Column::all_for(report.recording.as_ref());
+    let figures = Figure::columns_for(ranking.functions());
     let summary = |&(module, function): &Row| {
         let cell = |figure: &Figure| {
             figure.of(function).map(|reading| json!([reading.value, reading.limit, text::reading(reading)]))

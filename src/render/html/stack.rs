@@ -59,7 +59,8 @@ fn flame_graph(chains: &[Chain], is_open: bool) -> Markup {
     let height_of = |steps: &[(String, u64)]| {
         steps.len() as f64 * LABEL_HEIGHT + HEIGHT_OF_BYTES * total(steps) as f64 / most.max(1) as f64
     };
-    let (mut shapes, column_width) = (Vec::new(), WIDTH / chains.len() as f64);
+    let mut shapes = Vec::new();
+    let column_width = WIDTH / chains.len() as f64;
     for (column, chain) in chains.iter().enumerate() {
         let left = column as f64 * column_width;
         for (step, (symbol, bytes)) in chain.iter().enumerate() {

@@ -68,8 +68,9 @@ pub(super) static AARCH64: Architecture = Architecture {
         }),
         (Has("strict-align"), |machine| {
             let memory = &mut machine.operations.memory;
-            (memory.stores, memory.has_fast_unaligned_access, memory.compare_loads) =
-                (memory.stores_for_size, false, 0);
+            memory.stores = memory.stores_for_size;
+            memory.has_fast_unaligned_access = false;
+            memory.compare_loads = 0;
         }),
         // The helper picks its instructions at run time.
         (All(&[Has("outline-atomics"), Lacks("lse")]), |machine| machine.operations.atomic_bits = 0),

@@ -60,12 +60,14 @@ pub(super) static ARM: Architecture = Architecture {
         (Has("vfp4d16sp"), |machine| machine.operations.has_fused_multiply_add = true),
         (Has("fp-armv8d16sp"), |machine| {
             machine.operations.round_up_to(64);
-            (machine.operations.has_float_bounds, machine.operations.narrows_double_to_half) = (true, true);
+            machine.operations.has_float_bounds = true;
+            machine.operations.narrows_double_to_half = true;
         }),
         (Has("d32"), |machine| machine.set(Bank::Float, file(Class::Vec, 32, 8))),
         (Has("neon"), |machine| {
             machine.set(Bank::Float, file(Class::Vec, 32, 8));
-            (machine.operations.float_bits, machine.vector_bits) = (64, 128);
+            machine.operations.float_bits = 64;
+            machine.vector_bits = 128;
             machine.operations.memory.widest_store_bytes = 16;
         }),
         (Has("mve"), |machine| machine.vector_bits = 128),
@@ -77,10 +79,13 @@ pub(super) static ARM: Architecture = Architecture {
         // Thumb-1 instructions reach r0 to r7 only.
         (All(&[Has("thumb-mode"), Lacks("thumb2")]), |machine| {
             machine.set(Bank::Integer, file(Class::Gpr, 8, 4));
-            (machine.preserved, machine.blind_spot) = (Some(keeps(4, 0)), Some(BlindSpot::HighRegisters));
+            machine.preserved = Some(keeps(4, 0));
+            machine.blind_spot = Some(BlindSpot::HighRegisters);
             let operations = &mut machine.operations;
-            (operations.multiply_bits, operations.shift_bits) = (32, 32);
-            (operations.has_high_multiply, operations.has_leading_zeros) = (false, false);
+            operations.multiply_bits = 32;
+            operations.shift_bits = 32;
+            operations.has_high_multiply = false;
+            operations.has_leading_zeros = false;
             operations.memory.has_fast_unaligned_access = false;
         }),
         (APPLE, |machine| machine.always_has_frame_pointer = true),

@@ -96,7 +96,9 @@ impl Machine {
     }
 
     fn use_soft_float(&mut self) {
-        (self.float_bits, self.operations.float_bits, self.vector_bits) = (0, 0, 0);
+        self.float_bits = 0;
+        self.operations.float_bits = 0;
+        self.vector_bits = 0;
         self.operations.memory.widest_store_bytes = 0;
         self.files = [self.files[0], file(Class::Vec, 0, 0), None, None];
         self.preserved = self.preserved.map(|preserved| keeps(preserved.counts[0], 0));

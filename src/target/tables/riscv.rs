@@ -43,8 +43,10 @@ pub(super) static RISCV: Architecture = Architecture {
         (Triple(&["riscv32"]), |machine| {
             machine.word_bits = 32;
             let operations = &mut machine.operations;
-            (operations.divide_bits, operations.atomic_bits) = (32, 32);
-            (operations.conversion_bits, operations.rounding_bits) = (32, 32);
+            operations.divide_bits = 32;
+            operations.atomic_bits = 32;
+            operations.conversion_bits = 32;
+            operations.rounding_bits = 32;
         }),
         (Lacks("m"), |machine| machine.operations.divide_bits = 0),
         (Lacks("zmmul"), |machine| {
@@ -59,7 +61,8 @@ pub(super) static RISCV: Architecture = Architecture {
         (Has("zfbfmin"), |machine| machine.operations.narrows_to_brain_float = true),
         (Has("unaligned-scalar-mem"), |machine| {
             let memory = &mut machine.operations.memory;
-            (memory.has_fast_unaligned_access, memory.compare_loads) = (true, 8);
+            memory.has_fast_unaligned_access = true;
+            memory.compare_loads = 8;
         }),
         // The ABI, not the hardware, says which floats a call preserves.
         (Abi(&["lp64", "ilp32"]), |machine| machine.preserved = Some(keeps(12, 0))),
@@ -73,7 +76,8 @@ pub(super) static RISCV: Architecture = Architecture {
         (Lacks("f"), Machine::use_soft_float),
         (Has("zve32x"), |machine| {
             machine.set(Bank::Extra, file(Class::Rvv, 32, 16));
-            (machine.vector_bits, machine.sizes_vectors_by_vscale) = (128, true);
+            machine.vector_bits = 128;
+            machine.sizes_vectors_by_vscale = true;
         }),
         (All(&[Has("zve32x"), Has("zvl256b")]), |machine| machine.vector_bits = 256),
         (All(&[Has("zve32x"), Has("zvl512b")]), |machine| machine.vector_bits = 512),

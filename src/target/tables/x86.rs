@@ -56,7 +56,8 @@ const FMA: (When, Amendment) = (Has("fma"), |machine| machine.operations.has_fus
 const F16C: (When, Amendment) = (Has("f16c"), |machine| machine.operations.converts_half = true);
 const AVX512: (When, Amendment) = (Has("avx512f"), |machine| {
     machine.set(Bank::Predicate, file(Class::Mask, 8, 0));
-    (machine.vector_bits, machine.operations.memory.widest_store_bytes) = (512, 64);
+    machine.vector_bits = 512;
+    machine.operations.memory.widest_store_bytes = 64;
 });
 const VL: (When, Amendment) = (Has("avx512vl"), |machine| machine.may_prefer_narrow_vectors = true);
 const FP16: (When, Amendment) = (Has("avx512fp16"), |machine| machine.operations.narrows_double_to_half = true);
@@ -132,7 +133,8 @@ pub(super) static I386: Architecture = Architecture {
         (EmulatesThreadLocals, Machine::emulate_thread_locals),
         (Has("sse"), |machine| {
             machine.set(Bank::Float, file(Class::Vec, 8, 0));
-            (machine.float_bits, machine.vector_bits) = (32, 128);
+            machine.float_bits = 32;
+            machine.vector_bits = 128;
         }),
         (Has("sse2"), |machine| (machine.float_bits, machine.operations.has_float_bounds) = (64, true)),
         SSE2,
