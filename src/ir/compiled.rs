@@ -30,7 +30,7 @@ impl Compiled {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Measurement {
-    pub frame: Frame,
+    pub frame: FrameSize,
     pub gpu: Option<GpuUsage>,
     pub accesses: Vec<SlotAccess>,
     /// One for each block that has some. `None` if only the compiler has seen the function.
@@ -67,7 +67,7 @@ pub struct Profiled {
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Frame {
+pub(crate) struct FrameSize {
     pub bytes: u64,
     pub variable_bytes: u64,
     pub spill_bytes: u64,

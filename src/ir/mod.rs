@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
-pub(crate) use compiled::{Compiled, Copies, Frame, Made, MadeKind, Measurement, SlotAccess};
+pub(crate) use compiled::{Compiled, Copies, FrameSize, Made, MadeKind, Measurement, SlotAccess};
 pub use compiled::{GpuUsage, Profiled, Saves};
 pub(crate) use dominators::Dominators;
 pub use function::Function;

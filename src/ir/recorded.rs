@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, GpuUsage, Measurement};
+use super::{FrameSize, GpuUsage, Measurement};
 
 /// What a compiler's optimisation record says of one function.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -64,7 +64,7 @@ impl Recorded {
                 let has_slots = self.has_spills() || !accesses.is_empty();
                 let saved_bytes =
                     if has_slots { own_frame.saved_bytes.min(slots.register_bytes) } else { slots.register_bytes };
-                Frame {
+                FrameSize {
                     bytes: self.stack_bytes,
                     variable_bytes: slots.variable_bytes,
                     spill_bytes: slots.register_bytes - saved_bytes,
@@ -72,7 +72,7 @@ impl Recorded {
                     is_dynamic: slots.is_dynamic || own_frame.is_dynamic,
                 }
             }
-            _ => Frame { bytes: self.stack_bytes, ..own_frame },
+            _ => FrameSize { bytes: self.stack_bytes, ..own_frame },
         };
         Measurement {
             frame,

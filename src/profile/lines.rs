@@ -13,10 +13,10 @@ use crate::{paths, symbol};
 
 /// A line with the calls through which it was inlined, the innermost first.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Chain(Vec<Frame>);
+pub(crate) struct Chain(Vec<Link>);
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Frame {
+struct Link {
     place: u64,
     symbol: u64,
 }
@@ -52,7 +52,7 @@ impl Chain {
     pub fn of(function: &Function, inst: InstId) -> Option<Self> {
         let frame = |at: &DebugLocation| {
             // The lines of a Rust macro lie in every function that uses it.
-            Frame { place: hash((function_key(at), at.line, at.column)), symbol: at.symbol }
+            Link { place: hash((function_key(at), at.line, at.column)), symbol: at.symbol }
         };
         let mut frames = Vec::from_iter(function.has_line(inst).then(|| function.source_lines(inst))?.map(frame));
         frames.last_mut()?.symbol = symbol::key(&function.name);
@@ -73,7 +73,7 @@ impl Chain {
         let mut keys = vec![hash(Key::OutOfLine(&places))];
         keys.extend(is_call.then(|| hash(Key::OutOfLineCall(&places))));
         // The other build may have inlined less, and so ask for a shorter chain.
-        for (last, &Frame { symbol, .. }) in self.0.iter().enumerate() {
+        for (last, &Link { symbol, .. }) in self.0.iter().enumerate() {
             let inner = &places[..=last];
             keys.extend([Key::Any(inner), Key::Instance(symbol, inner), Key::Symbol(symbol)].map(hash));
             keys.extend(is_call.then(|| hash(Key::InstanceCall(symbol, inner))));

@@ -9,7 +9,8 @@ use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
 use crate::view::{
-    Costliest, Explained, Explanation, Frame, Group, HeldCall, HeldValue, Site, SpilledSlot, fold, folded_label, listed,
+    Costliest, Explained, Explanation, Group, HeldCall, HeldValue, InlinedCall, Site, SpilledSlot, fold, folded_label,
+    listed,
 };
 
 const LONGEST_DESCRIPTION: usize = 52;
@@ -184,7 +185,7 @@ fn quote(Explanation { place, frames, .. }: &Explanation, source_lines: &[Option
         .enumerate()
         .filter(|&(index, _)| frames.len() <= 3 || [Some(0), own, Some(frames.len() - 1)].contains(&Some(index)));
     let mut previous = 0;
-    for (index, Frame { function, library, location }) in shown {
+    for (index, InlinedCall { function, library, location }) in shown {
         let origin = match index - std::mem::replace(&mut previous, index) {
             0 => String::new(),
             1 => format!("  inlined from {}", symbol::short_name(function)),

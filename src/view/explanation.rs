@@ -62,7 +62,7 @@ pub struct Explanation {
     /// Where that shortage is.
     pub place: Place,
     /// From the function's own line to the innermost inlined one.
-    pub(crate) frames: Vec<Frame>,
+    pub(crate) frames: Vec<InlinedCall>,
     /// What is called, if the place is a call.
     pub(crate) callee: Option<String>,
     /// The header of the innermost loop around the place.
@@ -89,7 +89,7 @@ impl Explained {
     pub fn new(analysis: &Analysis, sources: &Sources) -> Self {
         let module = analysis.module;
         let explanation = Explanation::new(analysis);
-        let line = |Frame { location, .. }: &Frame| {
+        let line = |InlinedCall { location, .. }: &InlinedCall| {
             sources.line(module.dated_input(), &module.checksums, &location.file, location.line)
         };
         Self { source_lines: explanation.frames.iter().map(line).collect(), explanation }
@@ -104,7 +104,7 @@ pub(crate) struct HeldCall {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Frame {
+pub(crate) struct InlinedCall {
     pub function: String,
     /// The crate or library that the line is in, unless it is the user's own.
     pub library: Option<String>,
@@ -183,7 +183,7 @@ impl Explanation {
         values.sort_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
         let mut frames: Vec<_> = function
             .source_lines(point.instruction(function))
-            .map(|line| Frame {
+            .map(|line| InlinedCall {
                 function: line.function.to_string(),
                 library: module.origins.library_of(&line.file),
                 location: Location::new(line),

@@ -26,7 +26,7 @@ pub(crate) use code::{Code, Variable};
 pub(crate) use costliest::Costliest;
 pub(crate) use describe::Describer;
 pub use explanation::Explanation;
-pub(crate) use explanation::{Explained, Frame, Group, HeldCall, HeldValue, Site};
+pub(crate) use explanation::{Explained, Group, HeldCall, HeldValue, InlinedCall, Site};
 pub(crate) use facts::Facts;
 pub(crate) use graph::{FlowEdge, Graph, Node, Shape};
 pub(crate) use grouping::{fold, folded_label, listed};

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::Tracing;
 use super::assembly::Text;
 use crate::ir::{
-    BlockId, Compiled, Copies, Frame, Function, GpuUsage, InstId, LoopId, Loops, MachineBlock, MachineInst, Made,
+    BlockId, Compiled, Copies, FrameSize, Function, GpuUsage, InstId, LoopId, Loops, MachineBlock, MachineInst, Made,
     Measurement, Saves, SlotAccess, ValueId,
 };
 
@@ -17,7 +17,7 @@ pub(super) struct Outcome {
     pub position: u32,
     error: Option<String>,
     /// Absent after an error that leaves the figures meaningless.
-    frame: Option<Frame>,
+    frame: Option<FrameSize>,
     accesses: Vec<Access>,
     /// The arguments of an amdgcn kernel's `kernel-resource-usage` remarks.
     resources: HashMap<String, String>,
