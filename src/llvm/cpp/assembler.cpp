@@ -18,7 +18,7 @@ const InlineAsm *assemblyOf(const Instruction &instruction) {
 
 bool outlastsItself(StringRef text) {
   // By their beginnings: `.equ` stands for `.equiv` too, and `.arch` for `.arch_extension`.
-  static const StringRef directives[] = {".macro", ".include", ".set", ".equ",    ".req",     ".arch",
+  static const StringRef directives[] = {".macro", ".include", ".set",    ".equ",     ".req",   ".arch",
                                          ".cpu",   ".fpu",     ".option", ".machine", ".syntax"};
   return any_of(directives, [&](StringRef directive) { return text.contains_insensitive(directive); });
 }

@@ -1,16 +1,17 @@
 // Reads and verifies a module's bodies one at a time.
 
 #include "bridge.h"
+#include "recovery.h"
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Verifier.h"
 #include "llvm/Pass.h"
-#include "recovery.h"
 
 using namespace llvm;
 using namespace irlive;
 
-// The pass keeps one verifier, which remembers the metadata that it has checked. `verifyFunction` starts anew each time.
+// The pass keeps one verifier, which remembers the metadata that it has checked. `verifyFunction` starts anew each
+// time.
 extern "C" void *irlive_start_verifier(LLVMModuleRef module) {
   auto *manager = new legacy::FunctionPassManager(unwrap(module));
   manager->add(createVerifierPass());

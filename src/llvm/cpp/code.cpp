@@ -22,7 +22,9 @@ bool savesOrRestores(const MachineInstr &instruction) {
   });
 }
 
-bool hasBytes(std::optional<LocationSize> size) { return size && (!size->hasValue() || size->getValue() != TypeSize::getFixed(0)); }
+bool hasBytes(std::optional<LocationSize> size) {
+  return size && (!size->hasValue() || size->getValue() != TypeSize::getFixed(0));
+}
 
 } // namespace
 
@@ -50,6 +52,7 @@ bool irlive::label(MachineInstr &instruction, unsigned position, size_t index) {
   MachineFunction &function = *instruction.getMF();
   if (instruction.isMetaInstruction() || instruction.getPreInstrSymbol())
     return false;
-  instruction.setPreInstrSymbol(function, function.getContext().getOrCreateSymbol("irlive_at_" + Twine(position) + "_" + Twine(index)));
+  instruction.setPreInstrSymbol(
+      function, function.getContext().getOrCreateSymbol("irlive_at_" + Twine(position) + "_" + Twine(index)));
   return true;
 }

@@ -3,6 +3,9 @@
 #include <map>
 
 #include "assembler.h"
+#include "pipeline.h"
+#include "recovery.h"
+#include "survey.h"
 #include "llvm-c/TargetMachine.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
@@ -13,9 +16,6 @@
 #include "llvm/IR/Instructions.h"
 #include "llvm/Target/TargetLoweringObjectFile.h"
 #include "llvm/Target/TargetMachine.h"
-#include "pipeline.h"
-#include "recovery.h"
-#include "survey.h"
 #if LLVM_VERSION_MAJOR >= 22
 #include "llvm/Analysis/RuntimeLibcallInfo.h"
 #endif
@@ -66,8 +66,7 @@ DenseSet<const Function *> withCallees(const Module &module, SmallVector<const F
 class Compilation : public Observer {
 public:
   Compilation(Module &module, TargetMachine &machine, Choices choices, Sink sink)
-      : module(module), machine(machine), isGpu(machine.getTargetTriple().isAMDGCN()), choices(choices),
-        sink(sink) {}
+      : module(module), machine(machine), isGpu(machine.getTargetTriple().isAMDGCN()), choices(choices), sink(sink) {}
 
   // Returns whether the target allocates registers.
   bool run(ArrayRef<uint32_t> positions);

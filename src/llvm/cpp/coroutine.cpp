@@ -45,7 +45,9 @@ bool keepsAddress(Instruction *use) {
   if (!holder)
     return !onlyBorrows(use);
   AddressUses uses(*holder);
-  auto isNested = [](Instruction *other) { return isa<StoreInst>(other) && isa<AllocaInst>(getUnderlyingObject(other->getOperand(1))); };
+  auto isNested = [](Instruction *other) {
+    return isa<StoreInst>(other) && isa<AllocaInst>(getUnderlyingObject(other->getOperand(1)));
+  };
   return any_of(uses.reads, [](Instruction *read) { return isa<MemTransferInst>(read); }) ||
          !all_of(uses.escapes, [&](Instruction *other) { return onlyBorrows(other) || isNested(other); });
 }
@@ -157,10 +159,12 @@ json::Value irlive::describeEscapes(ArrayRef<Instruction *> escapes) {
     const DILocation *at = outermost(use->getDebugLoc());
     return std::pair(keepsAddress(use), at ? at->getLine() : 0);
   };
-  auto worst = std::max_element(escapes.begin(), escapes.end(), [&](auto *one, auto *other) { return rank(one) < rank(other); });
+  auto worst =
+      std::max_element(escapes.begin(), escapes.end(), [&](auto *one, auto *other) { return rank(one) < rank(other); });
   if (worst == escapes.end())
     return nullptr;
-  return json::Object{{"callee", calleeAt(**worst)}, {"place", sourcePlace(**worst)}, {"is_kept", keepsAddress(*worst)}};
+  return json::Object{
+      {"callee", calleeAt(**worst)}, {"place", sourcePlace(**worst)}, {"is_kept", keepsAddress(*worst)}};
 }
 
 std::string irlive::coroutineIn(const AllocaInst &alloca) {

@@ -2,6 +2,7 @@
 // It reads and writes the shapes of `ir::edit`.
 
 #include "coroutine.h"
+#include "passes.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InlineAsm.h"
@@ -9,7 +10,6 @@
 #include "llvm/Support/Path.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
-#include "passes.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -158,15 +158,19 @@ extern "C" void irlive_list_sites(LLVMModuleRef module, const char *request, Sin
     const DISubprogram *subprogram = function.getSubprogram();
     // C's `inline` alone leaves no definition to call.
     if (!function.hasAvailableExternallyLinkage())
-      send("function", subprogram->getFile(), subprogram->getLine(), 0, json::Object{{"name", asUtf8(subprogram->getName())}});
+      send("function", subprogram->getFile(), subprogram->getLine(), 0,
+           json::Object{{"name", asUtf8(subprogram->getName())}});
     forEachLoop(function, [&](Loop &loop) {
       DebugLoc start = loop.getStartLoc(), end = loop.getLocRange().getEnd();
-      json::Array inputs = inputsOf(function, [&](const Instruction &instruction) { return loop.contains(&instruction); });
+      json::Array inputs =
+          inputsOf(function, [&](const Instruction &instruction) { return loop.contains(&instruction); });
       send("loop", start->getFile(), start.getLine(), start.getCol(),
            json::Object{{"last_line", (end ? end : start).getLine()}, {"inputs", std::move(inputs)}});
     });
     for (const json::Value &line : *lines.getAsArray()) {
-      auto isOnLine = [&](const Instruction &instruction) { return isAt(*line.getAsObject(), instruction.getDebugLoc()); };
+      auto isOnLine = [&](const Instruction &instruction) {
+        return isAt(*line.getAsObject(), instruction.getDebugLoc());
+      };
       if (auto first = find_if(instructions(function), isOnLine); first != inst_end(function))
         send("line", first->getDebugLoc()->getFile(), first->getDebugLoc().getLine(), 0,
              json::Object{{"inputs", inputsOf(function, isOnLine)}});

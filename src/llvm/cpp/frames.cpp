@@ -1,9 +1,9 @@
 // Reads what is left to know of a coroutine that is already split: its frame's size, and its variables.
 
 #include "coroutine.h"
+#include "survey.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/InstIterator.h"
-#include "survey.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -33,8 +33,9 @@ json::Array variablesInFrame(Function &resume) {
           {"type", asUtf8(spellType(variable->getType()))},
           {"role", variable->getName() == "__promise" ? "promise" : "variable"},
           {"offset", offset},
-          {"bytes", record.getExpression()->getFragmentInfo() ? record.getExpression()->getFragmentInfo()->SizeInBits / 8
-                                                              : variable->getSizeInBits().value_or(0) / 8},
+          {"bytes", record.getExpression()->getFragmentInfo()
+                        ? record.getExpression()->getFragmentInfo()->SizeInBits / 8
+                        : variable->getSizeInBits().value_or(0) / 8},
           {"place", sourcePlace(variable->getFile(), variable->getLine())},
       });
     }

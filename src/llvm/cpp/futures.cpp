@@ -3,10 +3,10 @@
 #include <map>
 
 #include "coroutine.h"
+#include "survey.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
-#include "survey.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -20,7 +20,8 @@ std::vector<const DIDerivedType *> membersOf(const DIType *type) {
   std::vector<const DIDerivedType *> members;
   if (auto *composite = dyn_cast_if_present<DICompositeType>(type))
     for (const DINode *element : composite->getElements())
-      if (auto *member = dyn_cast_if_present<DIDerivedType>(element); member && member->getTag() == dwarf::DW_TAG_member)
+      if (auto *member = dyn_cast_if_present<DIDerivedType>(element);
+          member && member->getTag() == dwarf::DW_TAG_member)
         members.push_back(member);
   return members;
 }
@@ -65,7 +66,9 @@ struct Member {
       : name(variable.getName()), type(variable.getType()), offset(offset),
         bytes(variable.getSizeInBits().value_or(0) / 8), alignment(variable.getAlignInBytes()) {}
 
-  bool overlaps(const Member &other) const { return offset < other.offset + other.bytes && other.offset < offset + bytes; }
+  bool overlaps(const Member &other) const {
+    return offset < other.offset + other.bytes && other.offset < offset + bytes;
+  }
 };
 
 // A future's poll function, which may have been inlined or never made.
@@ -86,7 +89,8 @@ public:
   // Those that can be the variable in a field, the last one first.
   std::vector<const DILocalVariable *> variablesAt(StringRef name, uint64_t offset) const {
     std::vector<const DILocalVariable *> all = variablesNamed(name), placed;
-    copy_if(all, std::back_inserter(placed), [&](auto *one) { return offsets.contains(one) && offsets.lookup(one) == offset; });
+    copy_if(all, std::back_inserter(placed),
+            [&](auto *one) { return offsets.contains(one) && offsets.lookup(one) == offset; });
     return placed.empty() ? all : placed;
   }
 
@@ -177,7 +181,8 @@ private:
       json::Array held;
       for (const Member &member : isFirst ? arguments : polling.membersAt(*variant, arguments)) {
         StringRef name = member.name;
-        bool isAwaited = name == "__awaitee", isTemporary = name.starts_with("__") && name.size() > 2 && isDigit(name[2]);
+        bool isAwaited = name == "__awaitee",
+             isTemporary = name.starts_with("__") && name.size() > 2 && isDigit(name[2]);
         name = isAwaited || isTemporary ? "" : name;
         auto key = std::tuple(member.offset, member.type, name, isAwaited ? suspends.size() + 1 : 0);
         auto [entry, isNew] = indices.insert({key, objects.size()});
@@ -190,7 +195,10 @@ private:
         objects.push_back(json::Object{
             {"name", asUtf8(name)},
             {"type", asUtf8(spellType(member.type))},
-            {"role", isFirst ? "argument" : isAwaited ? "awaited" : isTemporary ? "temporary" : "variable"},
+            {"role", isFirst       ? "argument"
+                     : isAwaited   ? "awaited"
+                     : isTemporary ? "temporary"
+                                   : "variable"},
             {"offset", member.offset},
             {"bytes", member.bytes},
             {"alignment", member.alignment},
@@ -200,7 +208,8 @@ private:
         });
       }
       if (!isFirst)
-        suspends.push_back(json::Object{{"place", sourcePlace(variant->getFile(), variant->getLine())}, {"objects", std::move(held)}});
+        suspends.push_back(
+            json::Object{{"place", sourcePlace(variant->getFile(), variant->getLine())}, {"objects", std::move(held)}});
     }
     for (const DIScope *scope = future.getScope(); isa_and_nonnull<DINamespace>(scope); scope = scope->getScope())
       path.insert(path.begin(), asUtf8(scope->getName()));
@@ -208,7 +217,8 @@ private:
     std::vector<Await> awaits(suspends.size());
     json::Value flow = nullptr;
     if (polling.function && state)
-      flow = Poll(*polling.function, isOptimized).flow({Member(*state).offset, Member(*state).bytes, {}}, fields, awaits);
+      flow =
+          Poll(*polling.function, isOptimized).flow({Member(*state).offset, Member(*state).bytes, {}}, fields, awaits);
     for (auto [suspend, found] : zip(suspends, awaits)) {
       if (!found.store)
         continue;
@@ -284,7 +294,8 @@ extern "C" void irlive_read_futures(LLVMModuleRef module, bool isOptimized, Sink
 }
 
 // Sends where the address of each field goes. It takes the poll function apart, so that is never inlined again.
-extern "C" void irlive_find_escapes(LLVMValueRef handle, const FutureField *asked, size_t count, bool isOptimized, Sink sink) {
+extern "C" void irlive_find_escapes(LLVMValueRef handle, const FutureField *asked, size_t count, bool isOptimized,
+                                    Sink sink) {
   Function *function = unwrap<Function>(handle);
   Polling polling(*function);
   std::vector<Field> fields;

@@ -14,7 +14,8 @@ const char *const contextKey = "irlive-context";
 class Passes {
 public:
   // `machine` may be null.
-  Passes(LLVMTargetMachineRef machine, llvm::PipelineTuningOptions tuning, llvm::PassInstrumentationCallbacks &callbacks)
+  Passes(LLVMTargetMachineRef machine, llvm::PipelineTuningOptions tuning,
+         llvm::PassInstrumentationCallbacks &callbacks)
       : builder(reinterpret_cast<llvm::TargetMachine *>(machine), tuning, std::nullopt, &callbacks) {
     builder.registerLoopAnalyses(loops);
     builder.registerFunctionAnalyses(functions);

@@ -159,9 +159,8 @@ void Pipeline::checkHooks(const TargetMachine &machine) const {
 
 void Pipeline::addBefore(StringRef name) {
   if (trace && name == "processimpdefs")
-    addOnMachine(nullptr, [](Record &record, MachineFunction &function, Pass &) {
-      record.tracer->beforeCoalescing(function);
-    });
+    addOnMachine(nullptr,
+                 [](Record &record, MachineFunction &function, Pass &) { record.tracer->beforeCoalescing(function); });
   if (trace && isAllocator(name))
     addOnMachine(nullptr, [](Record &record, MachineFunction &function, Pass &pass) {
       if (LiveIntervals *intervals = intervalsFor(pass))
@@ -186,9 +185,8 @@ void Pipeline::addAfter(StringRef name) {
         record->beforeSelection(function);
     });
   if (trace && name == "finalize-isel")
-    addOnMachine(nullptr, [](Record &record, MachineFunction &function, Pass &) {
-      record.tracer->afterSelection(function);
-    });
+    addOnMachine(nullptr,
+                 [](Record &record, MachineFunction &function, Pass &) { record.tracer->afterSelection(function); });
   if (trace && name == "register-coalescer")
     addOnMachine(&LiveIntervalsWrapperPass::ID, [](Record &record, MachineFunction &function, Pass &pass) {
       record.tracer->afterCoalescing(function, *intervalsFor(pass));
@@ -216,7 +214,8 @@ void Pipeline::addOnFunction(std::function<void(Function &)> action) {
 
 void Pipeline::addSurvey(void (Observer::*step)(MachineFunction &)) {
   if (surveys)
-    PassManager::add(new MachineAction(nullptr, [this, step](MachineFunction &function, Pass &) { (observer.*step)(function); }));
+    PassManager::add(
+        new MachineAction(nullptr, [this, step](MachineFunction &function, Pass &) { (observer.*step)(function); }));
 }
 
 void Pipeline::addOnMachine(AnalysisID required, OnMachine action) {

@@ -3,11 +3,11 @@
 
 #include <functional>
 
+#include "record.h"
 #include "llvm/ADT/StringSet.h"
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Target/TargetMachine.h"
-#include "record.h"
 
 namespace irlive {
 

@@ -1,10 +1,10 @@
 // What the IR says of function pointers: who takes a function's address, and where a call gets its target.
 
+#include "survey.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
-#include "survey.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -56,7 +56,9 @@ std::optional<int64_t> vtableOffset(const LoadInst &load) {
 bool addConstantTables(const Value *address, json::Array &tables) {
   SmallVector<const Value *, 2> objects;
   getUnderlyingObjects(address, objects);
-  auto isTable = [](const Value *object) { return isa<GlobalVariable>(object) && cast<GlobalVariable>(object)->isConstant(); };
+  auto isTable = [](const Value *object) {
+    return isa<GlobalVariable>(object) && cast<GlobalVariable>(object)->isConstant();
+  };
   if (!all_of(objects, isTable))
     return false;
   for (const Value *object : objects)

@@ -228,12 +228,14 @@ json::Array Poll::escapes(std::vector<Field> fields) {
       if (access.isWrite || !(isOwn || access.isVague) || access.use->get()->getType() != pointer)
         continue;
       if (!stand)
-        access.use->set(stand = IRBuilder<>(&*function.getEntryBlock().getFirstNonPHIOrDbgOrAlloca()).CreateCall(marker));
+        access.use->set(stand =
+                            IRBuilder<>(&*function.getEntryBlock().getFirstNonPHIOrDbgOrAlloca()).CreateCall(marker));
       addresses[index].push_back(stand);
     }
   }
   unsigned limit = function.getInstructionCount() + mostInstructionsInlined;
-  for (unsigned round = 0; !isOptimized && round < mostRoundsOfInlining && function.getInstructionCount() < limit; round++) {
+  for (unsigned round = 0; !isOptimized && round < mostRoundsOfInlining && function.getInstructionCount() < limit;
+       round++) {
     SetVector<CallBase *> calls;
     for (const std::vector<WeakVH> &ofField : addresses) {
       SetVector<CallBase *> given;

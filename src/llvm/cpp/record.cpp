@@ -231,7 +231,8 @@ void Record::describeSaves(const MachineFunction &function) {
     if (any_of(block, [](const MachineInstr &instruction) { return instruction.isCall() && !instruction.isReturn(); }))
       calling += frequency;
   }
-  saves = json::Object{{"registers", registers}, {"frequency", registers > 0 && saving == 0 ? 1 : saving}, {"call_frequency", calling}};
+  saves = json::Object{
+      {"registers", registers}, {"frequency", registers > 0 && saving == 0 ? 1 : saving}, {"call_frequency", calling}};
 }
 
 void Record::beforePrinting(MachineFunction &function) {
@@ -299,8 +300,11 @@ void Record::addError(StringRef message) {
 }
 
 json::Object Record::finish() {
-  json::Object outcome{{"error", error}, {"accesses", std::move(accesses)}, {"resources", std::move(resources)},
-                       {"copies", std::move(copies)}, {"code", std::move(code)}};
+  json::Object outcome{{"error", error},
+                       {"accesses", std::move(accesses)},
+                       {"resources", std::move(resources)},
+                       {"copies", std::move(copies)},
+                       {"code", std::move(code)}};
   if (saves)
     outcome["saves"] = std::move(*saves);
   if (frame && areFiguresSound)

@@ -4,10 +4,10 @@
 #include <memory>
 
 #include "bridge.h"
+#include "tracer.h"
 #include "llvm/CodeGen/MachineBlockFrequencyInfo.h"
 #include "llvm/CodeGen/VirtRegMap.h"
 #include "llvm/IR/DiagnosticInfo.h"
-#include "tracer.h"
 
 namespace irlive {
 

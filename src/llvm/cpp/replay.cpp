@@ -1,6 +1,7 @@
 // Runs an optimisation pipeline, and shows Rust some functions after each pass that changes them.
 
 #include "bridge.h"
+#include "passes.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LazyCallGraph.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -9,7 +10,6 @@
 #include "llvm/IR/StructuralHash.h"
 #include "llvm/IR/ValueMap.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
-#include "passes.h"
 
 using namespace llvm;
 using namespace irlive;

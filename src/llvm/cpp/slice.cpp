@@ -1,10 +1,10 @@
 // Cuts a module that is yet to be optimised down to what shapes one function's code.
 
+#include "passes.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSet.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
-#include "passes.h"
 
 using namespace llvm;
 using namespace irlive;

@@ -4,13 +4,13 @@
 // after the value that it holds, so a unique name for each value tells where the split has put it.
 
 #include "coroutine.h"
+#include "passes.h"
+#include "survey.h"
 #include "llvm/Analysis/LazyCallGraph.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
-#include "passes.h"
-#include "survey.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -60,7 +60,8 @@ const char *kindOf(const Instruction &suspend) {
 // At some width, or as a piece of it.
 bool isVariableItself(const DIExpression &expression) {
   return all_of(expression.expr_ops(), [](auto operation) {
-    return is_contained<uint64_t>({dwarf::DW_OP_LLVM_fragment, dwarf::DW_OP_LLVM_convert, dwarf::DW_OP_stack_value}, operation.getOp());
+    return is_contained<uint64_t>({dwarf::DW_OP_LLVM_fragment, dwarf::DW_OP_LLVM_convert, dwarf::DW_OP_stack_value},
+                                  operation.getOp());
   });
 }
 
@@ -85,7 +86,8 @@ public:
       if (isOwnId(instruction))
         promise = instruction.getOperand(1)->stripPointerCasts();
       for (DbgVariableRecord &record : filterDbgVars(instruction.getDbgRecordRange()))
-        if (!record.isDbgDeclare() && record.getNumVariableLocationOps() == 1 && isVariableItself(*record.getExpression())) {
+        if (!record.isDbgDeclare() && record.getNumVariableLocationOps() == 1 &&
+            isVariableItself(*record.getExpression())) {
           const DbgVariableRecord *&best = valueVariables[record.getVariableLocationOp(0)];
           if (!best || (best->getDebugLoc().getInlinedAt() && !record.getDebugLoc().getInlinedAt()))
             best = &record;
@@ -155,13 +157,15 @@ private:
       flow.redirect(instruction, {});
     } else if (isSuspend(instruction)) {
       flow.add(instruction, "suspend", suspends.size());
-      suspends.push_back(json::Object{
-          {"kind", kindOf(instruction)}, {"place", sourcePlace(instruction)}, {"block", flow.blockOfAwait(instruction)}});
+      suspends.push_back(json::Object{{"kind", kindOf(instruction)},
+                                      {"place", sourcePlace(instruction)},
+                                      {"block", flow.blockOfAwait(instruction)}});
       // The first successor returns to the caller, the second resumes, and the third destroys.
       auto *choice = dyn_cast<SwitchInst>(instruction.getParent()->getTerminator());
       if (choice && choice->getCondition() == &instruction) {
         auto target = [&](uint64_t outcome) {
-          return choice->findCaseValue(ConstantInt::get(cast<IntegerType>(instruction.getType()), outcome))->getCaseSuccessor();
+          return choice->findCaseValue(ConstantInt::get(cast<IntegerType>(instruction.getType()), outcome))
+              ->getCaseSuccessor();
         };
         flow.redirect(*choice, {target(0), target(1)});
       }
@@ -200,7 +204,8 @@ private:
         flow.add(*definition, "start", index);
       for (Use &use : value.uses()) {
         auto *merge = dyn_cast<PHINode>(use.getUser());
-        flow.add(merge ? *merge->getIncomingBlock(use)->getTerminator() : *cast<Instruction>(use.getUser()), "read", index);
+        flow.add(merge ? *merge->getIncomingBlock(use)->getTerminator() : *cast<Instruction>(use.getUser()), "read",
+                 index);
       }
     }
     objects.push_back(std::move(object));
@@ -239,7 +244,8 @@ private:
     const json::Object *variable = nullptr;
     for (const json::Value &entry : slotVariables[&value]) {
       const json::Object *other = entry.getAsObject();
-      bool isInIt = !*other->getBoolean("is_pointer_to_it") && other->getInteger("offset") == 0 && !other->getString("name")->empty();
+      bool isInIt = !*other->getBoolean("is_pointer_to_it") && other->getInteger("offset") == 0 &&
+                    !other->getString("name")->empty();
       if (isInIt && (!variable || other->getInteger("inlining_depth") < variable->getInteger("inlining_depth")))
         variable = other;
     }
@@ -271,7 +277,8 @@ private:
     auto *maker = dyn_cast<Instruction>(&value);
     if (isa<AllocaInst>(value))
       for (User *user : value.users())
-        if (cast<Instruction>(user)->getDebugLoc() && (maker == &value || !cast<Instruction>(user)->isLifetimeStartOrEnd()))
+        if (cast<Instruction>(user)->getDebugLoc() &&
+            (maker == &value || !cast<Instruction>(user)->isLifetimeStartOrEnd()))
           maker = cast<Instruction>(user);
     if (!maker)
       return;
@@ -393,12 +400,14 @@ extern "C" bool irlive_mark_unsplit(LLVMModuleRef module) {
       for (User *user : declared.users())
         if (isOwnId(*user->getOperand(0)))
           cast<Instruction>(user)->getFunction()->setPresplitCoroutine();
-  return any_of(*unwrap(module), [](Function &function) { return !function.empty() && function.isPresplitCoroutine(); });
+  return any_of(*unwrap(module),
+                [](Function &function) { return !function.empty() && function.isPresplitCoroutine(); });
 }
 
 // Runs a pipeline as far as its last split, and sends each coroutine. Returns false, with the reason as all that it
 // sends, if the pipeline cannot be parsed. `machine` may be null.
-extern "C" bool irlive_split_coroutines(LLVMModuleRef module, LLVMTargetMachineRef machine, const char *pipeline, Sink sink) {
+extern "C" bool irlive_split_coroutines(LLVMModuleRef module, LLVMTargetMachineRef machine, const char *pipeline,
+                                        Sink sink) {
   PassInstrumentationCallbacks callbacks;
   Passes passes(machine, PipelineTuningOptions(), callbacks);
   if (Error error = passes.parse(pipeline)) {

@@ -113,7 +113,8 @@ uint64_t realignmentOf(const MachineFunction &function, uint64_t returnBytes, ui
   const MachineFrameInfo &frame = function.getFrameInfo();
   if (!function.getSubtarget().getRegisterInfo()->hasStackRealignment(function))
     return 0;
-  uint64_t alignment = std::max(frame.getMaxAlign(), function.getSubtarget().getFrameLowering()->getStackAlign()).value();
+  uint64_t alignment =
+      std::max(frame.getMaxAlign(), function.getSubtarget().getFrameLowering()->getStackAlign()).value();
   uint64_t word = function.getDataLayout().getPointerSize(), bytes = frame.getStackSize();
   // x86 pushes its registers, aligns, and then rounds up the rest of the frame.
   uint64_t rounding = returnBytes && bytes > savedBytes ? offsetToAlignment(bytes - savedBytes, Align(alignment)) : 0;
@@ -180,7 +181,8 @@ void Survey::addSlots(const MachineFunction &function) {
     if (frame.isDeadObjectIndex(slot) || frame.isVariableSizedObjectIndex(slot))
       continue;
     if (uint8_t stack = frame.getStackID(slot); stack != TargetStackID::Default) {
-      isDynamic |= stack != TargetStackID::SGPRSpill && stack != TargetStackID::NoAlloc && stack != TargetStackID::WasmLocal;
+      isDynamic |=
+          stack != TargetStackID::SGPRSpill && stack != TargetStackID::NoAlloc && stack != TargetStackID::WasmLocal;
       continue;
     }
     bool isFixed = frame.isFixedObjectIndex(slot), isSpill = frame.isSpillSlotObjectIndex(slot);
@@ -230,7 +232,8 @@ void Survey::addCalls(const MachineFunction &function) {
     if (lowering.hasReservedCallFrame(function))
       return 0;
     auto known = argumentBytes.find(callee);
-    return known != argumentBytes.end() ? known->second : alignTo(function.getFrameInfo().getMaxCallFrameSize(), alignment);
+    return known != argumentBytes.end() ? known->second
+                                        : alignTo(function.getFrameInfo().getMaxCallFrameSize(), alignment);
   };
 
   json::Array calls, assembly;

@@ -25,8 +25,8 @@ std::optional<unsigned> indexOf(const DebugLoc &location) {
 }
 
 DILocalVariable *variableFor(unsigned index, DISubprogram *scope) {
-  return DILocalVariable::get(scope->getContext(), scope, "", scope->getFile(), index + 1, nullptr, 0,
-                              DINode::FlagZero, 0, nullptr);
+  return DILocalVariable::get(scope->getContext(), scope, "", scope->getFile(), index + 1, nullptr, 0, DINode::FlagZero,
+                              0, nullptr);
 }
 
 // The first place where a value exists, if there is one such place.

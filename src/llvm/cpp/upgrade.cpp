@@ -23,7 +23,8 @@ extern "C" void irlive_upgrade_coroutines(LLVMModuleRef handle) {
   for (Function *end : to_vector(make_pointer_range(make_filter_range(module, isEnd)))) {
     Function *current = end;
     if (isOld(*end)) {
-      auto *type = FunctionType::get(Type::getVoidTy(module.getContext()), end->getFunctionType()->params(), end->isVarArg());
+      auto *type =
+          FunctionType::get(Type::getVoidTy(module.getContext()), end->getFunctionType()->params(), end->isVarArg());
       std::string name = end->getName().str();
       end->setName("");
       current = Function::Create(type, end->getLinkage(), name, module);

@@ -1,11 +1,11 @@
 // Reads from debug info which source variables an alloca holds.
 
 #include "coroutine.h"
+#include "survey.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/PatternMatch.h"
-#include "survey.h"
 
 using namespace llvm;
 using namespace irlive;
@@ -103,15 +103,15 @@ DenseMap<const Value *, json::Array> irlive::variablesOf(Function &function) {
       uint64_t offset = offsetIn(*expression);
       address = address ? baseOf(address, offset, function.getDataLayout()) : nullptr;
       bool isField = offset > 0 && record.getFragment() && record.getFragment()->OffsetInBits > 0;
-      if (!isa_and_nonnull<AllocaInst>(address) || isField ||
-          !seen.insert({address, variable, offset}).second)
+      if (!isa_and_nonnull<AllocaInst>(address) || isField || !seen.insert({address, variable, offset}).second)
         continue;
       unsigned depth = 0;
       for (const DILocation *site = record.getDebugLoc().getInlinedAt(); site; site = site->getInlinedAt())
         depth++;
       const DISubprogram *owner = variable->getScope()->getSubprogram();
       // clang puts the body of an OpenCL kernel into a function of its own, which is not the user's doing.
-      if (owner->getLinkageName().starts_with("__clang_ocl_kern_imp_") || owner->getName().starts_with("__clang_ocl_kern_imp_"))
+      if (owner->getLinkageName().starts_with("__clang_ocl_kern_imp_") ||
+          owner->getName().starts_with("__clang_ocl_kern_imp_"))
         depth = 0;
       std::optional<uint64_t> bits = variable->getSizeInBits();
       found[address].push_back(json::Object{
