@@ -19,7 +19,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use rayon::prelude::*;
 
 use crate::error::Error;
-use crate::input::{Build, Source, Unit, advice};
+use crate::input::{Provenance, Source, Unit, advice};
 use crate::progress::Progress;
 use cache::Cache;
 
@@ -160,7 +160,7 @@ impl Driver {
         &self,
         items: &[T],
         name: impl Fn(&T) -> String + Sync,
-        compile: impl Fn(&T) -> Result<Vec<(PathBuf, Build)>, String> + Sync,
+        compile: impl Fn(&T) -> Result<Vec<(PathBuf, Provenance)>, String> + Sync,
     ) -> Vec<Vec<Result<Unit, Error>>> {
         // One item may take two compilations at once.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(2 * items.len())).build();
@@ -171,7 +171,9 @@ impl Driver {
                 let compiled = compile(item);
                 progress.finish_one();
                 match compiled {
-                    Ok(files) => files.into_iter().map(|(file, build)| unit(name.clone(), &file, build)).collect(),
+                    Ok(files) => {
+                        files.into_iter().map(|(file, provenance)| unit(name.clone(), &file, provenance)).collect()
+                    }
                     Err(message) => vec![Err(Error::new(name, message))],
                 }
             };
@@ -183,15 +185,16 @@ impl Driver {
     }
 }
 
-fn unit(name: String, file: &Path, build: Build) -> Result<Unit, Error> {
+fn unit(name: String, file: &Path, provenance: Provenance) -> Result<Unit, Error> {
     match file.metadata() {
         Ok(metadata) => {
             let source = Source::File { path: OsString::from(file), range: 0..metadata.len() };
-            Ok(Unit { name, source, build: Some(Box::new(build)) })
+            Ok(Unit { name, source, provenance: Some(Box::new(provenance)) })
         }
-        Err(_) => {
-            Err(Error::new(name, format!("{} made no IR; one of the flags may have stopped it early", build.compiler)))
-        }
+        Err(_) => Err(Error::new(
+            name,
+            format!("{} made no IR; one of the flags may have stopped it early", provenance.compiler),
+        )),
     }
 }
 

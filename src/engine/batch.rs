@@ -47,7 +47,7 @@ impl Engine {
         }
         self.note(
             "full debug info changes the code that was recorded, so values are named by their lines. To see their \
-             own names, record a build with full debug info (-g, or `debug = true` in Cargo's profile).",
+             own names, record a provenance with full debug info (-g, or `debug = true` in Cargo's profile).",
         );
         self.ask_with(query, Needs { is_as_shipped: true, ..needs }, input)
     }
@@ -175,7 +175,7 @@ impl Engine {
             return Ok(());
         }
         let source = Source::Memory(b"define void @probe() { ret void }".into());
-        let probe = Unit { name: "--passes".into(), source, build: None };
+        let probe = Unit { name: "--passes".into(), source, provenance: None };
         let plan = Plan { options: Options { measure: false, ..plan.options.clone() }, ..plan.clone() };
         match self.each(&ReportQuery::FULL, &[&probe], &plan).pop() {
             Some(Err(error)) => Err(Error::general(format!(

@@ -103,7 +103,7 @@ impl Lab<'_> {
     /// By symbol.
     fn replay(&self, starts: &[Start]) -> Result<BTreeMap<String, Findings>, Error> {
         let mut findings = BTreeMap::new();
-        if self.unit.build.as_ref().is_some_and(|build| build.level == '0') {
+        if self.unit.provenance.as_ref().is_some_and(|provenance| provenance.level == '0') {
             self.engine.note("the build does not optimise, so there is no optimisation to blame; add `-- -O2`");
             return Ok(starts.iter().map(|start| (start.symbol.clone(), Findings::default())).collect());
         }
@@ -143,11 +143,11 @@ impl Lab<'_> {
                 let built = self.build(start, changes);
                 built.inspect_err(|error| tracing::info!(%error, "an experiment did not build")).ok()
             };
-            let llvm = self.unit.build.as_ref().and_then(|build| build.llvm);
+            let llvm = self.unit.provenance.as_ref().and_then(|provenance| provenance.llvm);
             tried = blame::confirm(start, llvm, findings, &shipped, builds, build);
         }
         let mut blame = Blame::new(start, findings, tried);
-        blame.compiler = self.unit.build.as_ref().map(|build| build.compiler.clone());
+        blame.compiler = self.unit.provenance.as_ref().map(|provenance| provenance.compiler.clone());
         if blame.answer == Answer::Source {
             blame.source = self.explain(start);
         }

@@ -78,7 +78,7 @@ impl Engine {
             (Input::Database { .. } | Input::Cargo(_), None) => unreachable!("a project has a driver"),
         };
         driver.into_iter().flat_map(Driver::take_notes).for_each(|note| self.note(&note));
-        let sources = units.iter().flatten().filter(|unit| unit.build.is_some());
+        let sources = units.iter().flatten().filter(|unit| unit.provenance.is_some());
         self.log().files.extend(sources.map(|unit| PathBuf::from(&unit.name)));
         Ok(units)
     }

@@ -62,7 +62,7 @@ impl<Q: Query> Job for Asking<Q> {
 
 /// All that an answer depends on, besides its query.
 pub(super) fn circumstances(unit: &Unit, plan: &Plan) -> String {
-    let records = unit.build.iter().flat_map(|build| &build.record).flat_map(|files| &files.paths);
+    let records = unit.provenance.iter().flat_map(|provenance| &provenance.record).flat_map(|files| &files.paths);
     let stamps: Vec<_> = records.map(PathBuf::as_path).chain(unit.file()).map(Stamp::of).collect();
     let plan = Plan { leak: false, split: Split::Never, ..plan.clone() };
     // An answer about a library has no paths in it.
@@ -76,24 +76,25 @@ impl<Q: Query> Asking<Q> {
         let needs = self.0.needs();
         let report = Report::empty(Settings::of(&asked.options));
         let mut answer = UnitAnswer { report, is_saved: false, parts: Vec::new(), warnings: Vec::new() };
-        if let Some(build) = &unit.build
-            && let Some(too_new) = &build.too_new
+        if let Some(provenance) = &unit.provenance
+            && let Some(too_new) = &provenance.too_new
         {
             let record = read_record(unit)?.filter(|_| needs.takes_figures_alone);
             let record = record.ok_or_else(|| Error::new(&unit.name, &too_new.refusal))?;
-            answer.report.modules = Report::of_record(&unit.name, build, too_new, &record, plan)?.modules;
+            answer.report.modules = Report::of_record(&unit.name, provenance, too_new, &record, plan)?.modules;
             return Ok(answer);
         }
         let early = early_reports(needs, plan);
         let consumer = is_streamed(needs, plan).then_some(&early as &dyn Consumer);
         let bytes = read(unit, needs.stage)?;
         let may_suspend = plan.detail == Detail::Full
-            && (unit.build.as_ref().is_some_and(|build| build.mentions_async) || llvm::may_suspend(&bytes));
+            && (unit.provenance.as_ref().is_some_and(|provenance| provenance.mentions_async)
+                || llvm::may_suspend(&bytes));
         let loaded = llvm::open(&unit.name, bytes, plan, consumer, |mut opened| {
             let warning = stale_source_warning(unit, &opened);
-            if let Some(build) = &unit.build {
-                opened.module.compiled_by = Some(build.compiler.clone());
-                opened.module.awaits_lto = build.awaits_lto;
+            if let Some(provenance) = &unit.provenance {
+                opened.module.compiled_by = Some(provenance.compiler.clone());
+                opened.module.awaits_lto = provenance.awaits_lto;
                 opened.record = read_record(unit)?.filter(|_| Triple(&opened.module.triple).has_registers());
             }
             // Before any time is spent on measuring.
@@ -125,7 +126,7 @@ impl<Q: Query> Asking<Q> {
         }
         answer.report.modules.iter_mut().for_each(|module| module.may_suspend = may_suspend);
         // irlive's code generator names the function at fault, if it fails too.
-        let failure = unit.build.as_ref().and_then(|build| build.record.as_ref()?.failure.as_ref());
+        let failure = unit.provenance.as_ref().and_then(|provenance| provenance.record.as_ref()?.failure.as_ref());
         if let Some(failure) = failure.filter(|_| answer.report.errors.is_empty()) {
             answer.report.errors.push(Error { is_from_codegen: true, ..Error::new(&unit.name, failure) });
         }
@@ -134,7 +135,7 @@ impl<Q: Query> Asking<Q> {
 }
 
 fn read_record(unit: &Unit) -> Result<Option<Record>, Error> {
-    let files = unit.build.as_ref().and_then(|build| build.record.as_ref());
+    let files = unit.provenance.as_ref().and_then(|provenance| provenance.record.as_ref());
     files.map(Record::read).transpose().map_err(|message| Error::new(&unit.name, message))
 }
 
@@ -152,13 +153,13 @@ fn is_streamed(needs: Needs, plan: &Plan) -> bool {
 
 /// A compiled unit brings its own level, and its compiler has applied the target and the CPU.
 fn plan_for(unit: &Unit, asked: &Plan) -> Plan {
-    let Some(build) = &unit.build else { return asked.clone() };
-    let opt_level = asked.options.opt_level.or(Some(OptLevel::of_number(build.numeric_level())));
+    let Some(provenance) = &unit.provenance else { return asked.clone() };
+    let opt_level = asked.options.opt_level.or(Some(OptLevel::of_number(provenance.numeric_level())));
     Plan {
         options: Options { target: None, cpu: None, opt_level, ..asked.options.clone() },
-        origins: build.origins.clone(),
-        uses_basic_allocator: build.record.as_ref().is_some_and(|files| files.allocator == Allocator::Basic),
-        traps_unreachable: build.compiler == "rustc",
+        origins: provenance.origins.clone(),
+        uses_basic_allocator: provenance.record.as_ref().is_some_and(|files| files.allocator == Allocator::Basic),
+        traps_unreachable: provenance.compiler == "rustc",
         cache: unit.cache_file("measured").map(Into::into),
         ..asked.clone()
     }
@@ -167,8 +168,8 @@ fn plan_for(unit: &Unit, asked: &Plan) -> Plan {
 /// For the final stage, a compiled unit that awaits link-time optimisation gets it here, on its own.
 fn read(unit: &Unit, stage: Stage) -> Result<Vec<u8>, Error> {
     let bytes = tracing::info_span!("read").in_scope(|| unit.read())?;
-    let build = unit.build.as_ref().filter(|_| stage == Stage::Final);
-    let pipeline = build.and_then(|build| Some(build.awaits_lto?.pipeline(build.numeric_level())));
+    let provenance = unit.provenance.as_ref().filter(|_| stage == Stage::Final);
+    let pipeline = provenance.and_then(|provenance| Some(provenance.awaits_lto?.pipeline(provenance.numeric_level())));
     let Some((pipeline, file)) = pipeline.zip(unit.cache_file("linked")) else { return Ok(bytes) };
     let key = cached::key(&[&bytes, pipeline.as_bytes()]);
     if let Some(finished) = cached::read(&file, &key) {
@@ -178,7 +179,7 @@ fn read(unit: &Unit, stage: Stage) -> Result<Vec<u8>, Error> {
 }
 
 fn stale_source_warning(unit: &Unit, opened: &Opened) -> Option<String> {
-    let source = unit.build.is_none().then(|| sources::changed_since(&opened.module))??;
+    let source = unit.provenance.is_none().then(|| sources::changed_since(&opened.module))??;
     Some(format!(
         "{}: {source} has changed since this IR was made; compile it again, or give irlive the source",
         unit.name

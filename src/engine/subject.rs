@@ -35,7 +35,7 @@ impl Subject<'_, '_> {
         let Module { source, triple, cpu, cpu_features, functions, .. } = &opened.module;
         let triple = plan.options.target.as_ref().unwrap_or(triple);
         let Some(weigher) =
-            Weigher::new(plan, self.unit.build.as_deref(), source.as_deref(), [triple, cpu, cpu_features])
+            Weigher::new(plan, self.unit.provenance.as_deref(), source.as_deref(), [triple, cpu, cpu_features])
         else {
             return opened.measure(wanted, tracing, plan);
         };

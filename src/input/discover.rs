@@ -160,7 +160,7 @@ impl Discovery {
             if range.end - range.start > self.size_limit {
                 self.refuse(&name, self.too_large());
             } else {
-                self.units.push(Ok(Unit { name, source: source(range), build: None }));
+                self.units.push(Ok(Unit { name, source: source(range), provenance: None }));
             }
         }
     }

@@ -37,12 +37,12 @@ pub(crate) struct Unit {
     pub name: String,
     pub source: Source,
     /// Present if irlive had it compiled.
-    pub build: Option<Box<Build>>,
+    pub provenance: Option<Box<Provenance>>,
 }
 
 /// How a unit was compiled.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Build {
+pub(crate) struct Provenance {
     pub compiler: String,
     /// The compiler's own, if it says.
     pub llvm: Option<u32>,
@@ -77,7 +77,7 @@ pub(crate) struct TooNew {
     pub refusal: String,
 }
 
-impl Build {
+impl Provenance {
     /// From the frontend's IR to the code generator's. For a build that does not optimise, what `-O2` would do.
     pub fn whole_pipeline(&self) -> String {
         let level = if self.level == '0' { '2' } else { self.level };
@@ -116,11 +116,11 @@ impl Unit {
 
     /// A place beside a compiled unit, to keep something that was made from it.
     pub fn cache_file(&self, extension: &str) -> Option<PathBuf> {
-        self.file().filter(|_| self.build.is_some()).map(|file| file.with_added_extension(extension))
+        self.file().filter(|_| self.provenance.is_some()).map(|file| file.with_added_extension(extension))
     }
 
     pub fn is_library(&self) -> bool {
-        self.build.as_ref().is_some_and(|build| build.is_library)
+        self.provenance.as_ref().is_some_and(|provenance| provenance.is_library)
     }
 
     pub fn size(&self) -> u64 {

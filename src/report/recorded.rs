@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{FunctionReport, Location, Measured, ModuleReport, Place, Report, Settings, findings};
 use crate::error::Error;
 use crate::input::record::{Entry, Line, Record};
-use crate::input::{Build, TooNew};
+use crate::input::{Provenance, TooNew};
 use crate::ir::Profiled;
 use crate::plan::Plan;
 use crate::target::TripleSource;
@@ -15,7 +15,7 @@ use crate::{paths, symbol};
 impl Report {
     pub(crate) fn of_record(
         path: &str,
-        build: &Build,
+        provenance: &Provenance,
         too_new: &TooNew,
         record: &Record,
         plan: &Plan,
@@ -30,7 +30,7 @@ impl Report {
             !plan.is_in_scope(entry.defined_at.as_ref().map(|line| line.file.as_str()), &entry.symbol)
         };
         let out_of_scope = entries.extract_if(.., is_foreign).count() as u32;
-        let weigher = Weigher::new(plan, Some(build), Some(path), [&too_new.triple, "", ""]);
+        let weigher = Weigher::new(plan, Some(provenance), Some(path), [&too_new.triple, "", ""]);
         let symbols: Vec<_> = entries.iter().map(|entry| entry.symbol.as_str()).collect();
         let mut weighed = weigher.map(|weigher| weigher.by_compilers_code(&symbols)).unwrap_or_default();
         let module = ModuleReport {
@@ -40,11 +40,11 @@ impl Report {
             cpu: None,
             cpu_features: String::new(),
             source: Some(path.to_owned()),
-            compiled_by: Some(build.compiler.clone()),
+            compiled_by: Some(provenance.compiler.clone()),
             awaits_lto: None,
             may_suspend: false,
             out_of_scope,
-            opt_level: Some(build.numeric_level()),
+            opt_level: Some(provenance.numeric_level()),
             producer_llvm: Some(too_new.llvm),
             functions: entries.into_iter().map(|entry| function(entry, path, weighed.remove(&entry.symbol))).collect(),
             definition_lines: BTreeMap::new(),

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use alignment::Printed;
 use assembly::Assembly;
 
-use crate::input::Build;
+use crate::input::Provenance;
 use crate::ir::{Compiled, Function, Measurement, Module, Profiled};
 use crate::llvm::Disassembler;
 use crate::plan::Plan;
@@ -26,7 +26,7 @@ pub(crate) struct Weigher<'a> {
     profile: &'a Profile,
     source: Option<String>,
     machine: [String; 3],
-    build: Option<&'a Build>,
+    provenance: Option<&'a Provenance>,
 }
 
 /// What a binary has at one place, and the lines of assembly that it was found to be.
@@ -38,12 +38,17 @@ struct Matched<'a> {
 
 impl<'a> Weigher<'a> {
     /// `None` without a recording. `machine` is the triple, the CPU and its features.
-    pub fn new(plan: &'a Plan, build: Option<&'a Build>, source: Option<&str>, machine: [&str; 3]) -> Option<Self> {
+    pub fn new(
+        plan: &'a Plan,
+        provenance: Option<&'a Provenance>,
+        source: Option<&str>,
+        machine: [&str; 3],
+    ) -> Option<Self> {
         Some(Self {
             profile: plan.profile.as_deref()?,
             source: source.map(str::to_owned),
             machine: machine.map(str::to_owned),
-            build,
+            provenance,
         })
     }
 
@@ -119,14 +124,14 @@ impl<'a> Weigher<'a> {
             )
         };
         let mut weighed: HashMap<_, _> = ran.iter().map(share_alone).collect();
-        let Some((build, disassembler)) =
-            self.build.filter(|_| !ran.is_empty()).and_then(|build| Some((build, self.disassembler()?)))
+        let Some((provenance, disassembler)) =
+            self.provenance.filter(|_| !ran.is_empty()).and_then(|provenance| Some((provenance, self.disassembler()?)))
         else {
             return weighed;
         };
-        let functions = match build.assembly.as_deref().and_then(Assembly::read) {
+        let functions = match provenance.assembly.as_deref().and_then(Assembly::read) {
             Some(assembly) => ran.iter().map(|&symbol| (symbol, assembly.function(symbol))).collect(),
-            None => objects::functions(&build.objects, &ran, &disassembler),
+            None => objects::functions(&provenance.objects, &ran, &disassembler),
         };
         for (symbol, printed) in functions {
             weighed.extend(

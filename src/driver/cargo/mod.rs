@@ -15,10 +15,10 @@ use cargo_metadata::{Message, Metadata, MetadataCommand, PackageId, Target};
 pub use selection::CargoSelection;
 
 use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
-use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, hollow, unsplit_build};
+use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, hollow, unsplit_provenance};
 use super::{Driver, Stage, unit};
 use crate::error::Error;
-use crate::input::{Build, Unit, cached};
+use crate::input::{Provenance, Unit, cached};
 use crate::origin::Origins;
 use crate::paths;
 
@@ -66,7 +66,7 @@ impl Driver {
         {
             let [shipped, named] = [&builds.shipped, &builds.named].map(|built| built.as_ref()?.crates.get(source));
             let files = rustc.units(self, Builds { shipped, named }, first.origins.clone(), &own_crates);
-            units.extend(files.into_iter().map(|(file, build)| unit(paths::shorten(source), &file, build)));
+            units.extend(files.into_iter().map(|(file, provenance)| unit(paths::shorten(source), &file, provenance)));
         }
         let is_linked = first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
         // What build scripts and macros depend on is not optimised.
@@ -74,8 +74,8 @@ impl Driver {
         for emitted in first.libraries.values().filter(|emitted| emitted.level != '0' || !is_optimized) {
             let shipped = Some(emitted).filter(|emitted| emitted.awaits_lto.is_none() || !is_linked);
             let files = rustc.units(self, Builds { shipped, named: None }, first.origins.clone(), &own_crates);
-            let library = |(file, build): (PathBuf, Build)| {
-                unit(emitted.crate_name.clone(), &file, Build { is_library: true, ..build })
+            let library = |(file, provenance): (PathBuf, Provenance)| {
+                unit(emitted.crate_name.clone(), &file, Provenance { is_library: true, ..provenance })
             };
             units.extend(files.into_iter().map(library));
         }
@@ -85,7 +85,7 @@ impl Driver {
     fn unsplit_units(&self, built: &Built) -> Vec<Result<Unit, Error>> {
         let crates = Vec::from_iter(&built.crates);
         let compile = |(_, emitted): &(&PathBuf, &Emitted)| {
-            Ok(vec![(Replay::unsplit_ir(emitted)?, unsplit_build(built.origins.clone()))])
+            Ok(vec![(Replay::unsplit_ir(emitted)?, unsplit_provenance(built.origins.clone()))])
         };
         self.in_parallel(&crates, |(source, _)| paths::shorten(source), compile).into_iter().flatten().collect()
     }

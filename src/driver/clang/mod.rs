@@ -21,7 +21,7 @@ pub(super) mod words;
 use std::path::{Path, PathBuf};
 
 use super::Driver;
-use crate::input::Build;
+use crate::input::Provenance;
 use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
@@ -35,7 +35,7 @@ use words::{Flag, last_value};
 const CHOOSES_MACHINE: &str =
     "--target=* -arch -march=* -mcpu=* -mmcu=* -mthumb -mfpu=* -mfloat-abi=* --offload-arch=* --cuda-gpu-arch=*";
 
-pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Build), String> {
+pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Provenance), String> {
     let directory = paths::absolute(".");
     let source = super::database::resolve(&paths::absolute("."), path);
     let checkout = Checkout::of_file(&source);
@@ -54,8 +54,8 @@ pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Bui
         source,
     };
     add_typed_flags(driver, &mut invocation, typed, &checkout)?;
-    let mut build = describe(&invocation, true);
-    Ok((invocation.compile(driver, &mut build)?.file, build))
+    let mut provenance = describe(&invocation, true);
+    Ok((invocation.compile(driver, &mut provenance)?.file, provenance))
 }
 
 /// `--target`, and what follows `--`.
@@ -100,7 +100,7 @@ fn add_typed_flags(
 }
 
 /// What the later stages need to know of the flags.
-fn describe(invocation: &Invocation, is_own: bool) -> Build {
+fn describe(invocation: &Invocation, is_own: bool) -> Provenance {
     let Invocation { clang, directory, source, flags, .. } = invocation;
     let mut level = '0';
     let mut awaits_lto = None;
@@ -130,5 +130,11 @@ fn describe(invocation: &Invocation, is_own: bool) -> Build {
     }
     roots.extend(is_own.then(|| (source.clone(), None)));
     let compiler = paths::file_name(&clang.to_string_lossy()).to_owned();
-    Build { compiler, level, awaits_lto, origins: Origins { roots, has_debug_info: false }, ..Build::default() }
+    Provenance {
+        compiler,
+        level,
+        awaits_lto,
+        origins: Origins { roots, has_debug_info: false },
+        ..Provenance::default()
+    }
 }

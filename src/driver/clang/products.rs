@@ -12,7 +12,7 @@ use super::language;
 use super::tables::lists;
 use crate::driver::{Driver, Stage, run};
 use crate::input::record::{self, Allocator};
-use crate::input::{Build, TooNew, advice};
+use crate::input::{Provenance, TooNew, advice};
 use crate::triple::Triple;
 
 /// Keeps each instruction's line, as a record needs, and makes the optimiser write no remark.
@@ -32,23 +32,25 @@ pub(super) fn limits_debug_info(word: &str) -> bool {
 
 impl Invocation {
     /// The unit's file. `build` gets the record.
-    pub fn compile(&self, driver: &Driver, build: &mut Build) -> Result<Product, String> {
+    pub fn compile(&self, driver: &Driver, provenance: &mut Provenance) -> Result<Product, String> {
         let settings = &driver.settings;
-        build.llvm = find::llvm_of(driver, &self.clang);
-        let is_other_llvm = build.llvm.is_some_and(|llvm| llvm != settings.llvm_major);
-        if settings.wants_assembly && is_other_llvm && build.awaits_lto.is_none() {
-            build.assembly = self.x86_assembly(driver);
+        provenance.llvm = find::llvm_of(driver, &self.clang);
+        let is_other_llvm = provenance.llvm.is_some_and(|llvm| llvm != settings.llvm_major);
+        if settings.wants_assembly && is_other_llvm && provenance.awaits_lto.is_none() {
+            provenance.assembly = self.x86_assembly(driver);
         }
         if let Some((name, llvm)) = find::too_new(driver, &self.clang) {
-            return self.record_alone(driver, build, advice::newer(&name, llvm, settings.llvm_major), llvm);
+            return self.record_alone(driver, provenance, advice::newer(&name, llvm, settings.llvm_major), llvm);
         }
         // Unoptimised code is the same with debug info, and its findings need the names.
-        let adds_names = (settings.wants_names || build.level == '0') && self.wants_debug_info && !self.has_names();
+        let adds_names =
+            (settings.wants_names || provenance.level == '0') && self.wants_debug_info && !self.has_names();
         let target = super::words::last_value(&self.flags, "--target=");
-        let generates_code = build.awaits_lto.is_none() && target.is_none_or(|target| Triple(target).has_registers());
+        let generates_code =
+            provenance.awaits_lto.is_none() && target.is_none_or(|target| Triple(target).has_registers());
         if settings.stage == Stage::Unsplit {
             let ir = self.bitcode(driver, adds_names)?;
-            build.frame_sizes = self.frame_sizes(&ir)?;
+            provenance.frame_sizes = self.frame_sizes(&ir)?;
             return Ok(ir);
         }
         if !settings.wants_record || !generates_code || self.has_several_gpus() {
@@ -56,7 +58,7 @@ impl Invocation {
         }
         let (ir, record) = if !self.can_be_cut() {
             rayon::join(|| self.bitcode(driver, adds_names), || Ok(self.whole_record(driver)?.file))
-        } else if adds_names && build.level != '0' {
+        } else if adds_names && provenance.level != '0' {
             rayon::join(|| self.bitcode(driver, true), || self.record_of(driver, &self.bitcode(driver, false)?))
         } else {
             let ir = self.bitcode(driver, adds_names)?;
@@ -64,14 +66,15 @@ impl Invocation {
             (Ok(ir), record)
         };
         if record.as_ref().is_err_and(|said| said.contains("No available targets are compatible")) {
-            let clang = &build.compiler;
+            let clang = &provenance.compiler;
             driver.note(format!(
                 "{clang} has no back end for this target, so irlive's own code generator gives the figures"
             ));
             return ir;
         }
-        let files = record::Files { paths: Vec::from_iter(record.clone()), failure: record.err(), ..self.files(build) };
-        build.record = Some(files);
+        let files =
+            record::Files { paths: Vec::from_iter(record.clone()), failure: record.err(), ..self.files(provenance) };
+        provenance.record = Some(files);
         ir
     }
 
@@ -83,10 +86,10 @@ impl Invocation {
         Some(self.run(driver, &["-S", "-fverbose-asm"]).ok()?.file)
     }
 
-    fn files(&self, build: &Build) -> record::Files {
+    fn files(&self, provenance: &Provenance) -> record::Files {
         let options =
             self.flags.iter().filter(|flag| flag[0] == "-mllvm").filter_map(|flag| Some(flag.get(1)?.as_str()));
-        let allocator = Allocator::of(build.level, options);
+        let allocator = Allocator::of(provenance.level, options);
         record::Files { directory: self.directory.clone(), allocator, ..record::Files::default() }
     }
 
@@ -154,7 +157,13 @@ impl Invocation {
         Ok(product)
     }
 
-    fn record_alone(&self, driver: &Driver, build: &mut Build, refusal: String, llvm: u32) -> Result<Product, String> {
+    fn record_alone(
+        &self,
+        driver: &Driver,
+        provenance: &mut Provenance,
+        refusal: String,
+        llvm: u32,
+    ) -> Result<Product, String> {
         if !driver.settings.wants_record || self.has_several_gpus() {
             return Err(refusal);
         }
@@ -163,14 +172,14 @@ impl Invocation {
         if !Triple(&triple).has_registers() || Triple(&triple).architecture() == "bpf" {
             return Err(refusal);
         }
-        if build.awaits_lto.take().is_some() {
+        if provenance.awaits_lto.take().is_some() {
             driver.note(
                 "the build uses LTO, which irlive cannot finish on IR that is too new, so the figures are without it"
                     .into(),
             );
         }
-        build.record = Some(record::Files { paths: vec![product.file.clone()], ..self.files(build) });
-        build.too_new = Some(TooNew { llvm, triple, refusal });
+        provenance.record = Some(record::Files { paths: vec![product.file.clone()], ..self.files(provenance) });
+        provenance.too_new = Some(TooNew { llvm, triple, refusal });
         Ok(product)
     }
 

@@ -13,7 +13,7 @@ use super::words::{self, Flag, last_value};
 use super::{add_typed_flags, cross, describe, find, language, typed_flags};
 use crate::driver::Driver;
 use crate::driver::database::Entry;
-use crate::input::Build;
+use crate::input::Provenance;
 use crate::paths;
 
 /// The entries of one compilation database, and the flags that had to be left out of them.
@@ -29,19 +29,19 @@ impl<'a> Project<'a> {
         Self { driver, modules: Modules::among(entries), refused: Mutex::default(), rejected: Mutex::default() }
     }
 
-    pub fn compile(&self, entry: &Entry) -> Result<(PathBuf, Build), String> {
+    pub fn compile(&self, entry: &Entry) -> Result<(PathBuf, Provenance), String> {
         let mut invocation = self.prepare(entry)?;
         self.modules.supply(self.driver, &mut invocation, &|entry| self.prepare(entry))?;
         // CMake fetches dependencies into `_deps`, and compiles them with the project.
         let is_fetched =
             entry.file.ancestors().any(|folder| folder.ends_with("_deps") && !entry.build.starts_with(folder));
-        let mut build = describe(&invocation, !is_fetched);
-        if build.level == '0' {
+        let mut provenance = describe(&invocation, !is_fetched);
+        if provenance.level == '0' {
             self.driver.note("the build does not optimise; configure a release build, or add `-- -O2`".into());
         }
-        let product = invocation.compile(self.driver, &mut build)?;
+        let product = invocation.compile(self.driver, &mut provenance)?;
         self.rejected.lock().unwrap_or_else(PoisonError::into_inner).extend(product.rejected);
-        Ok((product.file, build))
+        Ok((product.file, provenance))
     }
 
     /// Names the flags that were left out.

@@ -19,7 +19,7 @@ use regex::Regex;
 
 use super::cache::{Outputs, Recipe};
 use super::{Driver, Settings, Stage, run};
-use crate::input::{Build, TooNew, advice, record, text};
+use crate::input::{Provenance, TooNew, advice, record, text};
 use crate::origin::Origins;
 use crate::paths;
 use flags::Flags;
@@ -60,7 +60,7 @@ impl Rustc {
                 format!("Rust 1.{minor}, as in `rustup toolchain install 1.{minor}` and then `cargo +1.{minor} irlive`")
             });
             format!(
-                "this needs the IR, but {} uses LLVM {llvm}, and this irlive reads LLVM {ours}. Use {older}; or build \
+                "this needs the IR, but {} uses LLVM {llvm}, and this irlive reads LLVM {ours}. Use {older}; or provenance \
                  irlive with `--no-default-features --features llvm{llvm},mimalloc`.",
                 version.lines().next().unwrap_or("rustc")
             )
@@ -100,11 +100,11 @@ impl Rustc {
         builds: Builds<&Emitted>,
         mut origins: Origins,
         own_crates: &[String],
-    ) -> Vec<(PathBuf, Build)> {
+    ) -> Vec<(PathBuf, Provenance)> {
         let Some(emitted) = builds.named.or(builds.shipped) else { return Vec::new() };
         origins.has_debug_info = emitted.has_lines;
         let shipped = builds.shipped.filter(|shipped| driver.settings.wants_record && shipped.awaits_lto.is_none());
-        let build = |own_record: Option<&PathBuf>| Build {
+        let provenance = |own_record: Option<&PathBuf>| Provenance {
             compiler: "rustc".into(),
             llvm: Some(self.llvm),
             level: emitted.level,
@@ -138,16 +138,18 @@ impl Rustc {
             let too_new = Some(TooNew { llvm: self.llvm, triple, refusal: refusal.clone() });
             let records = shipped.iter().flat_map(|shipped| &shipped.records);
             return records
-                .map(|record| (record.clone(), Build { too_new: too_new.clone(), ..build(Some(record)) }))
+                .map(|record| (record.clone(), Provenance { too_new: too_new.clone(), ..provenance(Some(record)) }))
                 .collect();
         }
         if driver.settings.wants_libraries {
             driver.rust_libraries.get_or_init(|| self.library_folder(emitted.target.as_deref()).unwrap_or_default());
         }
         match driver.settings.stage {
-            Stage::Final => emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), build(record.as_ref()))).collect(),
+            Stage::Final => {
+                emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), provenance(record.as_ref()))).collect()
+            }
             Stage::Frontend | Stage::Unsplit => {
-                emitted.frontend_ir.iter().map(|ir| (ir.clone(), build(None))).collect()
+                emitted.frontend_ir.iter().map(|ir| (ir.clone(), provenance(None))).collect()
             }
         }
     }
@@ -167,13 +169,13 @@ fn no_linker() -> Option<String> {
 }
 
 /// For one file.
-pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Build)>, String> {
+pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Provenance)>, String> {
     let settings = &driver.settings;
     let rustc = Rustc::find(settings)?;
     let arguments = default_arguments(settings, path)?;
     let origins = Origins { roots: vec![(paths::absolute(path), None)], has_debug_info: true };
     if settings.stage == Stage::Unsplit {
-        return Ok(vec![(unsplit_file(driver, &rustc, arguments)?, unsplit_build(origins))]);
+        return Ok(vec![(unsplit_file(driver, &rustc, arguments)?, unsplit_provenance(origins))]);
     }
     let build = |request: Request| {
         let recipe = Recipe {
@@ -207,8 +209,8 @@ fn unsplit_file(driver: &Driver, rustc: &Rustc, mut arguments: Vec<String>) -> R
 }
 
 /// Of IR that only describes futures, which no level of optimisation changes.
-pub(super) fn unsplit_build(origins: Origins) -> Build {
-    Build { compiler: "rustc".into(), level: '0', origins, ..Build::default() }
+pub(super) fn unsplit_provenance(origins: Origins) -> Provenance {
+    Provenance { compiler: "rustc".into(), level: '0', origins, ..Provenance::default() }
 }
 
 /// The product is a list of what was kept.

@@ -10,7 +10,7 @@ use object::read::archive::ArchiveFile;
 use crate::driver::cache::Recipe;
 use crate::driver::{Driver, unit};
 use crate::error::Error;
-use crate::input::{Build, Discovery, Unit};
+use crate::input::{Discovery, Provenance, Unit};
 use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
@@ -52,16 +52,16 @@ impl Driver {
             written.map(|()| Vec::new()).map_err(|error| error.to_string())
         });
         let (file, _) = copied.map_err(|message| Error::new(&member.name, message))?;
-        let build = Build {
+        let provenance = Provenance {
             compiler: "rustc".into(),
             level: '3',
             // rustc embeds the bitcode before its last optimisations.
             awaits_lto: Some(Lto::Thin),
             origins: Origins::default(),
             is_library: true,
-            ..Build::default()
+            ..Provenance::default()
         };
-        unit(member.name.clone(), &file, build)
+        unit(member.name.clone(), &file, provenance)
     }
 }
 

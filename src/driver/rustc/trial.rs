@@ -9,7 +9,7 @@ use super::keep::{Compilation, Emitted, Request};
 use super::unsplit::Replay;
 use crate::driver::patched::{self, ChangedFile};
 use crate::driver::{run, unit as unit_of};
-use crate::input::{Build, Unit, cached, record};
+use crate::input::{Provenance, Unit, cached, record};
 use crate::ir::Lto;
 use crate::paths;
 
@@ -19,14 +19,14 @@ const INDEX: &str = "trial.json";
 /// The crate of a unit that rustc has made.
 pub(crate) struct Crate<'a> {
     unit: &'a Unit,
-    build: &'a Build,
+    provenance: &'a Provenance,
     shipped: Emitted,
 }
 
 impl<'a> Crate<'a> {
     pub fn of(unit: &'a Unit) -> Option<Self> {
-        let build = unit.build.as_deref()?;
-        Some(Self { unit, build, shipped: Emitted::in_folder(build.kept.as_ref()?)? })
+        let provenance = unit.provenance.as_deref()?;
+        Some(Self { unit, provenance, shipped: Emitted::in_folder(provenance.kept.as_ref()?)? })
     }
 
     pub fn units(&self) -> Vec<Unit> {
@@ -36,8 +36,8 @@ impl<'a> Crate<'a> {
     fn units_of(&self, emitted: &Emitted) -> Vec<Unit> {
         let unit = |(ir, own): &(PathBuf, Option<PathBuf>)| {
             let paths = own.clone().map_or_else(|| emitted.records.clone(), |record| vec![record]);
-            let record = self.build.record.clone().map(|files| record::Files { paths, ..files });
-            unit_of(self.unit.name.clone(), ir, Build { record, ..self.build.clone() }).ok()
+            let record = self.provenance.record.clone().map(|files| record::Files { paths, ..files });
+            unit_of(self.unit.name.clone(), ir, Provenance { record, ..self.provenance.clone() }).ok()
         };
         emitted.final_ir.iter().filter_map(unit).collect()
     }
@@ -51,9 +51,9 @@ impl<'a> Crate<'a> {
         files.rotate_left(own.filter(|&own| own < self.shipped.frontend_ir.len()).unwrap_or(0));
         files.extend(libraries.into_iter().flat_map(|(_, library)| library.frontend_ir));
         // rustc optimises its codegen units as ThinLTO does.
-        let awaits_lto = self.build.awaits_lto.or(self.shipped.has_own_lto.then_some(Lto::Thin));
-        let build = Build { record: None, awaits_lto, ..self.build.clone() };
-        files.iter().filter_map(|file| unit_of(self.unit.name.clone(), file, build.clone()).ok()).collect()
+        let awaits_lto = self.provenance.awaits_lto.or(self.shipped.has_own_lto.then_some(Lto::Thin));
+        let provenance = Provenance { record: None, awaits_lto, ..self.provenance.clone() };
+        files.iter().filter_map(|file| unit_of(self.unit.name.clone(), file, provenance.clone()).ok()).collect()
     }
 
     /// The result is kept in the crate's folder, which is emptied whenever the crate is compiled anew.

@@ -40,9 +40,9 @@ pub(crate) struct OptimizedQuery(BlameQuery);
 
 impl BlameQuery {
     fn passes_for(&self, Subject { opened, unit, .. }: &Subject) -> Result<String, Error> {
-        match (&self.passes, &unit.build) {
+        match (&self.passes, &unit.provenance) {
             (Some(given), _) => Ok(given.clone()),
-            (None, Some(build)) => Ok(build.whole_pipeline()),
+            (None, Some(provenance)) => Ok(provenance.whole_pipeline()),
             (None, None) if blame::is_optimized(&opened.module) => {
                 Err(Error::new(&unit.name, advice::ALREADY_OPTIMIZED))
             }

@@ -32,21 +32,22 @@ impl Query for CoroutinesQuery {
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let report = subject.report()?;
         let Subject { opened, unit, plan, .. } = subject;
-        let build = unit.build.as_deref();
+        let provenance = unit.provenance.as_deref();
         let is_rust = opened.module.frontend == Frontend::Rustc;
-        let reader = opened.coroutines(build.is_none());
+        let reader = opened.coroutines(provenance.is_none());
         if is_rust && !reader.has_debug_types() {
             return Err(Error::new(&unit.name, NO_TYPES));
         }
         let level = plan.options.opt_level.map(|level| char::from(b'0' + level as u8));
-        let default = build.map(|build| build.level).or(level).map(|level| format!("default<O{level}>"));
+        let default = provenance.map(|provenance| provenance.level).or(level).map(|level| format!("default<O{level}>"));
         let pipeline = plan.options.passes.clone().or(default);
         let machines = reader.read(pipeline.as_deref(), plan).map_err(|message| Error::new(&unit.name, message))?;
         let mut coroutines = Vec::new();
         for machine in machines {
             let mut size = CoroutineSize::of(&machine, &unit.name);
-            let shipped =
-                build.filter(|_| plan.options.passes.is_none()).and_then(|build| build.frame_sizes.get(&size.name));
+            let shipped = provenance
+                .filter(|_| plan.options.passes.is_none())
+                .and_then(|provenance| provenance.frame_sizes.get(&size.name));
             size.bytes = shipped.copied().unwrap_or(size.bytes);
             let is_own = plan.origins.is_own(size.location.as_ref().map(|at| at.file.as_str()), &size.short_name());
             let holding = Holding::new(machine, |poll, objects| {

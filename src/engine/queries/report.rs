@@ -121,7 +121,9 @@ impl Engine {
         let report = &answered.report;
         let unit_of_module = &answered.unit_of_module;
         let has_record = |unit: usize| {
-            batch.units[unit].as_ref().is_ok_and(|unit| unit.build.as_ref().is_some_and(|build| build.record.is_some()))
+            batch.units[unit]
+                .as_ref()
+                .is_ok_and(|unit| unit.provenance.as_ref().is_some_and(|provenance| provenance.record.is_some()))
         };
         let mut units = BTreeSet::new();
         let mut symbols = BTreeSet::new();

@@ -73,7 +73,7 @@ impl Query for ReplayQuery {
     }
 
     fn answer(&self, Subject { opened, unit, plan, .. }: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let passes = unit.build.as_ref().map(|build| build.whole_pipeline()).unwrap_or_default();
+        let passes = unit.provenance.as_ref().map(|provenance| provenance.whole_pipeline()).unwrap_or_default();
         let mut found = Vec::new();
         for start in self.0.iter().filter(|start| opened.module.function(without_lto_suffix(&start.symbol)).is_some()) {
             found.extend(
