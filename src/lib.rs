@@ -101,6 +101,7 @@ mod target;
 mod triple;
 mod view;
 mod weighing;
+mod wire;
 mod worker;
 
 use std::path::Path;

@@ -117,6 +117,12 @@ impl Filter {
         Self::new(symbols.into_iter().map(pattern)).unwrap_or_default()
     }
 
+    /// Selects some symbols with whatever suffix ThinLTO gives them, which differs from build to build.
+    pub(crate) fn in_any_build<'a>(symbols: impl IntoIterator<Item = &'a str>) -> Self {
+        let pattern = |symbol| format!(r"^{}(\.llvm\.|$)", regex::escape(symbol::without_lto_suffix(symbol)));
+        Self::new(symbols.into_iter().map(pattern)).unwrap_or_default()
+    }
+
     /// Whether the function with this symbol is selected.
     pub fn matches(&self, symbol: &str) -> bool {
         self.matches_instance(symbol, "")

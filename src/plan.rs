@@ -1,17 +1,18 @@
 //! How one unit is to be loaded: the user's options, and what irlive itself has decided.
 
-use std::ffi::OsString;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::liveness::Mode;
-use crate::options::{Options, Scope};
+use crate::options::{Filter, Options, Scope};
 use crate::origin::Origins;
 use crate::profile::Profile;
 use crate::symbol;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// It is made once for a unit and a query, and never changes. A module that is made from the unit gets a plan of its own.
+#[derive(Clone, Default)]
 pub(crate) struct Plan {
     pub options: Options,
     pub detail: Detail,
@@ -19,29 +20,45 @@ pub(crate) struct Plan {
     /// It sets an option of the whole process, so only a worker does it.
     pub allows_incomplete_ir: bool,
     pub origins: Origins,
-    /// Measure without the code generator's own hoisting out of loops.
-    pub stops_machine_hoisting: bool,
-    /// Measure with the register allocator that `-regalloc=basic` chooses.
-    pub uses_basic_allocator: bool,
-    /// Measure as rustc generates code, with a trap for what cannot be reached.
-    pub traps_unreachable: bool,
-    /// Find each loop's copies, even in a function that the compiler says has no spill.
-    pub places_copies: bool,
-    /// Where the compiler has given its figures, do not look for the places of the spills.
-    pub skips_places: bool,
+    pub back_end: BackEnd,
     /// The run that weighs the figures.
     pub profile: Option<Arc<Profile>>,
-    /// Each source line needs the name of its function, even with no listing.
-    pub names_frames: bool,
-    /// A file that keeps measurements for the next run.
-    pub cache: Option<OsString>,
+    /// A file that keeps what the code generator has made, for the next run.
+    pub cache: Option<PathBuf>,
     /// Set in a process that exits after this input, where freeing is wasted work.
     pub leak: bool,
+}
+
+/// How the code generator is to differ from `llc`'s.
+#[derive(Clone, Copy, Default, Serialize)]
+pub(crate) struct BackEnd {
+    /// It hoists nothing out of loops itself.
+    pub stops_hoisting: bool,
+    /// As with `-regalloc=basic`.
+    pub uses_basic_allocator: bool,
+    /// As rustc has it, with a trap for what cannot be reached.
+    pub traps_unreachable: bool,
 }
 
 impl Plan {
     pub fn of(options: &Options) -> Self {
         Self { options: options.clone(), ..Self::default() }
+    }
+
+    /// For a module that irlive has made from this plan's by running passes. It is for the same machine.
+    pub fn for_product(&self, filter: Filter, detail: Detail) -> Self {
+        Self {
+            options: Options { filter, scope: Scope::All, passes: None, ..self.options.clone() },
+            detail,
+            origins: self.origins.clone(),
+            back_end: self.back_end,
+            ..Self::default()
+        }
+    }
+
+    /// For reading the same module again, in more or less detail.
+    pub fn at(&self, detail: Detail) -> Self {
+        Self { detail, ..self.clone() }
     }
 
     pub fn wants_source_names(&self) -> bool {

@@ -8,9 +8,9 @@ use super::start::Start;
 use super::timeline::{History, Timeline};
 use crate::ir::Frontend;
 use crate::ir::edit::Edit;
-use crate::llvm::{self, Opened, Pipeline, Slice, Snapshot, Tracing};
-use crate::options::{Options, Scope};
-use crate::plan::{Detail, Plan, Split};
+use crate::llvm::{self, Extent, Opened, Pipeline, Slice, Snapshot};
+use crate::options::Filter;
+use crate::plan::{BackEnd, Detail, Plan};
 use crate::report::Location;
 use crate::symbol::without_lto_suffix;
 use crate::target::Target;
@@ -75,25 +75,16 @@ impl Replayer<'_> {
     }
 
     fn measure(&self, bitcode: Vec<u8>, before: Option<&Sketch>, stops_machine_hoisting: bool) -> Option<Outcome> {
-        let options =
-            Options { filter: Default::default(), scope: Scope::All, passes: None, ..self.plan.options.clone() };
-        let plan = Plan {
-            options,
-            stops_machine_hoisting,
-            detail: Detail::Figures,
-            split: Split::Never,
-            cache: None,
-            profile: None,
-            names_frames: self.start.counts.is_some(),
-            leak: false,
-            ..self.plan.clone()
-        };
+        // Counts go by the function that each line is in.
+        let detail = if self.start.counts.is_some() { Detail::Listing } else { Detail::Figures };
+        let back_end = BackEnd { stops_hoisting: stops_machine_hoisting, ..self.plan.back_end };
+        let plan = Plan { back_end, ..self.plan.for_product(Filter::default(), detail) };
         let sketches = |mut opened: Opened| {
             let calls_in = |symbol: &str| opened.module.function(symbol).map(calls_of);
             let now = calls_in(self.symbol()).unwrap_or_default();
             let callees = new_calls(before.map_or(&now, |before| &before.calls), &now, calls_in);
             let is_wanted = |symbol: &str| symbol == self.symbol() || callees.iter().any(|call| call.callee == symbol);
-            opened.measure(|function| is_wanted(function.name()), Tracing::Off, &plan);
+            opened.measure(&|function| is_wanted(function.name()), Extent::Places, &plan);
             let functions = opened.module.functions.iter();
             Ok(Vec::from_iter(functions.filter_map(|function| Sketch::of(function, self.start.counts.as_ref()))))
         };

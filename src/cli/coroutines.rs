@@ -8,6 +8,7 @@ use super::args::{Inputs, RowLimit};
 use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
+use crate::engine::queries::coroutines::NONE_AT_ALL;
 use crate::render::{coroutines, html, json};
 
 formats!("async": Text, Json, Html);
@@ -37,11 +38,13 @@ impl Run for AsyncArgs {
         notes::announce(&answered, false)?;
         let report = &answered.report;
         let found = &answered.answer;
-        let is_said = |reason: &&String| format == Format::Text && reason.starts_with("the inputs have no");
-        why_empty
-            .iter()
-            .filter(|reason| report.errors.is_empty() && !is_said(reason))
-            .for_each(|reason| notes::note(reason));
+        if let Some(reason) = why_empty
+            && report.errors.is_empty()
+            // The text says that itself.
+            && !(format == Format::Text && reason == NONE_AT_ALL)
+        {
+            notes::note(&reason);
+        }
         let limit = self.rows.for_people();
         match format {
             Format::Json => session.write(report, &json::pretty(found)),

@@ -32,10 +32,9 @@ use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::driver::rustc;
-use crate::engine::queries;
 use crate::error::Error;
 use crate::printable::to_stderr;
-use crate::{profile, worker};
+use crate::{engine, profile, worker};
 
 /// A command, with its own arguments.
 trait Run {
@@ -79,12 +78,11 @@ impl From<Error> for Stopped {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    if let [first, query, verbosity @ ..] = &arguments[..]
+    if let [first, verbosity @ ..] = &arguments[..]
         && first == worker::WORKER_ARGUMENT
     {
         start_logging(verbosity.len());
-        queries::serve(&query.to_string_lossy());
-        return ExitCode::from(2);
+        worker::serve(engine::run_job);
     } else if let Some(status) = rustc::wrapper::run_if_called(&arguments) {
         return status;
     }

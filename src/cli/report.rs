@@ -116,19 +116,18 @@ impl ReportArgs {
         let measuring = if measures { Measuring::Always } else { Measuring::IfCompiled };
         let input = session.input(&self.inputs)?;
         let policy = self.depth.then(|| Config::default().read(session)).transpose()?;
-        let extras = Extras { measures, depth: policy.as_ref().map(|policy| &policy.hints), copies: self.loops };
+        let extras = Extras {
+            measures,
+            depth: policy.as_ref().map(|policy| &policy.hints),
+            copies: self.loops,
+            coroutines: self.coroutines,
+        };
         let Answered { report, why_empty, .. } = session.with_engine(|engine| match wanted {
             Wanted::Rows(limit) if !self.loops && !self.depth => {
                 engine.table(&input, measuring, |found| self.ranking(found, limit).rows)
             }
-            Wanted::Rows(_) => Ok(engine.full_report(&input, extras, |_| false)?.0),
-            Wanted::Everything => {
-                let (mut answered, batch) = engine.full_report(&input, extras, Lint::is_on_by_default)?;
-                if self.coroutines && !answered.has_saved {
-                    engine.add_coroutine_sizes(&mut answered.report, &input, &batch);
-                }
-                Ok(answered)
-            }
+            Wanted::Rows(_) => engine.full_report(&input, extras, &|_| false),
+            Wanted::Everything => engine.full_report(&input, extras, &Lint::is_on_by_default),
         })?;
         notes::on_report(&report, true);
         notes::errors(&report.errors);

@@ -76,7 +76,7 @@ impl<'a> Session<'a> {
 
     pub fn ask<Q: Query>(&self, query: &Q, paths: &[PathBuf]) -> Result<Answered<Q::Answer>, Stopped> {
         let input = self.input(paths)?;
-        self.with_engine(|engine| engine.ask(query, &input))
+        self.with_engine(|engine| engine.view(query, &input))
     }
 
     /// Stops if the output would replace one of these.

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dependencies::Dependencies;
 use crate::input::cached::{self, Stamp};
+use crate::wire;
 
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 60 * 60);
 const MANIFEST: &str = "manifest";
@@ -77,7 +78,9 @@ impl Cache {
         compile: impl FnOnce(&Outputs) -> Result<Vec<String>, String>,
     ) -> Result<(PathBuf, Vec<String>), String> {
         let Recipe { compiler, directory, arguments, context } = recipe;
-        let key = cached::digest(&[format!("{compiler:?} {directory:?} {arguments:?} {context}").as_bytes()]);
+        let places = [compiler, directory].map(|path| path.as_os_str().as_encoded_bytes());
+        let words = [context].into_iter().chain(*arguments).map(String::as_bytes);
+        let key = cached::digest(&Vec::from_iter(places.into_iter().chain(words)));
         let entry = self.folder.join(&key);
         if let Some(manifest) = self.manifest(&key)
             && Stamp::of(&manifest.ir) == Some(manifest.stamp)
@@ -98,7 +101,7 @@ impl Cache {
         if let Some(dependencies) = Dependencies::of(recipe, &String::from_utf8_lossy(&rules), started)
             && let Some(stamp) = Stamp::of(&outputs.ir)
             && let Ok(bytes) =
-                rmp_serde::to_vec(&Manifest { ir: outputs.ir.clone(), stamp, dependencies, remarks: remarks.clone() })
+                wire::encode(&Manifest { ir: outputs.ir.clone(), stamp, dependencies, remarks: remarks.clone() })
         {
             cached::write(&entry.join(MANIFEST), &key, &bytes);
         }
@@ -106,13 +109,13 @@ impl Cache {
     }
 
     fn manifest(&self, key: &str) -> Option<Manifest> {
-        rmp_serde::from_slice(&cached::read(&self.folder.join(key).join(MANIFEST), key)?).ok()
+        wire::decode(&cached::read(&self.folder.join(key).join(MANIFEST), key)?).ok()
     }
 
     /// A fact about a program, asked again only when the program changes.
     pub fn fact_about(&self, program: &Path, ask: impl FnOnce() -> Option<String>) -> Option<String> {
         let file = self.folder.join(cached::digest(&[program.as_os_str().as_encoded_bytes()]));
-        let key = cached::digest(&[format!("{:?}", Stamp::of(program)).as_bytes()]);
+        let key = cached::digest_of_stamp(program);
         let known = cached::read(&file, &key).and_then(|bytes| String::from_utf8(bytes).ok());
         known.or_else(|| ask().inspect(|fact| cached::write(&file, &key, fact.as_bytes())))
     }

@@ -1,5 +1,6 @@
 //! From source files and projects to IR, by running their compilers. Nothing here needs LLVM.
 
+mod build;
 mod cache;
 pub(crate) mod cargo;
 mod clang;
@@ -8,7 +9,7 @@ mod dependencies;
 pub(crate) mod patched;
 pub(crate) mod rustc;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 use crate::error::Error;
 use crate::input::{Provenance, Source, Unit, advice};
 use crate::progress::Progress;
+pub(crate) use build::{Build, Counters};
 use cache::Cache;
 
 const CLANG_EXTENSIONS: [&str; 28] = [
@@ -30,36 +32,16 @@ const CLANG_EXTENSIONS: [&str; 28] = [
 /// Enough of a compiler's complaints to act on.
 const MOST_ERROR_LINES: usize = 40;
 
-/// Which IR to get.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Stage {
-    /// What the code generator is given.
-    #[default]
-    Final,
-    /// What the optimiser is given.
-    Frontend,
-    /// The same, made in the quickest way that describes every future and coroutine.
-    Unsplit,
-}
-
 /// What the user has said about compiling.
 pub(crate) struct Settings {
     pub compiler: Option<PathBuf>,
     pub flags: Vec<String>,
     pub target: Option<String>,
     pub cpu: Option<String>,
-    pub stage: Stage,
-    /// The IR is to have full debug info, which can take a second compilation.
-    pub wants_names: bool,
     /// The compiler is to report its own spills and frames.
-    pub wants_record: bool,
-    /// The figures are enough, so a compiler whose IR is too new can still answer.
-    pub takes_record_alone: bool,
-    /// Calls are to be followed into dependencies and the standard library.
-    pub wants_libraries: bool,
+    pub wants_records: bool,
     /// A clang whose LLVM is not irlive's is to give its assembly too.
     pub wants_assembly: bool,
-    pub counters: Option<Counters>,
     pub jobs: usize,
     pub hides_progress: bool,
     /// The `irlive` command, which Cargo runs in place of rustc.
@@ -71,27 +53,26 @@ pub(crate) struct Settings {
     pub locks: Locks,
 }
 
-/// A `.profdata` file to optimise with.
-pub(crate) struct Counters {
-    /// Absolute.
-    pub path: PathBuf,
-    /// As `-fprofile-instr-generate` makes it.
-    pub is_of_frontend: bool,
-    /// The source files that it names, as the instrumented build's commands spelt them.
-    pub files: BTreeSet<String>,
-}
-
 /// By folder. The drivers of one run share them, since one would otherwise wait for the other.
 pub(crate) type Locks = Arc<Mutex<HashMap<PathBuf, Weak<File>>>>;
 
-pub(crate) struct Driver {
+/// What all the builds of one input share.
+pub(crate) struct Compilers {
     settings: Settings,
     cache: Cache,
-    notes: Mutex<Vec<String>>,
     /// The target folders that Cargo has built in, each locked so that no other run rebuilds what this one reads.
     cargo_folders: Mutex<Vec<Arc<File>>>,
-    /// Where rustc keeps the standard library of the target, once it has compiled for a query that wants libraries.
+    /// Where rustc keeps the standard library of the target, once it has compiled a [`Build::Program`].
     rust_libraries: OnceLock<PathBuf>,
+}
+
+/// Makes one build.
+pub(crate) struct Driver<'a> {
+    settings: &'a Settings,
+    cache: &'a Cache,
+    compilers: &'a Compilers,
+    build: &'a Build,
+    notes: Mutex<Vec<String>>,
 }
 
 /// Whether a file is to be compiled. IR is IR under any name.
@@ -111,12 +92,17 @@ fn is_for_clang(path: &Path) -> bool {
     path.extension().is_some_and(|extension| CLANG_EXTENSIONS.iter().any(|known| extension == *known))
 }
 
-impl Driver {
+impl Compilers {
     pub fn new(settings: Settings) -> Result<Self, String> {
-        let (notes, cargo_folders, rust_libraries) = Default::default();
-        Ok(Self { settings, cache: Cache::open()?, notes, cargo_folders, rust_libraries })
+        Ok(Self { settings, cache: Cache::open()?, cargo_folders: Mutex::default(), rust_libraries: OnceLock::new() })
     }
 
+    pub fn driver<'a>(&'a self, build: &'a Build) -> Driver<'a> {
+        Driver { settings: &self.settings, cache: &self.cache, compilers: self, build, notes: Mutex::default() }
+    }
+}
+
+impl Driver<'_> {
     /// The units of each file, in order. rustc makes several of one.
     pub fn compile_files(&self, paths: &[&Path]) -> Vec<Vec<Result<Unit, Error>>> {
         self.in_parallel(
@@ -150,6 +136,15 @@ impl Driver {
         notes.sort();
         notes.dedup();
         notes
+    }
+
+    fn wants_record(&self) -> bool {
+        self.settings.wants_records && self.build.has_record()
+    }
+
+    /// The user's, and then the build's own.
+    fn flags(&self) -> impl Iterator<Item = String> {
+        self.settings.flags.iter().chain(self.build.added_flags()).cloned()
     }
 
     fn note(&self, note: String) {

@@ -2,22 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use super::job::circumstances;
+use super::asking::About;
+use super::builds::Builds;
+use super::inputs::Units;
 use super::queries::explain::ExplainQuery;
 use super::queries::trials::{ReplayQuery, SketchQuery, StartQuery};
-use super::{Answered, Batch, Engine, Input, Query};
+use super::{Answered, Query, job};
 use crate::blame::{self, Answer, Blame, Change, Findings, Goal, Patch, Sketch, Start};
 use crate::driver::rustc::trial::Crate;
-use crate::driver::{Driver, patched};
+use crate::driver::{Build, patched};
 use crate::error::Error;
 use crate::input::{Unit, cached};
 use crate::options::{Filter, Options, Scope};
-use crate::plan::Plan;
 use crate::progress::Progress;
 use crate::symbol::without_lto_suffix;
 use crate::view::Explained;
+use crate::wire;
 
 /// How many instructions the compiler may build for one function, over all its experiments.
 const INSTRUCTIONS_TO_BUILD: usize = 300_000;
@@ -26,14 +27,11 @@ const MOST_BUILDS: usize = 10;
 
 /// Some functions of one unit.
 pub(super) struct Lab<'a> {
-    pub engine: &'a Engine,
-    /// Narrowed to the unit's source file.
-    pub input: Input,
+    pub builds: &'a Builds<'a>,
+    /// Of the build that ships.
     pub unit: &'a Unit,
     /// Which of that file's units it is, since a build may compile one file twice.
     pub copy: usize,
-    /// The table's.
-    pub plan: &'a Plan,
     pub progress: &'a Progress,
 }
 
@@ -44,8 +42,8 @@ impl Lab<'_> {
         let missing: Vec<_> = wanted.iter().copied().filter(|(symbol, _)| !blames.contains_key(symbol)).collect();
         if !missing.is_empty() {
             let goals = missing.iter().filter_map(|&(symbol, goal)| Some((symbol.to_owned(), goal?))).collect();
-            let plan = self.plan_for(missing.iter().map(|(symbol, _)| *symbol));
-            let starts = self.ask(&StartQuery { goals }, vec![self.unit.clone()], plan)?;
+            let about = About::Only(Filter::exactly(missing.iter().map(|(symbol, _)| *symbol)));
+            let starts = self.ask(&StartQuery { goals }, vec![self.unit.clone()], about)?;
             let mut findings = self.replay(&starts)?;
             for (start, &one) in
                 starts.iter().filter_map(|start| Some((start, missing.iter().find(|one| one.0 == start.symbol)?)))
@@ -62,71 +60,66 @@ impl Lab<'_> {
         Ok(wanted.iter().filter_map(|(symbol, _)| blames.remove(symbol)).collect())
     }
 
-    /// The file that keeps an answer, and what that depends on.
-    fn memo(&self, (symbol, goal): (&str, Option<Goal>)) -> Option<(PathBuf, String)> {
-        let file = self.unit.cache_file(&cached::digest(&[format!("blame {symbol} {goal:?}").as_bytes()]))?;
-        Some((file, cached::key(&[circumstances(self.unit, &self.plan_for([symbol])).as_bytes()])))
+    /// The file that keeps an answer, and the key of what that depends on.
+    fn memo(&self, wanted: (&str, Option<Goal>)) -> Option<(PathBuf, String)> {
+        let file = self.unit.cache_file(&cached::digest(&[b"blame", &wire::encode(&wanted).ok()?]))?;
+        // An answer serves whichever pattern has picked its function.
+        let options = Options { filter: Filter::default(), scope: Scope::All, ..self.builds.options.clone() };
+        Some((file, job::key_for(self.unit, &wire::encode(&(options, &self.builds.profile)).ok()?)?))
     }
 
     fn recall(&self, wanted: (&str, Option<Goal>)) -> Option<Blame> {
         let (file, key) = self.memo(wanted)?;
-        rmp_serde::from_slice(&cached::read(&file, &key)?).ok()
+        wire::decode(&cached::read(&file, &key)?).ok()
     }
 
     fn remember(&self, wanted: (&str, Option<Goal>), blame: &Blame) {
-        if let Some(((file, key), bytes)) = self.memo(wanted).zip(rmp_serde::to_vec_named(blame).ok()) {
+        if let Some(((file, key), bytes)) = self.memo(wanted).zip(wire::encode(blame).ok()) {
             cached::write(&file, &key, &bytes);
         }
     }
 
-    fn plan_for<'s>(&self, symbols: impl IntoIterator<Item = &'s str>) -> Plan {
-        let options = Options { filter: Filter::exactly(symbols), scope: Scope::All, ..self.plan.options.clone() };
-        Plan { options, skips_places: false, ..self.plan.clone() }
-    }
-
-    fn ask<Q: Query>(&self, query: &Q, units: Vec<Unit>, plan: Plan) -> Result<Q::Answer, Error> {
-        let batch = Batch { units: units.into_iter().map(Ok).collect(), plan, driver: None };
-        let Answered { report, answer, .. } = self.engine.run(query, &batch);
+    fn ask<Q: Query>(&self, query: &Q, units: Vec<Unit>, about: About) -> Result<Q::Answer, Error> {
+        let units: Vec<_> = units.into_iter().map(Ok).collect();
+        let Answered { report, answer, .. } = self.builds.ask(query, &units, about);
         // What irlive's own code generator fails on may be some other function.
-        report
-            .errors
-            .into_iter()
-            .find(|error| error.function.is_none() && error.path == self.unit.name)
-            .map_or(Ok(answer), Err)
+        match report.errors.into_iter().find(|error| error.function.is_none() && error.path == self.unit.name) {
+            Some(error) => Err(error),
+            None => Ok(answer),
+        }
     }
 
-    /// From another compilation of its file.
-    fn own_unit(&self, batch: &Batch) -> Result<Vec<Unit>, Error> {
-        batch.units.iter().skip(self.copy).take(1).cloned().collect()
+    fn build_of_file(&self, build: Build) -> Result<Units, Error> {
+        self.builds.of_files(build, &BTreeSet::from([self.unit.name.as_str()]))
+    }
+
+    /// The unit in another build of its file.
+    fn twin(&self, build: Build) -> Result<Vec<Unit>, Error> {
+        self.build_of_file(build)?.iter().skip(self.copy).take(1).cloned().collect()
     }
 
     /// By symbol.
     fn replay(&self, starts: &[Start]) -> Result<BTreeMap<String, Findings>, Error> {
         let mut findings = BTreeMap::new();
         if self.unit.provenance.as_ref().is_some_and(|provenance| provenance.level == '0') {
-            self.engine.note("the build does not optimise, so there is no optimisation to blame; add `-- -O2`");
+            self.builds.engine.note("the build does not optimise, so there is no optimisation to blame; add `-- -O2`");
             return Ok(starts.iter().map(|start| (start.symbol.clone(), Findings::default())).collect());
         }
         self.progress.start(&format!("replaying the optimiser on {}", self.unit.name));
-        let batch;
         let units = match Crate::of(self.unit) {
             Some(found) => found.frontend_units(),
-            None => {
-                batch = self.engine.compile(0, &self.input, ReplayQuery(Vec::new()).needs(), true)?;
-                self.own_unit(&batch)?
-            }
+            None => self.twin(Build::Frontend)?,
         };
         for unit in units {
             let left: Vec<_> = starts.iter().filter(|start| !findings.contains_key(&start.symbol)).cloned().collect();
             if left.is_empty() {
                 break;
             }
-            let plan =
-                Plan { profile: None, ..self.plan_for(left.iter().map(|start| without_lto_suffix(&start.symbol))) };
+            let about = About::Only(Filter::exactly(left.iter().map(|start| without_lto_suffix(&start.symbol))));
             // Without its replays, a function still has the compiler's experiments.
-            match self.ask(&ReplayQuery(left), vec![unit], plan) {
+            match self.ask(&ReplayQuery(left), vec![unit], about) {
                 Ok(found) => findings.extend(found),
-                Err(error) => self.engine.warn(&format!("the optimiser could not be replayed: {error}")),
+                Err(error) => self.builds.engine.warn(&format!("the optimiser could not be replayed: {error}")),
             }
         }
         Ok(findings)
@@ -155,12 +148,11 @@ impl Lab<'_> {
     }
 
     fn sketches(&self, start: &Start, units: Vec<Unit>, patch: Option<&Patch>) -> Result<Vec<Sketch>, Error> {
-        let added_lines = patch.filter(|_| start.counts.is_some()).map(Patch::added_lines).unwrap_or_default();
-        self.ask(
-            &SketchQuery { counts: start.counts.clone(), added_lines },
-            units,
-            Plan { profile: None, names_frames: start.counts.is_some(), ..self.plan_for([]) },
-        )
+        let added_lines = match patch {
+            Some(patch) if start.counts.is_some() => patch.added_lines(),
+            _ => BTreeMap::new(),
+        };
+        self.ask(&SketchQuery { counts: start.counts.clone(), added_lines }, units, About::All)
     }
 
     /// With the user's compiler. It gives every function of the file or the crate, and the patch.
@@ -172,39 +164,20 @@ impl Lab<'_> {
         let text = patch.unified().ok_or_else(unwritable)?;
         let flags = blame::flags(changes, start.frontend);
         let files = patch.files();
-        let sketches = match Crate::of(self.unit) {
-            Some(found) => self.sketches(start, found.build_with(&flags, &files).map_err(refuse)?, Some(&patch)),
+        let units = match Crate::of(self.unit) {
+            Some(found) => found.build_with(&flags, &files).map_err(refuse)?,
             None => {
-                let mut settings = self.engine.settings(0, SketchQuery::default().needs(), &self.plan.options);
-                settings.flags.extend(flags);
-                settings.flags.extend(patched::overlay(self.unit, &files).map_err(|error| refuse(error.to_string()))?);
-                settings.wants_assembly = false;
-                let driver = Arc::new(Driver::new(settings).map_err(refuse)?);
-                let batch = Batch {
-                    units: self.engine.units_of(&self.input, Some(&driver))?,
-                    plan: self.plan.clone(),
-                    driver: Some(driver),
-                };
-                self.sketches(start, self.own_unit(&batch)?, Some(&patch))
+                let overlay = patched::overlay(self.unit, &files).map_err(|error| refuse(error.to_string()))?;
+                self.twin(Build::Changed([flags, overlay].concat()))?
             }
         };
-        Ok((sketches?, Some(text).filter(|text| !text.is_empty())))
+        Ok((self.sketches(start, units, Some(&patch))?, Some(text).filter(|text| !text.is_empty())))
     }
 
     fn explain(&self, start: &Start) -> Option<Explained> {
         self.progress.start(&format!("explaining {}", start.short_name));
-        let query = ExplainQuery { only_worst: false };
-        let mut named = self.engine.compile(0, &self.input, query.needs(), true).ok()?;
-        named.plan = self.plan_for([]);
-        // ThinLTO's suffix differs in the build with names.
-        named.plan.options.filter =
-            Filter::new([format!("^{}($|\\.llvm)", regex::escape(without_lto_suffix(&start.symbol)))]).ok()?;
-        self.engine.run(&query, &named).answer.into_iter().next()
-    }
-}
-
-impl Input {
-    pub(super) fn of_unit(&self, unit: &Unit) -> Self {
-        self.narrowed_to(&BTreeSet::from([unit.name.as_str()]))
+        let units = self.build_of_file(Build::Named).ok()?;
+        let about = About::Only(Filter::in_any_build([start.symbol.as_str()]));
+        self.builds.ask(&ExplainQuery { only_worst: false }, &units, about).answer.into_iter().next()
     }
 }

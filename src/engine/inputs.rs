@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Engine;
 use crate::driver::cargo::CargoSelection;
@@ -12,7 +13,7 @@ use crate::input::{Discovery, Unit};
 const STANDARD_INPUT: &str = "<stdin>";
 
 /// In input order, with an error in place of each that could not be found or compiled.
-pub(super) type Units = Vec<Result<Unit, Error>>;
+pub(super) type Units = Arc<Vec<Result<Unit, Error>>>;
 
 /// One build's worth of code.
 #[derive(Clone, Debug)]
@@ -46,7 +47,7 @@ impl Input {
     }
 
     /// Only these source files, where the input is made of separate ones.
-    pub(super) fn narrowed_to(&self, sources: &BTreeSet<&str>) -> Self {
+    pub(super) fn narrowed_to(&self, sources: &BTreeSet<String>) -> Self {
         let files = sources.iter().map(PathBuf::from).collect();
         match self {
             Self::Paths(_) => Self::Paths(files),
@@ -77,13 +78,15 @@ impl Engine {
             (Input::Cargo(selection), Some(driver)) => driver.build_with_cargo(selection).map_err(Error::general)?,
             (Input::Database { .. } | Input::Cargo(_), None) => unreachable!("a project has a driver"),
         };
-        driver.into_iter().flat_map(Driver::take_notes).for_each(|note| self.note(&note));
+        for note in driver.map(Driver::take_notes).unwrap_or_default() {
+            self.note(&note);
+        }
         let sources = units.iter().flatten().filter(|unit| unit.provenance.is_some());
         self.log().files.extend(sources.map(|unit| PathBuf::from(&unit.name)));
-        Ok(units)
+        Ok(Arc::new(units))
     }
 
-    fn units_of_paths(&self, paths: &[PathBuf], driver: Option<&Driver>) -> Result<Units, Error> {
+    fn units_of_paths(&self, paths: &[PathBuf], driver: Option<&Driver>) -> Result<Vec<Result<Unit, Error>>, Error> {
         let sources: Vec<_> = paths.iter().map(PathBuf::as_path).filter(|path| driver::is_source(path)).collect();
         self.log().files.extend(sources.iter().map(|&path| path.to_owned()));
         let mut compiled = driver.into_iter().flat_map(|driver| driver.compile_files(&sources));

@@ -1,6 +1,7 @@
 //! Answers each feature's query for any kind of input. The command line and the library both call it.
 
-mod batch;
+mod asking;
+mod builds;
 mod experiments;
 mod inputs;
 mod job;
@@ -8,13 +9,15 @@ pub(crate) mod queries;
 mod query;
 mod recordings;
 mod subject;
+mod views;
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use batch::{Answered, Batch};
+pub(crate) use asking::Answered;
 pub use inputs::Input;
-pub(crate) use query::{Measuring, Needs, Query};
+pub(crate) use job::run as run_job;
+pub(crate) use query::{Measuring, Query};
 use recordings::Recorded;
 
 use crate::blame::Goal;
@@ -148,6 +151,10 @@ impl Engine {
 
     pub(crate) fn options(&self) -> &Options {
         &self.options
+    }
+
+    fn hides_progress(&self) -> bool {
+        self.process.workers.as_ref().is_none_or(|pool| pool.verbosity > 0)
     }
 
     fn note(&self, message: &str) {

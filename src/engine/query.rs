@@ -1,4 +1,4 @@
-//! What a feature has to say for the engine to run it.
+//! What a worker is asked about each module, and how the answers merge.
 
 use std::collections::HashMap;
 
@@ -7,19 +7,22 @@ use serde::de::DeserializeOwned;
 
 use super::queries::Registered;
 use super::subject::Subject;
-use crate::driver::Stage;
 use crate::error::Error;
 use crate::plan::Detail;
 use crate::report::{Ranking, Report, Room, Sort};
 
-/// One feature's question. It travels to a worker, where all that can be slow or large happens under its limits.
-pub(crate) trait Query: Registered + Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
+/// It travels to a worker, where all that can be slow or large happens under its limits.
+pub(crate) trait Query: Registered + Serialize + DeserializeOwned + 'static {
     /// What it finds in one module.
-    type Part: Send + Serialize + DeserializeOwned + 'static;
+    type Part: Serialize + DeserializeOwned;
     /// What it finds in all of them.
     type Answer;
 
-    fn needs(&self) -> Needs;
+    const MEASURING: Measuring = Measuring::IfCompiled;
+    /// A saved report, or a compiler's record, can stand in for IR. Its modules then have no part.
+    const TAKES_FIGURES_ALONE: bool = false;
+
+    fn reading(&self) -> Reading;
 
     /// With the module's report, which has the errors of its functions.
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error>;
@@ -28,52 +31,8 @@ pub(crate) trait Query: Registered + Clone + Send + Sync + Serialize + Deseriali
     fn merge(&self, report: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer;
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Needs {
-    pub stage: Stage,
-    pub measuring: Measuring,
-    pub listings: Listings,
-    pub detail: Detail,
-    /// Variables need their source names even where there is no listing.
-    pub names: bool,
-    /// The functions with listings have their machine code too, if they are measured.
-    pub code: bool,
-    /// A saved report, or a compiler's record, can stand in for IR. Its modules then have no part.
-    pub takes_figures_alone: bool,
-    /// Calls are followed, so a project's dependencies are among the units.
-    pub libraries: bool,
-    /// The code must be that which ships, even if it then lacks the names of variables.
-    pub is_as_shipped: bool,
-    /// The compiler is to optimise with the recording's counters.
-    pub counters: bool,
-    /// It reads the functions themselves, which a report alone would free as they load.
-    pub keeps_functions: bool,
-}
-
-impl Needs {
-    /// The least: what a table takes.
-    pub const FIGURES: Self = Self {
-        stage: Stage::Final,
-        measuring: Measuring::IfCompiled,
-        listings: Listings::None,
-        detail: Detail::Figures,
-        names: false,
-        code: false,
-        takes_figures_alone: false,
-        libraries: false,
-        is_as_shipped: false,
-        counters: false,
-        keeps_functions: false,
-    };
-
-    /// Whether a recording weighs its figures.
-    pub fn is_weighed(self) -> bool {
-        self.stage == Stage::Final && self.measuring != Measuring::Never && !self.libraries
-    }
-}
-
 /// When the code generator runs. The user's own choice overrides all but `Never`.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Measuring {
     Never,
     /// Compiling costs more than measuring, so what irlive compiles it also measures.
@@ -81,17 +40,46 @@ pub(crate) enum Measuring {
     Always,
 }
 
-/// Which functions come with their text, their source names and what their spill slots hold.
+/// What a query reads of a module. A listing is a function's text, its source names and what its spill slots hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Listings {
-    None,
-    /// The worst of each module, up to a number of instructions.
+pub(crate) enum Reading {
+    /// The report alone, so each function may be freed as soon as it has loaded.
+    Report(Detail),
+    /// The report, and listings of the worst functions up to a number of instructions.
     Worst(Room),
-    All,
+    /// The report, and a listing of every function.
+    Listings(Detail),
+    /// The functions themselves.
+    Functions(Detail),
+    /// The same, from a module that one thread has loaded whole.
+    Module(Detail),
+}
+
+impl Reading {
+    pub(super) fn detail(self) -> Detail {
+        match self {
+            Self::Worst(_) => Detail::Figures,
+            Self::Report(detail) | Self::Listings(detail) | Self::Functions(detail) | Self::Module(detail) => detail,
+        }
+    }
+
+    pub(super) fn has_listings(self) -> bool {
+        matches!(self, Self::Worst(_) | Self::Listings(_))
+    }
+
+    /// Whether a recording weighs its figures.
+    pub(super) fn is_weighed(self) -> bool {
+        !matches!(self, Self::Functions(_) | Self::Module(_))
+    }
 }
 
 /// What a query makes of some functions of one module, each with its symbol.
 pub(crate) type Views<T> = Vec<(String, T)>;
+
+/// The parts of all modules, one after another.
+pub(super) fn joined<T>(parts: Vec<(usize, Vec<T>)>) -> Vec<T> {
+    parts.into_iter().flat_map(|(_, part)| part).collect()
+}
 
 /// Every view, in input order.
 pub(super) fn in_order<T>(parts: Vec<(usize, Views<T>)>) -> impl Iterator<Item = ((usize, String), T)> {

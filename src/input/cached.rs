@@ -8,6 +8,10 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::wire;
+
+const DIGEST_BYTES: usize = 16;
+
 /// What changes when a file does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Stamp {
@@ -37,13 +41,29 @@ pub(crate) fn digest(parts: &[&[u8]]) -> String {
         hasher.update(part.len().to_le_bytes());
         hasher.update(part);
     }
-    hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    hasher.finalize()[..DIGEST_BYTES].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// It changes when the file does.
+pub(crate) fn digest_of_stamp(path: &Path) -> String {
+    digest(&[&wire::encode(&Stamp::of(path)).unwrap_or_default()])
 }
 
 /// For a result that irlive itself computes from `parts`, and that another build may compute differently.
 pub(crate) fn key(parts: &[&[u8]]) -> String {
-    let program = format!("{:?}", std::env::current_exe().ok().and_then(|path| Stamp::of(&path)));
+    let program = digest_of_stamp(&std::env::current_exe().unwrap_or_default());
     digest(&[&[program.as_bytes()], parts].concat())
+}
+
+/// For contents that are used unchecked. They are kept with their digest, so that damage shows.
+pub(crate) fn write_whole(path: &Path, key: &str, contents: &[u8]) {
+    write(path, &(key.to_owned() + &digest(&[contents])), contents);
+}
+
+pub(crate) fn read_whole(path: &Path, key: &str) -> Option<Vec<u8>> {
+    let mut known_digest = read(path, key)?;
+    let contents = known_digest.split_off(known_digest.len().min(2 * DIGEST_BYTES));
+    (known_digest == digest(&[&contents]).as_bytes()).then_some(contents)
 }
 
 pub(crate) fn read(path: &Path, key: &str) -> Option<Vec<u8>> {

@@ -50,6 +50,8 @@ pub(crate) struct Provenance {
     pub level: char,
     /// The compiler stopped short, and left the rest of its pipeline to this kind of link.
     pub awaits_lto: Option<Lto>,
+    /// The IR is the frontend's, from before any optimisation.
+    pub is_unoptimized: bool,
     pub origins: Origins,
     /// It is not the user's, and is there only so that calls can be followed into it.
     pub is_library: bool,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use inkwell::module::Module as LlvmModule;
 
-use super::codegen::Tracing;
+use super::codegen::Extent;
 use super::machine::MachineSpec;
 use super::opened::{Image, Opened, Shard};
 use super::pipeline::Pipeline;
@@ -80,7 +80,7 @@ pub(crate) fn finish_pipeline(path: &str, bytes: Vec<u8>, pipeline: &str) -> Res
 }
 
 fn measure_and_close(mut opened: Opened, plan: &Plan) -> Module {
-    opened.measure(|_| true, Tracing::Off, plan);
+    opened.measure(&|_| true, Extent::Places, plan);
     opened.close(plan)
 }
 
@@ -168,7 +168,7 @@ fn open_whole<'a>(
     let passes = plan.options.passes.as_ref().filter(|_| plan.detail > Detail::Coroutines);
     if let Some(passes) = passes {
         if plan.detail >= Detail::Full {
-            let plan = Plan { detail: Detail::Full, ..plan.clone() };
+            let plan = plan.at(Detail::Full);
             before_passes = lower::lower(path, module, &selected(module, &plan), &plan).functions;
         }
         let outcome = Pipeline { passes, ..Pipeline::default() }.run(&parsed, &MachineSpec::of(module, plan));

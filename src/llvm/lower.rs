@@ -134,7 +134,7 @@ impl Lowering {
             attributes: AttributeReader::new(module, frontend, plan.detail >= Detail::Full),
             locations: Locations::new(
                 module.get_context().raw(),
-                is_listed || plan.names_frames || plan.profile.is_some(),
+                is_listed || plan.profile.is_some(),
                 plan.origins.clone(),
             ),
             source_names: plan.wants_source_names().then(|| source_names::Finder::new(module, is_listed)),

@@ -8,28 +8,28 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::llvm_sys::core::*;
 use inkwell::module::Module;
 use inkwell::targets::{CodeModel, RelocMode, Target, TargetMachine, TargetMachineOptions, TargetTriple};
+use serde::Serialize;
 
 use super::{bridge, raw};
 use crate::options::OptLevel;
-use crate::plan::Plan;
+use crate::plan::{BackEnd, Plan};
 use crate::triple::Triple;
 
 /// Plain data, since each thread needs a machine of its own.
-#[derive(Debug)]
+#[derive(Serialize)]
 pub(super) struct MachineSpec {
     pub triple: String,
     cpu: String,
     features: String,
     abi: String,
     is_position_independent: bool,
-    code_model: CodeModel,
+    /// The number in the module's flag.
+    code_model: Option<u64>,
     level: OptLevel,
     /// An override has made the functions' own CPUs and features meaningless.
     forgets_attributes: bool,
     has_chosen_cpu: bool,
-    pub hoists: bool,
-    pub uses_basic_allocator: bool,
-    pub traps_unreachable: bool,
+    pub back_end: BackEnd,
 }
 
 impl MachineSpec {
@@ -44,25 +44,15 @@ impl MachineSpec {
         let forgets_attributes = is_foreign || plan.options.cpu.is_some();
         // BPF and a few others take these from the machine, and ignore each function's.
         let shared = |key| if forgets_attributes { String::new() } else { shared_attribute(module, key) };
-        let code_model = match raw::number_flag(module, "Code Model") {
-            _ if is_foreign => CodeModel::Default,
-            Some(1) => CodeModel::Small,
-            Some(2) => CodeModel::Kernel,
-            Some(3) => CodeModel::Medium,
-            Some(4) => CodeModel::Large,
-            _ => CodeModel::Default,
-        };
         Self {
             cpu: plan.options.cpu.clone().unwrap_or_else(|| shared("target-cpu")),
             features: shared("target-features"),
             abi: if is_foreign { String::new() } else { raw::text_flag(module, "target-abi") },
             is_position_independent: raw::number_flag(module, "PIC Level").is_some_and(|level| level > 0),
-            code_model,
+            code_model: if is_foreign { None } else { raw::number_flag(module, "Code Model") },
             level: plan.options.opt_level.unwrap_or_default(),
             forgets_attributes,
-            hoists: !plan.stops_machine_hoisting,
-            uses_basic_allocator: plan.uses_basic_allocator,
-            traps_unreachable: plan.traps_unreachable,
+            back_end: plan.back_end,
             has_chosen_cpu: plan.options.cpu.is_some(),
             triple,
         }
@@ -80,13 +70,20 @@ impl MachineSpec {
             OptLevel::O2 => OptimizationLevel::Default,
             OptLevel::O3 => OptimizationLevel::Aggressive,
         };
+        let code_model = match self.code_model {
+            Some(1) => CodeModel::Small,
+            Some(2) => CodeModel::Kernel,
+            Some(3) => CodeModel::Medium,
+            Some(4) => CodeModel::Large,
+            _ => CodeModel::Default,
+        };
         let options = TargetMachineOptions::new()
             .set_cpu(&self.cpu)
             .set_features(&self.features)
             .set_abi(&self.abi)
             .set_level(level)
             .set_reloc_mode(if self.is_position_independent { RelocMode::PIC } else { RelocMode::Default })
-            .set_code_model(self.code_model);
+            .set_code_model(code_model);
         let triple = TargetMachine::normalize_triple(&TargetTriple::create(&self.triple));
         Target::from_triple(&triple).ok()?.create_target_machine_from_options(&triple, options)
     }
@@ -106,7 +103,10 @@ impl MachineSpec {
     pub fn retarget(&self, module: &Module, machine: &TargetMachine) {
         module.set_triple(&machine.get_triple());
         module.set_data_layout(&machine.get_target_data().get_data_layout());
-        for function in module.get_functions().filter(|_| self.forgets_attributes) {
+        if !self.forgets_attributes {
+            return;
+        }
+        for function in module.get_functions() {
             for key in ["target-cpu", "target-features", "tune-cpu"] {
                 function.remove_string_attribute(AttributeLoc::Function, key);
             }

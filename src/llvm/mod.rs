@@ -32,7 +32,7 @@ mod verify;
 use inkwell::targets::TargetMachine;
 
 pub(crate) use bridge::recover_from_crashes;
-pub(crate) use codegen::{Tracing, was_abandoned};
+pub(crate) use codegen::{Extent, was_abandoned};
 pub(crate) use coroutines::may_suspend;
 pub(crate) use disassembler::{Decoded, Disassembler};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
 
-use super::codegen::{self, Cache, Extra, Tracing};
+use super::codegen::{self, Cache, Extent, Extra, Tracing};
 use super::coroutines::CoroutineReader;
 use super::machine::MachineSpec;
 use super::pipeline::Pipeline;
@@ -21,6 +21,8 @@ use crate::ir::{Compiled, Function, Module};
 use crate::plan::{Detail, Plan};
 use crate::profile::BlockCount;
 use crate::triple::Triple;
+
+pub(crate) type Picker<'a> = &'a dyn Fn(&Function) -> bool;
 
 /// What a module can be read from again, since the code generator consumes its copy.
 pub(super) enum Image<'a> {
@@ -82,19 +84,24 @@ impl<'a> Opened<'a> {
 
     /// Measures the functions that `wanted` picks, if the plan asks for that. The compiler's own figures come
     /// first, and irlive's code generator supplies what they lack.
-    pub fn measure(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
+    pub fn measure(&mut self, wanted: Picker, extent: Extent, plan: &Plan) {
         if !plan.options.measure {
             return;
         }
+        let tracing = match extent {
+            Extent::Figures | Extent::Places | Extent::Copies => Tracing::Off,
+            Extent::Traces => Tracing::On,
+            Extent::Code => Tracing::WithCode,
+        };
         let Some(record) = self.record.take() else { return self.compile(wanted, tracing, plan) };
         let triple = Triple(&self.module.triple);
         // The record misses BPF's spills, and in older versions a GPU kernel's registers.
         let is_incomplete = triple.architecture() == "bpf" || triple.is_gpu();
         let lacks_something = |function: &Function| match record.get(function.name()) {
             None => !record.has_inlined_the_rest(),
-            Some(found) if is_incomplete || found.traffic.is_none() || tracing >= Tracing::On => true,
-            Some(found) if plan.places_copies && found.traffic.is_some_and(|traffic| traffic.copies > 0) => true,
-            Some(found) => !plan.skips_places && (found.has_spills() || found.slots.is_none()),
+            Some(found) if is_incomplete || found.traffic.is_none() || extent >= Extent::Traces => true,
+            Some(found) if extent == Extent::Copies && found.traffic.is_some_and(|traffic| traffic.copies > 0) => true,
+            Some(found) => extent >= Extent::Places && (found.has_spills() || found.slots.is_none()),
         };
         self.compile(|function| wanted(function) && lacks_something(function), tracing, plan);
         // A failure of irlive's code generator costs only names where the compiler has given every figure.
@@ -104,7 +111,7 @@ impl<'a> Opened<'a> {
     }
 
     /// Measures the functions that `wanted` picks, and says what their frames hold and what they call.
-    pub fn survey(&mut self, wanted: impl Fn(&Function) -> bool, plan: &Plan) -> Survey {
+    pub fn survey(&mut self, wanted: Picker, plan: &Plan) -> Survey {
         let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
         let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
         let surveyed = codegen::measure(&self.image, &spec, &mut functions, Extra::Survey);
@@ -141,7 +148,7 @@ impl<'a> Opened<'a> {
             return;
         }
         let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
-        let mut cache = plan.cache.as_ref().map(|path| Cache::open(path.as_ref(), &self.image, &spec));
+        let mut cache = plan.cache.as_ref().map(|path| Cache::open(path, &self.image, &spec));
         if let Some(cache) = &cache {
             functions.retain_mut(|function| !cache.fill(function, tracing));
         }
@@ -172,9 +179,9 @@ impl<'a> Opened<'a> {
     }
 
     /// Leaves in the module the functions whose symbols `wanted` picks, with their text and all their source names.
-    pub fn keep_with_listings(&mut self, wanted: impl Fn(&str) -> bool + Sync, plan: &Plan) {
+    pub fn keep_with_listings(&mut self, wanted: &(dyn Fn(&str) -> bool + Sync), plan: &Plan) {
         let path = &self.module.path;
-        let listed_plan = &Plan { detail: Detail::Listing, ..plan.clone() };
+        let listed_plan = &plan.at(Detail::Listing);
         let list = |shard: &mut Shard| {
             let mut definitions = shard.definitions.clone();
             definitions.retain(|definition| wanted(&definition.name));

@@ -8,36 +8,32 @@ use std::time::Duration;
 
 use super::WORKER_ARGUMENT;
 use super::death::{Death, LastWords};
-use super::protocol::{self, Job, Reply, Request};
+use super::protocol::{self, Reply, Request};
 use crate::printable::to_stderr;
 
 const LONGEST_LINE: u64 = 300;
 
-pub(super) struct Worker<J: Job> {
+pub(super) struct Worker {
     process: Child,
     requests: ChildStdin,
-    replies: Receiver<io::Result<Reply<J::Answer>>>,
+    replies: Receiver<io::Result<Reply>>,
     /// Ends with the process, and yields what its standard error says of the cause.
     last_words: Option<JoinHandle<LastWords>>,
 }
 
-impl<J: Job> Worker<J> {
+impl Worker {
     pub fn start(verbosity: u8) -> io::Result<Self> {
         let _span = tracing::info_span!("start_worker").entered();
         let mut command = Command::new(std::env::current_exe()?);
-        command
-            .args([WORKER_ARGUMENT, J::NAME])
-            .args(std::iter::repeat_n("-v", verbosity.into()))
-            .env("RUST_BACKTRACE", "0");
+        command.arg(WORKER_ARGUMENT).args(std::iter::repeat_n("-v", verbosity.into())).env("RUST_BACKTRACE", "0");
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let (Some(requests), Some(output), Some(log)) =
+        let (Some(requests), Some(mut output), Some(log)) =
             (process.stdin.take(), process.stdout.take(), process.stderr.take())
         else {
             unreachable!("all three are piped")
         };
         let (sender, replies) = mpsc::channel();
         std::thread::spawn(move || {
-            let mut output = BufReader::with_capacity(protocol::PIPE_BYTES, output);
             loop {
                 let reply = protocol::receive(&mut output);
                 let is_last = reply.is_err();
@@ -54,7 +50,7 @@ impl<J: Job> Worker<J> {
         })
     }
 
-    pub fn ask(&mut self, request: &Request<J>, timeout: Duration) -> Result<Reply<J::Answer>, Death> {
+    pub fn ask(&mut self, request: &Request, timeout: Duration) -> Result<Reply, Death> {
         // If this fails the worker is dead, which the reply's pipe tells with more detail.
         _ = protocol::send(&mut self.requests, request);
         match self.replies.recv_timeout(timeout) {
@@ -72,7 +68,7 @@ impl<J: Job> Worker<J> {
     }
 }
 
-impl<J: Job> Drop for Worker<J> {
+impl Drop for Worker {
     fn drop(&mut self) {
         _ = self.process.kill();
         _ = self.process.wait();

@@ -11,5 +11,5 @@ pub(crate) use pool::{Limits, Pool};
 pub(crate) use protocol::Job;
 pub(crate) use serve::serve;
 
-/// The first argument of a worker, before its job's name. Users never type it.
+/// The first argument of a worker. Users never type it.
 pub(crate) const WORKER_ARGUMENT: &str = "--serve-as-worker";

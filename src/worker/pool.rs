@@ -9,8 +9,9 @@ use super::death::Death;
 use super::protocol::{Job, Request};
 use crate::error::Error;
 use crate::input::Unit;
-use crate::plan::{Plan, Split};
+use crate::plan::Split;
 use crate::progress::Progress;
+use crate::wire::Encoded;
 
 /// Past this size it is cheaper to start a new worker than to free the module.
 const DISPOSABLE_WORKER_SIZE: u64 = 2 << 20;
@@ -42,8 +43,14 @@ struct Queue {
 }
 
 impl Pool {
-    /// In the order of the units.
-    pub fn run<J: Job>(&self, job: &J, units: &[&Unit], plan: &Plan) -> Vec<Result<J::Answer, Error>> {
+    /// The answers, in the order of the units. `verb` is for the progress line.
+    pub fn run(
+        &self,
+        question: &[u8],
+        units: &[&Unit],
+        split: Split,
+        verb: &'static str,
+    ) -> Vec<Result<Encoded, Error>> {
         let total_size = units.iter().map(|unit| unit.size()).sum::<u64>().max(1);
         // Splitting repeats work, so only a unit with more than one thread's share of the bytes is split.
         let threads_for = |index: usize| {
@@ -69,14 +76,13 @@ impl Pool {
             while let Some((index, is_last)) = claim() {
                 let unit = units[index];
                 let threads = threads_for(index);
-                let plan = Plan { leak: is_last || unit.size() > DISPOSABLE_WORKER_SIZE, ..plan.clone() };
-                let request = Request {
-                    job: job.clone(),
+                let job = Job {
                     unit: Cow::Borrowed(unit),
-                    plan,
-                    threads,
-                    memory_limit: self.limits.memory_for(unit),
+                    question: Cow::Borrowed(serde_bytes::Bytes::new(question)),
+                    split,
+                    is_last: is_last || unit.size() > DISPOSABLE_WORKER_SIZE,
                 };
+                let request = Request { job, threads, memory_limit: self.limits.memory_for(unit) };
                 progress.start(&unit.name);
                 let reply = self.ask(&mut worker, request);
                 lock().free_threads += threads;
@@ -86,24 +92,21 @@ impl Pool {
                 progress.finish_one();
             }
         };
-        Progress::during(
-            if plan.options.measure { "measuring" } else { "analysing" },
-            units.len(),
-            self.verbosity > 0,
-            |progress| {
-                std::thread::scope(|scope| {
-                    (1..self.jobs.min(units.len())).for_each(|_| _ = scope.spawn(|| supervise(progress)));
-                    supervise(progress);
-                });
-            },
-        );
+        Progress::during(verb, units.len(), self.verbosity > 0, |progress| {
+            std::thread::scope(|scope| {
+                for _ in 1..self.jobs.min(units.len()) {
+                    scope.spawn(|| supervise(progress));
+                }
+                supervise(progress);
+            });
+        });
         let mut replies = replies.into_inner().unwrap_or_else(PoisonError::into_inner);
         replies.sort_by_key(|(index, _)| *index);
         replies.into_iter().map(|(_, reply)| reply).collect()
     }
 
-    fn ask<J: Job>(&self, slot: &mut Option<Worker<J>>, mut request: Request<J>) -> Result<J::Answer, Error> {
-        let name = request.unit.name.clone();
+    fn ask(&self, slot: &mut Option<Worker>, mut request: Request) -> Result<Encoded, Error> {
+        let name = request.job.unit.name.clone();
         let fail = |message: String| Err(Error::new(&name, message));
         loop {
             let was_used = slot.is_some();
@@ -113,13 +116,13 @@ impl Pool {
             };
             match worker.ask(&request, self.limits.time) {
                 Ok(reply) => {
-                    *slot = (!reply.is_spent && !request.plan.leak).then_some(worker);
+                    *slot = (!reply.is_spent && !request.job.is_last).then_some(worker);
                     return reply.answer;
                 }
                 // The blame must fall on this input alone. And read whole, LLVM may name the fault
                 // where it aborted on a body that it read lazily.
-                Err(death) if !matches!(death, Death::Timeout) && (was_used || request.plan.split != Split::Never) => {
-                    request.plan.split = Split::Never
+                Err(death) if !matches!(death, Death::Timeout) && (was_used || request.job.split != Split::Never) => {
+                    request.job.split = Split::Never
                 }
                 Err(death) => return fail(death.message(self.limits.time, request.memory_limit)),
             }

@@ -1,21 +1,18 @@
 //! What the command and its workers say to each other, over the worker's standard input and output.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, BufWriter, Write};
+use std::io::{self, Read, Write};
 
-use rmp_serde::decode::Error as Decode;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::input::Unit;
-use crate::plan::Plan;
+use crate::plan::Split;
+use crate::wire::{self, Encoded};
 
 /// A pass that prints would otherwise be read as a message.
 const FRAME_START: [u8; 8] = *b"\0irlive\0";
-
-/// What a pipe holds on Linux.
-pub(super) const PIPE_BYTES: usize = 64 << 10;
 
 /// How a worker exits when it passes its memory limit.
 pub(super) const OUT_OF_MEMORY_EXIT: i32 = 86;
@@ -23,53 +20,51 @@ pub(super) const OUT_OF_MEMORY_EXIT: i32 = 86;
 /// How a worker exits when irlive itself panics.
 pub(super) const PANIC_EXIT: i32 = 101;
 
-/// Work that a worker does on one unit.
-pub(crate) trait Job: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
-    /// Tells a new worker which job it will be sent.
-    const NAME: &'static str;
-    type Answer: Send + Serialize + DeserializeOwned + 'static;
-
-    fn run(&self, unit: &Unit, plan: &Plan) -> Result<Self::Answer, Error>;
+/// Work on one unit. The question and its answer are encoded, so a worker knows nothing of the kinds of query.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Job<'a> {
+    pub unit: Cow<'a, Unit>,
+    pub question: Cow<'a, serde_bytes::Bytes>,
+    pub split: Split,
+    /// The process exits after it, so freeing would be wasted work.
+    pub is_last: bool,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Request<'a, J> {
-    pub job: J,
-    pub unit: Cow<'a, Unit>,
-    pub plan: Plan,
+pub(super) struct Request<'a> {
+    pub job: Job<'a>,
     pub threads: usize,
     pub memory_limit: u64,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Reply<A> {
-    pub answer: Result<A, Error>,
+pub(super) struct Reply {
+    pub answer: Result<Encoded, Error>,
     /// After a bad input or a crash LLVM's state is not to be trusted, and the worker gets no more work.
     pub is_spent: bool,
 }
 
-pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
+pub(super) fn send(pipe: &mut dyn Write, message: &impl Serialize) -> io::Result<()> {
     let _span = tracing::info_span!("send").entered();
-    // Written as it is encoded, so that the other side decodes at the same time.
-    let mut pipe = BufWriter::with_capacity(PIPE_BYTES, pipe);
-    pipe.write_all(&FRAME_START)?;
-    // By name, because reports leave out their empty fields.
-    rmp_serde::encode::write_named(&mut pipe, message).map_err(io::Error::other)?;
+    let bytes = wire::encode(message).map_err(io::Error::other)?;
+    pipe.write_all(&[FRAME_START, (bytes.len() as u64).to_le_bytes()].concat())?;
+    pipe.write_all(&bytes)?;
     pipe.flush()
 }
 
-pub(super) fn receive<T: DeserializeOwned>(pipe: &mut impl BufRead) -> io::Result<T> {
-    let mut header = [0; FRAME_START.len()];
-    pipe.read_exact(&mut header)?;
-    if header != FRAME_START {
-        return Err(io::Error::new(
-            io::ErrorKind::InvalidData,
-            "LLVM wrote to standard output; leave out passes that print",
-        ));
+pub(super) fn receive<T: DeserializeOwned>(pipe: &mut dyn Read) -> io::Result<T> {
+    let invalid = |message: String| io::Error::new(io::ErrorKind::InvalidData, message);
+    let mut word = [0; 8];
+    pipe.read_exact(&mut word)?;
+    if word != FRAME_START {
+        return Err(invalid("LLVM wrote to standard output; leave out passes that print".into()));
     }
     let _span = tracing::info_span!("receive").entered();
-    rmp_serde::from_read(pipe).map_err(|error| match error {
-        Decode::InvalidMarkerRead(error) | Decode::InvalidDataRead(error) => error,
-        error => io::Error::new(io::ErrorKind::InvalidData, error),
-    })
+    pipe.read_exact(&mut word)?;
+    let length = u64::from_le_bytes(word);
+    let mut bytes = Vec::new();
+    if (pipe.take(length).read_to_end(&mut bytes)? as u64) < length {
+        return Err(io::ErrorKind::UnexpectedEof.into());
+    }
+    wire::decode(&bytes).map_err(invalid)
 }

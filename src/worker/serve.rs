@@ -1,6 +1,6 @@
 //! The worker's side: answers requests until its standard input closes.
 
-use std::io::{self, BufReader};
+use std::io;
 use std::process;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc;
@@ -11,6 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::protocol::{self, Job, OUT_OF_MEMORY_EXIT, PANIC_EXIT, Reply, Request};
 use crate::error::Error;
 use crate::llvm;
+use crate::wire::Encoded;
 
 /// What `opt` gets on its main thread, so that what it can parse, we can.
 const STACK_BYTES: usize = 8 << 20;
@@ -18,7 +19,7 @@ const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(25);
 
 static MEMORY_LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 
-pub(crate) fn serve<J: Job>() -> ! {
+pub(crate) fn serve(work: fn(&Job) -> Result<Encoded, Error>) -> ! {
     llvm::recover_from_crashes();
     // A panic that unwinds into LLVM aborts, and would then read as LLVM's own crash.
     let print_panic = std::panic::take_hook();
@@ -26,10 +27,10 @@ pub(crate) fn serve<J: Job>() -> ! {
         print_panic(panic);
         process::exit(PANIC_EXIT);
     }));
-    let (sender, requests) = mpsc::channel::<Request<J>>();
+    let (sender, requests) = mpsc::channel::<Request>();
     // The pipe closes however the command ends, so no worker outlives it, even a busy one.
     std::thread::spawn(move || {
-        let mut input = BufReader::new(io::stdin());
+        let mut input = io::stdin().lock();
         while protocol::receive(&mut input).is_ok_and(|request| sender.send(request).is_ok()) {}
         process::exit(0);
     });
@@ -42,17 +43,20 @@ pub(crate) fn serve<J: Job>() -> ! {
 
     let mut pool: Option<ThreadPool> = None;
     for request in requests {
+        let name = &request.job.unit.name;
         MEMORY_LIMIT.store(request.memory_limit, Ordering::Relaxed);
         pool.take_if(|pool| pool.current_num_threads() != request.threads);
         let started = pool
             .take()
             .map_or_else(|| ThreadPoolBuilder::new().num_threads(request.threads).stack_size(STACK_BYTES).build(), Ok);
         let answer = match started {
-            Ok(started) => pool.insert(started).install(|| answer(&request)),
-            Err(error) => Err(Error::new(
-                &request.unit.name,
-                format!("cannot start {} threads: {error}; lower --jobs", request.threads),
-            )),
+            Ok(started) => pool.insert(started).install(|| {
+                let _span = tracing::info_span!("input", path = name.escape_debug().to_string()).entered();
+                work(&request.job)
+            }),
+            Err(error) => {
+                Err(Error::new(name, format!("cannot start {} threads: {error}; lower --jobs", request.threads)))
+            }
         };
         enforce_memory_limit();
         let reply = Reply { is_spent: answer.is_err() || llvm::was_abandoned(), answer };
@@ -69,9 +73,4 @@ fn enforce_memory_limit() {
     {
         process::exit(OUT_OF_MEMORY_EXIT);
     }
-}
-
-fn answer<J: Job>(Request { job, unit, plan, .. }: &Request<J>) -> Result<J::Answer, Error> {
-    let _span = tracing::info_span!("input", path = unit.name.escape_debug().to_string()).entered();
-    job.run(unit, plan)
 }

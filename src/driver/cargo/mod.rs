@@ -15,8 +15,8 @@ use cargo_metadata::{Message, Metadata, MetadataCommand, PackageId, Target};
 pub use selection::CargoSelection;
 
 use super::rustc::wrapper::{DIAGNOSTIC_CODE, ORDERS_VARIABLE, Orders};
-use super::rustc::{Builds, Emitted, LAYOUT, Replay, Request, Rustc, generics, hollow, unsplit_provenance};
-use super::{Driver, Stage, unit};
+use super::rustc::{Emitted, LAYOUT, Replay, Request, Rustc, Twins, generics, hollow, unsplit_provenance};
+use super::{Build, Driver, unit};
 use crate::error::Error;
 use crate::input::{Provenance, Unit, cached};
 use crate::origin::Origins;
@@ -39,18 +39,18 @@ fn folder_of(manifest: &Utf8Path) -> PathBuf {
     manifest.parent().unwrap_or(manifest).as_std_path().to_owned()
 }
 
-impl Driver {
+impl Driver<'_> {
     pub fn build_with_cargo(&self, selection: &CargoSelection) -> Result<Vec<Result<Unit, Error>>, String> {
-        let rustc = Rustc::find(&self.settings)?;
+        let rustc = Rustc::find(self)?;
         let metadata = MetadataCommand::new().no_deps().other_options(selection.common_arguments()).exec();
         let metadata = metadata.map_err(|error| match error {
             cargo_metadata::Error::CargoMetadata { stderr } => stderr.trim().trim_start_matches("error: ").to_owned(),
             other => format!("cannot run cargo: {other}"),
         })?;
         let has_names = |built: &Built| built.crates.values().all(|emitted| emitted.has_names);
-        let builds = rustc.builds(&self.settings, |request| self.build(selection, &metadata, request), has_names)?;
-        let Some(first) = builds.shipped.as_ref().or(builds.named.as_ref()) else { return Ok(Vec::new()) };
-        if self.settings.stage == Stage::Unsplit {
+        let twins = rustc.twins(self, |request| self.run_cargo(selection, &metadata, request), has_names)?;
+        let Some(first) = twins.shipped.as_ref().or(twins.named.as_ref()) else { return Ok(Vec::new()) };
+        if *self.build == Build::Unsplit {
             return Ok(self.unsplit_units(first));
         }
         generics::notes(&Vec::from_iter(first.crates.values())).into_iter().for_each(|note| self.note(note));
@@ -58,14 +58,14 @@ impl Driver {
         let own_crates: Vec<_> = targets.map(|target| target.name.replace('-', "_")).collect();
         let mut units = Vec::new();
         // Under LTO a program holds all that ships of its libraries.
-        let has_linked_libraries = self.settings.stage == Stage::Final
+        let has_linked_libraries = self.build.is_optimized()
             && selection.names_only_programs()
             && first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
         for (source, _) in
             first.crates.iter().filter(|(_, emitted)| !has_linked_libraries || emitted.awaits_lto.is_none())
         {
-            let [shipped, named] = [&builds.shipped, &builds.named].map(|built| built.as_ref()?.crates.get(source));
-            let files = rustc.units(self, Builds { shipped, named }, first.origins.clone(), &own_crates);
+            let [shipped, named] = [&twins.shipped, &twins.named].map(|built| built.as_ref()?.crates.get(source));
+            let files = rustc.units(self, Twins { shipped, named }, first.origins.clone(), &own_crates);
             units.extend(files.into_iter().map(|(file, provenance)| unit(paths::shorten(source), &file, provenance)));
         }
         let is_linked = first.crates.values().any(|emitted| emitted.awaits_lto.is_none());
@@ -73,7 +73,7 @@ impl Driver {
         let is_optimized = first.crates.values().all(|emitted| emitted.level != '0');
         for emitted in first.libraries.values().filter(|emitted| emitted.level != '0' || !is_optimized) {
             let shipped = Some(emitted).filter(|emitted| emitted.awaits_lto.is_none() || !is_linked);
-            let files = rustc.units(self, Builds { shipped, named: None }, first.origins.clone(), &own_crates);
+            let files = rustc.units(self, Twins { shipped, named: None }, first.origins.clone(), &own_crates);
             let library = |(file, provenance): (PathBuf, Provenance)| {
                 unit(emitted.crate_name.clone(), &file, Provenance { is_library: true, ..provenance })
             };
@@ -90,7 +90,7 @@ impl Driver {
         self.in_parallel(&crates, |(source, _)| paths::shorten(source), compile).into_iter().flatten().collect()
     }
 
-    fn build(&self, selection: &CargoSelection, metadata: &Metadata, request: Request) -> Result<Built, String> {
+    fn run_cargo(&self, selection: &CargoSelection, metadata: &Metadata, request: Request) -> Result<Built, String> {
         let packages = selection.packages(metadata)?;
         let is_wanted = |id: &PackageId, target: &Target| {
             packages.iter().any(|package| package.id == *id) && selection.includes(target)
@@ -99,9 +99,9 @@ impl Driver {
             metadata.workspace_packages().iter().map(|package| folder_of(&package.manifest_path)).collect();
         let mut roots: Vec<_> = members.iter().map(|folder| (folder.clone(), None)).collect();
         let inherited = std::env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()).collect();
-        let keeps_dependencies = self.settings.wants_libraries;
+        let keeps_dependencies = *self.build == Build::Program;
         let folder = metadata.target_directory.join(folder_name(&request, keeps_dependencies)).into_std_path_buf();
-        let is_hollow = self.settings.stage == Stage::Unsplit && hollow::suits(metadata);
+        let is_hollow = *self.build == Build::Unsplit && hollow::suits(metadata);
         let hollow_in = is_hollow.then(|| folder.clone());
         let orders = Orders { request, members, keeps_dependencies, inherited, hollow_in };
         let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -138,7 +138,7 @@ impl Driver {
                     if is_wanted(&said.package_id, &said.target)
                         && crates.get(source).is_none_or(|known| known.level == '0')
                         && let Ok(emitted) = serde_json::from_str::<Emitted>(&said.message.message)
-                        && (self.settings.stage == Stage::Unsplit || !emitted.is_hollow())
+                        && (*self.build == Build::Unsplit || !emitted.is_hollow())
                     {
                         crates.insert(source.to_owned(), emitted);
                     }
@@ -184,12 +184,12 @@ impl Driver {
             }
         };
         locks.insert(folder.to_owned(), Arc::downgrade(&lock));
-        self.cargo_folders.lock().unwrap_or_else(PoisonError::into_inner).push(lock);
+        self.compilers.cargo_folders.lock().unwrap_or_else(PoisonError::into_inner).push(lock);
         Ok(())
     }
 
     fn cargo_command(&self, selection: &CargoSelection, folder: &Path, orders: &Orders) -> Result<Command, String> {
-        let settings = &self.settings;
+        let settings = self.settings;
         let ourselves = which::which(&settings.program).map(paths::absolute).map_err(|_| {
             format!(
                 "a Cargo project is built through the irlive command, and {} was not found",
@@ -243,7 +243,7 @@ fn folder_name(request: &Request, keeps_dependencies: bool) -> String {
         (false, false) => "irlive",
     });
     if !request.flags.is_empty() {
-        name = format!("{name}-{}", &cached::digest(&[format!("{:?}", request.flags).as_bytes()])[..8]);
+        name = format!("{name}-{}", &cached::digest(&Vec::from_iter(request.flags.iter().map(String::as_bytes)))[..8]);
     }
     name
 }

@@ -6,7 +6,7 @@ use super::checkout::real;
 use super::invocation::Invocation;
 use super::tables::lists;
 use crate::driver::Counters;
-use crate::input::cached::{self, Stamp};
+use crate::input::cached;
 
 /// LLVM would put these hints in place of the frontend's counts, but does not see through a sum.
 const HINTS: [&str; 2] = ["__builtin_expect", "__builtin_expect_with_probability"];
@@ -14,7 +14,7 @@ const HINTS: [&str; 2] = ["__builtin_expect", "__builtin_expect_with_probability
 impl Invocation {
     pub(super) fn optimize_with(&mut self, counters: &Counters) {
         // Clang does not list the file among what it reads, so a macro tells the cache when it has changed.
-        let stamp = cached::digest(&[format!("{:?}", Stamp::of(&counters.path)).as_bytes()]);
+        let stamp = cached::digest_of_stamp(&counters.path);
         self.flags.retain(|flag| !lists("-fprofile-*", &flag[0]));
         let added = [format!("-fprofile-use={}", counters.path.display()), format!("-DIRLIVE_COUNTERS_{stamp}")];
         // Inlined code then has its symbol, which tells the instances of a template apart.

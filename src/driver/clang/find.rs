@@ -8,7 +8,7 @@ use regex::Regex;
 
 use super::checkout::{Checkout, real};
 use crate::driver::database::is_launcher;
-use crate::driver::{Driver, run};
+use crate::driver::{Build, Driver, run};
 use crate::input::advice;
 use crate::paths;
 
@@ -50,7 +50,8 @@ pub(super) fn of_build(driver: &Driver, program: &str, directory: &Path, checkou
     let is_clang = is_named_clang(&path) || is_named_clang(&real(&path));
     // Under these names clang reads flags in another way than they are judged.
     let is_other_mode = paths::file_name(program).split(['-', '.']).any(|part| ["cl", "dxc", "flang"].contains(&part));
-    let is_of_use = |llvm| llvm <= driver.settings.llvm_major || driver.settings.takes_record_alone;
+    let is_of_use =
+        |llvm| llvm <= driver.settings.llvm_major || (driver.wants_record() && *driver.build == Build::Figures);
     (is_clang && !is_other_mode && is_of_use(version(driver, &path)?.1)).then_some(path)
 }
 

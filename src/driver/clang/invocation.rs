@@ -11,7 +11,8 @@ use super::language;
 use super::words::Flag;
 use crate::driver::cache::{Outputs, Recipe};
 use crate::driver::{Driver, run};
-use crate::input::cached::Stamp;
+use crate::input::cached::{self, Stamp};
+use crate::wire;
 
 const SEARCH_PATH_VARIABLES: [&str; 5] =
     ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "SDKROOT"];
@@ -85,11 +86,12 @@ impl Invocation {
         // Clang does not list the modules that it reads by name.
         let modules = self.flags.iter().filter_map(|flag| flag[0].strip_prefix("-fmodule-file=")?.split_once('='));
         let modules: Vec<_> = modules.map(|(_, file)| Stamp::of(&self.directory.join(file))).collect();
+        let context = wire::encode(&(environment, &driver.settings.host_cpu, modules))?;
         let recipe = Recipe {
             compiler: &self.clang,
             directory: &self.directory,
             arguments: &self.arguments(&self.flags, added),
-            context: format!("{environment:?} {} {modules:?}", driver.settings.host_cpu),
+            context: cached::digest(&[&context]),
         };
         let (file, rejected) = driver.cache.get(&recipe, |outputs| self.run_until_accepted(added, outputs))?;
         Ok(Product { file, rejected })

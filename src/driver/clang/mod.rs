@@ -61,7 +61,7 @@ pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Pro
 /// `--target`, and what follows `--`.
 fn typed_flags(driver: &Driver, clang: &Path, directory: &Path) -> Result<Vec<Flag>, String> {
     let target = driver.settings.target.iter().map(|triple| format!("--target={triple}"));
-    let words: Vec<_> = target.chain(driver.settings.flags.iter().cloned()).collect();
+    let words: Vec<_> = target.chain(driver.flags()).collect();
     words::read(&words, directory, &find::homes(clang))
 }
 
@@ -79,7 +79,7 @@ fn add_typed_flags(
     }
     let is_source = |flag: &Flag| language::is_input(flag) && real(&directory.join(&flag[0])) == real(source);
     typed.retain(|flag| !flag[0].starts_with("-x") && !is_source(flag));
-    let mut typed = Judge::new(clang, &driver.cache, directory, checkout, false).of_user(&typed);
+    let mut typed = Judge::new(clang, driver.cache, directory, checkout, false).of_user(&typed);
     if let Some(cpu) = &driver.settings.cpu {
         let chosen = last_value(&typed, "--target=").or(last_value(flags, "--target=")).map(str::to_owned);
         let triple = chosen.or_else(|| find::default_target(driver, clang)).unwrap_or(std::env::consts::ARCH.into());
@@ -95,7 +95,9 @@ fn add_typed_flags(
     invocation.required =
         of_build.iter().chain(&typed).filter(|flag| lists(CHOOSES_MACHINE, &flag[0])).cloned().collect();
     flags.extend(typed);
-    driver.settings.counters.iter().for_each(|counters| invocation.optimize_with(counters));
+    if let Some(counters) = driver.build.counters() {
+        invocation.optimize_with(counters);
+    }
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use super::find;
 use super::invocation::{Invocation, Product, SAVE_RECORD};
 use super::language;
 use super::tables::lists;
-use crate::driver::{Driver, Stage, run};
+use crate::driver::{Build, Driver, run};
 use crate::input::record::{self, Allocator};
 use crate::input::{Provenance, TooNew, advice};
 use crate::triple::Triple;
@@ -33,10 +33,12 @@ pub(super) fn limits_debug_info(word: &str) -> bool {
 impl Invocation {
     /// The unit's file. `build` gets the record.
     pub fn compile(&self, driver: &Driver, provenance: &mut Provenance) -> Result<Product, String> {
-        let settings = &driver.settings;
+        let settings = driver.settings;
+        provenance.is_unoptimized = !driver.build.is_optimized();
         provenance.llvm = find::llvm_of(driver, &self.clang);
         let is_other_llvm = provenance.llvm.is_some_and(|llvm| llvm != settings.llvm_major);
-        if settings.wants_assembly && is_other_llvm && provenance.awaits_lto.is_none() {
+        let wants_assembly = settings.wants_assembly && driver.wants_record() && driver.build.is_weighed();
+        if wants_assembly && is_other_llvm && provenance.awaits_lto.is_none() {
             provenance.assembly = self.x86_assembly(driver);
         }
         if let Some((name, llvm)) = find::too_new(driver, &self.clang) {
@@ -44,16 +46,16 @@ impl Invocation {
         }
         // Unoptimised code is the same with debug info, and its findings need the names.
         let adds_names =
-            (settings.wants_names || provenance.level == '0') && self.wants_debug_info && !self.has_names();
+            (driver.build.has_names() || provenance.level == '0') && self.wants_debug_info && !self.has_names();
         let target = super::words::last_value(&self.flags, "--target=");
         let generates_code =
             provenance.awaits_lto.is_none() && target.is_none_or(|target| Triple(target).has_registers());
-        if settings.stage == Stage::Unsplit {
+        if *driver.build == Build::Unsplit {
             let ir = self.bitcode(driver, adds_names)?;
             provenance.frame_sizes = self.frame_sizes(&ir)?;
             return Ok(ir);
         }
-        if !settings.wants_record || !generates_code || self.has_several_gpus() {
+        if !driver.wants_record() || !generates_code || self.has_several_gpus() {
             return self.bitcode(driver, adds_names);
         }
         let (ir, record) = if !self.can_be_cut() {
@@ -118,7 +120,7 @@ impl Invocation {
             || self.source.extension().is_some_and(|extension| extension == "cu");
         // There, `-g` alone gives optimised code only its lines.
         added.extend((adds_names && is_for_nvptx).then_some("--cuda-noopt-device-debug"));
-        if driver.settings.stage != Stage::Final {
+        if !driver.build.is_optimized() {
             added.extend(SKIP_PASSES);
         }
         self.run(driver, &added)
@@ -164,7 +166,7 @@ impl Invocation {
         refusal: String,
         llvm: u32,
     ) -> Result<Product, String> {
-        if !driver.settings.wants_record || self.has_several_gpus() {
+        if !driver.wants_record() || self.has_several_gpus() {
             return Err(refusal);
         }
         let product = self.whole_record(driver)?;

@@ -18,14 +18,14 @@ use crate::paths;
 
 /// The entries of one compilation database, and the flags that had to be left out of them.
 pub(in crate::driver) struct Project<'a> {
-    driver: &'a Driver,
+    driver: &'a Driver<'a>,
     modules: Modules<'a>,
     refused: Mutex<BTreeSet<String>>,
     rejected: Mutex<BTreeSet<String>>,
 }
 
 impl<'a> Project<'a> {
-    pub fn new(driver: &'a Driver, entries: &'a [Entry]) -> Self {
+    pub fn new(driver: &'a Driver<'a>, entries: &'a [Entry]) -> Self {
         Self { driver, modules: Modules::among(entries), refused: Mutex::default(), rejected: Mutex::default() }
     }
 
@@ -97,7 +97,7 @@ impl<'a> Project<'a> {
         let runs_tools = language::is_offloaded(language.as_deref(), &command.source)
             || mentions_gpu(&clang.to_string_lossy())
             || flags.iter().chain(&typed).flatten().any(|word| !word.contains('/') && mentions_gpu(word));
-        let judged = Judge::new(&clang, &driver.cache, &entry.directory, &checkout, runs_tools).of_build(&flags);
+        let judged = Judge::new(&clang, driver.cache, &entry.directory, &checkout, runs_tools).of_build(&flags);
         let is_typed = |flag: &String| typed.concat().join(" ").contains(flag);
         let refused = judged.refused.into_iter().filter(|flag| !is_typed(flag));
         self.refused.lock().unwrap_or_else(PoisonError::into_inner).extend(refused);

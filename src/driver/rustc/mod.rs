@@ -18,7 +18,7 @@ use std::{fs, io};
 use regex::Regex;
 
 use super::cache::{Outputs, Recipe};
-use super::{Driver, Settings, Stage, run};
+use super::{Build, Driver, run};
 use crate::input::{Provenance, TooNew, advice, record, text};
 use crate::origin::Origins;
 use crate::paths;
@@ -40,14 +40,15 @@ pub(super) struct Rustc {
 }
 
 /// A crate as it ships, and as it is with full debug info. Each is there only if the query needs it.
-pub(super) struct Builds<T> {
+pub(super) struct Twins<T> {
     pub shipped: Option<T>,
     pub named: Option<T>,
 }
 
 impl Rustc {
     /// Fails if its LLVM is too new for what is wanted.
-    pub fn find(settings: &Settings) -> Result<Self, String> {
+    pub fn find(driver: &Driver) -> Result<Self, String> {
+        let settings = driver.settings;
         let name = settings.compiler.clone().or(std::env::var_os("RUSTC").map(PathBuf::from)).unwrap_or("rustc".into());
         let missing = |_| format!("found no {}; install Rust, or name a rustc with --compiler", name.display());
         let program = which::which(&name).map(paths::absolute).map_err(missing)?;
@@ -66,25 +67,27 @@ impl Rustc {
             )
         });
         match refusal {
-            Some(refusal) if !settings.wants_record => Err(refusal),
+            Some(refusal) if !driver.wants_record() => Err(refusal),
             refusal => Ok(Self { program, version, llvm, refusal }),
         }
     }
 
     /// Calls `build` once or twice. `has_names` says whether a build has full debug info already.
-    pub fn builds<T>(
+    pub fn twins<T>(
         &self,
-        settings: &Settings,
+        driver: &Driver,
         build: impl Fn(Request) -> Result<T, String>,
         has_names: impl Fn(&T) -> bool,
-    ) -> Result<Builds<T>, String> {
-        let request = |wants_names| Request { flags: user_flags(settings), wants_names, llvm: self.llvm };
-        if settings.stage == Stage::Unsplit {
-            return Ok(Builds { shipped: Some(build(request(false))?), named: None });
+    ) -> Result<Twins<T>, String> {
+        let request = |wants_names| Request { flags: user_flags(driver), wants_names, llvm: self.llvm };
+        if *driver.build == Build::Unsplit {
+            return Ok(Twins { shipped: Some(build(request(false))?), named: None });
         }
-        let shipped = (settings.wants_record || !settings.wants_names).then(|| build(request(false))).transpose()?;
-        let lacks_names = settings.wants_names && self.refusal.is_none() && !shipped.as_ref().is_some_and(has_names);
-        Ok(Builds { named: lacks_names.then(|| build(request(true))).transpose()?, shipped })
+        let shipped =
+            (driver.wants_record() || !driver.build.has_names()).then(|| build(request(false))).transpose()?;
+        let lacks_names =
+            driver.build.has_names() && self.refusal.is_none() && !shipped.as_ref().is_some_and(has_names);
+        Ok(Twins { named: lacks_names.then(|| build(request(true))).transpose()?, shipped })
     }
 
     fn library_folder(&self, target: Option<&str>) -> Option<PathBuf> {
@@ -97,19 +100,20 @@ impl Rustc {
     pub fn units(
         &self,
         driver: &Driver,
-        builds: Builds<&Emitted>,
+        twins: Twins<&Emitted>,
         mut origins: Origins,
         own_crates: &[String],
     ) -> Vec<(PathBuf, Provenance)> {
-        let Some(emitted) = builds.named.or(builds.shipped) else { return Vec::new() };
+        let Some(emitted) = twins.named.or(twins.shipped) else { return Vec::new() };
         origins.has_debug_info = emitted.has_lines;
-        let shipped = builds.shipped.filter(|shipped| driver.settings.wants_record && shipped.awaits_lto.is_none());
+        let shipped = twins.shipped.filter(|shipped| driver.wants_record() && shipped.awaits_lto.is_none());
         let provenance = |own_record: Option<&PathBuf>| Provenance {
             compiler: "rustc".into(),
             llvm: Some(self.llvm),
             level: emitted.level,
             awaits_lto: emitted.awaits_lto,
             origins: origins.clone(),
+            is_unoptimized: !driver.build.is_optimized(),
             is_library: false,
             mentions_async: emitted.mentions_async,
             frame_sizes: Default::default(),
@@ -117,7 +121,7 @@ impl Rustc {
                 paths: own_record.map_or_else(|| shipped.records.clone(), |record| vec![record.clone()]),
                 directory: shipped.directory.clone(),
                 allocator: shipped.allocator,
-                is_of_other_build: builds.named.is_some(),
+                is_of_other_build: twins.named.is_some(),
                 own_crates: own_crates.to_vec(),
                 failure: None,
             }),
@@ -141,26 +145,26 @@ impl Rustc {
                 .map(|record| (record.clone(), Provenance { too_new: too_new.clone(), ..provenance(Some(record)) }))
                 .collect();
         }
-        if driver.settings.wants_libraries {
-            driver.rust_libraries.get_or_init(|| self.library_folder(emitted.target.as_deref()).unwrap_or_default());
+        if *driver.build == Build::Program {
+            driver
+                .compilers
+                .rust_libraries
+                .get_or_init(|| self.library_folder(emitted.target.as_deref()).unwrap_or_default());
         }
-        match driver.settings.stage {
-            Stage::Final => {
-                emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), provenance(record.as_ref()))).collect()
-            }
-            Stage::Frontend | Stage::Unsplit => {
-                emitted.frontend_ir.iter().map(|ir| (ir.clone(), provenance(None))).collect()
-            }
+        if driver.build.is_optimized() {
+            emitted.final_ir.iter().map(|(ir, record)| (ir.clone(), provenance(record.as_ref()))).collect()
+        } else {
+            emitted.frontend_ir.iter().map(|ir| (ir.clone(), provenance(None))).collect()
         }
     }
 }
 
-fn user_flags(settings: &Settings) -> Vec<String> {
+fn user_flags(driver: &Driver) -> Vec<String> {
     // A pipeline that irlive runs cannot inline from one codegen unit into another.
-    let whole = (settings.stage == Stage::Frontend).then(|| "-Ccodegen-units=1".to_owned());
-    let cpu = settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}"));
-    let counters = settings.counters.iter().map(|counters| format!("-Cprofile-use={}", counters.path.display()));
-    whole.into_iter().chain(cpu).chain(counters).chain(settings.flags.iter().cloned()).collect()
+    let whole = (*driver.build == Build::Frontend).then(|| "-Ccodegen-units=1".to_owned());
+    let cpu = driver.settings.cpu.iter().map(|cpu| format!("-Ctarget-cpu={cpu}"));
+    let counters = driver.build.counters().map(|counters| format!("-Cprofile-use={}", counters.path.display()));
+    whole.into_iter().chain(cpu).chain(counters).chain(driver.flags()).collect()
 }
 
 /// The code is complete before it is linked, and a cross linker may be missing.
@@ -170,11 +174,11 @@ fn no_linker() -> Option<String> {
 
 /// For one file.
 pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Provenance)>, String> {
-    let settings = &driver.settings;
-    let rustc = Rustc::find(settings)?;
-    let arguments = default_arguments(settings, path)?;
+    let settings = driver.settings;
+    let rustc = Rustc::find(driver)?;
+    let arguments = default_arguments(driver, path)?;
     let origins = Origins { roots: vec![(paths::absolute(path), None)], has_debug_info: true };
-    if settings.stage == Stage::Unsplit {
+    if *driver.build == Build::Unsplit {
         return Ok(vec![(unsplit_file(driver, &rustc, arguments)?, unsplit_provenance(origins))]);
     }
     let build = |request: Request| {
@@ -188,16 +192,16 @@ pub(super) fn compile(driver: &Driver, path: &Path) -> Result<Vec<(PathBuf, Prov
         let read = || Ok::<Emitted, io::Error>(serde_json::from_slice(&fs::read(&index)?)?);
         read().map_err(|error| format!("{}: {error}; delete its folder", index.display()))
     };
-    let builds = rustc.builds(settings, build, |emitted| emitted.has_names)?;
-    let builds = Builds { shipped: builds.shipped.as_ref(), named: builds.named.as_ref() };
-    generics::notes(builds.shipped.or(builds.named).as_slice()).into_iter().for_each(|note| driver.note(note));
-    let own_crates = Vec::from_iter(builds.shipped.map(|emitted| emitted.crate_name.clone()));
-    Ok(rustc.units(driver, builds, origins, &own_crates))
+    let twins = rustc.twins(driver, build, |emitted| emitted.has_names)?;
+    let twins = Twins { shipped: twins.shipped.as_ref(), named: twins.named.as_ref() };
+    generics::notes(twins.shipped.or(twins.named).as_slice()).into_iter().for_each(|note| driver.note(note));
+    let own_crates = Vec::from_iter(twins.shipped.map(|emitted| emitted.crate_name.clone()));
+    Ok(rustc.units(driver, twins, origins, &own_crates))
 }
 
 fn unsplit_file(driver: &Driver, rustc: &Rustc, mut arguments: Vec<String>) -> Result<PathBuf, String> {
     arguments.retain(|word| !word.starts_with("--emit"));
-    arguments.extend(user_flags(&driver.settings).into_iter().chain(unsplit::FLAGS.map(String::from)));
+    arguments.extend(user_flags(driver).into_iter().chain(unsplit::FLAGS.map(String::from)));
     let context = format!("{} {}", rustc.version, driver.settings.host_cpu);
     let recipe = Recipe { compiler: &rustc.program, directory: &paths::absolute("."), arguments: &arguments, context };
     let compile = |Outputs { ir, dependencies }: &Outputs| {
@@ -210,7 +214,7 @@ fn unsplit_file(driver: &Driver, rustc: &Rustc, mut arguments: Vec<String>) -> R
 
 /// Of IR that only describes futures, which no level of optimisation changes.
 pub(super) fn unsplit_provenance(origins: Origins) -> Provenance {
-    Provenance { compiler: "rustc".into(), level: '0', origins, ..Provenance::default() }
+    Provenance { compiler: "rustc".into(), level: '0', is_unoptimized: true, origins, ..Provenance::default() }
 }
 
 /// The product is a list of what was kept.
@@ -237,18 +241,19 @@ fn compile_into(
 }
 
 /// What Cargo would add for a release build, unless the user's flags say otherwise.
-fn default_arguments(settings: &Settings, path: &Path) -> Result<Vec<String>, String> {
+fn default_arguments(driver: &Driver, path: &Path) -> Result<Vec<String>, String> {
     static MAIN: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"(?m)^(pub )?fn main\s*\(").expect("the pattern is valid"));
     static NAME: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r#"#!\[crate_name\s*=\s*"(\w+)""#).expect("the pattern is valid"));
+    let settings = driver.settings;
     let source = text::read_to_string(path)?;
     if let Some(flag) =
         settings.flags.iter().find(|word| ["-o", "--out-dir", "--emit"].iter().any(|option| word.starts_with(option)))
     {
         return Err(format!("irlive chooses what rustc writes, so leave out {flag}"));
     }
-    let flags = Flags::new(user_flags(settings));
+    let flags = Flags::new(user_flags(driver));
     let lacks = |option: &str| flags.values(option).next().is_none();
     let stem =
         path.file_stem().unwrap_or_default().to_string_lossy().replace(|letter: char| !letter.is_alphanumeric(), "_");
@@ -258,8 +263,8 @@ fn default_arguments(settings: &Settings, path: &Path) -> Result<Vec<String>, St
         lacks("--edition").then(|| "--edition=2021".into()),
         lacks("--crate-name").then(|| format!("--crate-name={name}")),
         (lacks("--crate-type") && !flags.has("--test") && !MAIN.is_match(&source)).then(|| "--crate-type=lib".into()),
-        settings.target.as_ref().filter(|_| lacks("--target")).map(|target| format!("--target={target}")),
-        (settings.stage == Stage::Frontend).then(|| "-Cno-prepopulate-passes".into()),
+        if lacks("--target") { settings.target.as_ref().map(|target| format!("--target={target}")) } else { None },
+        (*driver.build == Build::Frontend).then(|| "-Cno-prepopulate-passes".into()),
         no_linker(),
         Some("--emit=link,dep-info".into()),
         Some("-Awarnings".into()),

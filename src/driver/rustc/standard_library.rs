@@ -8,14 +8,14 @@ use object::ReadCache;
 use object::read::archive::ArchiveFile;
 
 use crate::driver::cache::Recipe;
-use crate::driver::{Driver, unit};
+use crate::driver::{Compilers, unit};
 use crate::error::Error;
 use crate::input::{Discovery, Provenance, Unit};
 use crate::ir::Lto;
 use crate::origin::Origins;
 use crate::paths;
 
-impl Driver {
+impl Compilers {
     /// Empty unless rustc has compiled something. A member with no bitcode is left out.
     pub fn standard_library(&self, symbols: &HashSet<&str>) -> Vec<Result<Unit, Error>> {
         let files = self.rust_libraries.get().into_iter().flat_map(fs::read_dir).flatten().flatten();

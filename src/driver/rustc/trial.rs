@@ -52,7 +52,7 @@ impl<'a> Crate<'a> {
         files.extend(libraries.into_iter().flat_map(|(_, library)| library.frontend_ir));
         // rustc optimises its codegen units as ThinLTO does.
         let awaits_lto = self.provenance.awaits_lto.or(self.shipped.has_own_lto.then_some(Lto::Thin));
-        let provenance = Provenance { record: None, awaits_lto, ..self.provenance.clone() };
+        let provenance = Provenance { record: None, awaits_lto, is_unoptimized: true, ..self.provenance.clone() };
         files.iter().filter_map(|file| unit_of(self.unit.name.clone(), file, provenance.clone()).ok()).collect()
     }
 

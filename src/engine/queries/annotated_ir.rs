@@ -2,14 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{Listings, Needs, Query};
+use crate::engine::query::{Query, Reading};
 use crate::engine::subject::Subject;
 use crate::error::Error;
+use crate::llvm::Extent;
 use crate::plan::Detail;
 use crate::report::Report;
 use crate::view::AnnotatedFunction;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct AnnotatedIrQuery;
 
 #[derive(Serialize, Deserialize)]
@@ -22,12 +23,12 @@ impl Query for AnnotatedIrQuery {
     type Part = AnnotatedModule;
     type Answer = Vec<AnnotatedModule>;
 
-    fn needs(&self) -> Needs {
-        Needs { listings: Listings::All, detail: Detail::ModuleText, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        Reading::Listings(Detail::ModuleText)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let (report, views) = subject.views(|analysis| AnnotatedFunction::new(analysis, 0))?;
+        let (report, views) = subject.views(Extent::Traces, |analysis| AnnotatedFunction::new(analysis, 0))?;
         let text = subject.opened.module.text.take().unwrap_or_default();
         Ok((report, AnnotatedModule { text, functions: views.into_iter().map(|(_, view)| view).collect() }))
     }

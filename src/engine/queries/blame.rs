@@ -6,26 +6,26 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::report::ReportQuery;
+use super::report::{ReportQuery, UnmeasuredQuery};
 use crate::blame::{self, Answer, Blame, Goal, Start, Tried};
 use crate::check::Policy;
-use crate::driver::{self, Stage};
+use crate::driver::{self, Build};
+use crate::engine::asking::About;
+use crate::engine::builds::Builds;
 use crate::engine::experiments::Lab;
-use crate::engine::query::{self, Measuring, Needs, Query, Views};
+use crate::engine::query::{self, Measuring, Query, Reading, Views};
 use crate::engine::subject::Subject;
 use crate::engine::{Answered, Engine, Found, Input};
 use crate::error::Error;
 use crate::input::advice;
 use crate::input::sources::Sources;
 use crate::ir::Function;
-use crate::llvm::{self, Opened, Pipeline, Tracing};
-use crate::options::{Filter, Options, Scope};
-use crate::plan::{Detail, Plan};
+use crate::llvm::{self, Extent, Opened, Pipeline};
+use crate::options::{Filter, Options};
+use crate::plan::Detail;
 use crate::progress::Progress;
 use crate::report::{Figure, FunctionReport, Ranking, Report, Row, Sort, Unmeasured};
 use crate::view::Explained;
-
-const NEEDS: Needs = Needs { stage: Stage::Frontend, measuring: Measuring::Always, ..Needs::FIGURES };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct BlameQuery {
@@ -35,7 +35,7 @@ pub(crate) struct BlameQuery {
 }
 
 /// The report after the pipeline that a blame would watch.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct OptimizedQuery(BlameQuery);
 
 impl BlameQuery {
@@ -59,12 +59,11 @@ impl BlameQuery {
         let path = &opened.module.path;
         let watched = Vec::from_iter(opened.module.functions.iter().map(Function::name));
         let bitcode = opened.optimize(Pipeline { passes, watched: &watched, ..Pipeline::default() }, plan)?;
-        let options = Options { filter: Filter::exactly(watched), scope: Scope::All, ..plan.options.clone() };
-        let plan = &Plan { options, cache: None, leak: false, ..(*plan).clone() };
+        let plan = &plan.for_product(Filter::exactly(watched), plan.detail);
         let sources = Sources::default();
         let visit = |mut optimized: Opened| {
-            optimized.measure(|_| true, Tracing::On, plan);
-            optimized.keep_with_listings(|_| true, plan);
+            optimized.measure(&|_| true, Extent::Traces, plan);
+            optimized.keep_with_listings(&|_| true, plan);
             Report::with_views(&optimized.module, plan, |analysis| {
                 (Start::new(analysis, self.goal, None), Explained::new(analysis, &sources))
             })
@@ -80,8 +79,8 @@ impl Query for BlameQuery {
     type Part = Views<Blame>;
     type Answer = Vec<Blame>;
 
-    fn needs(&self) -> Needs {
-        NEEDS
+    fn reading(&self) -> Reading {
+        Reading::Functions(Detail::Figures)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
@@ -121,8 +120,8 @@ impl Query for OptimizedQuery {
     type Part = ();
     type Answer = ();
 
-    fn needs(&self) -> Needs {
-        NEEDS
+    fn reading(&self) -> Reading {
+        Reading::Functions(Detail::Figures)
     }
 
     /// Of the functions that the input has under the same name, so that they can be followed from its start.
@@ -132,6 +131,7 @@ impl Query for OptimizedQuery {
         let watched: Vec<_> = module.functions.iter().map(Function::name).collect();
         let pipeline = Pipeline { passes: &self.0.passes_for(subject)?, watched: &watched, ..Pipeline::default() };
         let bitcode = subject.opened.optimize(pipeline, plan)?;
+        let plan = &plan.for_product(Filter::default(), plan.detail);
         let mut modules = llvm::load(&module.path, bitcode, plan)?.into_modules(&module.path)?;
         let known: HashSet<_> = watched.into_iter().collect();
         modules.iter_mut().for_each(|module| module.functions.retain(|function| known.contains(function.name())));
@@ -155,26 +155,16 @@ impl Engine {
             self.options.passes.is_none() && self.options.opt_level.is_none() && self.measures != Some(false);
         let has_ir = matches!(input, Input::Paths(paths) if !paths.iter().all(|path| driver::is_source(path)));
         if is_as_built && !has_ir {
-            return self.blame_compiled(input, policy);
+            return blame_compiled(&self.builds(input, Measuring::Always)?, policy);
         } else if self.recording(0).is_some() {
             return Err(Error::general(
                 "blame weighs by a recording only for source files and projects, as they are built",
             ));
         }
-        let [mut batch] = self.prepare([input], NEEDS)?;
-        // It is the pipeline to watch, and so does not run first.
-        let mut query = BlameQuery { passes: batch.plan.options.passes.take(), goal: self.goal };
-        if self.options.filter.selects_all() {
-            let Answered { report, unit_of_module, .. } = self.run(&OptimizedQuery(query.clone()), &batch);
-            let mut units: Vec<_> = report.errors.iter().cloned().map(Err).collect();
-            if let Some(&(module, function)) = self.chosen(&report, policy).first() {
-                batch.plan.options.filter = Filter::exactly([function.name.as_str()]);
-                query.goal = self.goal_for(function, policy);
-                units.push(batch.units.swap_remove(unit_of_module[report.position_of(module)]));
-            }
-            batch.units = units;
-        }
-        Ok(self.run(&query, &batch))
+        // The pipeline is the one to watch, and so does not run first.
+        let options = Options { passes: None, ..self.settled_options(Measuring::Always, input.is_compiled()) };
+        self.check_pipeline()?;
+        blame_by_replays(&Builds::new(self, input, options, None)?, policy)
     }
 
     fn goal_for(&self, function: &FunctionReport, policy: &Policy) -> Option<Goal> {
@@ -198,53 +188,68 @@ impl Engine {
         let order = if self.goal == Some(Goal::Stack) { Sort::Stack } else { Sort::default_for(&report.settings) };
         let urgency = |(_, function): &Row| {
             let occupancy = function.measured().and_then(|measured| measured.gpu?.occupancy);
-            let occupancy =
-                occupancy.filter(|_| self.goal == Some(Goal::Occupancy) || !function.spills()).unwrap_or(u32::MAX);
+            let goes_by_occupancy = self.goal == Some(Goal::Occupancy) || !function.spills();
+            let occupancy = if goes_by_occupancy { occupancy.unwrap_or(u32::MAX) } else { u32::MAX };
             let has_other_trouble = self.goal.is_none() && !function.spills();
             (self.goal_for(function, policy).is_none(), has_other_trouble, occupancy)
         };
         Vec::from_iter(Ranking::new(report, order, has_code, None).rows.into_iter().min_by_key(urgency))
     }
+}
 
-    fn blame_compiled(&self, input: &Input, policy: &Policy) -> Result<Answered<Vec<Blame>>, Error> {
-        let query = ReportQuery { detail: Detail::Figures, measuring: Measuring::Always, names: false };
-        let [mut batch] = self.prepare([input], Needs { takes_figures_alone: false, ..query.needs() })?;
-        batch.plan.skips_places = true;
-        let Answered { mut report, why_empty, unit_of_module, .. } = self.run(&query, &batch);
-        if why_empty.is_some() && report.errors.is_empty() && !self.options.filter.selects_all() {
-            return self.blame_removed(input);
-        }
-        let mut by_unit: BTreeMap<usize, Vec<_>> = BTreeMap::new();
-        for (module, function) in self.chosen(&report, policy) {
-            let wanted = (function.name.as_str(), self.goal_for(function, policy));
-            by_unit.entry(unit_of_module[report.position_of(module)]).or_default().push(wanted);
-        }
-        let is_hidden = self.process.workers.as_ref().is_none_or(|pool| pool.verbosity > 0);
-        let found: Vec<_> = Progress::during("blaming", by_unit.values().map(Vec::len).sum(), is_hidden, |progress| {
-            let of_unit = |(&position, wanted): (&usize, &Vec<_>)| {
-                let unit = batch.units[position].as_ref().map_err(Clone::clone)?;
-                let copy = batch.units[..position].iter().flatten().filter(|earlier| earlier.name == unit.name).count();
-                Lab { engine: self, input: input.of_unit(unit), unit, copy, plan: &batch.plan, progress }.blame(wanted)
-            };
-            by_unit.iter().map(of_unit).collect()
-        });
-        let mut answer = Vec::new();
-        for blames in found {
-            match blames {
-                Ok(blames) => answer.extend(blames),
-                Err(error) => report.errors.push(error),
-            }
-        }
-        Ok(Answered { report, answer, has_saved: false, why_empty, unit_of_module })
+/// With no compiler to confirm them.
+fn blame_by_replays(builds: &Builds, policy: &Policy) -> Result<Answered<Vec<Blame>>, Error> {
+    let engine = builds.engine;
+    let units = builds.all(Build::Frontend)?;
+    let query = BlameQuery { passes: engine.options.passes.clone(), goal: engine.goal };
+    if !builds.options.filter.selects_all() {
+        return Ok(builds.ask(&query, &units, About::Selected));
     }
+    let Answered { report, unit_of_module, .. } = builds.ask(&OptimizedQuery(query.clone()), &units, About::Selected);
+    let mut chosen: Vec<_> = report.errors.iter().cloned().map(Err).collect();
+    let Some(&(module, function)) = engine.chosen(&report, policy).first() else {
+        return Ok(builds.ask(&query, &chosen, About::Selected));
+    };
+    chosen.push(units[unit_of_module[report.position_of(module)]].clone());
+    let query = BlameQuery { goal: engine.goal_for(function, policy), ..query };
+    Ok(builds.ask(&query, &chosen, About::Only(Filter::exactly([function.name.as_str()]))))
+}
 
-    /// For a filter that matches nothing that ships, but may match what the frontend had.
-    fn blame_removed(&self, input: &Input) -> Result<Answered<Vec<Blame>>, Error> {
-        let [batch] = self.prepare([input], Needs { measuring: Measuring::Never, ..NEEDS })?;
-        let unchanged = OptimizedQuery(BlameQuery { passes: Some("no-op-module".into()), goal: None });
-        let Answered { report, has_saved, why_empty, unit_of_module, .. } = self.run(&unchanged, &batch);
-        let removed = |(module, function): Row| Blame::of_removed(&module.path, &function.name, function.short_name());
-        let answer = report.distinct_functions().into_iter().map(removed).collect();
-        Ok(Answered { report, answer, has_saved, why_empty, unit_of_module })
+fn blame_compiled(builds: &Builds, policy: &Policy) -> Result<Answered<Vec<Blame>>, Error> {
+    let engine = builds.engine;
+    let units = builds.all(Build::Shipped)?;
+    let mut table = builds.ask(&ReportQuery::FIGURES, &units, About::Selected);
+    if table.why_empty.is_some() && table.report.errors.is_empty() && !builds.options.filter.selects_all() {
+        return blame_removed(builds);
     }
+    let mut by_unit: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    for (module, function) in engine.chosen(&table.report, policy) {
+        let wanted = (function.name.as_str(), engine.goal_for(function, policy));
+        by_unit.entry(table.unit_of_module[table.report.position_of(module)]).or_default().push(wanted);
+    }
+    let count = by_unit.values().map(Vec::len).sum();
+    let found: Vec<_> = Progress::during("blaming", count, engine.hides_progress(), |progress| {
+        let of_unit = |(&position, wanted): (&usize, &Vec<_>)| {
+            let unit = units[position].as_ref().map_err(Clone::clone)?;
+            let copy = units[..position].iter().flatten().filter(|earlier| earlier.name == unit.name).count();
+            Lab { builds, unit, copy, progress }.blame(wanted)
+        };
+        by_unit.iter().map(of_unit).collect()
+    });
+    let mut answer = Vec::new();
+    for blames in found {
+        match blames {
+            Ok(blames) => answer.extend(blames),
+            Err(error) => table.report.errors.push(error),
+        }
+    }
+    Ok(table.with_answer(answer))
+}
+
+/// For a filter that matches nothing that ships, but may match what the frontend had.
+fn blame_removed(builds: &Builds) -> Result<Answered<Vec<Blame>>, Error> {
+    let written = builds.ask(&UnmeasuredQuery(Detail::Figures), &builds.all(Build::Frontend)?, About::Selected);
+    let removed = |(module, function): Row| Blame::of_removed(&module.path, &function.name, function.short_name());
+    let answer = written.report.distinct_functions().into_iter().map(removed).collect();
+    Ok(written.with_answer(answer))
 }

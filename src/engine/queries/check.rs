@@ -1,6 +1,7 @@
 //! The CI gate.
 
-use super::report::Extras;
+use super::report::{self, Extras};
+use super::{coroutines, stack};
 use crate::check::{self, Policy, Verdict};
 use crate::diff;
 use crate::engine::{Answered, Engine, Input};
@@ -41,15 +42,15 @@ impl Engine {
             measures: policy.needs_measuring(),
             depth: policy.needs_depth().then_some(&policy.hints),
             copies: false,
+            coroutines: policy.bounds_coroutines(),
         };
-        let (Answered { mut report, why_empty, has_saved, .. }, batch) = self.full_report(input, extras, is_shown)?;
-        self.add_largest_objects(&mut report, input, &batch, |function| {
+        let builds = self.builds(input, extras.measuring())?;
+        let Answered { mut report, why_empty, has_saved, .. } = report::full_report(&builds, extras, &is_shown)?;
+        stack::add_largest_objects(&builds, &mut report, &|function| {
             !function.without_ir && policy.has_too_large_frame(function)
         });
-        if !has_saved && policy.bounds_coroutines() {
-            self.add_coroutine_sizes(&mut report, input, &batch);
-        } else if !has_saved && policy.compares_coroutines {
-            self.try_coroutine_sizes(&mut report, input, &batch);
+        if policy.compares_coroutines && !extras.coroutines && !has_saved {
+            coroutines::try_sizes(&builds, &mut report);
         }
         let has_coroutines = match &report.coroutines {
             Some(sizes) => !sizes.is_empty(),

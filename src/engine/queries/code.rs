@@ -4,17 +4,19 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{self, Listings, Measuring, Needs, Query, Views};
+use crate::engine::query::{self, Measuring, Query, Reading, Views};
 use crate::engine::subject::Subject;
 use crate::error::Error;
 use crate::input::sources::Sources;
+use crate::llvm::Extent;
+use crate::plan::Detail;
 use crate::report::{Ranking, Report, Room};
 use crate::view::Code;
 
 /// In instructions: all of a small file, and of a project its worst function.
 const ROOM: Room = Room(300);
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct CodeQuery {
     pub only_worst: bool,
     pub has_assembly: bool,
@@ -24,14 +26,16 @@ impl Query for CodeQuery {
     type Part = Views<Code>;
     type Answer = Vec<Code>;
 
-    fn needs(&self) -> Needs {
-        let listings = if self.only_worst { Listings::Worst(ROOM) } else { Listings::All };
-        Needs { measuring: Measuring::Always, listings, code: self.has_assembly, ..Needs::FIGURES }
+    const MEASURING: Measuring = Measuring::Always;
+
+    fn reading(&self) -> Reading {
+        if self.only_worst { Reading::Worst(ROOM) } else { Reading::Listings(Detail::Figures) }
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let sources = Sources::default();
-        subject.views(|analysis| Code::new(analysis, &sources))
+        let extent = if self.has_assembly { Extent::Code } else { Extent::Traces };
+        subject.views(extent, |analysis| Code::new(analysis, &sources))
     }
 
     fn merge(&self, report: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {

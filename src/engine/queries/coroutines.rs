@@ -3,15 +3,19 @@
 use serde::{Deserialize, Serialize};
 
 use crate::coroutine::{Coroutine, Coroutines, Holding};
-use crate::driver::Stage;
+use crate::driver::Build;
+use crate::engine::asking::About;
+use crate::engine::builds::Builds;
+use crate::engine::query::{self, Reading};
 use crate::engine::subject::Subject;
-use crate::engine::{Answered, Batch, Engine, Input, Measuring, Needs, Query};
+use crate::engine::{Answered, Engine, Input, Measuring, Query};
 use crate::error::Error;
 use crate::ir::Frontend;
-use crate::options::Filter;
+use crate::llvm::Extent;
 use crate::plan::Detail;
 use crate::report::{CoroutineSize, Report};
 
+pub(crate) const NONE_AT_ALL: &str = "the inputs have no future and no coroutine";
 const NO_TYPES: &str = "only full debug info describes a future, and this IR has none. Give irlive the source or the \
     Cargo project, or compile with -C debuginfo=2";
 
@@ -25,12 +29,14 @@ impl Query for CoroutinesQuery {
     type Part = Vec<Coroutine>;
     type Answer = Vec<Coroutine>;
 
-    fn needs(&self) -> Needs {
-        Needs { stage: Stage::Unsplit, measuring: Measuring::Never, detail: Detail::Coroutines, ..Needs::FIGURES }
+    const MEASURING: Measuring = Measuring::Never;
+
+    fn reading(&self) -> Reading {
+        Reading::Module(Detail::Coroutines)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let report = subject.report()?;
+        let report = subject.report(Extent::Figures)?;
         let Subject { opened, unit, plan, .. } = subject;
         let provenance = unit.provenance.as_deref();
         let is_rust = opened.module.frontend == Frontend::Rustc;
@@ -59,7 +65,7 @@ impl Query for CoroutinesQuery {
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
-        parts.into_iter().flat_map(|(_, part)| part).collect()
+        query::joined(parts)
     }
 }
 
@@ -70,59 +76,55 @@ impl Engine {
     }
 
     pub(crate) fn suspended(&self, input: &Input) -> Result<Answered<Coroutines>, Error> {
-        let query = CoroutinesQuery { finds_waste: true };
-        let [batch] = self.prepare([input], query.needs())?;
-        Ok(self.find_coroutines(query, batch))
+        find(&self.builds(input, Measuring::Never)?, CoroutinesQuery { finds_waste: true })
     }
+}
 
-    fn find_coroutines(&self, query: CoroutinesQuery, mut batch: Batch) -> Answered<Coroutines> {
-        let options = batch.plan.options.clone();
-        // One answer for a unit serves every filter.
-        batch.plan.options.filter = Filter::default();
-        let Answered { report, answer, unit_of_module, .. } = self.run(&query, &batch);
-        let has_any = !answer.is_empty();
-        let has_own = answer.iter().any(|one| one.is_own);
-        let answer = Coroutines::new(answer, &options, report.errors.clone());
-        let why_empty = answer.coroutines.is_empty().then(|| match Vec::from(options.filter).join("` or `") {
-            _ if !has_any => "the inputs have no future and no coroutine".to_owned(),
-            patterns if patterns.is_empty() || !has_own => {
-                "only libraries have futures or coroutines; --scope all lists them".into()
-            }
-            patterns => format!("no future or coroutine matches `{patterns}`"),
-        });
-        Answered { report, answer, has_saved: false, why_empty, unit_of_module }
+fn find(builds: &Builds, query: CoroutinesQuery) -> Result<Answered<Coroutines>, Error> {
+    // One answer for a unit serves every filter.
+    let mut all = builds.ask(&query, &builds.all(Build::Unsplit)?, About::All);
+    let has_any = !all.answer.is_empty();
+    let has_own = all.answer.iter().any(|one| one.is_own);
+    let selected = Coroutines::new(std::mem::take(&mut all.answer), &builds.options, all.report.errors.clone());
+    let patterns = Vec::from(builds.options.filter.clone()).join("` or `");
+    let why_empty = if !selected.coroutines.is_empty() {
+        None
+    } else if !has_any {
+        Some(NONE_AT_ALL.into())
+    } else if patterns.is_empty() || !has_own {
+        Some("only libraries have futures or coroutines; --scope all lists them".into())
+    } else {
+        Some(format!("no future or coroutine matches `{patterns}`"))
+    };
+    Ok(Answered { why_empty, ..all.with_answer(selected) })
+}
+
+/// Gives a report the sizes of its futures and coroutines, and the errors in finding them.
+pub(super) fn add_sizes(builds: &Builds, report: &mut Report) {
+    let (sizes, mut errors) = sizes(builds);
+    errors.retain(|error| !report.errors.contains(error));
+    report.errors.extend(errors);
+    report.coroutines = Some(sizes);
+}
+
+/// For a comparison, where nobody has asked for the sizes. Code with no coroutine costs nothing, and a failure stops
+/// nothing.
+pub(super) fn try_sizes(builds: &Builds, report: &mut Report) {
+    if report.coroutine_sizes().is_some() {
+        return;
     }
-
-    /// Gives a report the sizes of its futures and coroutines, and the errors in finding them. `earlier` is what it
-    /// was made from.
-    pub(crate) fn add_coroutine_sizes(&self, report: &mut Report, input: &Input, earlier: &Batch) {
-        let (sizes, mut errors) = self.coroutine_sizes(input, earlier);
-        errors.retain(|error| !report.errors.contains(error));
-        report.errors.extend(errors);
-        report.coroutines = Some(sizes);
+    let (sizes, errors) = sizes(builds);
+    match errors.iter().find(|error| !report.errors.contains(error)) {
+        Some(error) => builds.engine.note(&format!("the sizes of futures and coroutines are not compared: {error}")),
+        None => report.coroutines = Some(sizes),
     }
+}
 
-    /// For a comparison, where nobody has asked for the sizes. Code with no coroutine costs nothing, and a failure
-    /// stops nothing.
-    pub(super) fn try_coroutine_sizes(&self, report: &mut Report, input: &Input, earlier: &Batch) {
-        if report.coroutine_sizes().is_some() {
-            return;
+fn sizes(builds: &Builds) -> (Vec<CoroutineSize>, Vec<Error>) {
+    match find(builds, CoroutinesQuery { finds_waste: false }) {
+        Ok(Answered { answer: Coroutines { coroutines, errors, .. }, .. }) => {
+            (coroutines.into_iter().map(|one| one.size).collect(), errors)
         }
-        let (sizes, errors) = self.coroutine_sizes(input, earlier);
-        match errors.iter().find(|error| !report.errors.contains(error)) {
-            Some(error) => self.note(&format!("the sizes of futures and coroutines are not compared: {error}")),
-            None => report.coroutines = Some(sizes),
-        }
-    }
-
-    fn coroutine_sizes(&self, input: &Input, earlier: &Batch) -> (Vec<CoroutineSize>, Vec<Error>) {
-        let query = CoroutinesQuery { finds_waste: false };
-        match self.prepare_again(input, earlier, query.needs()) {
-            Ok(batch) => {
-                let Coroutines { coroutines, errors, .. } = self.find_coroutines(query, batch).answer;
-                (coroutines.into_iter().map(|one| one.size).collect(), errors)
-            }
-            Err(error) => (Vec::new(), vec![error]),
-        }
+        Err(error) => (Vec::new(), vec![error]),
     }
 }

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{Listings, Measuring, Needs, Query};
+use crate::engine::query::{Measuring, Query, Reading};
 use crate::engine::subject::Subject;
 use crate::error::Error;
 use crate::ir::Function;
 use crate::liveness::{Mode, Variables};
+use crate::llvm::Extent;
+use crate::plan::Detail;
 use crate::report::Report;
 use crate::view::{Graph, Shape};
 
@@ -20,7 +22,7 @@ pub(crate) enum GraphKind {
     Cfg,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct GraphQuery {
     pub kind: GraphKind,
     /// For a drawing: the limit on all the graphs together.
@@ -40,15 +42,17 @@ impl Query for GraphQuery {
     type Part = Result<Vec<Graph>, TooLarge>;
     type Answer = Result<Vec<Graph>, TooLarge>;
 
-    fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Never, listings: Listings::All, ..Needs::FIGURES }
+    const MEASURING: Measuring = Measuring::Never;
+
+    fn reading(&self) -> Reading {
+        Reading::Listings(Detail::Figures)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         if let Some(too_large) = self.past_node_limit(&subject.opened.module.functions, subject.plan.options.mode) {
-            return Ok((subject.report()?, Err(too_large)));
+            return Ok((subject.report(Extent::Figures)?, Err(too_large)));
         }
-        let (report, views) = subject.views(|analysis| {
+        let (report, views) = subject.views(Extent::Traces, |analysis| {
             let shape = match self.kind {
                 GraphKind::Cfg => Shape::control_flow(&analysis.liveness),
                 GraphKind::Interference => Shape::interference(analysis),

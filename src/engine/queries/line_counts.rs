@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{Measuring, Needs, Query};
+use crate::engine::query::{Measuring, Query, Reading};
 use crate::engine::subject::Subject;
 use crate::error::Error;
 use crate::ir::{Function, Linkage};
+use crate::plan::Detail;
 use crate::profile::{Counts, Fit, LineCounts};
 use crate::report::Report;
 use crate::weighing::counters::claims;
@@ -34,15 +35,18 @@ impl<T> OfFunction<T> {
 }
 
 /// Reads the build that the compiler has optimised with the counters.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct LineCountsQuery;
 
 impl Query for LineCountsQuery {
     type Part = Vec<OfFunction<(Counts, Fit)>>;
     type Answer = (Counts, Fit);
 
-    fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Never, counters: true, keeps_functions: true, ..Needs::FIGURES }
+    const MEASURING: Measuring = Measuring::Never;
+
+    fn reading(&self) -> Reading {
+        // A block's count may come from the function that it calls.
+        Reading::Module(Detail::Listing)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
@@ -53,7 +57,7 @@ impl Query for LineCountsQuery {
             OfFunction::new(function, (counts, Fit::of(function, blocks)))
         };
         let part = subject.opened.module.functions.iter().map(read).collect();
-        Ok((subject.report()?, part))
+        Ok((subject.no_report(), part))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
@@ -67,22 +71,23 @@ impl Query for LineCountsQuery {
 }
 
 /// Finds what the ordinary build makes of those counts: its instructions in all, and what its inlined copies take.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct ClaimsQuery;
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ClaimsQuery(pub LineCounts);
 
 impl Query for ClaimsQuery {
     type Part = Vec<OfFunction<(u64, Counts)>>;
     type Answer = (u64, Counts);
 
-    fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Never, keeps_functions: true, ..Needs::FIGURES }
+    const MEASURING: Measuring = Measuring::Never;
+
+    fn reading(&self) -> Reading {
+        Reading::Functions(Detail::Listing)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let lines: Option<&LineCounts> = subject.plan.profile.as_ref().and_then(|profile| profile.lines.as_ref());
-        let read = |function: &Function| Some(OfFunction::new(function, claims(function, lines?)));
-        let part = subject.opened.module.functions.iter().filter_map(read).collect();
-        Ok((subject.report()?, part))
+        let read = |function: &Function| OfFunction::new(function, claims(function, &self.0));
+        let part = subject.opened.module.functions.iter().map(read).collect();
+        Ok((subject.no_report(), part))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {

@@ -16,10 +16,10 @@ pub(crate) mod show;
 pub(crate) mod stack;
 pub(crate) mod trials;
 
-use super::job::Asking;
-use crate::worker;
+use super::job::AnyQuery;
+use crate::wire;
 
-/// A query that a worker can be started for. Only the list below implements it.
+/// A query that a worker can decode. Only the list below implements it.
 pub(crate) trait Registered {
     const NAME: &'static str;
 }
@@ -30,11 +30,10 @@ macro_rules! register {
             const NAME: &'static str = stringify!($query);
         })*
 
-        /// Makes this process a worker for the query of that name. It returns only if there is none.
-        pub(crate) fn serve(name: &str) {
+        pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Box<dyn AnyQuery>, String> {
             match name {
-                $(stringify!($query) => worker::serve::<Asking<$file::$query>>(),)*
-                _ => {}
+                $(stringify!($query) => Ok(Box::new(wire::decode::<$file::$query>(bytes)?)),)*
+                _ => Err(format!("there is no query {name}")),
             }
         }
     };
@@ -55,7 +54,9 @@ register! {
     line_counts::ClaimsQuery,
     line_counts::LineCountsQuery,
     page::PageQuery,
+    report::PlacesQuery,
     report::ReportQuery,
+    report::UnmeasuredQuery,
     show::ShowQuery,
     stack::StackQuery,
 }

@@ -4,14 +4,15 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{self, Listings, Needs, Query, Views};
+use crate::engine::query::{self, Query, Reading, Views};
 use crate::engine::subject::Subject;
 use crate::error::Error;
 use crate::input::sources::Sources;
+use crate::llvm::Extent;
 use crate::report::{Report, Room};
 use crate::view::Listing;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct PageQuery {
     /// In instructions, for each module.
     pub room: Room,
@@ -22,13 +23,15 @@ impl Query for PageQuery {
     /// By module position and symbol.
     type Answer = HashMap<(usize, String), Listing>;
 
-    fn needs(&self) -> Needs {
-        Needs { listings: Listings::Worst(self.room), code: true, takes_figures_alone: true, ..Needs::FIGURES }
+    const TAKES_FIGURES_ALONE: bool = true;
+
+    fn reading(&self) -> Reading {
+        Reading::Worst(self.room)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let sources = Sources::default();
-        subject.views(|analysis| Listing::new(analysis, &sources))
+        subject.views(Extent::Code, |analysis| Listing::new(analysis, &sources))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {

@@ -2,13 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::query::{self, Listings, Needs, Query, Views};
+use crate::engine::query::{self, Query, Reading, Views};
 use crate::engine::subject::Subject;
 use crate::error::Error;
+use crate::llvm::Extent;
+use crate::plan::Detail;
 use crate::report::Report;
 use crate::view::{self, AnnotatedFunction, TraceStep};
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct ShowQuery {
     pub traces_solver: bool,
     /// A function with more live ranges is shown without them.
@@ -25,13 +27,13 @@ impl Query for ShowQuery {
     type Part = Views<Shown>;
     type Answer = Vec<Shown>;
 
-    fn needs(&self) -> Needs {
-        Needs { listings: Listings::All, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        Reading::Listings(Detail::Figures)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
         let solver = subject.plan.options.solver;
-        subject.views(|analysis| Shown {
+        subject.views(Extent::Traces, |analysis| Shown {
             solver_steps: self.traces_solver.then(|| view::trace(&analysis.liveness, solver)),
             function: AnnotatedFunction::new(analysis, self.most_lanes),
         })

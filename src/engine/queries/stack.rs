@@ -6,13 +6,16 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::check::Policy;
-use crate::engine::query::{Measuring, Needs, Query, Views};
+use crate::driver::Build;
+use crate::engine::asking::About;
+use crate::engine::builds::Builds;
+use crate::engine::query::{Measuring, Query, Reading, Views};
 use crate::engine::subject::Subject;
-use crate::engine::{Answered, Batch, Engine, Input};
+use crate::engine::{Answered, Engine, Input};
 use crate::error::Error;
 use crate::ir::Module;
 use crate::ir::survey::{FunctionSurvey, Survey};
-use crate::options::{Filter, OptLevel, Scope};
+use crate::options::{Filter, OptLevel};
 use crate::plan::{Detail, Plan};
 use crate::report::{FunctionReport, Report, Settings};
 use crate::stack::{Depths, Frame, Hints, ModuleCalls, Stack};
@@ -20,11 +23,8 @@ use crate::symbol::without_lto_suffix;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum StackQuery {
-    /// Of the code that ships.
     Calls,
     CallsAndFrames,
-    /// From a build with debug info.
-    NamedFrames,
 }
 
 /// By input and symbol.
@@ -34,21 +34,19 @@ impl Query for StackQuery {
     type Part = (ModuleCalls, Views<Frame>);
     type Answer = (Vec<ModuleCalls>, Frames);
 
-    fn needs(&self) -> Needs {
-        let names = matches!(self, Self::NamedFrames);
-        let detail = if matches!(self, Self::Calls) { Detail::Figures } else { Detail::Listing };
-        Needs { measuring: Measuring::Always, detail, names, libraries: !names, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        Reading::Functions(if matches!(self, Self::Calls) { Detail::Figures } else { Detail::Listing })
     }
 
     fn answer(&self, Subject { opened, unit, plan, .. }: &mut Subject) -> Result<(Report, Self::Part), Error> {
-        let survey = opened.survey(|_| true, plan);
+        let survey = opened.survey(&|_| true, plan);
         let module = &opened.module;
         let is_library = unit.is_library();
         let frames = if is_library || matches!(self, Self::Calls) { Vec::new() } else { frames(module, &survey, plan) };
         // A library's function that fails counts as one with no IR.
         let report = match is_library {
             true => Report::empty(Settings::of(&plan.options)),
-            false => Report::with_views(module, &Plan { detail: Detail::Figures, ..(*plan).clone() }, |_| ())?.0,
+            false => Report::with_views(module, &plan.at(Detail::Figures), |_| ())?.0,
         };
         Ok((report, (ModuleCalls::new(module, survey, is_library), frames)))
     }
@@ -97,113 +95,95 @@ impl Engine {
                 "frames come from LLVM's code generator, so they cannot be had without measuring",
             ));
         }
-        let query = StackQuery::CallsAndFrames;
-        let [mut batch] = self.prepare([input], query.needs())?;
-        let options = batch.plan.options.clone();
-        let Answered { report, answer: (modules, mut frames), unit_of_module, .. } =
-            self.follow_calls(query, &mut batch);
+        self.check_pipeline()?;
+        let builds = Builds::new(self, input, self.settled_options(Measuring::Always, input.is_compiled()), None)?;
+        let mut found = follow_calls(&builds, StackQuery::CallsAndFrames)?;
+        let (modules, mut frames) = std::mem::take(&mut found.answer);
         let mut depths = Depths::new(&modules, hints);
         depths.warnings().iter().for_each(|warning| self.warn(warning));
-        let mut stack = Stack::new(&mut depths, &options, &report);
+        let mut stack = Stack::new(&mut depths, &builds.options, &found.report);
         let shown = stack.by_frame().into_iter().take(most_named.unwrap_or(usize::MAX));
         let shown = shown.map(|function| (function.input.as_str(), function.name.as_str()));
         let unnamed: Vec<_> =
             shown.filter(|(input, name)| frames.get(&key(input, name)).is_some_and(Frame::lacks_names)).collect();
         if input.is_compiled() {
-            frames.extend(self.named_frames(input, &batch, &unnamed));
+            frames.extend(named_frames(&builds, &unnamed));
         }
         for function in &mut stack.functions {
             function.frame = frames.get(&key(&function.input, &function.name)).cloned().unwrap_or_default();
         }
-        let why_empty = stack.functions.is_empty().then(|| self.why_empty(&report, &batch));
-        Ok(Answered { report, answer: stack, has_saved: false, why_empty, unit_of_module })
+        let why_empty = stack.functions.is_empty().then(|| builds.why_empty(&found.report));
+        Ok(Answered { why_empty, ..found.with_answer(stack) })
     }
+}
 
-    /// Asks about every function, and then about the parts of Rust's standard library that they need.
-    fn follow_calls(&self, query: StackQuery, batch: &mut Batch) -> Answered<(Vec<ModuleCalls>, Frames)> {
-        batch.plan.options.filter = Filter::default();
-        batch.plan.options.scope = Scope::All;
-        let mut answered = self.run(&query, batch);
-        let modules = &mut answered.answer.0;
-        let mut tried = HashSet::new();
-        while let Some(driver) = &batch.driver {
-            let defined: HashSet<_> = modules.iter().flat_map(ModuleCalls::definitions).collect();
-            let missing = modules.iter().flat_map(ModuleCalls::references).filter(|symbol| !defined.contains(symbol));
-            let mut units = driver.standard_library(&missing.collect());
-            units.retain(|unit| {
-                tried.insert(unit.as_ref().map_or_else(|error| error.path.clone(), |unit| unit.name.clone()))
-            });
-            if units.is_empty() {
-                break;
-            }
-            let plan = Plan { detail: Detail::Figures, ..batch.plan.clone() };
-            let found = self.run(&StackQuery::Calls, &Batch { units, plan, driver: None });
-            found
-                .report
-                .errors
-                .iter()
-                .for_each(|error| self.note(&format!("{error}; its functions count as having no IR")));
-            modules.extend(found.answer.0);
+/// Asks about every function, and then about the parts of Rust's standard library that they need.
+fn follow_calls(builds: &Builds, query: StackQuery) -> Result<Answered<(Vec<ModuleCalls>, Frames)>, Error> {
+    let mut answered = builds.ask(&query, &builds.all(Build::Program)?, About::All);
+    let Some(compilers) = &builds.compilers else { return Ok(answered) };
+    let modules = &mut answered.answer.0;
+    let mut tried = HashSet::new();
+    loop {
+        let defined: HashSet<_> = modules.iter().flat_map(ModuleCalls::definitions).collect();
+        let missing = modules.iter().flat_map(ModuleCalls::references).filter(|symbol| !defined.contains(symbol));
+        let mut units = compilers.standard_library(&missing.collect());
+        units.retain(|unit| tried.insert(unit.as_ref().map_or_else(|error| &error.path, |unit| &unit.name).clone()));
+        if units.is_empty() {
+            return Ok(answered);
         }
-        answered
+        let found = builds.ask(&StackQuery::Calls, &units, About::All);
+        for error in &found.report.errors {
+            builds.engine.note(&format!("{error}; its functions count as having no IR"));
+        }
+        modules.extend(found.answer.0);
     }
+}
 
-    /// The frames of some functions, each given by its input and symbol. Empty if that fails.
-    fn named_frames(&self, input: &Input, earlier: &Batch, functions: &[(&str, &str)]) -> Frames {
-        /// With more, to pick them out takes longer than to compile the rest.
-        const MOST_PICKED: usize = 100;
-        let query = StackQuery::NamedFrames;
-        let files: BTreeSet<_> = functions.iter().map(|&(file, _)| file).collect();
-        let input = if input.is_compiled() { &input.narrowed_to(&files) } else { input };
-        let Some(Ok(mut batch)) = (!functions.is_empty()).then(|| self.prepare_again(input, earlier, query.needs()))
-        else {
-            return Frames::new();
-        };
-        if functions.len() <= MOST_PICKED {
-            let pattern =
-                |&(_, symbol): &(&str, &str)| format!(r"^{}(\.llvm\.|$)", regex::escape(without_lto_suffix(symbol)));
-            batch.plan.options.filter = Filter::new(functions.iter().map(pattern)).unwrap_or_default();
-        }
-        self.run(&query, &batch).answer.1
+/// The frames of some functions, each given by its input and symbol, from the build with names. Empty if that fails.
+fn named_frames(builds: &Builds, functions: &[(&str, &str)]) -> Frames {
+    /// With more, to pick them out takes longer than to compile the rest.
+    const MOST_PICKED: usize = 100;
+    if functions.is_empty() {
+        return Frames::new();
     }
+    let files: BTreeSet<_> = functions.iter().map(|&(file, _)| file).collect();
+    let Ok(units) = builds.of_files(Build::Named, &files) else { return Frames::new() };
+    let about = match functions.len() {
+        ..=MOST_PICKED => About::Only(Filter::in_any_build(functions.iter().map(|&(_, symbol)| symbol))),
+        _ => About::Selected,
+    };
+    builds.ask(&StackQuery::CallsAndFrames, &units, about).answer.1
+}
 
-    /// Gives the functions of a report their depths. `earlier` is what the report was made from. Returns the errors
-    /// that the report does not have: a function that is missing from the graph could be a pointer's deepest target.
-    pub(super) fn add_depths(&self, report: &mut Report, input: &Input, earlier: &Batch, hints: &Hints) -> Vec<Error> {
-        if self.measures == Some(false) || report.functions().any(|(_, function)| function.without_ir) {
-            return Vec::new();
-        }
-        let mut batch = match self.prepare_again(input, earlier, StackQuery::Calls.needs()) {
-            Ok(batch) => batch,
-            Err(error) => return vec![error],
-        };
-        let found = self.follow_calls(StackQuery::Calls, &mut batch);
-        let mut depths = Depths::new(&found.answer.0, hints);
-        depths.warnings().iter().for_each(|warning| self.warn(warning));
-        depths.add_to(report);
-        found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect()
+/// Gives the functions of a report their depths. Returns the errors that the report does not have: a function that is
+/// missing from the graph could be a pointer's deepest target.
+pub(super) fn add_depths(builds: &Builds, report: &mut Report, hints: &Hints) -> Vec<Error> {
+    if !builds.options.measure || report.functions().any(|(_, function)| function.without_ir) {
+        return Vec::new();
     }
+    let found = match follow_calls(builds, StackQuery::Calls) {
+        Ok(found) => found,
+        Err(error) => return vec![error],
+    };
+    let mut depths = Depths::new(&found.answer.0, hints);
+    depths.warnings().iter().for_each(|warning| builds.engine.warn(warning));
+    depths.add_to(report);
+    found.report.errors.into_iter().filter(|error| !report.errors.contains(error)).collect()
+}
 
-    /// Notes what fills the frames of the functions that `is_wanted` picks.
-    pub(super) fn add_largest_objects(
-        &self,
-        report: &mut Report,
-        input: &Input,
-        earlier: &Batch,
-        is_wanted: impl Fn(&FunctionReport) -> bool,
-    ) {
-        const MOST_OBJECTS: usize = 3;
-        let wanted = report.functions().filter(|(_, function)| is_wanted(function));
-        let wanted: Vec<_> = wanted.map(|(module, function)| (module.path.as_str(), function.name.as_str())).collect();
-        if wanted.is_empty() {
-            return;
-        }
-        let frames = self.named_frames(input, earlier, &wanted);
-        for module in &mut report.modules {
-            for function in &mut module.functions {
-                let frame = frames.get(&key(&module.path, &function.name));
-                function.largest_objects = frame.map(|frame| frame.largest(MOST_OBJECTS)).unwrap_or_default();
-            }
+/// Notes what fills the frames of the functions that `is_wanted` picks.
+pub(super) fn add_largest_objects(builds: &Builds, report: &mut Report, is_wanted: &dyn Fn(&FunctionReport) -> bool) {
+    const MOST_OBJECTS: usize = 3;
+    let wanted = report.functions().filter(|(_, function)| is_wanted(function));
+    let wanted: Vec<_> = wanted.map(|(module, function)| (module.path.as_str(), function.name.as_str())).collect();
+    let frames = named_frames(builds, &wanted);
+    if frames.is_empty() {
+        return;
+    }
+    for module in &mut report.modules {
+        for function in &mut module.functions {
+            let frame = frames.get(&key(&module.path, &function.name));
+            function.largest_objects = frame.map(|frame| frame.largest(MOST_OBJECTS)).unwrap_or_default();
         }
     }
 }

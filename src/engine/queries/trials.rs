@@ -5,28 +5,18 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::blame::{self, Findings, Goal, Sketch, Start};
-use crate::driver::Stage;
-use crate::engine::query::{Listings, Measuring, Needs, Query};
+use crate::engine::query::{self, Query, Reading};
 use crate::engine::subject::Subject;
 use crate::error::Error;
 use crate::ir::Function;
-use crate::llvm::Tracing;
+use crate::llvm::Extent;
 use crate::paths;
-use crate::plan::Plan;
+use crate::plan::Detail;
 use crate::profile::LineCounts;
-use crate::report::{Report, Settings};
+use crate::report::Report;
 use crate::symbol::without_lto_suffix;
 
-fn all<T>(parts: Vec<(usize, Vec<T>)>) -> Vec<T> {
-    parts.into_iter().flat_map(|(_, part)| part).collect()
-}
-
-/// For a query whose answer is all that is wanted.
-fn no_report(plan: &Plan) -> Report {
-    Report::empty(Settings::of(&plan.options))
-}
-
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct StartQuery {
     /// By symbol, where one is chosen.
     pub goals: BTreeMap<String, Goal>,
@@ -36,16 +26,17 @@ impl Query for StartQuery {
     type Part = Vec<Start>;
     type Answer = Vec<Start>;
 
-    fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Always, listings: Listings::All, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        Reading::Listings(Detail::Figures)
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Vec<Start>), Error> {
         // The report has more or fewer fields, by whether it needs irlive's own code generator.
-        let report = subject.report()?;
+        let report = subject.report(Extent::Places)?;
         let counts = subject.plan.profile.as_ref().and_then(|profile| profile.lines.as_ref());
-        let (_, starts) =
-            subject.views(|analysis| Start::new(analysis, self.goals.get(&analysis.function.name).copied(), counts))?;
+        let (_, starts) = subject.views(Extent::Traces, |analysis| {
+            Start::new(analysis, self.goals.get(&analysis.function.name).copied(), counts)
+        })?;
         let as_reported = |(symbol, start): (String, Start)| {
             let (_, function) = report.functions().find(|(_, function)| function.name == symbol)?;
             Some(Start { measured: function.measured().copied(), profiled: function.profiled().copied(), ..start })
@@ -55,12 +46,12 @@ impl Query for StartQuery {
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Vec<Start>)>) -> Vec<Start> {
-        all(parts)
+        query::joined(parts)
     }
 }
 
 /// Of the frontend's IR.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct ReplayQuery(pub Vec<Start>);
 
 impl Query for ReplayQuery {
@@ -68,28 +59,29 @@ impl Query for ReplayQuery {
     type Part = Vec<(String, Findings)>;
     type Answer = Self::Part;
 
-    fn needs(&self) -> Needs {
-        Needs { stage: Stage::Frontend, measuring: Measuring::Always, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        Reading::Functions(Detail::Figures)
     }
 
-    fn answer(&self, Subject { opened, unit, plan, .. }: &mut Subject) -> Result<(Report, Self::Part), Error> {
+    fn answer(&self, subject: &mut Subject) -> Result<(Report, Self::Part), Error> {
+        let Subject { opened, unit, plan, .. } = &*subject;
         let passes = unit.provenance.as_ref().map(|provenance| provenance.whole_pipeline()).unwrap_or_default();
         let mut found = Vec::new();
         for start in self.0.iter().filter(|start| opened.module.function(without_lto_suffix(&start.symbol)).is_some()) {
-            found.extend(
-                blame::replay(opened, start, &passes, true, plan)?.map(|findings| (start.symbol.clone(), findings)),
-            );
+            if let Some(findings) = blame::replay(opened, start, &passes, true, plan)? {
+                found.push((start.symbol.clone(), findings));
+            }
         }
-        Ok((no_report(plan), found))
+        Ok((subject.no_report(), found))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
-        all(parts)
+        query::joined(parts)
     }
 }
 
 /// Of every function.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct SketchQuery {
     /// From a recording.
     pub counts: Option<LineCounts>,
@@ -110,21 +102,26 @@ impl Query for SketchQuery {
     type Part = Vec<Sketch>;
     type Answer = Vec<Sketch>;
 
-    fn needs(&self) -> Needs {
-        Needs { measuring: Measuring::Always, ..Needs::FIGURES }
+    fn reading(&self) -> Reading {
+        // Counts go by the function that each line is in.
+        Reading::Functions(if self.counts.is_some() { Detail::Listing } else { Detail::Figures })
     }
 
-    fn answer(&self, Subject { opened, plan, .. }: &mut Subject) -> Result<(Report, Vec<Sketch>), Error> {
-        opened.measure(|_| true, Tracing::Off, &Plan { skips_places: true, ..plan.clone() });
+    fn answer(&self, subject: &mut Subject) -> Result<(Report, Vec<Sketch>), Error> {
+        let Subject { opened, plan, .. } = subject;
+        opened.measure(&|_| true, Extent::Figures, plan);
+        for function in &mut opened.module.functions {
+            self.undo_added_lines(function);
+        }
         // Only a function with code of the recorded lines can have a weight.
         let is_weighed = |function: &Function| self.counts.as_ref().is_some_and(|counts| counts.covers(function));
-        opened.module.functions.iter_mut().for_each(|function| self.undo_added_lines(function));
-        opened.measure(is_weighed, Tracing::Off, &Plan { skips_places: false, ..plan.clone() });
+        opened.measure(&is_weighed, Extent::Places, plan);
         let sketch = |function: &Function| Sketch::of(function, self.counts.as_ref());
-        Ok((no_report(plan), opened.module.functions.iter().filter_map(sketch).collect()))
+        let sketches = opened.module.functions.iter().filter_map(sketch).collect();
+        Ok((subject.no_report(), sketches))
     }
 
     fn merge(&self, _: &Report, parts: Vec<(usize, Vec<Sketch>)>) -> Vec<Sketch> {
-        all(parts)
+        query::joined(parts)
     }
 }

@@ -8,6 +8,7 @@ use crate::input::cached;
 use crate::ir::{Compiled, Function};
 use crate::llvm::machine::MachineSpec;
 use crate::llvm::opened::Image;
+use crate::wire;
 
 pub(in crate::llvm) struct Cache<'a> {
     path: &'a Path,
@@ -22,8 +23,8 @@ impl<'a> Cache<'a> {
             Image::Text(text) => text,
             Image::Bitcode(bitcode) => &**bitcode,
         };
-        let key = cached::key(&[bytes, format!("{spec:?}").as_bytes()]);
-        let known = cached::read(path, &key).and_then(|stored| rmp_serde::from_slice(&stored).ok());
+        let key = cached::key(&[bytes, &wire::encode(spec).unwrap_or_default()]);
+        let known = cached::read(path, &key).and_then(|stored| wire::decode(&stored).ok());
         Self { path, key, known: known.unwrap_or_default() }
     }
 
@@ -48,7 +49,7 @@ impl<'a> Cache<'a> {
             return;
         }
         self.known.extend(functions.iter().map(|function| (function.position, function.compiled.clone())));
-        if let Ok(bytes) = rmp_serde::to_vec_named(&self.known) {
+        if let Ok(bytes) = wire::encode(&self.known) {
             cached::write(self.path, &self.key, &bytes);
         }
     }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::machine::MachineSpec;
 use super::opened::{Bodies, Image};
@@ -36,6 +36,21 @@ pub(crate) fn was_abandoned() -> bool {
 
 pub(super) fn note_abandoned() {
     WAS_ABANDONED.store(true, Ordering::Relaxed);
+}
+
+/// How much is wanted of a function that is measured. Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Extent {
+    /// The compiler's record is enough, where there is one.
+    Figures,
+    /// Where the spills are.
+    Places,
+    /// Where the copies are, even in a function with no spill.
+    Copies,
+    /// What each spill slot holds.
+    Traces,
+    /// The machine code.
+    Code,
 }
 
 /// Whether to find out what each spill slot holds.
@@ -199,11 +214,11 @@ impl Compiler<'_> {
         let module = parsed.module.as_mut_ptr();
         let choices = bridge::Choices {
             trace: self.tracing >= Tracing::On,
-            hoists: self.spec.hoists,
-            uses_basic_allocator: self.spec.uses_basic_allocator,
+            hoists: !self.spec.back_end.stops_hoisting,
+            uses_basic_allocator: self.spec.back_end.uses_basic_allocator,
             surveys: self.surveys,
             prints: self.tracing == Tracing::WithCode,
-            traps_unreachable: self.spec.traps_unreachable,
+            traps_unreachable: self.spec.back_end.traps_unreachable,
         };
         // SAFETY: the module and the machine are this thread's own, and each position is a definition's.
         let messages = bridge::collect(|sink| unsafe {
