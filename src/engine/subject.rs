@@ -31,6 +31,14 @@ impl Subject<'_, '_> {
         Report::empty(Settings::of(&self.plan.options))
     }
 
+    /// For a query that is about to want both the report and every listing.
+    pub fn generate_ahead(&mut self, extent: Extent) {
+        // A recording may need the machine code, which would take another run.
+        if self.plan.profile.is_none() || extent == Extent::Code {
+            self.opened.generate_ahead(extent, self.plan);
+        }
+    }
+
     /// With a recording, the functions that ran get their machine code too, and their weights.
     fn measure(&mut self, wanted: &dyn Fn(&Function) -> bool, extent: Extent) {
         let opened = &mut *self.opened;
@@ -83,6 +91,10 @@ impl Subject<'_, '_> {
 
     /// Returns the report of every function.
     fn keep_worst(&mut self, room: Room, extent: Extent) -> Result<Report, Error> {
+        let instructions: usize = self.opened.module.functions.iter().map(|function| function.insts.len()).sum();
+        if instructions <= room.0 {
+            self.generate_ahead(extent);
+        }
         // Where only a few functions are shown, nobody sees the places of the others' spills.
         let report = self.report(if room.is_for_few() { Extent::Figures } else { Extent::Places })?;
         let at_hand: HashSet<_> = self.opened.symbols().collect();

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use inkwell::targets::TargetMachine;
 use rayon::prelude::*;
 
-use super::codegen::{self, Cache, Extent, Extra, Tracing};
+use super::codegen::{Extent, Generated};
 use super::coroutines::CoroutineReader;
 use super::machine::MachineSpec;
 use super::pipeline::Pipeline;
@@ -37,6 +37,13 @@ pub(super) enum Bodies {
 }
 
 impl Image<'_> {
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Text(text) => text,
+            Self::Bitcode(bitcode) => bitcode,
+        }
+    }
+
     pub fn parse(&self, machine: Option<&TargetMachine>, bodies: Bodies) -> Result<Parsed<'_>, String> {
         match self {
             Self::Bitcode(bytes) if bodies == Bodies::Now => Parsed::bitcode(bytes),
@@ -66,6 +73,8 @@ pub(crate) struct Opened<'a> {
     pub record: Option<Record>,
     shards: Vec<Shard<'a>>,
     image: Image<'a>,
+    /// `None` until the code generator is first wanted.
+    generated: Option<Generated>,
 }
 
 impl<'a> Opened<'a> {
@@ -79,7 +88,7 @@ impl<'a> Opened<'a> {
                 "ignoring its debug info, as LLVM does: the module has no valid \"Debug Info Version\" flag".into(),
             );
         }
-        Self { module, record: None, shards, image }
+        Self { module, record: None, shards, image, generated: None }
     }
 
     /// Measures the functions that `wanted` picks, if the plan asks for that. The compiler's own figures come
@@ -88,12 +97,51 @@ impl<'a> Opened<'a> {
         if !plan.options.measure {
             return;
         }
-        let tracing = match extent {
-            Extent::Figures | Extent::Places | Extent::Copies => Tracing::Off,
-            Extent::Traces => Tracing::On,
-            Extent::Code => Tracing::WithCode,
-        };
-        let Some(record) = self.record.take() else { return self.compile(wanted, tracing, plan) };
+        let lacking = self.lacking(wanted, extent);
+        if self.module.codegen_failure.is_none() && !lacking.is_empty() {
+            match self
+                .generate(&lacking, plan, |generated, image, functions| generated.generate(image, functions, extent))
+            {
+                Ok(()) => self.take_generated(&lacking, extent),
+                Err(failure) => self.module.codegen_failure = Some(failure),
+            }
+        }
+        // A failure of irlive's code generator costs only names where the compiler has given every figure.
+        if !self.join_record(wanted) {
+            self.module.codegen_failure = None;
+        }
+    }
+
+    /// Lets one run of the code generator serve several calls of [`Self::measure`], which meet its errors again.
+    pub fn generate_ahead(&mut self, extent: Extent, plan: &Plan) {
+        if plan.options.measure {
+            let lacking = self.lacking(&|_| true, extent);
+            _ = self
+                .generate(&lacking, plan, |generated, image, functions| generated.generate(image, functions, extent));
+        }
+    }
+
+    /// Measures the functions that `wanted` picks, and says what their frames hold and what they call.
+    pub fn survey(&mut self, wanted: Picker, plan: &Plan) -> Survey {
+        let chosen = self.indices_of(wanted);
+        let survey = self.generate(&chosen, plan, Generated::survey);
+        self.module.codegen_failure = survey.as_ref().err().cloned();
+        if survey.is_ok() {
+            self.take_generated(&chosen, Extent::Places);
+        }
+        // Unlike a figure, a function's calls are lost with irlive's code generator.
+        self.join_record(&|function| wanted(function) && !matches!(function.compiled, Compiled::Failed(..)));
+        survey.unwrap_or_default()
+    }
+
+    fn indices_of(&self, wanted: Picker) -> Vec<usize> {
+        let functions = &self.module.functions;
+        (0..functions.len()).filter(|&index| wanted(&functions[index])).collect()
+    }
+
+    /// Those of the wanted functions for which the compiler's record does not go to this extent.
+    fn lacking(&self, wanted: Picker, extent: Extent) -> Vec<usize> {
+        let Some(record) = &self.record else { return self.indices_of(wanted) };
         let triple = Triple(&self.module.triple);
         // The record misses BPF's spills, and in older versions a GPU kernel's registers.
         let is_incomplete = triple.architecture() == "bpf" || triple.is_gpu();
@@ -103,29 +151,32 @@ impl<'a> Opened<'a> {
             Some(found) if extent == Extent::Copies && found.traffic.is_some_and(|traffic| traffic.copies > 0) => true,
             Some(found) => extent >= Extent::Places && (found.has_spills() || found.slots.is_none()),
         };
-        self.compile(|function| wanted(function) && lacks_something(function), tracing, plan);
-        // A failure of irlive's code generator costs only names where the compiler has given every figure.
-        let needs_own = self.join(&record, wanted);
-        self.module.codegen_failure.take_if(|_| !needs_own);
-        self.record = Some(record);
+        self.indices_of(&|function| wanted(function) && lacks_something(function))
     }
 
-    /// Measures the functions that `wanted` picks, and says what their frames hold and what they call.
-    pub fn survey(&mut self, wanted: Picker, plan: &Plan) -> Survey {
-        let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
-        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
-        let surveyed = codegen::measure(&self.image, &spec, &mut functions, Extra::Survey);
-        self.module.codegen_failure = surveyed.as_ref().err().cloned();
-        if let Some(record) = self.record.take() {
-            // Unlike a figure, a function's calls are lost with irlive's code generator.
-            self.join(&record, |function| wanted(function) && !matches!(function.compiled, Compiled::Failed(..)));
-            self.record = Some(record);
+    fn generate<T>(
+        &mut self,
+        indices: &[usize],
+        plan: &Plan,
+        work: impl FnOnce(&mut Generated, &Image, &[&Function]) -> T,
+    ) -> T {
+        let open =
+            || Generated::open(plan.cache.clone(), &self.image, MachineSpec::of(&self.shards[0].parsed.module, plan));
+        let functions: Vec<_> = indices.iter().map(|&index| &self.module.functions[index]).collect();
+        work(self.generated.get_or_insert_with(open), &self.image, &functions)
+    }
+
+    fn take_generated(&mut self, indices: &[usize], extent: Extent) {
+        let generated = self.generated.as_ref().expect("they have been generated");
+        for &index in indices {
+            let function = &mut self.module.functions[index];
+            function.compiled = generated.compiled(function, extent);
         }
-        surveyed.unwrap_or_default()
     }
 
     /// Puts the compiler's figures over irlive's. Returns whether some function has only irlive's.
-    fn join(&mut self, record: &Record, wanted: impl Fn(&Function) -> bool) -> bool {
+    fn join_record(&mut self, wanted: Picker) -> bool {
+        let Some(record) = &self.record else { return true };
         let mut needs_own = false;
         for function in self.module.functions.iter_mut().filter(|function| wanted(function)) {
             let own = function.compiled.measurement();
@@ -140,26 +191,6 @@ impl<'a> Opened<'a> {
             }
         }
         needs_own
-    }
-
-    fn compile(&mut self, wanted: impl Fn(&Function) -> bool, tracing: Tracing, plan: &Plan) {
-        let mut functions: Vec<_> = self.module.functions.iter_mut().filter(|function| wanted(function)).collect();
-        if functions.is_empty() || self.module.codegen_failure.is_some() {
-            return;
-        }
-        let spec = MachineSpec::of(&self.shards[0].parsed.module, plan);
-        let mut cache = plan.cache.as_ref().map(|path| Cache::open(path, &self.image, &spec));
-        if let Some(cache) = &cache {
-            functions.retain_mut(|function| !cache.fill(function, tracing));
-        }
-        self.module.codegen_failure =
-            codegen::measure(&self.image, &spec, &mut functions, Extra::Tracing(tracing)).err();
-        if let Some(cache) = &mut cache
-            && self.module.codegen_failure.is_none()
-            && !codegen::was_abandoned()
-        {
-            cache.store(&functions);
-        }
     }
 
     /// By symbol, how often each block ran. It has only the functions that were compiled with a profile.
@@ -239,7 +270,7 @@ impl<'a> Opened<'a> {
 
     /// Lets go of LLVM's copies.
     pub fn close(self, plan: &Plan) -> Module {
-        plan.release(self.shards);
+        plan.release((self.shards, self.generated));
         self.module
     }
 }

@@ -31,6 +31,7 @@ impl Query for StartQuery {
     }
 
     fn answer(&self, subject: &mut Subject) -> Result<(Report, Vec<Start>), Error> {
+        subject.generate_ahead(Extent::Traces);
         // The report has more or fewer fields, by whether it needs irlive's own code generator.
         let report = subject.report(Extent::Places)?;
         let counts = subject.plan.profile.as_ref().and_then(|profile| profile.lines.as_ref());

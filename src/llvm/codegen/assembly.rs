@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 const MARK: &str = "irlive_at_";
 
 /// What was printed for one machine instruction.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Text {
     /// Of the block that it starts, if something jumps there.
     pub label: Option<String>,

@@ -14,7 +14,6 @@ use crate::ir::{
 /// As `Record::finish` writes it.
 #[derive(Deserialize)]
 pub(super) struct Outcome {
-    pub position: u32,
     error: Option<String>,
     /// Absent after an error that leaves the figures meaningless.
     frame: Option<FrameSize>,
@@ -24,9 +23,6 @@ pub(super) struct Outcome {
     copies: Vec<BlockCopies>,
     saves: Option<Saves>,
     code: Vec<PrintedBlock>,
-    /// For each instruction of `code`.
-    #[serde(skip)]
-    pub texts: Vec<Text>,
 }
 
 /// Both hold a machine block's own block or, if the IR has no such block, those nearest to it.
@@ -64,7 +60,14 @@ struct Access {
 }
 
 impl Outcome {
-    pub fn interpret(self, function: &Function, tracing: Tracing) -> Compiled {
+    /// `texts` are for each instruction of its code. What goes beyond `tracing` is left out.
+    pub fn interpret(mut self, function: &Function, texts: &[Text], tracing: Tracing) -> Compiled {
+        if tracing < Tracing::WithCode {
+            self.code.clear();
+        }
+        if tracing == Tracing::Off {
+            self.accesses.iter_mut().for_each(Access::forget_trace);
+        }
         let gpu = self.gpu_usage();
         let needs_loops = !self.accesses.is_empty() || !self.copies.is_empty() || !self.code.is_empty();
         let loops = if needs_loops { Loops::find(&function.cfg) } else { Loops::default() };
@@ -80,7 +83,7 @@ impl Outcome {
                 accesses: self.accesses.into_iter().map(|access| access.place(function, &loops)).collect(),
                 copies: Some(self.copies.into_iter().map(place_copies).collect()),
                 saves: self.saves,
-                code: machine_code(self.code, self.texts, function, &loops),
+                code: machine_code(self.code, texts, function, &loops),
                 is_traced: tracing >= Tracing::On,
                 ..Measurement::default()
             })
@@ -106,11 +109,11 @@ impl Outcome {
 }
 
 /// Empty unless each instruction has its text.
-fn machine_code(blocks: Vec<PrintedBlock>, texts: Vec<Text>, function: &Function, loops: &Loops) -> Vec<MachineBlock> {
+fn machine_code(blocks: Vec<PrintedBlock>, texts: &[Text], function: &Function, loops: &Loops) -> Vec<MachineBlock> {
     if blocks.iter().map(|block| block.instructions.len()).sum::<usize>() != texts.len() {
         return Vec::new();
     }
-    let mut texts = texts.into_iter();
+    let mut texts = texts.iter().cloned();
     let mut code = Vec::new();
     for PrintedBlock { place, mut instructions } in blocks.into_iter().filter(|block| !block.instructions.is_empty()) {
         let mut label = None;
@@ -145,6 +148,12 @@ impl Place {
 }
 
 impl Access {
+    fn forget_trace(&mut self) {
+        self.instruction = None;
+        self.values.clear();
+        self.made = None;
+    }
+
     fn place(mut self, function: &Function, loops: &Loops) -> SlotAccess {
         let (block, inst, enclosing_loop) = match self.place.deepest_edge(loops) {
             Some((from, to, found)) if self.place.before == self.place.after => {
