@@ -105,29 +105,24 @@ impl Compilers {
 impl Driver<'_> {
     /// The units of each file, in order. rustc makes several of one.
     pub fn compile_files(&self, paths: &[&Path]) -> Vec<Vec<Result<Unit, Error>>> {
-        self.in_parallel(
-            paths,
-            |path| path.display().to_string(),
-            |path| {
-                File::open(path).map_err(|error| advice::unreadable(&error))?;
-                if is_rust(path) {
-                    rustc::compile(self, path)
-                } else {
-                    clang::compile_file(self, path).map(|one| vec![one])
-                }
-            },
-        )
+        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        let compile = |path: &Path| {
+            File::open(path).map_err(|error| advice::unreadable(&error))?;
+            if is_rust(path) { rustc::compile(self, path) } else { Ok(vec![clang::compile_file(self, path)?]) }
+        };
+        self.in_parallel("compiling", &names, |index| match compile(paths[index]) {
+            Ok(files) => {
+                files.into_iter().map(|(file, provenance)| unit(names[index].clone(), &file, provenance)).collect()
+            }
+            Err(message) => vec![Err(Error::new(&names[index], message))],
+        })
     }
 
     /// The entries of a compilation database, or only those for `files`.
     pub fn compile_database(&self, build: &Path, files: &[PathBuf]) -> Result<Vec<Result<Unit, Error>>, Error> {
         let entries = database::read(build)?;
         let wanted = database::select(self, build, &entries, files)?;
-        let project = clang::Project::new(self, &entries);
-        let units =
-            self.in_parallel(&wanted, |entry| entry.name(), |entry| project.compile(entry).map(|one| vec![one]));
-        project.finish();
-        Ok(units.into_iter().flatten().collect())
+        Ok(clang::Project::new(self, &entries).compile(&wanted))
     }
 
     /// What the user should know about the compilations so far, each thing once.
@@ -151,30 +146,23 @@ impl Driver<'_> {
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note);
     }
 
-    fn in_parallel<T: Sync>(
-        &self,
-        items: &[T],
-        name: impl Fn(&T) -> String + Sync,
-        compile: impl Fn(&T) -> Result<Vec<(PathBuf, Provenance)>, String> + Sync,
-    ) -> Vec<Vec<Result<Unit, Error>>> {
+    /// Calls `work` with the index of each name, which the progress line shows.
+    fn in_parallel<T: Send>(&self, verb: &'static str, names: &[String], work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        if names.is_empty() {
+            return Vec::new();
+        }
         // One item may take two compilations at once.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(2 * items.len())).build();
-        Progress::during("compiling", items.len(), self.settings.hides_progress, |progress| {
-            let one = |item| {
-                let name = name(item);
-                progress.start(&name);
-                let compiled = compile(item);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.jobs.min(2 * names.len())).build();
+        Progress::during(verb, names.len(), self.settings.hides_progress, |progress| {
+            let one = |index: usize| {
+                progress.start(&names[index]);
+                let result = work(index);
                 progress.finish_one();
-                match compiled {
-                    Ok(files) => {
-                        files.into_iter().map(|(file, provenance)| unit(name.clone(), &file, provenance)).collect()
-                    }
-                    Err(message) => vec![Err(Error::new(name, message))],
-                }
+                result
             };
             match &pool {
-                Ok(pool) => pool.install(|| items.par_iter().with_max_len(1).map(one).collect()),
-                Err(_) => items.iter().map(one).collect(),
+                Ok(pool) => pool.install(|| (0..names.len()).into_par_iter().with_max_len(1).map(one).collect()),
+                Err(_) => (0..names.len()).map(one).collect(),
             }
         })
     }

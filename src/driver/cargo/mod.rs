@@ -83,11 +83,12 @@ impl Driver<'_> {
     }
 
     fn unsplit_units(&self, built: &Built) -> Vec<Result<Unit, Error>> {
-        let crates = Vec::from_iter(&built.crates);
-        let compile = |(_, emitted): &(&PathBuf, &Emitted)| {
-            Ok(vec![(Replay::unsplit_ir(emitted)?, unsplit_provenance(built.origins.clone()))])
-        };
-        self.in_parallel(&crates, |(source, _)| paths::shorten(source), compile).into_iter().flatten().collect()
+        let names: Vec<_> = built.crates.keys().map(|source| paths::shorten(source)).collect();
+        let crates = Vec::from_iter(built.crates.values());
+        self.in_parallel("compiling", &names, |index| {
+            let ir = Replay::unsplit_ir(crates[index]).map_err(|message| Error::new(&names[index], message))?;
+            unit(names[index].clone(), &ir, unsplit_provenance(built.origins.clone()))
+        })
     }
 
     fn run_cargo(&self, selection: &CargoSelection, metadata: &Metadata, request: Request) -> Result<Built, String> {

@@ -1,7 +1,8 @@
 //! From a source file, or an entry of a compilation database, to an [`Invocation`] of clang and its IR.
 //!
 //! `words` reads the flags, `find` picks a clang that is not the `checkout`'s, `cross` adds what another
-//! compiler would imply, `judge` keeps what is safe, `products` chooses the runs, and `invocation` makes each.
+//! compiler would imply, `judge` keeps what is safe, `products` chooses the runs, `invocation` makes each, and
+//! `records` gets the compiler's own figures.
 
 pub(super) mod checkout;
 mod counters;
@@ -15,6 +16,7 @@ pub(super) mod language;
 mod modules;
 mod products;
 mod project;
+mod records;
 mod tables;
 pub(super) mod words;
 
@@ -55,7 +57,8 @@ pub(super) fn compile_file(driver: &Driver, path: &Path) -> Result<(PathBuf, Pro
     };
     add_typed_flags(driver, &mut invocation, typed, &checkout)?;
     let mut provenance = describe(&invocation, true);
-    Ok((invocation.compile(driver, &mut provenance)?.file, provenance))
+    let started = invocation.start(driver, &mut provenance, false)?;
+    Ok((invocation.finish(driver, started, &mut provenance).file, provenance))
 }
 
 /// `--target`, and what follows `--`.

@@ -18,8 +18,8 @@ use crate::triple::Triple;
 /// Keeps each instruction's line, as a record needs, and makes the optimiser write no remark.
 const TRACK_LINES: [&str; 4] = ["-Xclang", "-opt-record-passes", "-Xclang", "regalloc"];
 /// With `-S`, clang would drop the flags for its assembler. No other assembler may run.
-const TO_OBJECT: [&str; 2] = ["-c", "-fintegrated-as"];
-const SKIP_PASSES: [&str; 2] = ["-Xclang", "-disable-llvm-passes"];
+pub(super) const TO_OBJECT: [&str; 2] = ["-c", "-fintegrated-as"];
+pub(super) const SKIP_PASSES: [&str; 2] = ["-Xclang", "-disable-llvm-passes"];
 const FULL_DEBUG_INFO: &str = "-g -g2 -g3 -ggdb -ggdb2 -ggdb3 -glldb -gdwarf -gdwarf-*";
 const LESS_DEBUG_INFO: &str = "-g0 -g1 -ggdb0 -ggdb1 -gmlt -gline-tables-only -gline-directives-only";
 /// The code generator takes these from the source language's options, which clang ignores when it reads IR.
@@ -30,9 +30,30 @@ pub(super) fn limits_debug_info(word: &str) -> bool {
     lists(LESS_DEBUG_INFO, word)
 }
 
+/// A unit's IR, and how far its record has got.
+pub(super) struct Started {
+    pub ir: Product,
+    pub record: RecordState,
+}
+
+pub(super) enum RecordState {
+    /// It needs none, or the provenance has it.
+    Settled,
+    /// Or what the compiler said.
+    Made(Result<PathBuf, String>),
+    /// It is to be made from this IR, along with those of other units.
+    Deferred(Product),
+}
+
+impl From<Product> for Started {
+    fn from(ir: Product) -> Self {
+        Self { ir, record: RecordState::Settled }
+    }
+}
+
 impl Invocation {
-    /// The unit's file. `build` gets the record.
-    pub fn compile(&self, driver: &Driver, provenance: &mut Provenance) -> Result<Product, String> {
+    /// If it `may_defer`, a small unit's record is left for [`records`](super::records) to make.
+    pub fn start(&self, driver: &Driver, provenance: &mut Provenance, may_defer: bool) -> Result<Started, String> {
         let settings = driver.settings;
         provenance.is_unoptimized = !driver.build.is_optimized();
         provenance.llvm = find::llvm_of(driver, &self.clang);
@@ -42,7 +63,8 @@ impl Invocation {
             provenance.assembly = self.x86_assembly(driver);
         }
         if let Some((name, llvm)) = find::too_new(driver, &self.clang) {
-            return self.record_alone(driver, provenance, advice::newer(&name, llvm, settings.llvm_major), llvm);
+            let refusal = advice::newer(&name, llvm, settings.llvm_major);
+            return Ok(self.record_alone(driver, provenance, refusal, llvm)?.into());
         }
         // Unoptimised code is the same with debug info, and its findings need the names.
         let adds_names =
@@ -53,19 +75,33 @@ impl Invocation {
         if *driver.build == Build::Unsplit {
             let ir = self.bitcode(driver, adds_names)?;
             provenance.frame_sizes = self.frame_sizes(&ir)?;
-            return Ok(ir);
+            return Ok(ir.into());
         }
         if !driver.wants_record() || !generates_code || self.has_several_gpus() {
-            return self.bitcode(driver, adds_names);
+            return Ok(self.bitcode(driver, adds_names)?.into());
         }
+        let record_from = |shipped: Result<Product, String>| match shipped {
+            Ok(shipped) if may_defer && shipped.is_worth_sharing() => RecordState::Deferred(shipped),
+            shipped => RecordState::Made(shipped.and_then(|shipped| self.record_of(driver, &shipped))),
+        };
         let (ir, record) = if !self.can_be_cut() {
-            rayon::join(|| self.bitcode(driver, adds_names), || Ok(self.whole_record(driver)?.file))
+            let record = || RecordState::Made(self.whole_record(driver).map(|product| product.file));
+            rayon::join(|| self.bitcode(driver, adds_names), record)
         } else if adds_names && provenance.level != '0' {
-            rayon::join(|| self.bitcode(driver, true), || self.record_of(driver, &self.bitcode(driver, false)?))
+            rayon::join(|| self.bitcode(driver, true), || record_from(self.bitcode(driver, false)))
         } else {
-            let ir = self.bitcode(driver, adds_names)?;
-            let record = self.record_of(driver, &ir);
-            (Ok(ir), record)
+            let ir = self.bitcode(driver, adds_names);
+            (ir.clone(), record_from(ir))
+        };
+        Ok(Started { ir: ir?, record })
+    }
+
+    /// Gives the provenance its record, and returns the unit's IR.
+    pub fn finish(&self, driver: &Driver, Started { ir, record }: Started, provenance: &mut Provenance) -> Product {
+        let record = match record {
+            RecordState::Settled => return ir,
+            RecordState::Made(record) => record,
+            RecordState::Deferred(shipped) => self.record_of(driver, &shipped),
         };
         if record.as_ref().is_err_and(|said| said.contains("No available targets are compatible")) {
             let clang = &provenance.compiler;
@@ -84,7 +120,9 @@ impl Invocation {
     fn x86_assembly(&self, driver: &Driver) -> Option<PathBuf> {
         let chosen = super::words::last_value(&self.flags, "--target=").map(str::to_owned);
         let target = chosen.or_else(|| find::default_target(driver, &self.clang))?;
-        ["x86_64", "i386"].contains(&Triple(&target).architecture()).then_some(())?;
+        if !["x86_64", "i386"].contains(&Triple(&target).architecture()) {
+            return None;
+        }
         Some(self.run(driver, &["-S", "-fverbose-asm"]).ok()?.file)
     }
 
@@ -126,29 +164,7 @@ impl Invocation {
         self.run(driver, &added)
     }
 
-    /// Generates code from the IR, and keeps the record beside that.
-    fn record_of(&self, driver: &Driver, ir: &Product) -> Result<PathBuf, String> {
-        let record = ir.file.with_extension("yaml");
-        let generate = || {
-            let scratch = tempfile::tempdir_in(ir.file.parent()?).ok()?;
-            let partial = scratch.path().join("record.yaml");
-            let mut command = self.accepted(ir);
-            command
-                .args(TO_OBJECT)
-                .args(["-Xclang", "-emit-codegen-only", SAVE_RECORD, &passes_flag()])
-                .args(SKIP_PASSES);
-            command.arg(format!("-foptimization-record-file={}", partial.display()));
-            run(command.arg("-o").arg(scratch.path().join("code.o")).arg("-xir").arg(&ir.file)).ok()?;
-            fs::rename(partial, &record).ok()
-        };
-        if record.exists() || generate().is_some() {
-            return Ok(record);
-        }
-        // A whole run either works, or says what is wrong in terms of the source.
-        Ok(self.whole_record(driver)?.file)
-    }
-
-    fn whole_record(&self, driver: &Driver) -> Result<Product, String> {
+    pub(super) fn whole_record(&self, driver: &Driver) -> Result<Product, String> {
         let passes = passes_flag();
         let device = self.device_flags();
         // An object for a GPU takes a linker.
@@ -197,6 +213,6 @@ impl Invocation {
     }
 }
 
-fn passes_flag() -> String {
+pub(super) fn passes_flag() -> String {
     format!("-foptimization-record-passes={}", record::PASSES.join("|"))
 }

@@ -1,19 +1,22 @@
 //! Turns the entries of a compilation database into invocations, and compiles them.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use super::checkout::{Checkout, real};
 use super::invocation::Invocation;
 use super::judge::Judge;
 use super::modules::Modules;
+use super::products::{RecordState, Started};
+use super::records::{self, Pending};
 use super::tables::lists;
 use super::words::{self, Flag, last_value};
 use super::{add_typed_flags, cross, describe, find, language, typed_flags};
-use crate::driver::Driver;
 use crate::driver::database::Entry;
-use crate::input::Provenance;
+use crate::driver::{Driver, unit};
+use crate::error::Error;
+use crate::input::{Provenance, Unit};
 use crate::paths;
 
 /// The entries of one compilation database, and the flags that had to be left out of them.
@@ -24,12 +27,52 @@ pub(in crate::driver) struct Project<'a> {
     rejected: Mutex<BTreeSet<String>>,
 }
 
+/// An entry whose IR has been made.
+struct Compiling {
+    invocation: Invocation,
+    provenance: Provenance,
+    started: Started,
+}
+
+impl Compiling {
+    fn pending(&self) -> Option<Pending<'_>> {
+        match &self.started.record {
+            RecordState::Deferred(ir) => Some(Pending { invocation: &self.invocation, ir }),
+            RecordState::Settled | RecordState::Made(_) => None,
+        }
+    }
+}
+
 impl<'a> Project<'a> {
     pub fn new(driver: &'a Driver<'a>, entries: &'a [Entry]) -> Self {
         Self { driver, modules: Modules::among(entries), refused: Mutex::default(), rejected: Mutex::default() }
     }
 
-    pub fn compile(&self, entry: &Entry) -> Result<(PathBuf, Provenance), String> {
+    /// The unit of each entry.
+    pub fn compile(self, entries: &[&Entry]) -> Vec<Result<Unit, Error>> {
+        let driver = self.driver;
+        let may_defer = entries.len() > 1;
+        let names: Vec<_> = entries.iter().map(|entry| entry.name()).collect();
+        let started = driver.in_parallel("compiling", &names, |index| self.start(entries[index], may_defer));
+        let batches =
+            records::batches(started.iter().flatten().filter_map(Compiling::pending).collect(), driver.settings.jobs);
+        let first_sources = batches.iter().map(|batch| paths::shorten(&batch[0].invocation.source));
+        driver.in_parallel("generating code", &Vec::from_iter(first_sources), |index| {
+            let batch = &batches[index];
+            if records::make_together(batch).is_none() {
+                batch.iter().for_each(|one| _ = one.invocation.record_of(driver, one.ir));
+            }
+        });
+        let finish = |(name, started): (String, Result<Compiling, String>)| match started {
+            Ok(compiling) => self.finish(name, compiling),
+            Err(message) => Err(Error::new(name, message)),
+        };
+        let units = names.into_iter().zip(started).map(finish).collect();
+        self.note_flags_left_out();
+        units
+    }
+
+    fn start(&self, entry: &Entry, may_defer: bool) -> Result<Compiling, String> {
         let mut invocation = self.prepare(entry)?;
         self.modules.supply(self.driver, &mut invocation, &|entry| self.prepare(entry))?;
         // CMake fetches dependencies into `_deps`, and compiles them with the project.
@@ -39,13 +82,21 @@ impl<'a> Project<'a> {
         if provenance.level == '0' {
             self.driver.note("the build does not optimise; configure a release build, or add `-- -O2`".into());
         }
-        let product = invocation.compile(self.driver, &mut provenance)?;
-        self.rejected.lock().unwrap_or_else(PoisonError::into_inner).extend(product.rejected);
-        Ok((product.file, provenance))
+        let started = invocation.start(self.driver, &mut provenance, may_defer)?;
+        Ok(Compiling { invocation, provenance, started })
     }
 
-    /// Names the flags that were left out.
-    pub fn finish(self) {
+    fn finish(
+        &self,
+        name: String,
+        Compiling { invocation, mut provenance, started }: Compiling,
+    ) -> Result<Unit, Error> {
+        let product = invocation.finish(self.driver, started, &mut provenance);
+        self.rejected.lock().unwrap_or_else(PoisonError::into_inner).extend(product.rejected);
+        unit(name, &product.file, provenance)
+    }
+
+    fn note_flags_left_out(self) {
         let unsafe_flags = "plugins and other flags that are not known to be safe (give one after `--` to allow it)";
         for (flags, kind) in [(self.refused, unsafe_flags), (self.rejected, "the flags that clang rejects")] {
             let flags = Vec::from_iter(flags.into_inner().unwrap_or_else(PoisonError::into_inner));
