@@ -41,8 +41,10 @@ impl Replayer<'_> {
             ..Pipeline::default()
         };
         let bitcode = self.slice.optimize(&[] as &[Edit<Location>], pipeline, self.plan);
-        let outcome =
-            bitcode.filter(|_| self.start.needs_search()).and_then(|bitcode| self.measure(bitcode, None, false));
+        let outcome = match bitcode {
+            Some(bitcode) if self.start.needs_search() => self.measure(bitcode, None, false),
+            _ => None,
+        };
         (timeline.finish(), outcome)
     }
 

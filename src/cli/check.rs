@@ -108,7 +108,9 @@ impl Run for CheckArgs {
         let judges_pressure =
             |limits: &Limits| !limits.budgets.is_empty() || limits.level(Lint::SpillLikely) != Level::Allow;
         notes::on_report(&checked.report, self.baseline.is_some() || policy.all_limits().any(judges_pressure));
-        if let Some(path) = self.baseline.as_ref().filter(|_| self.update_baseline) {
+        if self.update_baseline
+            && let Some(path) = &self.baseline
+        {
             past = baseline::update(path, &checked.report, session)?;
         }
         if let Some((path, past)) = self.baseline.as_ref().zip(past) {

@@ -54,7 +54,7 @@ impl Run for DiffArgs {
         let errors = [&old.errors[..], &new.errors].concat();
         notes::errors(&errors);
         let are_loaded = !old.modules.is_empty() && !new.modules.is_empty();
-        if let Some(reason) = incompatibility(old, new).or(diff.cpu_difference.clone()).filter(|_| are_loaded) {
+        if are_loaded && let Some(reason) = incompatibility(old, new).or(diff.cpu_difference.clone()) {
             notes::warn(&format!(
                 "{} was made with {reason}, so the figures differ for that reason too",
                 old_input.name()

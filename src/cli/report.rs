@@ -131,7 +131,9 @@ impl ReportArgs {
         })?;
         notes::on_report(&report, true);
         notes::errors(&report.errors);
-        if let Some(reason) = why_empty.filter(|_| !report.modules.is_empty()) {
+        if let Some(reason) = why_empty
+            && !report.modules.is_empty()
+        {
             notes::note(&reason);
         }
         let text = tracing::info_span!("render").in_scope(|| render(&report));

@@ -72,7 +72,9 @@ impl ShowArgs {
         let shown = session.ask(&CodeQuery { only_worst, has_assembly }, &self.source.inputs)?;
         notes::announce(&shown, true)?;
         let lacks = |code: &Code| if has_assembly { code.assembly.is_empty() } else { code.source.is_empty() };
-        if let Some(code) = shown.answer.first().filter(|_| shown.answer.iter().all(lacks)) {
+        if let Some(code) = shown.answer.first()
+            && shown.answer.iter().all(lacks)
+        {
             let cause = match &code.location {
                 _ if has_assembly => "it was not measured, so it has no machine code".into(),
                 Some(location) => format!("its source, {}, is missing or has changed", location.file),

@@ -57,8 +57,12 @@ fn named_in_flags(Recipe { directory, arguments, .. }: &Recipe) -> Vec<PathBuf> 
         let values = argument.match_indices(['=', ',']).map(|(at, _)| &argument[at + 1..]);
         for name in values.chain([argument.trim_start_matches("-L")]).chain(is_profile.then_some("")) {
             let path = directory.join(name);
-            files.extend(is_profile.then(|| path.join(DEFAULT_PROFILE)));
-            files.extend(if is_for_crates { crates_in(&path) } else { Vec::new() });
+            if is_profile {
+                files.push(path.join(DEFAULT_PROFILE));
+            }
+            if is_for_crates {
+                files.extend(crates_in(&path));
+            }
             files.push(path);
         }
         previous = argument;

@@ -77,9 +77,10 @@ impl<'a> Builds<'a> {
         options: Options,
         recording: Option<&Recorded>,
     ) -> Result<Self, Error> {
-        let compilers = match input.is_compiled() {
-            true => Some(Compilers::new(engine.driver_settings(&options, recording)).map_err(Error::general)?),
-            false => None,
+        let compilers = if input.is_compiled() {
+            Some(Compilers::new(engine.driver_settings(&options, recording)).map_err(Error::general)?)
+        } else {
+            None
         };
         let unweighed = Self { engine, input, options, profile: None, compilers, made: Mutex::default() };
         let profile = recording.map(|recording| recording.profile(&unweighed)).transpose()?;

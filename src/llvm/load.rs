@@ -165,7 +165,7 @@ fn open_whole<'a>(
     let mut warnings = Vec::from_iter(verify::verify_or_strip(path, module, text)?);
     let mut before_passes = Vec::new();
     let mut before_splitting = Vec::new();
-    let passes = plan.options.passes.as_ref().filter(|_| plan.detail > Detail::Coroutines);
+    let passes = if plan.detail > Detail::Coroutines { plan.options.passes.as_ref() } else { None };
     if let Some(passes) = passes {
         if plan.detail >= Detail::Full {
             let plan = plan.at(Detail::Full);
@@ -228,7 +228,7 @@ fn parse_error(path: &str, text: &[u8], outline: &Outline, message: &str, plan: 
         None => format!("parse error: {cause}"),
     };
     let excerpt = line.map(|line| advice::excerpt(text, line, column));
-    let if_incomplete = advice::if_incomplete(&cause).filter(|_| !plan.allows_incomplete_ir);
+    let if_incomplete = if plan.allows_incomplete_ir { None } else { advice::if_incomplete(&cause) };
     for more in excerpt.into_iter().chain(if_incomplete).chain(advice::text_version(text, major_version())) {
         message = message + "\n" + &more;
     }

@@ -87,7 +87,9 @@ pub(super) fn load_bitcode<'a>(
             is_own && plan.options.filter.may_match(&definition.name)
         };
         let bodies = raw::definitions(module).into_iter().filter(is_claimed);
-        if let Some(stream) = stream.filter(|_| stream::verifies_by_function(module)) {
+        if let Some(stream) = stream
+            && stream::verifies_by_function(module)
+        {
             drop(span);
             // What is outside the bodies is the same in every shard.
             if shard == 0 && verify::complaint(module).is_some() {

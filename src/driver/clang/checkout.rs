@@ -26,7 +26,7 @@ impl Checkout {
         let source = real(&entry.file);
         let known = projects_around(&[&build, &entry.directory, source.parent().unwrap_or(&source)]);
         let common = build.ancestors().find(|folder| source.starts_with(folder));
-        let above = build.parent().filter(|_| !build.ancestors().any(is_repository));
+        let above = if build.ancestors().any(is_repository) { None } else { build.parent() };
         let mut likely: Vec<_> = common.into_iter().chain(above).filter(|folder| !is_shared(folder)).collect();
         likely.push(&build);
         Self { known, likely: likely.into_iter().map(Path::to_owned).collect() }

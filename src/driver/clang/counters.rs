@@ -35,7 +35,9 @@ impl Invocation {
         self.spelling =
             namesakes.clone().filter(is_no_flag).find(|file| real(&self.directory.join(file)) == real(source)).cloned();
         let ending = namesakes.filter(|file| source.ends_with(file)).max_by_key(|file| file.len());
-        if let Some(ending) = ending.filter(|_| self.spelling.is_none()) {
+        if self.spelling.is_none()
+            && let Some(ending) = ending
+        {
             let folders = source.components().count() - Path::new(ending).components().count();
             self.flags.push(vec!["-mllvm".into(), format!("-static-func-strip-dirname-prefix={folders}")]);
         }

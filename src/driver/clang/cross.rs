@@ -55,7 +55,7 @@ pub(super) fn implied(name: &str, installed: Option<&Path>, flags: &[Flag], is_c
         implied.before.push(vec!["-fshort-enums".into()]);
     }
     let is_told = flags.iter().any(|flag| lists("--sysroot=* -nostdinc -nostdlibinc", &flag[0]));
-    if let Some(folder) = installed.as_ref().and_then(|path| path.parent()).filter(|_| !is_told) {
+    if !is_told && let Some(folder) = installed.as_ref().and_then(|path| path.parent()) {
         let top = folder.parent().unwrap_or(folder);
         if prefix == "emscripten" {
             implied.before.extend(emscripten_headers(folder));
@@ -130,7 +130,7 @@ fn bare_headers(top: &Path, prefix: &str, flags: &[Flag], is_cpp: bool) -> Vec<F
 
     let mut found = vec![vec!["-nostdlibinc".to_owned()]];
     let wants_cpp = is_cpp && !flags.iter().any(|flag| flag[0] == "-nostdinc++");
-    if let Some(cpp) = newest_version(&library.join("c++")).filter(|_| wants_cpp) {
+    if wants_cpp && let Some(cpp) = newest_version(&library.join("c++")) {
         found.extend([cpp.clone(), cpp.join(prefix), cpp.join("backward")].map(|path| with_folder("-isystem", &path)));
     }
     if has_specs("nano.specs") {

@@ -101,7 +101,9 @@ impl Invocation {
         let mut arguments = flags.concat();
         arguments.extend(QUIET.map(String::from));
         // An old-style C file is only warned of by GCC, and is an error to clang.
-        arguments.extend(self.is_lenient.then(|| "-Wno-everything".into()));
+        if self.is_lenient {
+            arguments.push("-Wno-everything".into());
+        }
         arguments.extend(added.iter().map(|&word| word.into()));
         arguments.extend(self.language.iter().map(|language| format!("-x{language}")));
         arguments.push(self.spelling.clone().unwrap_or_else(|| self.source.display().to_string()));

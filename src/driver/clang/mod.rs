@@ -133,7 +133,9 @@ fn describe(invocation: &Invocation, is_own: bool) -> Provenance {
             awaits_lto = (word != "-fno-lto").then_some(if word == "-flto=thin" { Lto::Thin } else { Lto::Full });
         }
     }
-    roots.extend(is_own.then(|| (source.clone(), None)));
+    if is_own {
+        roots.push((source.clone(), None));
+    }
     let compiler = paths::file_name(&clang.to_string_lossy()).to_owned();
     Provenance {
         compiler,

@@ -152,12 +152,16 @@ impl Invocation {
 
     fn bitcode(&self, driver: &Driver, adds_names: bool) -> Result<Product, String> {
         let mut added = [&["-c", "-emit-llvm"][..], &TRACK_LINES, &self.device_flags()].concat();
-        added.extend(adds_names.then_some("-g"));
         let is_for_nvptx = super::words::last_value(&self.flags, "--target=")
             .is_some_and(|target| target.starts_with("nvptx"))
             || self.source.extension().is_some_and(|extension| extension == "cu");
-        // There, `-g` alone gives optimised code only its lines.
-        added.extend((adds_names && is_for_nvptx).then_some("--cuda-noopt-device-debug"));
+        if adds_names {
+            added.push("-g");
+            // There, `-g` alone gives optimised code only its lines.
+            if is_for_nvptx {
+                added.push("--cuda-noopt-device-debug");
+            }
+        }
         if !driver.build.is_optimized() {
             added.extend(SKIP_PASSES);
         }

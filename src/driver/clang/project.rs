@@ -183,7 +183,10 @@ fn refuse_other_dialects(name: &str, flags: &[Flag]) -> Result<(), String> {
 
 /// What the build's clang would read from beside itself, for the one that stands in for it.
 fn default_configuration(installed: Option<&Path>, name: &str, directory: &Path) -> Result<Vec<Flag>, String> {
-    let Some(compiler) = installed.filter(|_| name.contains("clang")).map(real) else { return Ok(Vec::new()) };
+    let compiler = match installed {
+        Some(path) if name.contains("clang") => real(path),
+        _ => return Ok(Vec::new()),
+    };
     let mode = if name.contains("++") { "clang++" } else { "clang" };
     let file =
         [name, mode].map(|stem| compiler.with_file_name(format!("{stem}.cfg"))).into_iter().find(|path| path.is_file());

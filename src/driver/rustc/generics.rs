@@ -72,7 +72,9 @@ impl<'ast> Visit<'ast> for Finder {
 
     /// A provided method is generic over the type that implements the trait.
     fn visit_trait_item_fn(&mut self, method: &'ast TraitItemFn) {
-        self.names.extend(method.default.is_some().then(|| method.sig.ident.to_string()));
+        if method.default.is_some() {
+            self.names.insert(method.sig.ident.to_string());
+        }
     }
 }
 

@@ -94,12 +94,11 @@ impl<'a> Crate<'a> {
 /// Those that a command names with `--extern`, each with the position of its word.
 fn workspace_libraries(arguments: &[OsString]) -> Vec<(usize, Emitted)> {
     let library = |position: usize| {
-        let (_, file) =
-            arguments[position].to_str()?.split_once('=').filter(|_| arguments[position - 1] == "--extern")?;
+        let (_, file) = arguments[position].to_str()?.split_once('=')?;
         let emitted = Emitted::beside(&Path::new(file).with_extension("rlib"))?;
         Replay::of_crate(&emitted).is_ok().then_some((position, emitted))
     };
-    (1..arguments.len()).filter_map(library).collect()
+    (1..arguments.len()).filter(|position| arguments[position - 1] == "--extern").filter_map(library).collect()
 }
 
 /// `root` is that of a mirror to compile in.
@@ -117,7 +116,9 @@ fn compile(
     arguments.extend(["--emit=dep-info,metadata,link".into(), "--out-dir".into(), folder.into()]);
     arguments.extend(super::no_linker().map(OsString::from));
     arguments.extend(root.map(|root| format!("--remap-path-prefix={}=/", root.display()).into()));
-    arguments.extend(shipped.is_incremental.then(|| format!("-Cincremental={}", folder.display()).into()));
+    if shipped.is_incremental {
+        arguments.push(format!("-Cincremental={}", folder.display()).into());
+    }
     let request = Request { flags: flags.to_vec(), wants_names: false, llvm: shipped.llvm };
     let execute = |command: &mut Command| {
         command.envs(replay.environment.iter().cloned()).current_dir(in_mirror(&shipped.directory));

@@ -57,7 +57,10 @@ impl Engine {
             // The verdict says that their sizes are missing.
             None => policy.bounds_coroutines() && report.coroutine_sizes().is_none(),
         };
-        if let Some(reason) = why_empty.filter(|_| report.errors.is_empty() && !has_coroutines) {
+        if let Some(reason) = why_empty
+            && report.errors.is_empty()
+            && !has_coroutines
+        {
             report.errors.push(Error::new(input.name(), format!("{reason}, and a check never passes on nothing")));
         }
         Ok(Checked { report, policy: policy.clone(), baseline: None })

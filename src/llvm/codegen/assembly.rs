@@ -21,7 +21,7 @@ pub(super) fn by_function(assembly: &str) -> HashMap<u32, Vec<Text>> {
     let mut current = None;
     let mut label = None;
     for line in assembly.lines() {
-        let name = line.strip_suffix(':').filter(|_| !line.starts_with('\t'));
+        let name = if line.starts_with('\t') { None } else { line.strip_suffix(':') };
         let text = line.trim();
         match name {
             Some(name) if let Some(position) = position_in(name) => {
@@ -34,8 +34,9 @@ pub(super) fn by_function(assembly: &str) -> HashMap<u32, Vec<Text>> {
             None if !text
                 .starts_with(|letter: char| letter.is_ascii_alphabetic() || letter == '{' || letter == '*') => {}
             None => {
-                let last = current.and_then(|position| functions.get_mut(&position)?.last_mut());
-                last.into_iter().for_each(|last| last.lines.push(text.replace('\t', " ")));
+                if let Some(last) = current.and_then(|position| functions.get_mut(&position)?.last_mut()) {
+                    last.lines.push(text.replace('\t', " "));
+                }
             }
         }
     }
