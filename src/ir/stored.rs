@@ -35,15 +35,18 @@ pub(super) fn op<'de, D: Deserializer<'de>>(stored: D) -> Result<Op, D::Error> {
     })
 }
 
-/// Types once had no size. That of a scalar or a vector follows from its bits.
+/// Types once had no size. That of a scalar or a vector follows from its bits. Only their text told
+/// `bfloat` and AMX tiles from other types.
 pub(super) fn types<'de, D: Deserializer<'de>>(stored: D) -> Result<Vec<Arc<Type>>, D::Error> {
-    let with_size = |mut ty: Type| {
+    let completed = |mut ty: Type| {
         if ty.stored_bytes.is_none() && ty.single().is_some_and(|part| !part.scalable) {
             let bytes = ty.bits().div_ceil(8);
             ty.stored_bytes = Some(bytes);
             ty.allocated_bytes = bytes.checked_next_power_of_two();
         }
+        ty.is_brain_float |= ty.text.contains("bfloat");
+        ty.is_amx_tile |= ty.text == "x86_amx";
         Arc::new(ty)
     };
-    Ok(Vec::deserialize(stored)?.into_iter().map(with_size).collect())
+    Ok(Vec::deserialize(stored)?.into_iter().map(completed).collect())
 }

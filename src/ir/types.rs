@@ -24,6 +24,7 @@ pub(crate) struct Part {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Type {
+    /// For display alone.
     pub text: String,
     /// Empty for void, tokens, AMX tiles and target-extension types with no known layout.
     pub parts: Vec<Part>,
@@ -34,12 +35,15 @@ pub(crate) struct Type {
     pub allocated_bytes: Option<u64>,
     /// It holds a pointer into address space 1, which is a collector's.
     pub is_managed: bool,
+    /// It is `bfloat`, or a vector of them.
+    pub is_brain_float: bool,
+    pub is_amx_tile: bool,
 }
 
 impl Type {
     /// The one scalar or vector that this type is.
     pub fn single(&self) -> Option<Part> {
-        self.parts.first().copied().filter(|_| !self.is_aggregate)
+        if self.is_aggregate { None } else { self.parts.first().copied() }
     }
 
     /// The width of a scalar integer or pointer.
@@ -50,11 +54,6 @@ impl Type {
 
     pub fn has_pointer(&self) -> bool {
         self.parts.iter().any(|part| part.scalar == Scalar::Pointer)
-    }
-
-    /// It is `bfloat`, or a vector of them.
-    pub fn is_brain_float(&self) -> bool {
-        self.text.contains("bfloat")
     }
 
     pub fn is_vector(&self) -> bool {

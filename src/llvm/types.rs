@@ -72,6 +72,7 @@ impl Types {
         // SAFETY: the type is alive, and each accessor is called for its own kind only.
         let ty = unsafe {
             let (members, is_aggregate) = match LLVMGetTypeKind(handle) {
+                LLVMStructTypeKind | LLVMArrayTypeKind if depth >= DEEPEST => (Vec::new(), true),
                 LLVMStructTypeKind => {
                     let fields = 0..LLVMCountStructElementTypes(handle);
                     (fields.map(|field| (LLVMStructGetTypeAtIndex(handle, field), 1)).collect(), true)
@@ -84,7 +85,7 @@ impl Types {
             let scalar = if is_vector { LLVMGetElementType(handle) } else { handle };
             let mut is_managed =
                 LLVMGetTypeKind(scalar) == LLVMPointerTypeKind && LLVMGetPointerAddressSpace(scalar) == 1;
-            for (member, count) in members.into_iter().filter(|_| depth < DEEPEST) {
+            for (member, count) in members {
                 let member = self.describe(member, depth + 1);
                 is_managed |= member.is_managed;
                 for part in &member.parts {
@@ -101,6 +102,8 @@ impl Types {
                 stored_bytes: is_fixed.then(|| LLVMStoreSizeOfType(self.layout, handle)),
                 allocated_bytes: is_fixed.then(|| LLVMABISizeOfType(self.layout, handle)),
                 is_managed,
+                is_brain_float: LLVMGetTypeKind(scalar) == LLVMBFloatTypeKind,
+                is_amx_tile: LLVMGetTypeKind(handle) == LLVMX86_AMXTypeKind,
             })
         };
         self.entries.insert(handle, Entry { ty: ty.clone(), interned: (0, TypeId::default()) });

@@ -78,14 +78,14 @@ impl<'a> Operation<'a> {
     fn is_soft(self, ty: &Type) -> bool {
         let Some(bits) = float_bits(ty) else { return false };
         let on_x87 = self.machine.file(Bank::Extra).is_some_and(|file| file.class == Class::X87) && bits <= 80;
-        let is_half = bits == 16 && !ty.is_brain_float();
+        let is_half = bits == 16 && !ty.is_brain_float;
         (bits > self.machine.operations.float_bits && !on_x87) || (is_half && !self.machine.operations.converts_half)
     }
 
     /// Making a float of this type takes a call.
     fn lacks_arithmetic(self, ty: &Type) -> bool {
         self.is_soft(ty)
-            || (float_bits(ty) == Some(16) && ty.is_brain_float() && !self.machine.operations.narrows_to_brain_float)
+            || (float_bits(ty) == Some(16) && ty.is_brain_float && !self.machine.operations.narrows_to_brain_float)
     }
 
     fn is_conversion_a_call(self) -> bool {
@@ -94,8 +94,8 @@ impl<'a> Operation<'a> {
         let operations = &self.machine.operations;
         match (float_bits(from), float_bits(to)) {
             // A shift.
-            (Some(16), Some(32)) if from.is_brain_float() => false,
-            (Some(64..), Some(16)) if to.is_brain_float() || !operations.narrows_double_to_half => true,
+            (Some(16), Some(32)) if from.is_brain_float => false,
+            (Some(64..), Some(16)) if to.is_brain_float || !operations.narrows_double_to_half => true,
             _ => {
                 self.is_soft(from)
                     || self.lacks_arithmetic(to)

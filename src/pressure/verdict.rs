@@ -107,7 +107,7 @@ pub(super) fn doubt(context: &Context, steps: &Steps, scan: &Scan) -> Option<Dou
     });
     let found = [
         (function.attributes.optimize_none, Doubt::NotOptimized),
-        (is_x87_crowded || mixes_widths || function.types.iter().any(|ty| ty.text == "x86_amx"), Doubt::UnusualType),
+        (is_x87_crowded || mixes_widths || function.types.iter().any(|ty| ty.is_amx_tile), Doubt::UnusualType),
         (is_blind, Doubt::BlindSpot),
     ];
     let found = found.into_iter().find(|found| found.0).map(|found| found.1);
