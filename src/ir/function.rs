@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     BlockId, Call, CalleeKind, Cfg, Compiled, Constant, ConstantKind, Convention, DebugLocation, DebugType, Inst,
-    InstId, Intrinsic, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
+    InstId, Intrinsic, Listed, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
 };
 use crate::symbol;
 
@@ -155,15 +155,6 @@ pub(crate) struct GpuBounds {
     pub largest_work_group: Option<u32>,
     pub least_waves: Option<u32>,
     pub most_vgprs: Option<u32>,
-}
-
-/// An instruction as LLVM prints it, on one line and without its metadata.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Listed {
-    pub text: String,
-    /// Where it lies in the module's text, counted from 0.
-    pub first_line: u32,
-    pub last_line: u32,
 }
 
 impl Function {

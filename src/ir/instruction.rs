@@ -125,6 +125,10 @@ impl Operand {
             _ => None,
         }
     }
+
+    pub fn is_constant(self) -> bool {
+        matches!(self, Self::Constant(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -149,4 +153,54 @@ pub(crate) enum ConstantKind {
     Splat,
     /// Any other float, vector, aggregate or wide integer.
     Data,
+}
+
+/// What only the views need of an instruction.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Listed {
+    /// As LLVM prints it, on one line and without its metadata. It is for display alone.
+    pub text: String,
+    /// Where it lies in the module's text, counted from 0, if that text was asked for.
+    pub first_line: u32,
+    pub last_line: u32,
+    #[serde(skip)]
+    pub operator: Option<Operator>,
+    /// The first in its constant operands. A call has none.
+    #[serde(skip)]
+    pub literal: Option<Literal>,
+}
+
+impl Listed {
+    pub fn new(text: String, [first_line, last_line]: [u32; 2]) -> Self {
+        Self { text, first_line, last_line, operator: None, literal: None }
+    }
+}
+
+/// What the source would write between two operands, whatever their type and sign.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// A constant that is no integer, and that has a short spelling.
+#[derive(Clone, Debug)]
+pub(crate) enum Literal {
+    /// A symbol.
+    Global(String),
+    Number(f64),
 }

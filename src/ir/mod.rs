@@ -31,10 +31,10 @@ pub(crate) use compiled::{Compiled, Copies, FrameSize, Made, MadeKind, Measureme
 pub use compiled::{GpuUsage, Profiled, Saves};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
-pub(crate) use function::{Attributes, Block, FramePointer, Frontend, GpuBounds, Linkage, Listed, Parameter};
+pub(crate) use function::{Attributes, Block, FramePointer, Frontend, GpuBounds, Linkage, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, DebugTypeId, LocationId, LoopId, TypeId, id};
-pub(crate) use instruction::{Constant, ConstantKind, Inst, Op, Operand, Predicate};
+pub(crate) use instruction::{Constant, ConstantKind, Inst, Listed, Literal, Op, Operand, Operator, Predicate};
 pub(crate) use lists::Lists;
 pub(crate) use loops::Loops;
 pub(crate) use machine_code::{MachineBlock, MachineInst, MachineRole};

@@ -40,6 +40,10 @@ impl Names {
         matches!(self.labels[index], Label::Void)
     }
 
+    pub fn is_named(&self, index: usize) -> bool {
+        matches!(self.labels[index], Label::Named { .. })
+    }
+
     pub fn get(&self, index: usize) -> String {
         match self.labels[index] {
             Label::Void => String::new(),

@@ -106,7 +106,8 @@ entry_points! {
     fn irlive_upgrade_coroutines(module: LLVMModuleRef);
     fn irlive_mark_unsplit(module: LLVMModuleRef) -> bool;
     fn irlive_split_coroutines(module: LLVMModuleRef, machine: LLVMTargetMachineRef, pipeline: *const c_char, sink: Sink) -> bool;
-    fn irlive_print_functions(functions: *const LLVMValueRef, count: usize, sink: Sink);
+    fn irlive_print_module(module: LLVMModuleRef, sink: Sink);
+    fn irlive_print_instructions(module: LLVMModuleRef, functions: *const LLVMValueRef, count: usize, sink: Sink) -> bool;
     #[cfg(not(any(feature = "llvm22", feature = "llvm23", feature = "no-link")))]
     fn irlive_debug_records(instruction: LLVMValueRef, sink: Sink);
     #[cfg(feature = "llvm23")]

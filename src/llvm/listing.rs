@@ -1,99 +1,146 @@
-//! The text of each instruction.
-//!
-//! Printing instructions one at a time renumbers their function each time, so this prints whole
-//! functions and cuts the text up.
+//! The text of each instruction, and what else only the views need of it.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use inkwell::llvm_sys::core::LLVMPrintValueToString;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::LLVMValueRef;
 use inkwell::module::Module as LlvmModule;
 use memchr::{memchr_iter, memchr3};
 
 use super::bridge;
 use super::raw::{self, Definition};
+use super::spelt::{self, Literals};
 use crate::ir::{Function, Listed, Module};
+
+/// For each definition: the first and the last line of each instruction, counted from 0.
+type Extents = Vec<Vec<[u32; 2]>>;
 
 /// Keeps the whole module's text too.
 pub(super) fn attach_with_text(module: &mut Module, source: &LlvmModule) {
-    module.text = Some(print_whole(&mut module.functions, source));
-}
-
-fn print_whole(functions: &mut [Function], source: &LlvmModule) -> String {
     let _span = tracing::info_span!("print").entered();
-    let text = source.print_to_string().to_string_lossy().into_owned();
-    let by_symbol = raw::definitions(source).into_iter().map(|definition| definition.name).zip(bodies(&text));
-    let mut by_symbol: HashMap<_, _> = by_symbol.collect();
-    functions.iter_mut().for_each(|function| function.listing = by_symbol.remove(&function.name).unwrap_or_default());
-    text
+    module.text = Some(attach_from_whole(&mut module.functions, source));
 }
 
 /// Each of the functions is among the definitions, which are in order.
 pub(super) fn attach(functions: &mut [Function], source: &LlvmModule, definitions: &[Definition]) {
-    /// To print a function takes a pass over all the globals, so with this many the module is printed at once.
-    const MOST_PRINTED_APART: usize = 2000;
-    if functions.len() > MOST_PRINTED_APART {
-        print_whole(functions, source);
-        return;
-    }
+    debug_assert!(definitions.is_sorted_by_key(|definition| definition.position));
     let _span = tracing::info_span!("print").entered();
     let handle = |function: &Function| {
         definitions[definitions.partition_point(|found| found.position < function.position)].handle
     };
     let handles: Vec<_> = functions.iter().map(handle).collect();
-    // SAFETY: the handles are functions of one live module, and their count is right.
-    let texts =
-        bridge::collect(|sink| unsafe { bridge::irlive_print_functions(handles.as_ptr(), handles.len(), sink) });
-    for (index, function) in functions.iter_mut().enumerate() {
-        let text = match texts.get(index) {
-            Some(text) => String::from_utf8_lossy(text),
-            // SAFETY: as above.
-            None => unsafe { raw::take_message(LLVMPrintValueToString(handles[index])) }.into(),
-        };
-        function.listing = bodies(&text).pop().unwrap_or_default();
+    let Some(texts) = print_instructions(source, &handles) else {
+        attach_from_whole(functions, source);
+        return;
+    };
+    let literals = Literals::new(source);
+    for ((function, handle), text) in functions.iter_mut().zip(handles).zip(texts) {
+        let text = String::from_utf8_lossy(&text);
+        let listing = text.split_terminator('\0').map(|printed| Listed::new(on_one_line(printed.lines()), [0, 0]));
+        complete(function, listing.collect(), handle, &literals);
     }
 }
 
-/// The instructions of each definition in text that LLVM printed.
-fn bodies(text: &str) -> Vec<Vec<Listed>> {
-    let mut bodies = Vec::new();
-    let mut current: Option<Vec<Listed>> = None;
-    let mut in_switch = false;
-    for (number, line) in text.lines().enumerate() {
-        let Some(body) = &mut current else {
-            if line.starts_with("define ") {
-                // A body that was never read is printed as `{}`.
-                if line.ends_with('{') { current = Some(Vec::new()) } else { bodies.push(Vec::new()) }
-            }
-            continue;
-        };
-        if line.trim_start().starts_with("#dbg_") {
-            continue;
+/// Returns the module's text.
+fn attach_from_whole(functions: &mut [Function], source: &LlvmModule) -> String {
+    let (text, extents) = print_module(source);
+    let lines: Vec<_> = text.lines().collect();
+    let listed = |&[first, last]: &[u32; 2]| {
+        Listed::new(on_one_line(lines[first as usize..=last as usize].iter().copied()), [first, last])
+    };
+    let definitions = raw::definitions(source);
+    debug_assert_eq!(definitions.len(), extents.len());
+    let by_symbol: HashMap<_, _> =
+        definitions.iter().zip(&extents).map(|(found, extents)| (&found.name, (found.handle, extents))).collect();
+    let literals = Literals::new(source);
+    for function in functions {
+        if let Some(&(handle, extents)) = by_symbol.get(&function.name) {
+            complete(function, extents.iter().map(listed).collect(), handle, &literals);
         }
-        let code = before(line, b";").trim();
-        let first_word = code.split([' ', ',']).next().unwrap_or_default();
-        let continues = in_switch || matches!(first_word, "to" | "cleanup" | "catch" | "filter");
-        let number = number as u32;
-        match body.last_mut() {
-            _ if code == "}" => bodies.extend(current.take()),
-            _ if code.is_empty() || code.ends_with(':') => {}
-            Some(last) if continues => {
-                last.text.push(' ');
-                last.text.push_str(&without_attachments(code));
-                last.last_line = number;
-                in_switch &= !code.starts_with(']');
-            }
-            _ => {
-                body.push(Listed {
-                    text: without_attachments(code).into_owned(),
-                    first_line: number,
-                    last_line: number,
-                });
-                in_switch = first_word == "switch";
+    }
+    text
+}
+
+/// Gives a function its listing, with each instruction's operator and literal. It was lowered from `handle`.
+fn complete(function: &mut Function, mut listing: Vec<Listed>, handle: LLVMValueRef, literals: &Literals) {
+    debug_assert_eq!(listing.len(), function.insts.len());
+    // SAFETY: the handle is a live function of the literals' module, and each list is walked with its own functions.
+    unsafe {
+        let blocks = raw::walk(LLVMGetFirstBasicBlock(handle), LLVMGetNextBasicBlock);
+        let instructions = blocks.flat_map(|block| raw::walk(LLVMGetFirstInstruction(block), LLVMGetNextInstruction));
+        for ((listed, instruction), inst) in listing.iter_mut().zip(instructions).zip(function.all_instructions()) {
+            listed.operator = spelt::operator(instruction);
+            let has_constant = function.operands(inst).iter().any(|operand| operand.is_constant());
+            if has_constant && function.call(inst).is_none() {
+                listed.literal = literals.first(instruction);
             }
         }
     }
-    bodies
+    function.listing = listing;
+}
+
+/// For each function: its instructions, with a null byte after each. `None` if only the whole module can be printed.
+fn print_instructions(source: &LlvmModule, functions: &[LLVMValueRef]) -> Option<Vec<Vec<u8>>> {
+    let mut is_printed = false;
+    let texts = bridge::collect(|sink| {
+        // SAFETY: the handles are functions of the borrowed module, and their count is right.
+        is_printed = unsafe {
+            bridge::irlive_print_instructions(source.as_mut_ptr(), functions.as_ptr(), functions.len(), sink)
+        };
+    });
+    is_printed.then_some(texts)
+}
+
+fn print_module(source: &LlvmModule) -> (String, Extents) {
+    // SAFETY: the module is borrowed.
+    let sent = bridge::collect(|sink| unsafe { bridge::irlive_print_module(source.as_mut_ptr(), sink) });
+    let Some((text, definitions)) = sent.split_first() else {
+        let text = source.print_to_string().to_string_lossy().into_owned();
+        let extents = extents_without_bridge(&text);
+        return (text, extents);
+    };
+    let extents = |bytes: &Vec<u8>| {
+        let (numbers, _) = bytes.as_chunks();
+        numbers.as_chunks().0.iter().map(|pair: &[_; 2]| pair.map(u32::from_ne_bytes)).collect()
+    };
+    (String::from_utf8_lossy(text).into_owned(), definitions.iter().map(extents).collect())
+}
+
+/// The C API does not say where it has printed an instruction, so a `no-link` build goes by the printer's layout.
+fn extents_without_bridge(text: &str) -> Extents {
+    let mut extents = Extents::new();
+    let mut is_in_body = false;
+    for (number, line) in (0..).zip(text.lines()) {
+        if line.starts_with("define ") {
+            extents.push(Vec::new());
+            // A body that was never read is printed as `{}`.
+            is_in_body = line.ends_with('{');
+        } else if line == "}" {
+            is_in_body = false;
+        } else if is_in_body
+            && let (Some(body), Some(code)) = (extents.last_mut(), line.strip_prefix("  "))
+            && !code.trim_start().starts_with("#dbg_")
+        {
+            match body.last_mut() {
+                Some([_, last]) if code.starts_with([' ', ']']) => *last = number,
+                _ => body.push([number, number]),
+            }
+        }
+    }
+    extents
+}
+
+/// An instruction for display, without its comment and its metadata.
+fn on_one_line<'a>(lines: impl Iterator<Item = &'a str>) -> String {
+    let mut text = String::new();
+    for line in lines {
+        if !text.is_empty() {
+            text.push(' ');
+        }
+        text.push_str(&without_attachments(before(line, b";").trim()));
+    }
+    text
 }
 
 /// The part of `line` before the first `mark` that is outside quotes.
@@ -123,4 +170,41 @@ fn without_attachments(code: &str) -> Cow<'_, str> {
         rest = left;
     }
     if kept.is_empty() { rest.into() } else { (kept + rest).into() }
+}
+
+#[cfg(all(test, not(feature = "no-link")))]
+mod tests {
+    use super::*;
+    use crate::llvm::reader::Parsed;
+
+    const IR: &str = r#"
+        @0 = global i32 0
+        declare i32 @personality(...)
+        define void @1(i32 %n) personality ptr @personality {
+          switch i32 %n, label %done [ i32 1, label %call ]
+        call:
+          invoke void @1(i32 2) to label %done unwind label %pad
+        pad:
+          %caught = landingpad { ptr, i32 } cleanup catch ptr @0
+          br label %done
+        done:
+          ret void
+        }
+        define void @last() {
+          call void @1(i32 3)
+          ret void
+        }"#;
+
+    #[test]
+    fn every_way_of_printing_agrees() {
+        let parsed = Parsed::text(format!("{IR}\0").as_bytes()).ok().unwrap();
+        let (text, extents) = print_module(&parsed.module);
+        assert_eq!(extents_without_bridge(&text), extents);
+        let handles: Vec<_> = raw::definitions(&parsed.module).iter().map(|definition| definition.handle).collect();
+        let apart = print_instructions(&parsed.module, &handles).unwrap().concat();
+        let lines: Vec<_> = text.lines().collect();
+        let cut = |&[first, last]: &[u32; 2]| lines[first as usize..=last as usize].join("\n") + "\0";
+        assert_eq!(String::from_utf8(apart).unwrap(), extents.iter().flatten().map(cut).collect::<String>());
+        assert_eq!(print_module(&parsed.module).0, text, "the module is as it was");
+    }
 }

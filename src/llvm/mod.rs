@@ -24,6 +24,7 @@ mod raw;
 mod reader;
 mod slice;
 mod source_names;
+mod spelt;
 mod split;
 mod stream;
 mod types;

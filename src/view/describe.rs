@@ -8,8 +8,8 @@ use regex::{Captures, Regex};
 
 use super::noise::without_noise;
 use super::purposes::Purposes;
-use super::spelling::{Object, Offset, Speller};
-use crate::ir::{Function, InstId, Loops, Op, Operand, Parameter, SourceName, ValueId};
+use super::spelling::{Object, Offset, Opening, Speller};
+use crate::ir::{Function, InstId, Listed, Literal, Loops, Op, Operand, Operator, Parameter, SourceName, ValueId};
 use crate::pressure::Pressure;
 use crate::symbol;
 
@@ -21,25 +21,26 @@ const DEEPEST: usize = 4;
 /// The longest chain of casts or of address steps that is looked through.
 const LONGEST_CHAIN: usize = 8;
 const LONGEST_EXPRESSION: usize = 48;
-const OPERATORS: [(&str, &str); 13] = [
-    ("add fadd", "+"),
-    ("sub fsub", "-"),
-    ("mul fmul", "*"),
-    ("udiv sdiv fdiv", "/"),
-    ("urem srem frem", "%"),
-    ("shl", "<<"),
-    ("lshr ashr", ">>"),
-    ("eq oeq ueq", "=="),
-    ("ne one une", "!="),
-    ("ult slt olt", "<"),
-    ("ule sle ole", "<="),
-    ("ugt sgt ogt", ">"),
-    ("uge sge oge", ">="),
-];
 
-/// Whether an IR name says more than a number does.
-fn is_named(ir_name: &str) -> bool {
-    !ir_name[1..].bytes().all(|byte| byte.is_ascii_digit())
+fn sign(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Add => "+",
+        Operator::Subtract => "-",
+        Operator::Multiply => "*",
+        Operator::Divide => "/",
+        Operator::Remainder => "%",
+        Operator::ShiftLeft => "<<",
+        Operator::ShiftRight => ">>",
+        Operator::And => "&",
+        Operator::Or => "|",
+        Operator::Xor => "^",
+        Operator::Equal => "==",
+        Operator::NotEqual => "!=",
+        Operator::Less => "<",
+        Operator::LessOrEqual => "<=",
+        Operator::Greater => ">",
+        Operator::GreaterOrEqual => ">=",
+    }
 }
 
 /// A value in the source's terms.
@@ -52,7 +53,7 @@ struct Phrase {
 
 impl Phrase {
     fn simple(text: String) -> Self {
-        Self { object: Object { text, ty: None }, is_compound: false }
+        Self { object: Object::new(text, None), is_compound: false }
     }
 
     fn compound(text: String) -> Self {
@@ -60,11 +61,14 @@ impl Phrase {
     }
 
     fn of(object: Object) -> Self {
-        Self { is_compound: object.text.starts_with(['*', '&']), object }
+        Self { is_compound: matches!(object.opening, Opening::Star | Opening::StarAndBracket), object }
     }
 
     fn bracketed(self) -> Object {
-        if self.is_compound { Object { text: format!("({})", self.object.text), ..self.object } } else { self.object }
+        if !self.is_compound {
+            return self.object;
+        }
+        Object::new(format!("({})", self.object.text), self.object.ty).opened_by(Opening::Bracket)
     }
 }
 
@@ -108,7 +112,7 @@ impl<'f> Describer<'f> {
         match self.expression(value) {
             Some(expression) => expression,
             None if self.has_lines() => Purposes::new(self).describe(value),
-            None if is_named(&self.function.value_name(value)) => self.function.value_name(value),
+            None if self.function.value_names.is_named(value.index()) => self.function.value_name(value),
             None => self.definition(value),
         }
     }
@@ -118,9 +122,10 @@ impl<'f> Describer<'f> {
         let fits = |text: &String| text.chars().count() <= LONGEST_EXPRESSION;
         let mut attempts = (0..=DEEPEST).rev().filter_map(|depth| Some(self.phrase(value, depth)?.object.text));
         let is_variable = self.variables.contains_key(&value);
-        attempts
-            .find(fits)
-            .or_else(|| Some(self.phrase(value, 1).filter(|_| is_variable || !self.has_lines())?.object.text))
+        match attempts.find(fits) {
+            None if is_variable || !self.has_lines() => Some(self.phrase(value, 1)?.object.text),
+            found => found,
+        }
     }
 
     /// The variable that it is, unless that is a library's.
@@ -189,7 +194,7 @@ impl<'f> Describer<'f> {
     }
 
     fn of_variable(&self, variable: &SourceName) -> Phrase {
-        let whole = Object { text: variable.name.clone(), ty: variable.ty };
+        let whole = Object::new(variable.name.clone(), variable.ty);
         let Some([offset, size]) = variable.fragment else { return Phrase::of(whole) };
         let part = self.speller.part(&whole, Offset { bytes: (offset / 8) as i64, index: None }, size / 8);
         part.map_or_else(|| Phrase::compound(format!("part of {}", variable.name)), Phrase::of)
@@ -201,21 +206,25 @@ impl<'f> Describer<'f> {
         if let Some(own) = variable.filter(|variable| !variable.is_inlined) {
             return Some(self.of_variable(own));
         }
-        let computed =
-            self.function.definition(value).filter(|_| depth > 0).and_then(|inst| self.computed(inst, depth - 1));
+        let computed = match self.function.definition(value) {
+            Some(inst) if depth > 0 => self.computed(inst, depth - 1),
+            _ => None,
+        };
         let Some(inlined) = variable else { return computed };
         // A helper's parameter says less than where its argument came from.
-        let is_clear = |phrase: &Phrase| !phrase.object.text.starts_with("*(");
-        let is_telling =
-            |phrase: &Phrase| is_clear(phrase) && (inlined.library_function.is_some() || phrase.object.ty.is_some());
-        computed.filter(is_telling).or_else(|| {
-            let phrase = self.of_variable(inlined);
-            let owner = inlined
-                .library_function
-                .as_ref()
-                .and_then(|owner| owner.split('<').next())
-                .filter(|_| depth == DEEPEST);
-            Some(owner.map_or(phrase.clone(), |owner| Phrase::compound(format!("{} (in {owner})", phrase.object.text))))
+        if let Some(phrase) = computed
+            && phrase.object.opening != Opening::StarAndBracket
+            && (inlined.library_function.is_some() || phrase.object.ty.is_some())
+        {
+            return Some(phrase);
+        }
+        let phrase = self.of_variable(inlined);
+        Some(match &inlined.library_function {
+            Some(owner) if depth == DEEPEST => {
+                let owner = owner.split_once('<').map_or(owner.as_str(), |(name, _)| name);
+                Phrase::compound(format!("{} (in {owner})", phrase.object.text))
+            }
+            _ => phrase,
         })
     }
 
@@ -235,24 +244,19 @@ impl<'f> Describer<'f> {
             .or_else(|| (!self.has_lines()).then(|| Phrase::simple(self.function.value_name(value))))
     }
 
-    /// A global or a float, from the instruction's text.
+    /// A global or a float, if it is the instruction's only constant.
     fn constant(&self, inst: InstId, position: usize) -> String {
-        static CONSTANT: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r#"@"?([-\w$.]+)|(-?\d\.\d+e[-+]\d+)|(zeroinitializer)"#).expect("the pattern is valid")
-        });
-        let operands = self.function.operands(inst);
-        let is_only = operands
-            .iter()
-            .enumerate()
-            .all(|(other, operand)| other == position || !matches!(operand, Operand::Constant(_)));
-        match CONSTANT.captures(self.function.text(inst)).filter(|_| is_only) {
-            Some(found) if let Some(global) = found.get(1) => symbol::short(global.as_str()),
-            Some(found) => found
-                .get(2)
-                .map_or(Ok(0.0), |number| number.as_str().parse::<f64>())
-                .map_or("a constant".into(), |number| number.to_string()),
-            None => "const".into(),
+        let mut operands = self.function.operands(inst).iter().enumerate();
+        let is_only = operands.all(|(other, operand)| other == position || !operand.is_constant());
+        match self.listed(inst).and_then(|listed| listed.literal.as_ref()) {
+            Some(Literal::Global(global)) if is_only => symbol::short(global),
+            Some(Literal::Number(number)) if is_only => number.to_string(),
+            _ => "const".into(),
         }
+    }
+
+    fn listed(&self, inst: InstId) -> Option<&Listed> {
+        self.function.listing.get(inst.index())
     }
 
     fn computed(&self, inst: InstId, depth: usize) -> Option<Phrase> {
@@ -261,6 +265,10 @@ impl<'f> Describer<'f> {
         let value = function.value_of(inst);
         let operand = |position| Some(self.operand(inst, position, depth)?.bracketed().text);
         let binary = |operator: &str| Some(Phrase::compound(format!("{} {operator} {}", operand(0)?, operand(1)?)));
+        let followed_by = |suffix: String| {
+            let whole = self.operand(inst, 0, depth)?.bracketed();
+            Some(Phrase::of(Object::new(whole.text + &suffix, None).opened_by(whole.opening)))
+        };
         let is_boolean = function.type_of(value).integer_bits() == Some(1);
         match (function.op(inst), operands) {
             (Op::Load { .. }, _) => self.loaded(inst, depth),
@@ -291,21 +299,11 @@ impl<'f> Describer<'f> {
             (Op::Add, &[_, Operand::Int(number @ ..0)]) => {
                 Some(Phrase::compound(format!("{} - {}", operand(0)?, number.unsigned_abs())))
             }
-            (Op::And, _) => binary("&"),
-            (Op::Or, _) => binary(if function.text(inst).contains(" or disjoint ") { "+" } else { "|" }),
-            (Op::Xor, _) => binary("^"),
-            (Op::ExtractValue { field: Some(field), .. }, _) => {
-                Some(Phrase::simple(format!("{}.{field}", operand(0)?)))
-            }
-            (Op::ExtractElement, _) => Some(Phrase::simple(format!("{}[{}]", operand(0)?, operand(1)?))),
+            (Op::ExtractValue { field: Some(field), .. }, _) => followed_by(format!(".{field}")),
+            (Op::ExtractElement, _) => followed_by(format!("[{}]", operand(1)?)),
             (Op::Phi { .. }, _) => self.merged(inst),
             (Op::Call(_), _) => self.called(inst, depth),
-            (_, [_, _]) => {
-                let text = self.right_hand_side(inst);
-                let is_among =
-                    |words: &str| text.split(' ').take(10).any(|word| words.split(' ').any(|known| known == word));
-                binary(OPERATORS.iter().find(|(words, _)| is_among(words))?.1)
-            }
+            (_, [_, _]) => binary(sign(self.listed(inst)?.operator?)),
             _ => None,
         }
     }
@@ -349,8 +347,10 @@ impl<'f> Describer<'f> {
         let mut base = address;
         let mut offset = Offset::default();
         for _ in 0..LONGEST_CHAIN {
-            let is_named = self.variables.get(&base).is_some_and(|variable| !variable.is_inlined);
-            let Some(inst) = function.definition(base).filter(|_| !is_named) else { break };
+            if self.variables.get(&base).is_some_and(|variable| !variable.is_inlined) {
+                break;
+            }
+            let Some(inst) = function.definition(base) else { break };
             match (function.op(inst), function.operands(inst)) {
                 (Op::Gep { offset: bytes, .. }, &[Operand::Value(from)]) => {
                     (base, offset.bytes) = (from, offset.bytes + i64::from(bytes))
@@ -391,7 +391,9 @@ impl<'f> Describer<'f> {
         Some(match self.function.operands(load)[0] {
             Operand::Value(address) => match self.at(address, size, depth)? {
                 Ok(object) => Phrase::of(object),
-                Err(address) if self.has_lines() => Phrase::compound(format!("*({address})")),
+                Err(address) if self.has_lines() => {
+                    Phrase::of(Object::new(format!("*({address})"), None).opened_by(Opening::StarAndBracket))
+                }
                 Err(address) => Phrase::compound(format!("load from {address}")),
             },
             _ => Phrase::simple(self.constant(load, 0)),

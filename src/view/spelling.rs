@@ -10,6 +10,31 @@ const DEEPEST: usize = 32;
 pub(super) struct Object {
     pub text: String,
     pub ty: Option<DebugTypeId>,
+    pub opening: Opening,
+    /// If it is the `data_ptr` of a slice: how much of the text spells that slice.
+    slice_end: Option<usize>,
+}
+
+/// What an object's spelling starts with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    Name,
+    /// `(p + 1)->next`
+    Bracket,
+    /// `*p`
+    Star,
+    /// `*(p + 1)`
+    StarAndBracket,
+}
+
+impl Object {
+    pub fn new(text: String, ty: Option<DebugTypeId>) -> Self {
+        Self { text, ty, opening: Opening::Name, slice_end: None }
+    }
+
+    pub fn opened_by(self, opening: Opening) -> Self {
+        Self { opening, ..self }
+    }
 }
 
 /// A distance in bytes: a constant, and perhaps an index with its stride.
@@ -35,7 +60,7 @@ impl<'f> Speller<'f> {
 
     /// The part of an object that has that size and lies at that offset.
     pub fn part(&self, whole: &Object, offset: Offset, size: u64) -> Option<Object> {
-        self.descend(whole.text.clone(), whole.ty?, ".", offset, size)
+        self.descend(whole.clone(), ".", offset, size)
     }
 
     /// The same, for what a pointer points to.
@@ -49,39 +74,36 @@ impl<'f> Speller<'f> {
         };
         let innermost = std::iter::successors(pointer.ty, first_field).take(DEEPEST).last()?;
         let DebugShape::Pointer { target: Some(target), is_reference } = self.get(innermost).shape else { return None };
-        let text = pointer.text.trim_end_matches(".data_ptr");
+        let text = &pointer.text[..pointer.slice_end.unwrap_or(pointer.text.len())];
+        let pointee = |text: String| Object::new(text, Some(target)).opened_by(pointer.opening);
         let ty = self.get(target);
         let is_element = offset.index.as_ref().is_some_and(|(_, stride)| *stride >= ty.bytes)
             || !(0..ty.bytes as i64).contains(&offset.bytes);
         if !is_element && matches!(ty.shape, DebugShape::Record(_) | DebugShape::Array(_)) && size < ty.bytes {
-            return self.descend(
-                text.to_owned(),
-                target,
-                if is_reference || self.is_rust { "." } else { "->" },
-                offset,
-                size,
-            );
-        } else if !is_element && (is_reference || self.is_rust && !pointer.text.ends_with(".data_ptr")) {
-            return Some(Object { text: format!("{}{text}", if is_reference { "" } else { "*" }), ty: Some(target) });
+            let separator = if is_reference || self.is_rust { "." } else { "->" };
+            return self.descend(pointee(text.to_owned()), separator, offset, size);
+        } else if !is_element && is_reference {
+            return Some(pointee(text.to_owned()));
+        } else if !is_element && self.is_rust && pointer.slice_end.is_none() {
+            let opening = if pointer.opening == Opening::Bracket { Opening::StarAndBracket } else { Opening::Star };
+            return Some(pointee(format!("*{text}")).opened_by(opening));
         }
         let element = subscript(&mut offset, ty.bytes)?;
-        self.descend(format!("{text}[{element}]"), target, ".", offset, size)
+        self.descend(pointee(format!("{text}[{element}]")), ".", offset, size)
     }
 
-    fn descend(
-        &self,
-        mut text: String,
-        mut ty: DebugTypeId,
-        mut separator: &str,
-        mut offset: Offset,
-        size: u64,
-    ) -> Option<Object> {
+    fn descend(&self, whole: Object, mut separator: &str, mut offset: Offset, size: u64) -> Option<Object> {
+        let Object { mut text, ty, opening, mut slice_end } = whole;
+        let mut ty = ty?;
         for _ in 0..DEEPEST {
             let is_there = offset.bytes == 0 && offset.index.is_none();
             match &self.get(ty).shape {
-                _ if is_there && self.get(ty).bytes <= size => return Some(Object { text, ty: Some(ty) }),
+                _ if is_there && self.get(ty).bytes <= size => {
+                    return Some(Object { text, ty: Some(ty), opening, slice_end });
+                }
                 &DebugShape::Array(element) => {
                     text += &format!("[{}]", subscript(&mut offset, self.get(element).bytes)?);
+                    slice_end = None;
                     ty = element;
                 }
                 DebugShape::Record(fields) => {
@@ -91,8 +113,14 @@ impl<'f> Speller<'f> {
                     })?;
                     if !field.name.is_empty() {
                         // The fields of a Rust tuple are `__0`, `__1` and so on.
-                        let name = field.name.strip_prefix("__").filter(|_| self.is_rust).unwrap_or(&field.name);
-                        text = text + std::mem::replace(&mut separator, ".") + name;
+                        let name = match field.name.strip_prefix("__") {
+                            Some(number) if self.is_rust => number,
+                            _ => &field.name,
+                        };
+                        let is_slice_pointer = separator == "." && name == "data_ptr";
+                        slice_end = is_slice_pointer.then(|| slice_end.unwrap_or(text.len()));
+                        text = text + separator + name;
+                        separator = ".";
                     }
                     ty = field.ty;
                     offset.bytes = (start - field.offset) as i64;
