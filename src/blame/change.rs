@@ -164,17 +164,18 @@ impl Switch {
     }
 }
 
+/// The passes that `changes` skip, and that only LLVM's `-opt-disable` can.
+fn passes_without_flag(changes: &[Change], frontend: Frontend) -> Vec<&'static str> {
+    let switches = changes.iter().filter_map(Change::switch).filter(|switch| switch.own_flag(frontend).is_none());
+    switches.flat_map(|switch| switch.skipped(frontend)).copied().collect()
+}
+
 /// The compiler's words for the flags among `changes`. LLVM's own options may each be given only once.
 pub(crate) fn flags(changes: &[Change], frontend: Frontend) -> Vec<String> {
     let switches = changes.iter().filter_map(Change::switch);
-    let mut flags = Vec::new();
-    let mut skipped = Vec::<&str>::new();
-    for switch in switches.clone() {
-        match switch.own_flag(frontend) {
-            Some(flag) => flags.push(flag.to_owned()),
-            None => skipped.extend(switch.skipped(frontend)),
-        }
-    }
+    let mut flags: Vec<_> =
+        switches.clone().filter_map(|switch| switch.own_flag(frontend)).map(str::to_owned).collect();
+    let skipped = passes_without_flag(changes, frontend);
     let for_passes = (!skipped.is_empty()).then(|| format!("-opt-disable={}", skipped.join(",")));
     let for_machine = switches.into_iter().any(Switch::stops_machine_hoisting).then(|| "-disable-machine-licm".into());
     for option in for_passes.into_iter().chain(for_machine) {
@@ -189,7 +190,7 @@ pub(crate) fn flags(changes: &[Change], frontend: Frontend) -> Vec<String> {
 
 /// Whether a compiler with this LLVM has the flags for `changes`.
 pub(crate) fn has_flags(llvm: u32, changes: &[Change], frontend: Frontend) -> bool {
-    llvm >= LLVM_WITH_OPT_DISABLE || !flags(changes, frontend).iter().any(|flag| flag.contains("-opt-disable"))
+    llvm >= LLVM_WITH_OPT_DISABLE || frontend == Frontend::Other || passes_without_flag(changes, frontend).is_empty()
 }
 
 impl Hint {

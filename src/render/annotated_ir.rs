@@ -44,7 +44,10 @@ fn comments(view: &AnnotatedFunction) -> BTreeMap<u32, Comments> {
         }
         heading.extend((!block.is_reachable).then(|| "unreachable".to_owned()));
         heading.push(set("live-in:", &block.sets[0]));
-        heading.extend(marks(block.peaks).strip_prefix(" ; ").map(str::to_owned));
+        let peaks = block.peaks.names();
+        if !peaks.is_empty() {
+            heading.push(peaks.join(" ; "));
+        }
         comments.entry(last.lines[1]).or_default().after.push(set("live-out:", &block.sets[1]));
         for row in block.rows.iter().filter(|_| block.is_reachable) {
             comments.entry(row.lines[1]).or_default().beside = figures(view, row) + &marks(row.peaks);

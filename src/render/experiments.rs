@@ -152,13 +152,15 @@ pub(super) fn legend(blame: &Blame) -> String {
 /// For `--format diff`: the patches, and what is to be said of the functions that have none.
 pub(crate) fn patches(blames: &[Blame]) -> (String, Vec<String>) {
     let mut patches = Vec::new();
+    let mut given = Vec::new();
     let mut remarks = Vec::new();
     for blame in blames {
         let name = &blame.short_name;
         let edit = best_edit(blame);
-        if let Some(edit @ Experiment { patch: Some(patch), .. }) = edit.filter(|edit| {
-            !patches.iter().any(|known: &String| known.ends_with(edit.patch.as_deref().unwrap_or_default()))
-        }) {
+        if let Some(edit @ Experiment { patch: Some(patch), .. }) = edit
+            && !given.contains(&patch)
+        {
+            given.push(patch);
             let before = blame.measured.map(|measured| figures(blame.goal, &measured)).unwrap_or_default();
             let heading = [format!("{name}: {}.", edit.change), format!("It has {before}.")]
                 .into_iter()

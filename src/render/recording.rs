@@ -67,7 +67,7 @@ pub(super) fn summary(report: &Report, quote: impl Fn(&str) -> String) -> Vec<St
     if ran.iter().any(|(_, profiled)| profiled.spill_share.is_some()) {
         let bound = if recording.unmatched_share >= NOTABLE {
             "at least "
-        } else if recording.recorder == Recorder::Callgrind || percent(recording.spill_share).starts_with('<') {
+        } else if recording.recorder == Recorder::Callgrind || super::text::is_tiny(recording.spill_share) {
             ""
         } else {
             "about "

@@ -84,9 +84,16 @@ pub(crate) fn percent(share: f64) -> String {
         0.0 => "0%".into(),
         percent @ 10.0.. => format!("{percent:.0}%"),
         percent @ 1.0.. => format!("{percent:.1}%"),
-        percent @ 0.01.. => format!("{percent:.2}%"),
-        _ => "<0.01%".into(),
+        percent @ LEAST_PERCENT.. => format!("{percent:.2}%"),
+        _ => format!("<{LEAST_PERCENT}%"),
     }
+}
+
+const LEAST_PERCENT: f64 = 0.01;
+
+/// Whether [`percent`] gives only a bound for it.
+pub(crate) fn is_tiny(share: f64) -> bool {
+    share != 0.0 && 100.0 * share < LEAST_PERCENT
 }
 
 /// `4/15` against a limit, and `96+` for a minimum.

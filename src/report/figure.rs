@@ -25,6 +25,17 @@ enum Shown {
     IfUsed,
 }
 
+/// What a figure is of, where the code treats that apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Topic {
+    Frame,
+    Depth,
+    /// The registers of one class at their peak.
+    ClassPeak,
+    ClassAcrossCalls,
+    Other,
+}
+
 /// A flag of `check`, and a key of `irlive.toml`.
 #[derive(Debug)]
 pub(crate) struct Budget {
@@ -41,6 +52,7 @@ pub(crate) struct Declaration {
     title: &'static str,
     /// In a sentence.
     words: &'static str,
+    topic: Topic,
     basis: Basis,
     shown: Shown,
     more_is_better: bool,
@@ -71,6 +83,7 @@ const MEASURED: Declaration = Declaration {
     keys: &[],
     title: "",
     words: "",
+    topic: Topic::Other,
     basis: Basis::Measured,
     shown: Shown::Always,
     more_is_better: false,
@@ -111,6 +124,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
     Declaration {
         keys: &["stack_bytes"],
         title: "stack",
+        topic: Topic::Frame,
         words: "the stack size",
         budget: Some(Budget {
             name: "max-stack",
@@ -129,6 +143,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
     Declaration {
         keys: &["depth_bytes"],
         title: "depth",
+        topic: Topic::Depth,
         words: "the stack depth",
         budget: Some(Budget {
             name: "max-depth",
@@ -196,6 +211,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
     Declaration {
         keys: &["*_peak", "*_limit"],
         title: "*",
+        topic: Topic::ClassPeak,
         words: "* peak",
         basis: Basis::Estimated,
         budget: Some(Budget {
@@ -209,6 +225,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
     Declaration {
         keys: &["*_across_call", "*_preserved"],
         title: "*@call",
+        topic: Topic::ClassAcrossCalls,
         words: "* across calls",
         basis: Basis::Estimated,
         shown: Shown::IfUsed,
@@ -228,7 +245,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
 
 impl Declaration {
     pub fn is_by_class(&self) -> bool {
-        self.title.contains('*')
+        matches!(self.topic, Topic::ClassPeak | Topic::ClassAcrossCalls)
     }
 }
 
@@ -347,15 +364,15 @@ impl Figure {
     }
 
     pub fn is_frame(self) -> bool {
-        self.declaration().title == "stack"
+        self.declaration().topic == Topic::Frame
     }
 
     pub fn is_depth(self) -> bool {
-        self.declaration().title == "depth"
+        self.declaration().topic == Topic::Depth
     }
 
     pub fn is_across_calls(self) -> bool {
-        self.declaration().title.ends_with("@call")
+        self.declaration().topic == Topic::ClassAcrossCalls
     }
 
     /// Where the figure arises.
