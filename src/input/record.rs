@@ -196,17 +196,7 @@ impl Entry {
 }
 
 fn gpu_usage(remarks: &[Remark]) -> Option<GpuUsage> {
-    let remark = |name: &str| remarks.iter().find(|remark| remark.is(name));
-    let number = |name: &str| remark(name)?.number(name);
-    // Only a kernel has this one.
-    remark("BytesLDS").map(|_| GpuUsage {
-        vgprs: number("NumVGPR"),
-        agprs: if remark("NumAGPR").is_some() { number("NumAGPR") } else { Some(0) },
-        sgprs: number("NumSGPR"),
-        scratch_bytes: number("ScratchSize"),
-        lds_bytes: number("BytesLDS"),
-        occupancy: number("Occupancy"),
-    })
+    GpuUsage::from_remarks(|name| Some(remarks.iter().find(|remark| remark.is(name))?.text(name).unwrap_or_default()))
 }
 
 impl Remark<'_> {

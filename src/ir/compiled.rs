@@ -114,6 +114,22 @@ pub struct GpuUsage {
     pub occupancy: Option<u32>,
 }
 
+impl GpuUsage {
+    /// `value_of` gives the value of the `kernel-resource-usage` remark with a name. `None` if it is no kernel.
+    pub(crate) fn from_remarks<'a>(value_of: impl Fn(&str) -> Option<&'a str>) -> Option<Self> {
+        let number = |name: &str| value_of(name)?.parse().ok();
+        let is_kernel = value_of("BytesLDS").is_some();
+        is_kernel.then(|| Self {
+            vgprs: number("NumVGPR"),
+            agprs: if value_of("NumAGPR").is_some() { number("NumAGPR") } else { Some(0) },
+            sgprs: number("NumSGPR"),
+            scratch_bytes: number("ScratchSize"),
+            lds_bytes: number("BytesLDS"),
+            occupancy: number("Occupancy"),
+        })
+    }
+}
+
 /// One machine instruction that stores to a spill slot or loads from it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SlotAccess {

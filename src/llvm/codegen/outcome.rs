@@ -96,15 +96,7 @@ impl Outcome {
     }
 
     fn gpu_usage(&self) -> Option<GpuUsage> {
-        let number = |key: &str| self.resources.get(key)?.parse().ok();
-        (!self.resources.is_empty()).then(|| GpuUsage {
-            vgprs: number("NumVGPR"),
-            agprs: if self.resources.contains_key("NumAGPR") { number("NumAGPR") } else { Some(0) },
-            sgprs: number("NumSGPR"),
-            scratch_bytes: number("ScratchSize"),
-            lds_bytes: number("BytesLDS"),
-            occupancy: number("Occupancy"),
-        })
+        GpuUsage::from_remarks(|name| self.resources.get(name).map(String::as_str))
     }
 }
 
