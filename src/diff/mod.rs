@@ -89,16 +89,39 @@ pub(crate) struct Side<'a> {
     max_live: u32,
     pressure: &'a BTreeMap<Class, ClassPressure>,
     spill_likely: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    measured: Option<Option<Measured>>,
+    #[serde(skip_serializing_if = "Field::is_absent")]
+    measured: Field<Measured>,
     #[serde(skip_serializing_if = "Option::is_none")]
     depth: Option<&'a Depth>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    profiled: Option<Option<Profiled>>,
+    #[serde(skip_serializing_if = "Field::is_absent")]
+    profiled: Field<Profiled>,
     #[serde(skip)]
     pub function: &'a FunctionReport,
     #[serde(skip)]
     module: &'a ModuleReport,
+}
+
+/// A figure that a report has only on request.
+#[derive(Clone, Copy, Debug)]
+enum Field<T> {
+    Absent,
+    /// Null if there was no answer.
+    Asked(Option<T>),
+}
+
+impl<T> Field<T> {
+    fn is_absent(&self) -> bool {
+        matches!(self, Self::Absent)
+    }
+}
+
+impl<T: Serialize> Serialize for Field<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Absent => serializer.serialize_none(),
+            Self::Asked(answer) => answer.serialize(serializer),
+        }
+    }
 }
 
 impl<'a> Diff<'a> {
@@ -161,9 +184,9 @@ impl<'a> Change<'a> {
             max_live: function.max_live,
             pressure: &function.pressure,
             spill_likely: function.spill_likely,
-            measured: function.measured,
+            measured: function.measured.map_or(Field::Absent, Field::Asked),
             depth: function.depth.as_deref(),
-            profiled: function.profiled,
+            profiled: function.profiled.map_or(Field::Absent, Field::Asked),
             function,
             module,
         };

@@ -31,6 +31,16 @@ pub(crate) struct Analysis<'f> {
     block_peaks: Vec<Peak>,
 }
 
+/// A function as the input has it.
+#[derive(Clone, Copy)]
+pub(super) enum Original<'f> {
+    /// No `--passes` have run.
+    Itself,
+    BeforePasses(&'f Function),
+    /// The input does not have it.
+    MadeByPasses,
+}
+
 impl<'f> Analysis<'f> {
     pub fn new(module: &'f Module, function: &'f Function, target: &'f Target, plan: &Plan) -> Self {
         let liveness = Liveness::with_solver(function, plan.options.mode, plan.options.solver);
@@ -47,11 +57,13 @@ impl<'f> Analysis<'f> {
         }
     }
 
-    /// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
-    pub(super) fn report(&self, original: Option<Option<&Function>>, plan: &Plan) -> (FunctionReport, Positions) {
+    pub(super) fn report(&self, original: Original, plan: &Plan) -> (FunctionReport, Positions) {
         let report = FunctionReport::new(self, original, plan);
-        let positions =
-            instruction_positions(self.module, original.unwrap_or(Some(self.function)), &report, original.is_none());
+        let positions = match original {
+            Original::Itself => instruction_positions(self.module, self.function, &report, true),
+            Original::BeforePasses(written) => instruction_positions(self.module, written, &report, false),
+            Original::MadeByPasses => Positions::new(),
+        };
         (report, positions)
     }
 }
@@ -85,7 +97,11 @@ impl Report {
         let unsplit: FxHashMap<_, _> =
             module.before_splitting.iter().map(|function| (&function.name, function)).collect();
         let analyse = |function: &Function| {
-            let original = plan.options.passes.as_ref().map(|_| originals.get(&function.name).copied());
+            let original = match originals.get(&function.name) {
+                _ if plan.options.passes.is_none() => Original::Itself,
+                Some(written) => Original::BeforePasses(written),
+                None => Original::MadeByPasses,
+            };
             let analysis = Analysis::new(module, function, &target, plan);
             let mut report = analysis.report(original, plan);
             // Measuring changes no set and no estimate.
@@ -127,9 +143,9 @@ impl ModuleReport {
             if !findings.is_empty() {
                 let report = FunctionReport {
                     findings,
-                    ..FunctionReport::new(&Analysis::new(module, function, target, plan), None, plan)
+                    ..FunctionReport::new(&Analysis::new(module, function, target, plan), Original::Itself, plan)
                 };
-                let positions = instruction_positions(module, Some(function), &report, false);
+                let positions = instruction_positions(module, function, &report, false);
                 removed.push((report, positions));
             }
         }
@@ -195,7 +211,7 @@ impl FunctionReport {
         self.profiled = lowered.profiled;
     }
 
-    fn new(analysis: &Analysis, original: Option<Option<&Function>>, plan: &Plan) -> Self {
+    fn new(analysis: &Analysis, original: Original, plan: &Plan) -> Self {
         let Analysis { module, function, liveness, pressure, max_live: peak, block_peaks, .. } = analysis;
         let place = |point| Place::new(function, &pressure.loops, point);
         let measurement = function.compiled.measurement();
@@ -275,17 +291,17 @@ pub(super) type Positions = Vec<[u32; 3]>;
 /// `written` is the function as the text has it. Unless `is_unchanged`, only a frontend's faults refer to that.
 fn instruction_positions(
     module: &Module,
-    written: Option<&Function>,
+    written: &Function,
     report: &FunctionReport,
     is_unchanged: bool,
 ) -> Positions {
-    let Some((text, function)) = module.input_text.as_ref().zip(written) else { return Vec::new() };
-    let places = [&report.max_live_at, &report.pressure_at, &report.spills_at, &report.call_at]
-        .into_iter()
-        .flatten()
-        .filter(|_| is_unchanged);
-    let mut wanted: Vec<_> =
-        places.filter(|place| place.location.is_none()).filter_map(|place| place.instruction).collect();
+    let Some(text) = &module.input_text else { return Vec::new() };
+    let mut wanted = Vec::new();
+    if is_unchanged {
+        let places =
+            [&report.max_live_at, &report.pressure_at, &report.spills_at, &report.call_at].into_iter().flatten();
+        wanted.extend(places.filter(|place| place.location.is_none()).filter_map(|place| place.instruction));
+    }
     for finding in report.findings.iter().filter(|finding| is_unchanged || finding.id.rule().is_made_before_passes) {
         if finding.location.is_none() {
             wanted.extend(
@@ -293,11 +309,14 @@ fn instruction_positions(
             );
         }
     }
+    if wanted.is_empty() {
+        return Vec::new();
+    }
     wanted.sort_unstable();
     wanted.dedup();
-    let extent = text.definitions.get(function.position as usize).filter(|_| !wanted.is_empty());
+    let extent = text.definitions.get(written.position as usize);
     let all = extent
-        .and_then(|(line, range)| positions::of_instructions(&text.bytes[range.clone()], *line, function.insts.len()));
+        .and_then(|(line, range)| positions::of_instructions(&text.bytes[range.clone()], *line, written.insts.len()));
     all.map_or(Vec::new(), |all| {
         wanted.into_iter().map(|inst| [inst, all[inst as usize][0], all[inst as usize][1]]).collect()
     })

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::build::{Analysis, Positions};
+use super::build::{Analysis, Original, Positions};
 use super::{FunctionReport, Report, Room, Settings};
 use crate::error::Error;
 use crate::ir::{Function, Module};
@@ -48,7 +48,7 @@ impl Consumer for EarlyReports<'_> {
     fn take(&self, module: &Module, function: Function) -> bool {
         let target =
             self.state().target.get_or_insert_with(|| Arc::new(Target::new(module, &self.plan.options))).clone();
-        let report = Analysis::new(module, &function, &target, self.plan).report(None, self.plan);
+        let report = Analysis::new(module, &function, &target, self.plan).report(Original::Itself, self.plan);
         let mut state = self.state();
         let is_kept = self.room.is_some_and(|room| match state.functions.get(state.last_kept) {
             Some((_, (rival, _))) => room.may_take(&report.0, rival, &Settings::of(&self.plan.options)),

@@ -1,19 +1,19 @@
 //! Puts findings into words.
 
+use super::build::Original;
 use super::{FindingReport, FunctionReport, Location, RelatedPlace, Spill};
 use crate::ir::{Function, InstId, Intrinsic, Op};
 use crate::lints::{self, Finding, Lint, Witnessed};
 use crate::pressure::{Cause, SpillVerdict};
 use crate::symbol;
 
-/// `original` is the function before `--passes`, if those have run: `None` inside if they made it.
-pub(super) fn all(
-    function: &Function,
-    original: Option<Option<&Function>>,
-    report: &FunctionReport,
-) -> Vec<FindingReport> {
-    let mut findings = original.flatten().map(of_frontend).unwrap_or_default();
-    findings.extend(made(function, |lint| original.is_none() || !lint.rule().is_made_before_passes));
+pub(super) fn all(function: &Function, original: Original, report: &FunctionReport) -> Vec<FindingReport> {
+    let mut findings = match original {
+        Original::BeforePasses(written) => of_frontend(written),
+        Original::Itself | Original::MadeByPasses => Vec::new(),
+    };
+    let is_unchanged = matches!(original, Original::Itself);
+    findings.extend(made(function, |lint| is_unchanged || !lint.rule().is_made_before_passes));
     findings.extend(spill(report));
     findings
 }

@@ -253,7 +253,7 @@ pub(super) fn codegen_errors(module: &Module, triple: &str) -> Vec<Error> {
         .collect()
 }
 
-/// Tells a field that is null from one that is absent.
+/// Tells a field that is null from one that is absent, in the type that `FunctionReport` has released.
 pub(super) fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<Option<T>>, D::Error> {
     Option::deserialize(field).map(Some)
 }

@@ -186,6 +186,7 @@ pub struct FunctionReport {
     /// What LLVM's code generator did. Absent if that was not asked, and null if it gave no figures.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "measured::present")]
     #[schemars(with = "Option<Measured>")]
+    // This type and that of `profiled` are released, so they cannot become enums.
     pub measured: Option<Option<Measured>>,
     /// Why `measured` is null.
     #[serde(default, skip_serializing_if = "Option::is_none")]
