@@ -43,10 +43,6 @@ pub(super) fn without_bitcode(what: &str) -> String {
     )
 }
 
-pub(super) fn is_without_bitcode(message: &str) -> bool {
-    message.ends_with(&without_bitcode(""))
-}
-
 /// Whether the start of a file is bitcode or has a line that only IR has.
 pub(crate) fn looks_like_ir(head: &[u8]) -> bool {
     static MARK: LazyLock<Regex> = LazyLock::new(|| {

@@ -6,7 +6,7 @@ use std::path::Path;
 use object::read::archive::ArchiveFile;
 use object::{FileKind, Object, ObjectSection, ReadCache, ReadRef};
 
-use super::{advice, bitcode, offload};
+use super::{bitcode, offload};
 
 /// `-ffat-lto-objects`; `-fembed-bitcode` and rustc; the same on Mach-O.
 const BITCODE_SECTIONS: [&str; 3] = [".llvm.lto", ".llvmbc", "__bitcode"];
@@ -32,19 +32,33 @@ pub(super) enum Member {
     Damaged(String),
 }
 
-pub(super) fn open<'d>(data: impl ReadRef<'d>) -> Result<Contents, String> {
+/// Why a file gives no IR.
+#[derive(Debug)]
+pub(super) enum Refusal {
+    /// It has machine code only. This says what kind of file it is.
+    Native(&'static str),
+    Unusable(String),
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Self {
+        Self::Unusable(message)
+    }
+}
+
+pub(super) fn open<'d>(data: impl ReadRef<'d>) -> Result<Contents, Refusal> {
     let size = data.len().map_err(|()| "its size cannot be read".to_owned())?;
     if is_archive(data) {
-        return members(data).map(Contents::Archive).map_err(|error| format!("a damaged archive: {error}"));
+        return members(data).map(Contents::Archive).map_err(|error| format!("a damaged archive: {error}").into());
     }
     let found = |parts: Vec<Part>, what| {
-        if parts.is_empty() { Err(advice::without_bitcode(what)) } else { Ok(Contents::Ir(parts)) }
+        if parts.is_empty() { Err(Refusal::Native(what)) } else { Ok(Contents::Ir(parts)) }
     };
     match FileKind::parse(data) {
         _ if is_bundle(data) => found(bundled(data, 0..size)?, "an offload bundle"),
         Err(_) => Ok(Contents::Ir(vec![(None, 0..size)])),
         Ok(FileKind::MachOFat32 | FileKind::MachOFat64) => {
-            Err("a universal binary; take one architecture out of it with `lipo -thin`".into())
+            Err(Refusal::Unusable("a universal binary; take one architecture out of it with `lipo -thin`".into()))
         }
         Ok(_) => found(embedded_bitcode(data)?, "an object file"),
     }

@@ -10,7 +10,7 @@ use bytesize::ByteSize;
 use object::{ReadCache, ReadRef};
 use walkdir::WalkDir;
 
-use super::container::{self, Contents, Member, Part};
+use super::container::{self, Contents, Member, Part, Refusal};
 use super::{Source, Unit, advice, bitcode, cached};
 use crate::error::Error;
 
@@ -21,11 +21,13 @@ pub(crate) struct Discovery {
     /// Every file that was opened, so that no output replaces one.
     pub files: Vec<PathBuf>,
     size_limit: u64,
+    /// A file with machine code only is no error.
+    skips_native: bool,
 }
 
 impl Discovery {
     pub fn new(size_limit: u64) -> Self {
-        Self { units: Vec::new(), warnings: Vec::new(), files: Vec::new(), size_limit }
+        Self { units: Vec::new(), warnings: Vec::new(), files: Vec::new(), size_limit, skips_native: false }
     }
 
     pub fn add_path(&mut self, path: &Path) {
@@ -63,9 +65,8 @@ impl Discovery {
 
     /// A build folder has native objects too, and may have an object both loose and in an archive.
     fn add_objects_below(&mut self, directory: &Path) {
-        let mut found = Self::new(self.size_limit);
+        let mut found = Self { skips_native: true, ..Self::new(self.size_limit) };
         found.add_files_below(directory, &["o", "obj", "a", "lib", "rlib"]);
-        found.units.retain(|unit| !unit.as_ref().is_err_and(|error| advice::is_without_bitcode(&error.message)));
         let mut seen = HashSet::new();
         let is_new = |unit: &Result<Unit, Error>| match unit.as_ref().map(Unit::read) {
             Ok(Ok(bytes)) => bitcode::is_bitcode(&bytes) && seen.insert(cached::digest(&[&bytes])),
@@ -121,7 +122,8 @@ impl Discovery {
         source: impl Fn(Range<u64>) -> Source,
     ) {
         let members = match container::open(data) {
-            Err(message) => return self.refuse(name, message),
+            Err(Refusal::Native(what)) => return self.refuse_native(name, what),
+            Err(Refusal::Unusable(message)) => return self.refuse(name, message),
             Ok(Contents::Ir(parts)) => return self.add_parts(name, parts, &source),
             Ok(Contents::Archive(members)) => members,
         };
@@ -147,7 +149,7 @@ impl Discovery {
             }
         }
         if self.units.len() == before {
-            self.refuse(name, advice::without_bitcode("an archive"));
+            self.refuse_native(name, "an archive");
         } else if let Some(first) = without_bitcode.first() {
             let count = without_bitcode.len();
             self.warnings.push(format!("{name}: left out {count} object(s) with no bitcode, such as {first}"));
@@ -167,6 +169,12 @@ impl Discovery {
 
     fn too_large(&self) -> String {
         format!("larger than the size limit of {}; raise it with --max-input-size", ByteSize(self.size_limit))
+    }
+
+    fn refuse_native(&mut self, name: &str, what: &str) {
+        if !self.skips_native {
+            self.refuse(name, advice::without_bitcode(what));
+        }
     }
 
     fn refuse(&mut self, name: &str, message: String) {
