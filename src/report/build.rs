@@ -322,7 +322,7 @@ fn instruction_positions(
     })
 }
 
-fn may_have_copies(module: &Module, function: &Function) -> bool {
+pub(crate) fn may_have_copies(module: &Module, function: &Function) -> bool {
     let is_from_header = || {
         function
             .file()

@@ -2,29 +2,35 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{FunctionReport, ModuleReport, Report};
-use crate::symbol;
+use super::{FunctionReport, Location, ModuleReport, Report};
+use crate::{paths, symbol};
 
-/// Equal for the copies that several modules have of one inline function.
+/// Equal for the copies that several modules have of one function.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct CopyKey<'a> {
     symbol: &'a str,
-    triple: &'a str,
+    target: &'a str,
     /// Two headers may each have a `static` function of one name.
     defined_at: Option<(&'a str, u32)>,
 }
 
 impl<'a> CopyKey<'a> {
-    /// `None` for a function that has no copies.
+    /// A function that is not inline has copies only where its source is built twice. `None` if nothing would tell that
+    /// from a namesake.
+    pub fn new(symbol: &'a str, target: &'a str, location: Option<&'a Location>, is_inline: bool) -> Option<Self> {
+        let symbol = symbol::without_lto_suffix(symbol);
+        // Each module may reach a header by another path.
+        let file = |path: &'a str| if is_inline { paths::file_name(path) } else { path };
+        let defined_at = location.map(|location| (file(&location.file), location.line));
+        (is_inline || defined_at.is_some() || symbol::is_rust(symbol)).then_some(Self { symbol, target, defined_at })
+    }
+
+    /// `None` unless it is inline: a report lists each build of a source.
     pub fn of(module: &'a ModuleReport, function: &'a FunctionReport) -> Option<Self> {
-        function.inline.then(|| Self {
-            symbol: symbol::without_lto_suffix(&function.name),
-            triple: &module.triple,
-            defined_at: function
-                .location
-                .as_ref()
-                .map(|location| (crate::paths::file_name(&location.file), location.line)),
-        })
+        if !function.inline {
+            return None;
+        }
+        Self::new(&function.name, &module.triple, function.location.as_ref(), true)
     }
 }
 

@@ -22,7 +22,7 @@ mod worst;
 
 use std::collections::BTreeMap;
 
-pub(crate) use build::{Analysis, is_unoptimized};
+pub(crate) use build::{Analysis, is_unoptimized, may_have_copies};
 pub(crate) use copies::{CopyKey, Names};
 pub use coroutines::CoroutineSize;
 pub(crate) use depth::{CALL_ARROW, POINTER_ARROW};

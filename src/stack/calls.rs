@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::outlined;
 use crate::ir::survey::{Binding, FunctionPointer, FunctionSurvey, Globals, IndirectSite, MachineCall, Survey};
 use crate::ir::{Function, Module};
-use crate::report::Location;
+use crate::report::{CopyKey, Location, may_have_copies};
 use crate::symbol;
 use crate::triple::Triple;
 
@@ -29,6 +29,8 @@ pub(crate) struct Caller {
     pub symbol: String,
     pub type_arguments: String,
     pub binding: Binding,
+    /// Any module may have a copy.
+    pub is_inline: bool,
     pub signature: String,
     pub location: Option<Location>,
     /// The user's code, and no library's or the back end's.
@@ -68,6 +70,8 @@ impl Caller {
         Self {
             type_arguments: function.map(|function| function.type_arguments.clone()).unwrap_or_default(),
             binding: survey.linkage,
+            is_inline: survey.linkage == Binding::Weak
+                || function.is_some_and(|function| may_have_copies(module, function)),
             location: function.and_then(Location::of_definition),
             is_own: function.is_some_and(is_own),
             stack_bytes,
@@ -98,6 +102,10 @@ impl ModuleCalls {
             globals,
             callers: functions.into_iter().map(|survey| Caller::new(module, survey)).collect(),
         }
+    }
+
+    pub fn copy_key<'a>(&'a self, caller: &'a Caller) -> Option<CopyKey<'a>> {
+        CopyKey::new(&caller.symbol, &self.architecture, caller.location.as_ref(), caller.is_inline)
     }
 
     /// The functions and tables that it uses, with repeats.

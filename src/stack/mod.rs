@@ -33,7 +33,6 @@ pub(crate) use pictures::{Chain, DrawnNode};
 use serde::Serialize;
 
 use crate::error::Error;
-use crate::ir::survey::Binding;
 use crate::options::{Options, Scope};
 use crate::report::{Depth, FORMAT_VERSION, Location, Report, Unknown};
 use crate::{paths, symbol};
@@ -115,12 +114,15 @@ impl Stack {
         let called: HashSet<_> = selected
             .iter()
             .filter(|(node, ..)| !roots.contains(node))
-            .filter_map(|(.., caller)| copy_key(caller))
+            .filter_map(|(_, module, caller)| module.copy_key(caller))
             .collect();
-        let is_root = |node, caller| roots.contains(&node) && copy_key(caller).is_none_or(|key| !called.contains(&key));
+        let is_root = |node, module: &ModuleCalls, caller: &Caller| {
+            roots.contains(&node) && module.copy_key(caller).is_none_or(|key| !called.contains(&key))
+        };
         let mut seen = HashSet::new();
-        selected.retain(|(.., caller)| copy_key(caller).is_none_or(|key| seen.insert(key)));
-        let drawn = selected.iter().filter(|&&(node, _, caller)| is_root(node, caller)).take(MOST_ROOTS_DRAWN);
+        selected.retain(|&(_, module, caller)| module.copy_key(caller).is_none_or(|key| seen.insert(key)));
+        let drawn =
+            selected.iter().filter(|&&(node, module, caller)| is_root(node, module, caller)).take(MOST_ROOTS_DRAWN);
         let chains = drawn.map(|&(node, ..)| depths.chains(node)).collect();
         let mut functions = Vec::new();
         for (node, module, caller) in selected {
@@ -129,7 +131,7 @@ impl Stack {
                 display_name: symbol::demangle(&caller.symbol) + &caller.type_arguments,
                 input: module.path.clone(),
                 location: caller.location.clone(),
-                is_root: is_root(node, caller),
+                is_root: is_root(node, module, caller),
                 stack_bytes: caller.stack_bytes,
                 depth: depths.depth(node),
                 frame: Frame::default(),
@@ -159,16 +161,6 @@ impl Stack {
         let mut functions: Vec<_> = self.functions.iter().collect();
         functions.sort_by_key(|function| Reverse(function.stack_bytes));
         functions
-    }
-}
-
-/// Equal for the copies that several modules have of one inline function.
-fn copy_key(caller: &Caller) -> Option<(&str, Option<(&str, u32)>)> {
-    let place = caller.location.as_ref().map(|location| (location.file.as_str(), location.line));
-    let symbol = symbol::without_lto_suffix(&caller.symbol);
-    match caller.binding {
-        Binding::Weak => Some((symbol, place.map(|(file, line)| (paths::file_name(file), line)))),
-        _ => (place.is_some() || symbol::is_rust(symbol)).then_some((symbol, place)),
     }
 }
 
