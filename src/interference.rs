@@ -25,8 +25,11 @@ impl Interference {
         let copies = copies(liveness);
         let mut edges = Vec::new();
         let mut moves = Vec::new();
-        let mut join =
-            |one: ValueId, other: ValueId| edges.extend((one != other).then(|| (one.min(other), one.max(other))));
+        let mut join = |one: ValueId, other: ValueId| {
+            if one != other {
+                edges.push((one.min(other), one.max(other)));
+            }
+        };
         let at_entry: Vec<_> = liveness.live_in(BlockId::new(0)).collect();
         for (position, &one) in at_entry.iter().enumerate() {
             at_entry[..position].iter().for_each(|&other| join(one, other));
@@ -35,8 +38,10 @@ impl Interference {
         for block in function.blocks() {
             cursor.replay(block, |stop, cursor| {
                 let Stop::At(point) = stop else { return };
-                let phis = function.phis(block).take_while(|_| point.after.is_none());
-                for inst in phis.chain(point.after.filter(|&inst| !liveness.table.is_marker(inst))) {
+                let phis = point.after.is_none().then(|| function.phis(block));
+                for inst in
+                    phis.into_iter().flatten().chain(point.after.filter(|&inst| !liveness.table.is_marker(inst)))
+                {
                     let source = copies.get(&inst).copied();
                     for &defined in liveness.table.defs(inst) {
                         cursor.held().filter(|&other| Some(other) != source).for_each(|other| join(defined, other));

@@ -45,8 +45,8 @@ impl Origins {
 /// Goes by where toolchains and package managers keep their files.
 fn library_by_path(path: &str, as_written: &str) -> Option<String> {
     let after = |marker: &str, skipped: usize| path.split_once(marker)?.1.split('/').nth(skipped);
-    let rust_library =
-        after("/rustc/", 2).filter(|_| path.contains("/library/")).or(after("/rustlib/src/rust/library/", 0));
+    let of_toolchain = if path.contains("/library/") { after("/rustc/", 2) } else { None };
+    let rust_library = of_toolchain.or(after("/rustlib/src/rust/library/", 0));
     let package = after("/registry/src/", 1).or(after("/git/checkouts/", 0)).or(after("/rust/deps/", 0));
     if let Some(name) = rust_library.or(package.map(without_version)) {
         return Some(name.to_owned());
@@ -61,7 +61,10 @@ fn library_by_path(path: &str, as_written: &str) -> Option<String> {
     let is_outside = as_written.starts_with('/');
     let is_installed = ["/usr/", "/opt/", "/nix/store/"].iter().any(|start| is_outside && path.starts_with(start))
         || [".sdk/", "/sysroot/", "/vcpkg_installed/", "/.conan"].iter().any(|marker| path.contains(marker));
-    let below_include = path.rsplit_once("/include/").filter(|_| is_installed)?.1;
+    if !is_installed {
+        return None;
+    }
+    let below_include = path.rsplit_once("/include/")?.1;
     Some(library_of_header(below_include))
 }
 

@@ -42,7 +42,10 @@ pub(crate) fn file_name(path: &str) -> &str {
 /// A path inside the working directory is whole. One outside it keeps its file and the two folders around that.
 pub(crate) fn for_table(path: &str) -> &str {
     let is_outside = Path::new(path).is_absolute() || path.starts_with("..");
-    let start = path.rmatch_indices(['/', '\\']).nth(2).filter(|_| is_outside);
+    if !is_outside {
+        return path;
+    }
+    let start = path.rmatch_indices(['/', '\\']).nth(2);
     start.map_or(path, |(at, _)| &path[at + 1..])
 }
 

@@ -271,13 +271,13 @@ impl Blame {
                 })
             };
             // A replay also knows what the compiler has no flag for.
-            let mut known = trials.iter().map(|(trial, _)| trial).chain(findings.trials.iter().filter(|_| is_replayed));
+            let replayed = if is_replayed { &findings.trials[..] } else { &[] };
+            let mut known = trials.iter().map(|(trial, _)| trial).chain(replayed);
             let trial = known.find(|trial| matches!(&trial.changes[..], [only] if is_wanted(only)));
             trial.map(|trial| trial.outcome.own.measured)
         };
-        let without_suspect = findings
-            .without_suspect
-            .filter(|_| is_replayed && culprit.is_some() && culprit == findings.history.suspect());
+        let is_the_suspect = is_replayed && culprit.is_some() && culprit == findings.history.suspect();
+        let without_suspect = if is_the_suspect { findings.without_suspect } else { None };
         let without =
             without_suspect.or(with_flag(|switch| !switch.stops_machine_hoisting() && switch != Switch::AllReuse));
         let is_better = |found: &Measured| without.is_some_and(|without| found.traffic().cost < without.traffic().cost);
@@ -291,8 +291,9 @@ impl Blame {
             .into_iter()
             .map(|(trial, confirmed)| Experiment::new(&trial, confirmed, &before, frontend))
             .collect();
-        if let Some(recorded) =
-            self.profiled.and_then(|profiled| profiled.spill_share).filter(|_| self.is_weighed && before.score > 0.0)
+        if self.is_weighed
+            && before.score > 0.0
+            && let Some(recorded) = self.profiled.and_then(|profiled| profiled.spill_share)
         {
             self.scale_weights(recorded / before.score);
         }
@@ -313,7 +314,7 @@ impl Blame {
         if let Some(step) = self.decisive_step {
             let earlier = step.checked_sub(1).map(|earlier| &history.steps[earlier]);
             self.class = earlier.and_then(|earlier| history.steps[step].rise_over(earlier)).map(|(_, class)| class);
-            self.values = pass.map(|_| history.suspects[step].clone()).unwrap_or_default();
+            self.values = if pass.is_some() { history.suspects[step].clone() } else { Vec::new() };
         }
     }
 }

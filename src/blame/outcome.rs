@@ -124,7 +124,7 @@ pub(crate) fn new_calls(
     };
     let (mut found, mut next): (Vec<_>, _) = (now.iter().filter_map(added).collect(), 0);
     while let Some(call) = found.get(next) {
-        let inner = calls_in(&call.callee).filter(|_| !before.contains_key(&call.callee));
+        let inner = if before.contains_key(&call.callee) { None } else { calls_in(&call.callee) };
         let frequency = call.frequency;
         for (callee, calls) in inner.into_iter().flatten().filter(|(callee, _)| !before.contains_key(callee)) {
             match found.iter_mut().find(|known| known.callee == callee) {

@@ -248,6 +248,9 @@ impl Search<'_> {
     }
 
     fn barriers(&mut self) {
+        if self.start.frontend != Frontend::Clang {
+            return;
+        }
         let loops = self.weighed_loops().into_iter().map(|(at, inputs)| (at, true, inputs));
         let lines = self
             .sites
@@ -260,15 +263,16 @@ impl Search<'_> {
         } else if self.has_helping_flag(Kind::Reuse) {
             places.extend(loops.take(1).chain(lines).map(|place| (Kind::Reuse, place)));
         }
-        for (stops, (at, is_loop, mut inputs)) in places.into_iter().filter(|_| self.start.frontend == Frontend::Clang)
-        {
+        for (stops, (at, is_loop, mut inputs)) in places {
             inputs.truncate(MOST_IN_A_PATCH);
             let hiding = |variables: &[String], memory| {
                 vec![Change::Hide { at: at.clone(), is_loop, variables: variables.to_vec(), memory, stops }]
             };
-            self.try_all(
-                [hiding(&[], true)].into_iter().chain((!inputs.is_empty()).then(|| hiding(&inputs, false))).collect(),
-            );
+            let mut candidates = vec![hiding(&[], true)];
+            if !inputs.is_empty() {
+                candidates.push(hiding(&inputs, false));
+            }
+            self.try_all(candidates);
             if self.helps(&hiding(&inputs, false)) {
                 self.narrow(inputs, |variables| hiding(variables, false));
             }
@@ -280,9 +284,11 @@ impl Search<'_> {
 
     /// Rust's IR has no names here, so the compiler has to try it.
     fn black_box(&self) -> Option<Change> {
-        let at = self.start.costliest_loop.clone().filter(|_| self.start.frontend == Frontend::Rustc)?;
-        let variables =
-            patch::rust_inputs(&at).filter(|found| !found.is_empty() && self.has_helping_flag(Kind::Hoisting))?;
+        if self.start.frontend != Frontend::Rustc || !self.has_helping_flag(Kind::Hoisting) {
+            return None;
+        }
+        let at = self.start.costliest_loop.clone()?;
+        let variables = patch::rust_inputs(&at).filter(|found| !found.is_empty())?;
         Some(Change::Hide { at, is_loop: true, variables, memory: false, stops: Kind::Hoisting })
     }
 

@@ -91,7 +91,9 @@ impl Start {
         for access in accesses() {
             let weight = if has_run { access.weight() } else { access.cost() };
             weights[access.inst.index()][usize::from(!access.is_spill)] += weight;
-            access.enclosing_loop.into_iter().for_each(|id| *loops.entry(id).or_default() += weight);
+            if let Some(id) = access.enclosing_loop {
+                *loops.entry(id).or_default() += weight;
+            }
         }
         let inlined = inlined_callees(function, &weights, &frequencies(function, &pressure.loops));
         let was_inlined = |symbol: &String| {

@@ -14,8 +14,10 @@ impl<'a> Gate<'a> {
         mut on_match: impl FnMut(usize),
     ) -> Option<String> {
         let Some(sizes) = report.coroutine_sizes() else {
-            let module = report.modules.iter().find(|module| module.may_suspend).filter(|_| policy.bounds_coroutines());
-            if let Some(module) = module.filter(|_| report.errors.is_empty()) {
+            if policy.bounds_coroutines()
+                && report.errors.is_empty()
+                && let Some(module) = report.modules.iter().find(|module| module.may_suspend)
+            {
                 let message = "max-async-frame is a budget, but the report was saved without --async".into();
                 self.add_for_input(Rule::NotMeasured, &module.path, message);
             }

@@ -30,7 +30,9 @@ pub(super) fn problems<'a>(
         };
         let budget = limits.budgets.get(&figure).copied();
         let Some(now) = figure.whole(function) else {
-            problems.extend(budget.map(|_| problem(Rule::NotMeasured, missing(figure, function))));
+            if budget.is_some() {
+                problems.push(problem(Rule::NotMeasured, missing(figure, function)));
+            }
             continue;
         };
         if figure.is_depth() {
@@ -61,11 +63,12 @@ pub(super) fn problems<'a>(
         }
     }
     // Where the user has chosen the figures, their tolerances say whether a first spill matters.
-    let starts_to_spill = old.filter(|_| comparison.chosen.is_empty()).is_some_and(|old| {
-        let is_measured = old.measured().is_some() && function.measured().is_some();
-        let is_corrected = if is_measured { is_same_code_in_other_generator } else { is_same_code_in_older_model };
-        spills_of(old, function) == [false, true] && !is_corrected(old, function)
-    });
+    let starts_to_spill = comparison.chosen.is_empty()
+        && old.is_some_and(|old| {
+            let is_measured = old.measured().is_some() && function.measured().is_some();
+            let is_corrected = if is_measured { is_same_code_in_other_generator } else { is_same_code_in_older_model };
+            spills_of(old, function) == [false, true] && !is_corrected(old, function)
+        });
     let gain = old
         .and_then(|old| Steps::between(old, function).most(-1))
         .filter(|gain| gain.figure.basis() == Basis::Measured);
@@ -101,7 +104,7 @@ fn regression(function: &FunctionReport, mut worsened: Vec<Step>, starts_to_spil
             "now spills, by the estimate"
         };
         let reason = function.spill.as_ref().map(|spill| format!(": {}", spill_sentence(spill))).unwrap_or_default();
-        let cause = function.pressure_at.as_ref().filter(|_| function.spill.is_some());
+        let cause = if function.spill.is_some() { function.pressure_at.as_ref() } else { None };
         (format!("{lead}{reason}"), cause.or(function.spills_at.as_ref()))
     } else {
         // What a measurement shows, then what is held across a call, where registers are fewest.
@@ -148,8 +151,11 @@ pub(super) fn unknown_spills<'a>(
 
 /// A finding that the user has asked to fail on cannot be looked for without the IR.
 pub(super) fn unseen_findings<'a>(function: &FunctionReport, limits: &Limits) -> Option<Problem<'a>> {
+    if !function.without_ir {
+        return None;
+    }
     let mut denied = limits.levels.iter().filter(|&(&lint, &level)| level == Level::Deny && lint != Lint::SpillLikely);
-    let (lint, _) = denied.next().filter(|_| function.without_ir)?;
+    let (lint, _) = denied.next()?;
     Some(Problem {
         id: Rule::NotMeasured,
         level: Level::Deny,

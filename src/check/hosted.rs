@@ -52,8 +52,8 @@ impl Diagnostic<'_> {
         };
         self.location.in_repository().or_else(in_function).or_else(in_module).unwrap_or_else(|| {
             // Of `lib.a(member.o)`, the archive.
-            let containers =
-                self.path.match_indices('(').map(|(at, _)| &self.path[..at]).filter(|_| self.path.ends_with(')'));
+            let with_member = self.path.strip_suffix(')').unwrap_or_default();
+            let containers = with_member.match_indices('(').map(|(at, _)| &with_member[..at]);
             let file =
                 [self.path].into_iter().chain(containers).find(|file| Path::new(file).exists()).unwrap_or(self.path);
             Location {

@@ -147,7 +147,9 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         for mut problem in
             figures::problems(function, old, &limits, &policy.comparison).into_iter().chain(too_deep.remove(&position))
         {
-            if let Some(difference) = other_cpus.get(&position).filter(|_| problem.id == Rule::Regression) {
+            if problem.id == Rule::Regression
+                && let Some(difference) = other_cpus.get(&position)
+            {
                 problem.message += &format!("; the baseline was made for {difference}");
             }
             gate.add(module, function, problem);
@@ -212,7 +214,7 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         passed,
         functions_checked,
         coroutines_checked: report.coroutines.as_ref().map(Vec::len),
-        not_in_baseline: baseline.map(|_| past.iter().filter(|old| old.is_none()).count()),
+        not_in_baseline: baseline.is_some().then(|| past.iter().filter(|old| old.is_none()).count()),
         is_incomplete: gate
             .diagnostics
             .iter()
@@ -314,8 +316,9 @@ impl<'a> Gate<'a> {
         // After `--passes`, the text is where only a frontend's faults are.
         let is_in_text =
             !self.has_run_passes || problem.finding.is_some_and(|finding| finding.id.rule().is_made_before_passes);
-        let locate = |site: Site| {
-            site.location.cloned().or_else(|| module.position_of(function, site.instruction.filter(|_| is_in_text)?))
+        let locate = |site: Site| match site.location {
+            None if is_in_text => module.position_of(function, site.instruction?),
+            location => location.cloned(),
         };
         let location = locate(problem.site);
         let related = problem.finding.and_then(|finding| finding.related.as_ref()).and_then(|related| {

@@ -31,7 +31,7 @@ impl<'a> Gate<'a> {
                 }
                 _ => continue,
             };
-            let adding = adding_most(report, baseline.filter(|_| id == Rule::Regression), figure);
+            let adding = adding_most(report, if id == Rule::Regression { baseline } else { None }, figure);
             let named: Vec<_> = adding
                 .iter()
                 .filter(|(_, added)| *added > 0)

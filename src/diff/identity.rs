@@ -136,7 +136,9 @@ impl<'a> Matching<'a> {
         };
         let mut waiting: BTreeMap<_, VecDeque<_>> = BTreeMap::new();
         for (index, candidate) in old.iter().enumerate() {
-            key(candidate).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
+            if let Some(key) = key(candidate) {
+                waiting.entry(key).or_default().push_back(index);
+            }
         }
         let mut is_paired = vec![false; old.len()];
         new.retain(|candidate| {
@@ -145,8 +147,8 @@ impl<'a> Matching<'a> {
             self.pairs.push((old[index].entry, candidate.entry));
             false
         });
-        let mut is_paired = is_paired.into_iter();
-        old.retain(|_| is_paired.next() != Some(true));
+        let unpaired = old.drain(..).zip(is_paired).filter(|(_, is_paired)| !is_paired);
+        *old = unpaired.map(|(candidate, _)| candidate).collect();
     }
 
     fn add_namesakes(&mut self, mut old: Vec<Candidate<'a>>, mut new: Vec<Candidate<'a>>, is_numbered: bool) {
@@ -167,10 +169,12 @@ impl<'a> Matching<'a> {
             for clues in [&[Symbol, PathInBuild, Body][..], &[PathInBuild, Body], &[Body]] {
                 self.pair_by(clues, &mut old, &mut new);
             }
-            for side in [&mut old, &mut new].into_iter().filter(|_| keeps_numbers) {
-                side.sort_by_key(|candidate| {
-                    (candidate.entry.function.display_name.len(), &candidate.entry.function.display_name)
-                });
+            if keeps_numbers {
+                for side in [&mut old, &mut new] {
+                    side.sort_by_key(|candidate| {
+                        (candidate.entry.function.display_name.len(), &candidate.entry.function.display_name)
+                    });
+                }
             }
         }
         for clues in EVIDENCE.into_iter().filter(|clues| keeps_numbers || !matches!(clues.first(), Some(Symbol))) {

@@ -92,7 +92,9 @@ impl Discovery {
                 Ok(entry) => self.refuse(&entry.path().display().to_string(), "not a regular file".into()),
                 Err(error) => {
                     let path = error.path().unwrap_or(directory);
-                    if let Some(cause) = error.io_error().filter(|_| is_ir(path) || path.is_dir()) {
+                    if let Some(cause) = error.io_error()
+                        && (is_ir(path) || path.is_dir())
+                    {
                         self.refuse(&path.display().to_string(), advice::unreadable(cause));
                     }
                 }

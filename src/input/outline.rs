@@ -80,8 +80,9 @@ impl Outline {
                 b'}' if depth == 0 => outline.irregular = true,
                 b'}' => {
                     depth -= 1;
-                    if let (Some(start), Some(last)) =
-                        (body_start.take_if(|_| depth == 0), outline.definitions.last_mut())
+                    if depth == 0
+                        && let Some(start) = body_start.take()
+                        && let Some(last) = outline.definitions.last_mut()
                     {
                         last.body = Some(start..at);
                     }
@@ -115,7 +116,7 @@ impl Outline {
     pub fn function_at(&self, text: &[u8], line: u32) -> Option<String> {
         let offset = memchr_iter(b'\n', text).nth((line as usize).checked_sub(2)?)?;
         let around = self.definitions.iter().rfind(|definition| definition.start <= offset)?;
-        around.body.as_ref().filter(|body| body.contains(&offset)).and_then(|_| symbol(&text[around.start..]))
+        if around.body.as_ref()?.contains(&offset) { symbol(&text[around.start..]) } else { None }
     }
 }
 

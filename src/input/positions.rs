@@ -70,7 +70,9 @@ fn starts_of_words(text: &[u8]) -> Vec<usize> {
                     [&b"="[..], b"tail", b"musttail", b"notail", b"atomicrmw", b"volatile"].contains(&word(index - 1));
                 let is_flag = |next: &&[u8]| [&b"inbounds"[..], b"nuw", b"nsw", b"nusw", b"inrange"].contains(next);
                 let is_constant = (index + 1..).map(word).find(|next| !is_flag(next)) == Some(b"(");
-                starts.extend((!continues && !is_constant).then_some(range.start));
+                if !continues && !is_constant {
+                    starts.push(range.start);
+                }
             }
             _ => {}
         }

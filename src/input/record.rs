@@ -110,8 +110,11 @@ impl Record {
 
     pub fn entry(&self, symbol: &str) -> Option<&Entry> {
         let symbol = symbol::without_escape(symbol);
-        let in_other_build = || self.positions.get(without_lto_suffix(symbol)).filter(|_| self.is_of_other_build);
-        Some(&self.entries[*self.positions.get(symbol).or_else(in_other_build)?])
+        let position = match self.positions.get(symbol) {
+            None if self.is_of_other_build => self.positions.get(without_lto_suffix(symbol)),
+            found => found,
+        };
+        Some(&self.entries[*position?])
     }
 
     /// Whether a function of the IR that the record lacks got no code in the real build.
@@ -127,7 +130,9 @@ impl Record {
         for remark in parse(yaml)? {
             has_layouts |= remark.is("StackLayout");
             let symbol = remark.text("Function").unwrap_or_default().to_owned();
-            emitted.extend(remark.is("StackSize").then(|| symbol.clone()));
+            if remark.is("StackSize") {
+                emitted.push(symbol.clone());
+            }
             remarks.entry(symbol).or_default().push(remark);
         }
         for symbol in emitted {

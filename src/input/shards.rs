@@ -42,8 +42,10 @@ impl<'a> TextShards<'a> {
             loads[owners[index]] += bodies[index].len();
         }
         let first_definition = outline.definitions.first().map_or(0, |first| first.start);
-        let metadata =
-            bodies.last().filter(|_| !outline.has_broken_string).and_then(|last| Metadata::find(text, last.end));
+        let metadata = match bodies.last() {
+            Some(last) if !outline.has_broken_string => Metadata::find(text, last.end),
+            _ => None,
+        };
         let mut shards = Self { text, bodies, owners, first_definition, metadata: None };
         shards.metadata = metadata.map(|metadata| {
             let shares = shards.share(&metadata, count);
@@ -81,7 +83,9 @@ impl<'a> TextShards<'a> {
         let mut kept = vec![(0..self.first_definition, "")];
         let mut at = self.first_definition;
         for (gap, filler) in gaps {
-            kept.extend((at < gap.start).then_some((at..gap.start, filler)));
+            if at < gap.start {
+                kept.push((at..gap.start, filler));
+            }
             at = gap.end;
         }
         kept.push((at..self.text.len(), "\0"));

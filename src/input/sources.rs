@@ -46,7 +46,10 @@ impl Sources {
 fn read(file: &Path, checksum: &str, input: Option<&str>) -> Option<Vec<String>> {
     let bytes = contents(file)?;
     let has_changed = differs(&bytes, checksum).unwrap_or_else(|| input.is_some_and(|input| is_newer(file, input)));
-    let text = text::decode(bytes).ok().filter(|_| !has_changed)?;
+    if has_changed {
+        return None;
+    }
+    let text = text::decode(bytes).ok()?;
     Some(String::from_utf8_lossy(&text).lines().map(|line| line.chars().take(LONGEST_LINE).collect()).collect())
 }
 

@@ -6,12 +6,12 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Vec<u8>, String> {
     let utf16 = |body: &[u8], unit: fn([u8; 2]) -> u16| {
         let (units, rest) = body.as_chunks();
         let text: Result<String, _> = char::decode_utf16(units.iter().map(|&pair| unit(pair))).collect();
-        text.ok().filter(|_| rest.is_empty())
+        if rest.is_empty() { text.ok() } else { None }
     };
     let utf32 = |body: &[u8], unit: fn([u8; 4]) -> u32| {
         let (units, rest) = body.as_chunks();
         let text: Option<String> = units.iter().map(|&four| char::from_u32(unit(four))).collect();
-        text.filter(|_| rest.is_empty())
+        if rest.is_empty() { text } else { None }
     };
     let converted = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, body @ ..] => utf32(body, u32::from_le_bytes),

@@ -64,9 +64,10 @@ impl Fields {
         field: u16,
     ) -> Option<Extraction> {
         let assembly = assembly(function, aggregate);
-        let Some(base) = assembly.base.filter(|_| assembly.part(field).is_none()) else {
-            return Some(Extraction::Known(assembly.part(field).unwrap_or(Operand::Nothing)));
-        };
+        if let Some(part) = assembly.part(field) {
+            return Some(Extraction::Known(part));
+        }
+        let Some(base) = assembly.base else { return Some(Extraction::Known(Operand::Nothing)) };
         let has_flag =
             function.definition(base).is_some_and(|def| function.intrinsic(def) == Some(Intrinsic::WithOverflow));
         if has_flag || function.type_of(result).is_aggregate {

@@ -21,7 +21,10 @@ pub(super) fn convention(function: &Function, machine: &Machine, inst: InstId) -
         arguments.chain([function.type_of(function.value_of(inst))]).flat_map(|ty| &ty.parts).any(|part| part.scalable)
     };
     let is_ordinary = [Convention::C, Convention::FAST].contains(&call.convention);
-    Some(machine.scalable_convention.filter(|_| is_ordinary && has_scalable_type()).unwrap_or(call.convention))
+    match machine.scalable_convention {
+        Some(scalable) if is_ordinary && has_scalable_type() => Some(scalable),
+        _ => Some(call.convention),
+    }
 }
 
 /// The function pointer of a call that becomes a jump.
@@ -49,7 +52,7 @@ pub(super) fn tail_call_target(function: &Function, machine: &Machine, inst: Ins
         }
         _ => returns_result(next, None),
     };
-    function.operands(inst).last()?.value().filter(|_| is_last && call.callee.kind == CalleeKind::Indirect)
+    if is_last && call.callee.kind == CalleeKind::Indirect { function.operands(inst).last()?.value() } else { None }
 }
 
 /// `sqrt` becomes an instruction, and the call remains only to set `errno`.

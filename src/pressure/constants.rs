@@ -253,7 +253,8 @@ impl Materializer<'_> {
     fn obtain(&mut self, key: Key, block: BlockId, step: StepId, need: Need) -> CopyId {
         let context = self.context;
         let is_cheap = self.is_cheap(key);
-        let outermost = context.loops.around(block).take(REACH).last().filter(|_| need != Need::Edge || !is_cheap);
+        let is_hoisted = need != Need::Edge || !is_cheap;
+        let outermost = if is_hoisted { context.loops.around(block).take(REACH).last() } else { None };
         let (home, before) = match outermost.map(|id| context.preheader(id)) {
             Some(preheader) => (preheader, self.last_step(preheader)),
             None => (block, step),

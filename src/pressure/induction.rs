@@ -55,11 +55,13 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
                 .and_then(|value| function.definition(value))
                 .is_none_or(|def| !loops.contains(id, function.block_of(def)))
         };
-        for phi in function.phis(block).filter(|_| loops.get(id).header == block) {
-            if let Some(latch) = stepping_latch(context, id, phi) {
-                let value = function.value_of(phi);
-                linear.insert(value, (counters.len(), 1));
-                counters.push(Counter { id, latch, other_uses: survey.use_counts[value.index()], exit_test: None });
+        if loops.get(id).header == block {
+            for phi in function.phis(block) {
+                if let Some(latch) = stepping_latch(context, id, phi) {
+                    let value = function.value_of(phi);
+                    linear.insert(value, (counters.len(), 1));
+                    counters.push(Counter { id, latch, other_uses: survey.use_counts[value.index()], exit_test: None });
+                }
             }
         }
         for inst in function.body(block) {
@@ -115,7 +117,9 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
     }
     for counter in counters {
         // The one use that remains is the phi's own.
-        if let Some((test, value)) = counter.exit_test.filter(|_| counter.other_uses == 1) {
+        if let Some((test, value)) = counter.exit_test
+            && counter.other_uses == 1
+        {
             rewrites.insert(test, Rewrite::CountDown { counter: value });
         }
     }
@@ -126,7 +130,10 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
 fn stepping_latch(context: &Context, id: LoopId, phi: InstId) -> Option<BlockId> {
     let function = context.function;
     let mut from_inside = function.incoming(phi).filter(|&(source, _)| context.loops.contains(id, source));
-    let (latch, next) = from_inside.next().filter(|_| from_inside.next().is_none())?;
+    let (latch, next) = from_inside.next()?;
+    if from_inside.next().is_some() {
+        return None;
+    }
     let step = function.definition(next.value()?)?;
     let counts =
         matches!(function.operands(step), [Operand::Value(value), Operand::Int(_)] if *value == function.value_of(phi));

@@ -46,7 +46,9 @@ impl Limits {
         let mut counts = machine.files.map(|file| file?.count);
         counts[Bank::Integer as usize] =
             counts[Bank::Integer as usize].map(|count| count.saturating_sub(taken_by_frame));
-        if let Some(count) = machine.narrow_vector_count.filter(|_| has_only_narrow_vectors(context)) {
+        if let Some(count) = machine.narrow_vector_count
+            && has_only_narrow_vectors(context)
+        {
             counts[Bank::Float as usize] = Some(count);
         }
         let mut limits = Self { counts, preserved: None, taken_by_frame };

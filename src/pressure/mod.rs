@@ -214,7 +214,7 @@ impl<'f> Pressure<'f> {
             Some(_) => Stop::Across(step.row()),
             None => Stop::At(Point {
                 block,
-                after: Some(step.row()).filter(|_| step.index() >= blocks[block.index()].phi_end as usize),
+                after: (step.index() >= blocks[block.index()].phi_end as usize).then_some(step.row()),
             }),
         };
         let available = match loser.cause {

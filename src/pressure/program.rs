@@ -79,7 +79,9 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
             if function.is_phi(inst) {
                 phi_sources(function, selection, inst).for_each(|(_, value)| read(value));
             } else {
-                selection.reads(inst).iter().copied().for_each(read);
+                for &value in selection.reads(inst) {
+                    read(value);
+                }
             }
         }
     }
@@ -95,11 +97,8 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Step
             || selection.roots[inst.index()]
     };
     let results = |inst| {
-        let fields = function
-            .result(inst)
-            .filter(|_| !selection.fields.is_empty())
-            .into_iter()
-            .flat_map(|whole| selection.fields.of(whole));
+        let whole = if selection.fields.is_empty() { None } else { function.result(inst) };
+        let fields = whole.into_iter().flat_map(|whole| selection.fields.of(whole));
         function.result(inst).into_iter().chain(fields)
     };
     let mut builder = Builder::new(function.insts.len());

@@ -71,7 +71,10 @@ impl<'f> Pressure<'f> {
 
     /// The call that a hotspot is across, if it is across one.
     pub(crate) fn call_of(&self, hotspot: &Hotspot) -> Option<InstId> {
-        self.point(hotspot).after.filter(|_| matches!(hotspot.stop, Stop::Across(_)))
+        match hotspot.stop {
+            Stop::Across(_) => self.point(hotspot).after,
+            Stop::At(_) => None,
+        }
     }
 
     /// The values that make up a hotspot, with the registers that each takes.
@@ -173,7 +176,10 @@ impl Pressure<'_> {
                 let step = |row| &self.steps[StepId::of_row(row)];
                 let (cause, needed, available) = match stop {
                     Stop::At(point) => {
-                        let scratch = point.after.filter(|_| bank == Bank::Integer).map_or(0, |row| step(row).scratch);
+                        let scratch = match point.after {
+                            Some(row) if bank == Bank::Integer => step(row).scratch,
+                            _ => 0,
+                        };
                         (Cause::Peak, held[bank] + scratch, self.limits.of(bank))
                     }
                     Stop::Across(row) => {

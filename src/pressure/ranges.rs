@@ -27,8 +27,11 @@ pub(super) fn ranges(liveness: &Liveness, frequency: &[f32]) -> Vec<Range> {
     let mut ranges: Vec<_> =
         liveness.segments().into_iter().map(|segments| Range { segments, ..Range::default() }).collect();
     for (steps, runs) in table.blocks.iter().zip(frequency) {
-        let touched = steps.body().flat_map(|step| table.defs(step).iter().chain(table.uses(step)));
-        touched.for_each(|value| ranges[value.index()].traffic += runs);
+        for step in steps.body() {
+            for value in table.defs(step).iter().chain(table.uses(step)) {
+                ranges[value.index()].traffic += runs;
+            }
+        }
     }
     ranges.iter_mut().take(liveness.function().parameters.len()).for_each(|argument| argument.traffic += 1.0);
     ranges

@@ -219,7 +219,9 @@ impl Selector<'_> {
         }
         match self.rewrite(inst) {
             Some(Rewrite::Pointer { .. }) => {
-                function.operands(inst)[0].value().into_iter().for_each(|base| self.read(base))
+                if let Some(base) = function.operands(inst)[0].value() {
+                    self.read(base);
+                }
             }
             Some(Rewrite::SamePointer(first)) => fate = Fate::Alias(first),
             Some(Rewrite::CountDown { counter }) => self.read(counter),
@@ -342,9 +344,10 @@ impl Selector<'_> {
                         self.read(part);
                     }
                 }
-            } else if let Some(folded) =
-                self.folded_operand(value, inst).filter(|_| !std::mem::replace(&mut has_folded_one, true))
+            } else if let Some(folded) = self.folded_operand(value, inst)
+                && !has_folded_one
             {
+                has_folded_one = true;
                 self.repeat_reads(folded);
             } else {
                 self.read(value);
@@ -353,7 +356,9 @@ impl Selector<'_> {
         if op == Op::Return && self.context.machine.returns_result_address {
             let result_address =
                 function.parameters.iter().take(2).position(|parameter| *parameter == Parameter::ResultAddress);
-            result_address.into_iter().for_each(|index| self.read(ValueId::new(index)));
+            if let Some(index) = result_address {
+                self.read(ValueId::new(index));
+            }
         }
     }
 

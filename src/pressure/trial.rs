@@ -170,7 +170,7 @@ impl Trial<'_> {
             if around_calls && first_call.is_none() {
                 continue;
             }
-            let too_wide = first_call.filter(|_| around_calls && candidate.cost.wide > 0);
+            let too_wide = if around_calls && candidate.cost.wide > 0 { first_call } else { None };
             let is_full = |&at: &usize| taken[at] + cost > room_at(at);
             match too_wide.or_else(|| candidate.range.segments.positions().find(is_full).map(StepId::at)) {
                 None => candidate.range.segments.positions().for_each(|at| taken[at] += cost),

@@ -42,15 +42,19 @@ fn comments(view: &AnnotatedFunction) -> BTreeMap<u32, Comments> {
             heading.push(format!("irlive: max_live {}, {}; {}", view.max_live, view.figures(), view.verdict));
             heading.extend(view.measured.iter().map(|figures| format!("measured: {}", measured::summary(figures))));
         }
-        heading.extend((!block.is_reachable).then(|| "unreachable".to_owned()));
+        if !block.is_reachable {
+            heading.push("unreachable".to_owned());
+        }
         heading.push(set("live-in:", &block.sets[0]));
         let peaks = block.peaks.names();
         if !peaks.is_empty() {
             heading.push(peaks.join(" ; "));
         }
         comments.entry(last.lines[1]).or_default().after.push(set("live-out:", &block.sets[1]));
-        for row in block.rows.iter().filter(|_| block.is_reachable) {
-            comments.entry(row.lines[1]).or_default().beside = figures(view, row) + &marks(row.peaks);
+        if block.is_reachable {
+            for row in &block.rows {
+                comments.entry(row.lines[1]).or_default().beside = figures(view, row) + &marks(row.peaks);
+            }
         }
     }
     comments

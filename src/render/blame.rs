@@ -132,9 +132,13 @@ pub(super) fn values(blame: &Blame, most: usize) -> Table {
 /// The best change and, if that takes a flag, the best edit too. Each comes with its title.
 pub(super) fn proposals(blame: &Blame) -> Vec<(String, &Experiment)> {
     let Some(best) = blame.best() else { return Vec::new() };
-    let edit = experiments::best_edit(blame).filter(|_| !best.flags.is_empty());
-    let edit = edit.map(|edit| (format!("The best edit: {}", edit.change), edit));
-    [(format!("The best change: {}", best.change), best)].into_iter().chain(edit).collect()
+    let mut proposals = vec![(format!("The best change: {}", best.change), best)];
+    if !best.flags.is_empty()
+        && let Some(edit) = experiments::best_edit(blame)
+    {
+        proposals.push((format!("The best edit: {}", edit.change), edit));
+    }
+    proposals
 }
 
 /// The figures with no change.
@@ -149,7 +153,7 @@ pub(super) fn start(blame: &Blame) -> Vec<String> {
 
 /// Where a patch does not say it all.
 pub(super) fn instructions<'a>(blame: &'a Blame, experiment: &Experiment) -> Option<&'a String> {
-    blame.remedy.as_ref().filter(|_| experiment.patch.is_none() || !experiment.flags.is_empty())
+    if experiment.patch.is_none() || !experiment.flags.is_empty() { blame.remedy.as_ref() } else { None }
 }
 
 fn patch_lines(patch: &str, screen: Screen) -> String {
@@ -220,7 +224,9 @@ fn of_one(blame: &Blame, screen: Screen, in_full: bool) -> String {
             if left_out > 0 { format!(", without {}", text::count(left_out, "smaller step")) } else { String::new() };
         out += &section(&format!("Estimated pressure through {}{left_out}", blame.pipeline), &table);
     }
-    if let Some(pass) = blame.culprit.as_ref().filter(|_| !blame.values.is_empty()) {
+    if let Some(pass) = &blame.culprit
+        && !blame.values.is_empty()
+    {
         out += &section(&format!("What {pass} added to the peak"), &values(blame, most(MOST_VALUES)));
     }
     out

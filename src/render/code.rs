@@ -25,7 +25,9 @@ fn window(rows: &[(f64, bool)], in_full: bool) -> Vec<bool> {
     };
     let mut focus: Vec<_> = (0..rows.len()).filter(|&index| rows[index].1).collect();
     if focus.len() <= MOST_ROWS {
-        focus.iter().for_each(|&index| _ = show(index, CONTEXT));
+        for &index in &focus {
+            show(index, CONTEXT);
+        }
     }
     // Of a loop that is itself long, and of code with no loop, the costliest rows.
     if focus.len() > MOST_ROWS || focus.len() < MOST_ROWS / 6 {
@@ -125,8 +127,10 @@ pub(crate) fn source(code: &Code, in_full: bool, screen: Screen) -> String {
     let row = |position: usize| {
         let index = rows[position];
         let row = &code.source[rows[position]];
-        let folded =
-            code.source.get(index + 1).filter(|_| !is_open[index + 1]).and_then(|inner| inner.starts.as_deref());
+        let folded = match code.source.get(index + 1) {
+            Some(inner) if !is_open[index + 1] => inner.starts.as_deref(),
+            _ => None,
+        };
         let is_new = row.depth > 0
             && (row.starts.is_some()
                 || previous.is_none_or(|last| last.depth <= row.depth && last.parent != row.parent));
@@ -136,7 +140,7 @@ pub(crate) fn source(code: &Code, in_full: bool, screen: Screen) -> String {
             .rev()
             .filter(|other| other.parent == row.parent)
             .find_map(|other| other.starts.as_deref());
-        source_row(code, row, owner.filter(|_| is_new), folded, digits, screen)
+        source_row(code, row, if is_new { owner } else { None }, folded, digits, screen)
     };
     let body = match code.source.is_empty() {
         true => screen.line(&[(DIM, "Its source cannot be read.")]),
@@ -193,15 +197,20 @@ pub(crate) fn assembly(code: &Code, in_full: bool, screen: Screen) -> String {
     let mut last_line = None;
     let row = |index: usize| {
         let row = &code.assembly[index];
-        let line = row.location.as_ref().filter(|_| row.role.is_some()).map(|location| location.short());
+        let line = if row.role.is_some() { row.location.as_ref().map(|location| location.short()) } else { None };
         let is_new = line.is_some() && (line != last_line || !is_shown[index.saturating_sub(1)]);
         let source = row.source_row.map_or("", |at| code.source[at as usize].text.trim());
-        let quoted = line
-            .as_ref()
-            .filter(|_| is_new)
-            .map(|line| screen.line(&[(DIM, &format!("{:WEIGHT_WIDTH$}{}  {line}  {source}", "", loop_bars(row)))]));
-        last_line = line.or(last_line.take()).filter(|_| row.role.is_some());
-        quoted.unwrap_or_default() + &assembly_row(code, row, screen)
+        let quoted = match &line {
+            Some(line) if is_new => {
+                screen.line(&[(DIM, &format!("{:WEIGHT_WIDTH$}{}  {line}  {source}", "", loop_bars(row)))])
+            }
+            _ => String::new(),
+        };
+        // A label ends the run of one line's instructions.
+        if line.is_some() || row.role.is_none() {
+            last_line = line;
+        }
+        quoted + &assembly_row(code, row, screen)
     };
     let body = screen.line(&[(BOLD, &weight_title(code))]) + &with_gaps(code, &is_shown, "row", screen, row);
     let note = count_note(code).map(|note| screen.wrap(DIM, &note, 0)).unwrap_or_default();

@@ -215,7 +215,9 @@ impl<'a> Trees<'a> {
                 Step::Value(held) => {
                     let mut inner: Vec<_> = held.coroutines.iter().filter_map(|id| self.found.get(id)).collect();
                     // An argument's copy is the one that runs.
-                    inner.retain(|_| !held.stored_twice);
+                    if held.stored_twice {
+                        inner.clear();
+                    }
                     let itself = inner.pop_if(|only| held.coroutines.len() == 1 && only.size.bytes == held.bytes);
                     pending.extend(inner.into_iter().rev().map(|inner| (Step::Inner(inner), depth + 1)));
                     let row = Row {
@@ -252,7 +254,10 @@ impl<'a> Trees<'a> {
 
 /// An awaited method has its type, since many have one name.
 fn name_of(found: &Coroutines, held: &Held) -> String {
-    let inner = held.coroutines.first().filter(|_| held.name.starts_with("future of ")).and_then(|id| found.get(id));
+    if !held.name.starts_with("future of ") {
+        return held.name.clone();
+    }
+    let inner = held.coroutines.first().and_then(|id| found.get(id));
     let Some(inner) = inner else { return held.name.clone() };
     let scopes = symbol::scopes_of(&inner.size.display_name);
     format!("future of {}", scopes[scopes.len().saturating_sub(2).max(1).min(scopes.len() - 1)..].join("::"))

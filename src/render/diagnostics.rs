@@ -61,9 +61,11 @@ fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> St
             &location.file,
             location.line,
         ),
-        None if *id != Rule::InvalidInput => sources.line(None, &no_checksums, &location.file, location.line),
+        None if *id != Rule::InvalidInput || location.column > 0 => {
+            sources.line(None, &no_checksums, &location.file, location.line)
+        }
         // Other errors bring their own excerpt.
-        None => sources.line(None, &no_checksums, &location.file, location.line).filter(|_| location.column > 0),
+        None => None,
     };
     let quoted: Vec<_> = places.map(|(location, label)| (location, label, quote(location))).collect();
     let is_quoted = quoted[0].2.is_some();
@@ -75,7 +77,9 @@ fn render(renderer: &Renderer, diagnostic: &Diagnostic, sources: &Sources) -> St
         let origin = Origin::path(printable(&location.file));
         group = group.element(if location.line > 0 { origin.line(location.line as usize) } else { origin });
     }
-    if let Some(related) = related.filter(|_| !is_quoted || quoted[1].2.is_none()) {
+    if let Some(related) = related
+        && (!is_quoted || quoted[1].2.is_none())
+    {
         notes.push(
             Severity::NOTE.message(printable(&format!("{}: {}", related.location, related.message)).into_owned()),
         );

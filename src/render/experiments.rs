@@ -30,9 +30,14 @@ pub(super) fn best_edit(blame: &Blame) -> Option<&Experiment> {
 
 /// What it gives, and then what it costs.
 pub(super) fn result(blame: &Blame, experiment: &Experiment) -> Vec<String> {
-    let who = blame.compiler.as_deref().filter(|_| experiment.compiled).unwrap_or("irlive's LLVM");
+    let who = match &blame.compiler {
+        Some(compiler) if experiment.compiled => compiler,
+        _ => "irlive's LLVM",
+    };
     let mut sentences = vec![format!("With that, {who} gives {}.", figures(blame.goal, &experiment.measured))];
-    if let Some(before) = blame.weight.filter(|_| blame.is_weighed) {
+    if let Some(before) = blame.weight
+        && blame.is_weighed
+    {
         sentences.push(format!(
             "By estimate, spills would take {} of the run, against {}.",
             weight(blame, experiment.weight),

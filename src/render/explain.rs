@@ -43,7 +43,12 @@ pub(crate) fn text(Explained { explanation, source_lines }: &Explained, screen: 
     let frame = explanation.frame.as_ref().zip(explanation.measured);
     let mut frame = frame.map(|(layout, measured)| frame::text(&name, layout, measured.stack_bytes, most, screen));
     // A recording asks about time, so the frame then comes last.
-    let mut out = frame.take_if(|_| explanation.profiled.is_none()).map(|frame| frame + "\n").unwrap_or_default();
+    let mut out = String::new();
+    if explanation.profiled.is_none()
+        && let Some(frame) = frame.take()
+    {
+        out = frame + "\n";
+    }
     out += &screen.line(&[(NAME.bold(), &name), (verdict.0, &verdict.1)]);
     if let Some(figures) = &explanation.measured {
         out += &screen.wrap(BOLD, &format!("Measured: {}.", measured::summary(figures)), 0);
@@ -82,9 +87,9 @@ fn loop_start(explanation: &Explanation) -> Option<String> {
 }
 
 fn costliest_sentence(explanation: &Explanation, costliest: &Costliest) -> String {
-    let place = match loop_start(explanation).filter(|_| costliest.is_loop) {
-        Some(start) => format!("The loop at {start}"),
-        None => "The code outside loops".into(),
+    let place = match loop_start(explanation) {
+        Some(start) if costliest.is_loop => format!("The loop at {start}"),
+        _ => "The code outside loops".into(),
     };
     let whole = if costliest.traffic.share.is_some() { "the spills and reloads that ran" } else { "the cost" };
     format!("{place} has {:.0}% of {whole}, for {}.", 100.0 * costliest.part, listed(&costliest.labels))

@@ -100,7 +100,9 @@ pub(super) fn notes(frame: &Frame) -> Vec<String> {
         bytes => format!("{bytes} bytes for {}{}", row[0].label(), at(row[0])),
     });
     let grown = grown.collect::<Vec<_>>().join(", ");
-    notes.extend((!grown.is_empty()).then(|| format!("At run time it adds {grown}.")));
+    if !grown.is_empty() {
+        notes.push(format!("At run time it adds {grown}."));
+    }
     for row in frame.folded() {
         notes.extend(
             row[0]

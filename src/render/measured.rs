@@ -24,7 +24,9 @@ pub(super) fn frame(measured: &Measured) -> String {
     let is_partly_outside = parts.iter().map(|part| part.0).sum::<u64>() > measured.stack_bytes;
     let mut parts: Vec<_> =
         parts.iter().filter(|part| part.0 > 0).map(|(bytes, purpose)| format!("{bytes} for {purpose}")).collect();
-    parts.extend(is_partly_outside.then(|| "partly below the stack pointer".to_owned()));
+    if is_partly_outside {
+        parts.push("partly below the stack pointer".to_owned());
+    }
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let growth = if measured.dynamic_frame { ", which grows at run time" } else { "" };
     format!("a frame of {}{parts}{growth}", count(measured.stack_bytes as usize, "byte"))

@@ -103,7 +103,10 @@ fn listed(parts: Vec<(String, f64)>, quote: impl Fn(&str) -> String) -> String {
 pub(crate) fn unmatched(report: &Report, quote: impl Fn(&str) -> String) -> Option<String> {
     let unmatched = report.ran().into_iter().filter(|(_, profiled)| profiled.spill_share.is_none());
     let unmatched: Vec<_> = unmatched.map(|(function, profiled)| (function.short_name(), profiled.share)).collect();
-    let recording = report.recording.as_ref().filter(|_| !unmatched.is_empty())?;
+    if unmatched.is_empty() {
+        return None;
+    }
+    let recording = report.recording.as_ref()?;
     let cause = match recording.recorder {
         Recorder::Profdata => "the counters do not fit the code, so only a rough share is known.".to_owned(),
         _ => {

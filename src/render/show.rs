@@ -103,8 +103,13 @@ impl Chart<'_> {
 
     fn block(&self, block: &AnnotatedBlock) -> String {
         let [live_in, live_out] = block.named_sets.as_ref().unwrap_or(&block.sets);
-        let mut notes = Vec::from_iter((!block.is_reachable).then(|| "unreachable".to_owned()));
-        notes.extend((block.loop_depth > 0).then(|| format!("loop depth {}", block.loop_depth)));
+        let mut notes = Vec::new();
+        if !block.is_reachable {
+            notes.push("unreachable".to_owned());
+        }
+        if block.loop_depth > 0 {
+            notes.push(format!("loop depth {}", block.loop_depth));
+        }
         notes.extend(block.location.as_ref().map(Location::short));
         let notes = if notes.is_empty() { String::new() } else { format!("  {}", notes.join(", ")) };
         let mut out = self.line([(BOLD, format!("{}:", block.name)), marks(block.peaks), (DIM, notes)]);
@@ -132,8 +137,12 @@ impl Chart<'_> {
         let short = |label: &str| text::cut_end(label, LONGEST_SLOT_LABEL).into_owned();
         notes.extend(row.source_name.as_ref().map(|name| (NAME, format!("  ; = {}", short(name)))));
         let traffic = row.traffic.describe(&self.view.spilled, |slot| short(&slot.label));
-        notes.extend((!traffic.is_empty()).then(|| (BAD, format!("  ; {traffic}"))));
-        notes.extend((!row.dies.is_empty()).then(|| (DIM, format!("  ; dies: {}", row.dies.join(" ")))));
+        if !traffic.is_empty() {
+            notes.push((BAD, format!("  ; {traffic}")));
+        }
+        if !row.dies.is_empty() {
+            notes.push((DIM, format!("  ; dies: {}", row.dies.join(" "))));
+        }
         // On a narrow screen the instruction gives way to the notes.
         let used: usize = pieces.iter().chain(&notes).map(|(_, piece)| piece.chars().count()).sum();
         let room =

@@ -150,7 +150,9 @@ fn path(depth: &Depth, limit: Option<usize>, screen: Screen) -> String {
         steps.enumerate().map(|(step, (symbol, &bytes))| ((NAME, name(step, symbol)), bytes)).collect();
     let rest = depth.depth_bytes.saturating_sub(rows.iter().map(|(_, bytes)| bytes).sum());
     let words = if rest == depth.recursion_bytes() { "further rounds of recursion" } else { "deeper calls" };
-    rows.extend((rest > 0).then(|| ((DIM, words.to_owned()), rest)));
+    if rest > 0 {
+        rows.push(((DIM, words.to_owned()), rest));
+    }
     if rows.len() < 2 {
         return screen.wrap(BOLD, &format!("{headline}."), 0);
     }

@@ -167,7 +167,7 @@ impl ModuleReport {
             may_suspend: false,
             out_of_scope: module.out_of_scope,
             opt_level: plan.options.measure.then(|| plan.options.opt_level.unwrap_or_default() as u8),
-            producer_llvm: module.producer_llvm.filter(|_| plan.options.measure),
+            producer_llvm: if plan.options.measure { module.producer_llvm } else { None },
             definition_lines: module.definition_lines.clone(),
             functions,
             instruction_positions,
@@ -388,16 +388,18 @@ impl BlockReport {
     pub(crate) fn new(liveness: &Liveness, block: BlockId) -> Self {
         let function = liveness.function();
         let name = |value| function.value_name(value);
-        let variables =
-            liveness.live_in(block).chain(liveness.live_out(block)).filter(|_| liveness.mode() == Mode::Variables);
+        let mut source_names = BTreeMap::new();
+        if liveness.mode() == Mode::Variables {
+            let variables = liveness.live_in(block).chain(liveness.live_out(block));
+            source_names
+                .extend(variables.filter_map(|value| Some((name(value), function.source_name(value)?.to_owned()))));
+        }
         Self {
             name: function.block_name(block),
             reachable: function.is_reachable(block),
             live_in: liveness.live_in(block).map(name).collect(),
             live_out: liveness.live_out(block).map(name).collect(),
-            source_names: variables
-                .filter_map(|value| Some((name(value), function.source_name(value)?.to_owned())))
-                .collect(),
+            source_names,
         }
     }
 }

@@ -238,7 +238,7 @@ pub(crate) static DECLARATIONS: &[Declaration] = &[
         words: "max_live",
         basis: Basis::Exact,
         budget: Some(Budget { name: "max-live", value_name: "N", help: "Fail where max_live is above N" }),
-        read: |function, _| plain(function.max_live).filter(|_| !function.without_ir),
+        read: |function, _| if function.without_ir { None } else { plain(function.max_live) },
         ..MEASURED
     },
 ];

@@ -21,11 +21,17 @@ pub(super) fn all(function: &Function, original: Original, report: &FunctionRepo
 pub(super) fn spill(report: &FunctionReport) -> Option<FindingReport> {
     // With no estimate to go by, a measurement stands in.
     let has_no_estimate = report.without_ir || report.verdict == Some(SpillVerdict::Unknown);
-    let measured = report.measured().filter(|measured| has_no_estimate && measured.has_spills());
-    let reason =
-        report.spill.as_ref().map(spill_sentence).or(measured.map(|_| "LLVM's code generator spills here".into()));
-    let place = report.spills_at.as_ref().filter(|_| measured.is_some()).or(report.pressure_at.as_ref());
-    reason.zip(place).map(|(reason, place)| FindingReport {
+    let is_by_measurement = has_no_estimate && report.measured().is_some_and(|measured| measured.has_spills());
+    let reason = match &report.spill {
+        Some(spill) => spill_sentence(spill),
+        None if is_by_measurement => "LLVM's code generator spills here".into(),
+        None => return None,
+    };
+    let place = match &report.spills_at {
+        Some(place) if is_by_measurement => place,
+        _ => report.pressure_at.as_ref()?,
+    };
+    Some(FindingReport {
         id: Lint::SpillLikely,
         subject: String::new(),
         message: Lint::SpillLikely.rule().message.replace("{}", &reason),
@@ -97,13 +103,13 @@ fn describe(function: &Function, Witnessed { finding, path }: Witnessed) -> Find
 
 /// An `alloca` has no line of its own, but its variable has.
 fn location(function: &Function, inst: InstId) -> Option<Location> {
-    let variable =
-        function.source_variable(function.value_of(inst)).filter(|_| matches!(function.op(inst), Op::Alloca { .. }));
+    let is_alloca = matches!(function.op(inst), Op::Alloca { .. });
+    let variable = function.source_variable(function.value_of(inst));
     match variable.and_then(|variable| variable.declared_at) {
-        Some([line, column]) => {
+        Some([line, column]) if is_alloca => {
             Location::of_definition(function).map(|definition| Location { line, column, ..definition })
         }
-        None => Location::of(function, inst),
+        _ => Location::of(function, inst),
     }
 }
 

@@ -21,7 +21,9 @@ impl Unknown {
     fn is<T: DeserializeOwned>(&mut self, value: Option<&Value>) -> bool {
         let Some(name @ Value::String(text)) = value else { return false };
         let is_unknown = serde_json::from_value::<T>(name.clone()).is_err();
-        self.0.extend(is_unknown.then(|| text.clone()));
+        if is_unknown {
+            self.0.insert(text.clone());
+        }
         is_unknown
     }
 

@@ -412,7 +412,10 @@ impl FunctionReport {
 
     /// The one place that a table gives.
     pub(crate) fn peak_place(&self, mode: Mode) -> Option<&Place> {
-        self.pressure_at.as_ref().filter(|_| mode == Mode::Values).or(self.max_live_at.as_ref())
+        match &self.pressure_at {
+            Some(place) if mode == Mode::Values => Some(place),
+            _ => self.max_live_at.as_ref(),
+        }
     }
 }
 
@@ -430,7 +433,7 @@ impl Settings {
             target: options.target.clone(),
             cpu: options.cpu.clone(),
             measure: options.measure,
-            opt_level: options.opt_level.filter(|_| options.measure).map(|level| level as u8),
+            opt_level: if options.measure { options.opt_level.map(|level| level as u8) } else { None },
         }
     }
 

@@ -46,7 +46,9 @@ impl Report {
 
     /// Makes a saved report what a run with `plan` would have written.
     pub(crate) fn narrow(&mut self, name: &str, plan: &Plan) -> Result<(), Error> {
-        self.coroutines.iter_mut().for_each(|sizes| sizes.retain(|size| size.is_selected_by(&plan.options.filter)));
+        if let Some(sizes) = &mut self.coroutines {
+            sizes.retain(|size| size.is_selected_by(&plan.options.filter));
+        }
         for module in &mut self.modules {
             module
                 .functions
@@ -63,7 +65,9 @@ impl Report {
                 if plan.options.sets && function.blocks.is_none() {
                     return Err(Error::new(name, "the report was saved without --sets, so it has none to show"));
                 }
-                function.blocks.take_if(|_| !plan.options.sets);
+                if !plan.options.sets {
+                    function.blocks = None;
+                }
             }
         }
         Ok(())

@@ -29,7 +29,9 @@ impl<'a> Depths<'a> {
         let mut graph = linker::link(modules, hints);
         let solution = longest::solve(&graph.vertices);
         for (own, longest) in graph.unknowns.iter_mut().zip(&solution.longest) {
-            own.extend(longest.is_recursive.then_some(UnknownKind::Recursion));
+            if longest.is_recursive {
+                own.insert(UnknownKind::Recursion);
+            }
         }
         let mut unknowns: Vec<Vec<_>> = Vec::new();
         for members in &solution.components {
@@ -106,7 +108,9 @@ impl<'a> Depths<'a> {
     pub(super) fn cycle(&self, start: usize) -> String {
         let mut callers = HashMap::new();
         let mut pending = VecDeque::from([start]);
-        while let Some(node) = pending.pop_front().filter(|_| !callers.contains_key(&start)) {
+        while !callers.contains_key(&start)
+            && let Some(node) = pending.pop_front()
+        {
             for edge in &self.graph.vertices[node].edges {
                 let is_limited = self.graph.vertices[edge.to].most_visits.is_some();
                 if self.solution.places[edge.to].0 == self.solution.places[start].0

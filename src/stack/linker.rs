@@ -115,12 +115,10 @@ impl<'a> Linker<'a> {
                 edges.push(Edge { to: self.function(module, &call.callee), bytes });
             }
         }
-        let mut targets: Vec<_> = caller
-            .named_targets
-            .iter()
-            .filter(|_| through_pointer.is_some())
-            .map(|symbol| self.function(module, symbol))
-            .collect();
+        let mut targets = Vec::new();
+        if through_pointer.is_some() {
+            targets.extend(caller.named_targets.iter().map(|symbol| self.function(module, symbol)));
+        }
         let mut bytes = through_pointer.unwrap_or(caller.held_bytes);
         if let Some(keys) = given {
             keys.iter().for_each(|key| targets.extend(self.named(module, key)));
@@ -129,10 +127,16 @@ impl<'a> Linker<'a> {
         } else {
             let mut is_resolved = through_pointer.is_none() || !targets.is_empty() || !caller.sites.is_empty();
             caller.sites.iter().for_each(|site| is_resolved &= self.add_targets(module, site, &mut targets));
-            unknowns.extend((!is_resolved).then_some(UnknownKind::IndirectCall));
-            unknowns.extend(caller.has_unknown_assembly.then_some(UnknownKind::Assembly));
+            if !is_resolved {
+                unknowns.insert(UnknownKind::IndirectCall);
+            }
+            if caller.has_unknown_assembly {
+                unknowns.insert(UnknownKind::Assembly);
+            }
         }
-        unknowns.extend(caller.is_dynamic.then_some(UnknownKind::DynamicFrame));
+        if caller.is_dynamic {
+            unknowns.insert(UnknownKind::DynamicFrame);
+        }
         edges.extend(targets.into_iter().map(|to| Edge { to, bytes }));
         edges.sort_unstable_by_key(|edge| (edge.to, std::cmp::Reverse(edge.bytes)));
         edges.dedup_by_key(|edge| edge.to);
@@ -175,7 +179,9 @@ impl<'a> Linker<'a> {
             site.functions.iter().map(|symbol| (!symbol.is_empty()).then(|| self.function(module, symbol))).collect();
         for symbol in &site.tables {
             let copies = self.tables.find(module, symbol).to_vec();
-            found.extend(copies.is_empty().then_some(None));
+            if copies.is_empty() {
+                found.push(None);
+            }
             found.extend(copies.into_iter().map(|(owner, table)| self.set_of_table(owner, table, signature)));
         }
         let mut needs_type = site.is_open;

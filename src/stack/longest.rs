@@ -155,7 +155,9 @@ mod tests {
         if let Some(&(_, gained)) = idle.iter().find(|(vertex, _)| *vertex == at) {
             return (gained == 0).then_some(0);
         }
-        idle.extend(vertices[at].most_visits.is_none().then_some((at, 0)));
+        if vertices[at].most_visits.is_none() {
+            idle.push((at, 0));
+        }
         visits[at] += 1;
         let mut most = Some(vertices[at].bytes);
         for edge in &vertices[at].edges {

@@ -9,9 +9,12 @@ use crate::ir::survey::{FunctionSurvey, MachineCall};
 pub(super) fn absorb(functions: &mut Vec<FunctionSurvey>) {
     let outlined: Vec<_> =
         functions.extract_if(.., |function| function.position.is_none() && !function.calls.is_empty()).collect();
+    if outlined.is_empty() {
+        return;
+    }
     let mut by_symbol: HashMap<_, Vec<_>> = HashMap::new();
     outlined.iter().for_each(|function| by_symbol.entry(function.symbol.as_str()).or_default().push(function));
-    for function in functions.iter_mut().filter(|_| !by_symbol.is_empty()) {
+    for function in functions {
         let mut pending = std::mem::take(&mut function.calls);
         while let Some(call) = pending.pop() {
             let Some(parts) = by_symbol.get(call.callee.as_str()) else {

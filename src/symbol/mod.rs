@@ -44,7 +44,10 @@ pub(crate) fn mention(symbol: &str) -> String {
 }
 
 fn rust(symbol: &str) -> Option<String> {
-    let demangled = rustc_demangle::try_demangle(symbol).ok().filter(|_| symbol.starts_with('_'))?;
+    if !symbol.starts_with('_') {
+        return None;
+    }
+    let demangled = rustc_demangle::try_demangle(symbol).ok()?;
     Some(format!("{demangled:#}"))
 }
 

@@ -118,7 +118,7 @@ impl AnnotatedFunction {
             Some(name) if !is_of_values => name.to_owned(),
             _ => function.value_name(value)[1..].to_owned(),
         };
-        let fullest = view.pressure.focus().filter(|_| is_of_values).map(|hotspot| hotspot.bank);
+        let fullest = if is_of_values { view.pressure.focus().map(|hotspot| hotspot.bank) } else { None };
         let builder = Builder { view: &view, lanes, pressure_peak: view.pressure_peak() };
         Self {
             short_name: function.short_name(),

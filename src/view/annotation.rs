@@ -73,14 +73,18 @@ impl<'f> Annotation<'f> {
         for block in function.blocks() {
             cursor.replay(block, |stop, cursor| match stop {
                 Stop::At(Point { after, .. }) => {
-                    for inst in function.phis(block).take_while(|_| after.is_none()).chain(after) {
-                        rows[inst.index()].live = cursor.count();
+                    match after {
+                        Some(inst) => rows[inst.index()].live = cursor.count(),
+                        None => {
+                            for phi in function.phis(block) {
+                                rows[phi.index()].live = cursor.count();
+                            }
+                        }
                     }
                     for &value in cursor.unused() {
-                        after
-                            .or(function.definition(value))
-                            .into_iter()
-                            .for_each(|inst| rows[inst.index()].dies.push(value));
+                        if let Some(inst) = after.or(function.definition(value)) {
+                            rows[inst.index()].dies.push(value);
+                        }
                     }
                 }
                 Stop::Across(inst) => {
@@ -104,11 +108,11 @@ impl<'f> Annotation<'f> {
                 }
             }
         }
-        let peak = match pressure.focus().filter(|_| liveness.mode() == Mode::Values) {
-            Some(hotspot) => {
+        let peak = match pressure.focus() {
+            Some(hotspot) if liveness.mode() == Mode::Values => {
                 (pressure.point(&hotspot), pressure.held(&hotspot).into_iter().map(|held| held.0).collect())
             }
-            None => (max_live.point, liveness.held_at(max_live.point)),
+            _ => (max_live.point, liveness.held_at(max_live.point)),
         };
         Self {
             module,

@@ -52,23 +52,24 @@ pub(super) fn rows(shared: &Shared, source_rows: &[Option<u32>]) -> Vec<Assembly
         if block.label.is_some() || enters_loop {
             rows.push(start.clone());
         }
-        for instruction in &block.instructions {
-            let accesses = instruction.accesses.iter().filter(|_| instruction.role.is_traffic());
-            let accesses: Vec<_> = accesses.filter_map(|&index| measurement.accesses.get(index)).collect();
+        for instruction in block.instructions.iter().filter(|instruction| !instruction.lines.is_empty()) {
+            let is_traffic = instruction.role.is_traffic();
+            let accesses = if is_traffic { &instruction.accesses[..] } else { &[] };
+            let accesses: Vec<_> = accesses.iter().filter_map(|&index| measurement.accesses.get(index)).collect();
             let inst = accesses.first().map(|access| access.inst).or(instruction.inst);
             let mut variables: Vec<_> = accesses.iter().map(|access| shared.variable_of_slot[&access.slot]).collect();
             variables.dedup();
             let cost = accesses.iter().fold(0.0, |sum, access| sum + access.cost());
-            rows.extend(instruction.lines.first().map(|_| AssemblyRow {
+            rows.push(AssemblyRow {
                 text: readable(&instruction.lines.join("; ")),
                 role: Some(instruction.role),
                 location: inst.and_then(|inst| Location::of(function, inst)),
                 inst,
                 source_row: inst.and_then(|inst| source_rows[inst.index()]),
                 variables,
-                weight: instruction.share.filter(|_| instruction.role.is_traffic()).unwrap_or(cost),
+                weight: if is_traffic { instruction.share.unwrap_or(cost) } else { cost },
                 ..start.clone()
-            }));
+            });
         }
     }
     rows

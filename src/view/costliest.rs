@@ -77,7 +77,9 @@ impl<'f> Region<'f> {
 fn weigh<K: Ord>(accesses: &[&SlotAccess], key: impl Fn(&SlotAccess) -> Option<K>) -> Vec<(K, f64)> {
     let mut weights = BTreeMap::new();
     for access in accesses {
-        key(access).into_iter().for_each(|key| *weights.entry(key).or_insert(0.0) += access.weight());
+        if let Some(key) = key(access) {
+            *weights.entry(key).or_insert(0.0) += access.weight();
+        }
     }
     let mut weights = Vec::from_iter(weights);
     weights.sort_by(|one, other| other.1.total_cmp(&one.1));

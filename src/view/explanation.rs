@@ -162,9 +162,9 @@ impl Explanation {
     fn new(analysis: &Analysis) -> Self {
         let Analysis { module, function, target, liveness, pressure, max_live: peak, .. } = analysis;
         let is_of_values = liveness.mode() == Mode::Values;
-        let region = Region::of(pressure).filter(|_| is_of_values);
+        let region = if is_of_values { Region::of(pressure) } else { None };
         let shortage = region.as_ref().and_then(|region| costliest::shortage(pressure, region));
-        let hotspot = shortage.or(pressure.focus()).filter(|_| is_of_values);
+        let hotspot = if is_of_values { shortage.or(pressure.focus()) } else { None };
         let (point, holdings) = match &hotspot {
             Some(hotspot) => (pressure.point(hotspot), pressure.held_with_reads(hotspot)),
             None => (peak.point, variables_at(liveness, peak.point)),
@@ -220,9 +220,10 @@ impl Explanation {
             callee,
             enclosing_loop: enclosing_loop.map(|id| loop_start(pressure.loops.get(id).header)),
             values,
-            busiest_call: hotspot
-                .filter(|hotspot| pressure.call_of(hotspot).is_none())
-                .and_then(|_| busiest_call(pressure, &describer)),
+            busiest_call: match &hotspot {
+                Some(hotspot) if pressure.call_of(hotspot).is_none() => busiest_call(pressure, &describer),
+                _ => None,
+            },
             also: hotspot.map_or(Vec::new(), |hotspot| other_shortages(pressure, &hotspot)),
             advice: Vec::new(),
         };
@@ -232,7 +233,10 @@ impl Explanation {
                 Some(kind) => explanation.advice_on_call(kind),
                 None => explanation.advice_on_peak(),
             };
-        } else if let Some(hotspot) = hotspot.filter(|_| pressure.spill_likely() && explanation.measured.is_none()) {
+        } else if let Some(hotspot) = hotspot
+            && pressure.spill_likely()
+            && explanation.measured.is_none()
+        {
             let loser = hotspot.loser.map(|value| describer.label(value));
             explanation.advice = explanation.advice_by_estimate(hotspot.cause, loser);
         }
@@ -304,7 +308,7 @@ fn summary(spills: bool, spill: Option<&Spill>, hotspot: Option<Hotspot>, max_li
 }
 
 fn other_shortages(pressure: &Pressure, main: &Hotspot) -> Vec<String> {
-    let shown_call = pressure.busiest_call().filter(|_| pressure.call_of(main).is_none());
+    let shown_call = if pressure.call_of(main).is_none() { pressure.busiest_call() } else { None };
     let is_shown = |other: &Hotspot| {
         [main].into_iter().chain(&shown_call).any(|shown| (other.bank, other.cause) == (shown.bank, shown.cause))
     };

@@ -97,7 +97,7 @@ impl Shape {
         let function = liveness.function();
         let taken = if liveness.mode() == Mode::Values { function.phi_uses_by_edge() } else { Default::default() };
         let edge = |from, to| {
-            let mut live: Vec<_> = liveness.live_in(to).filter(|_| function.is_reachable(from)).collect();
+            let mut live = if function.is_reachable(from) { liveness.live_in(to).collect() } else { Vec::new() };
             live.extend(taken.get(&(from, to)).into_iter().flatten());
             live.sort_unstable();
             live.dedup();

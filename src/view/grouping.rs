@@ -53,7 +53,9 @@ pub(crate) fn listed(labels: &[String]) -> String {
     let hidden: usize = families.split_off(MOST.min(families.len())).iter().map(Vec::len).sum();
     let mut words: Vec<_> =
         families.iter().map(|family| folded_label(family.iter().map(|label| label.as_str()))).collect();
-    words.extend((hidden > 0).then(|| format!("{hidden} more")));
+    if hidden > 0 {
+        words.push(format!("{hidden} more"));
+    }
     match words.pop() {
         Some(last) if !words.is_empty() => format!("{} and {last}", words.join(", ")),
         last => last.unwrap_or_default(),

@@ -28,7 +28,9 @@ pub(super) fn remarks(analysis: &Analysis, describer: &Describer) -> Vec<String>
 fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measurement) -> Vec<String> {
     let mut by_loop: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for block in measurement.copies.iter().flatten() {
-        block.enclosing_loop.into_iter().for_each(|id| by_loop.entry(id).or_default().push(block));
+        if let Some(id) = block.enclosing_loop {
+            by_loop.entry(id).or_default().push(block);
+        }
     }
     let spill_cost: f64 = measurement.accesses.iter().map(|access| access.cost()).sum();
     let mut loops: Vec<_> = by_loop.into_iter().map(|(id, blocks)| (id, CopyTraffic::of(blocks))).collect();
@@ -53,7 +55,7 @@ fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measu
             "The loop at {place} has {count} register-to-register copies, at a cost of {cost:.0} in each call."
         ));
     }
-    if let Some(first) = remarks.first_mut().filter(|_| is_short) {
+    if is_short && let Some(first) = remarks.first_mut() {
         *first += " Where variables pass their values along in each turn, unrolling the loop removes the copies.";
     }
     remarks
@@ -72,7 +74,7 @@ fn on_saves(
         return None;
     }
     let preserving = pressure.busiest_preserving_call();
-    let call = preserving.or(pressure.busiest_call()).filter(|_| saves.call_frequency > 0.0);
+    let call = if saves.call_frequency > 0.0 { preserving.or(pressure.busiest_call()) } else { None };
     let callee = call.and_then(|call| Spill::new(pressure, &call).callee).map(|callee| symbol::short_name(&callee));
     let reason = preserving.zip(callee.as_ref()).and_then(|(call, callee)| {
         let is_spilled = |value: &ValueId| measurement.accesses.iter().any(|access| access.values.contains(value));

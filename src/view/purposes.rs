@@ -53,7 +53,9 @@ impl<'a, 'f> Purposes<'a, 'f> {
         let mut found = Vec::new();
         let mut seen = HashSet::from([start]);
         let mut pending = VecDeque::from([start]);
-        while let Some(value) = pending.pop_front().filter(|_| found.len() < REACH) {
+        while found.len() < REACH
+            && let Some(value) = pending.pop_front()
+        {
             found.push(value);
             pending.extend(neighbours(value).into_iter().take(REACH).filter(|&next| seen.insert(next)));
         }
@@ -103,7 +105,9 @@ impl<'a, 'f> Purposes<'a, 'f> {
     fn counter(&self, phi: InstId) -> Option<String> {
         let function = self.function;
         let header = self.function.block_of(phi);
-        self.describer.loops.headed_by(header).filter(|_| function.is_phi(phi))?;
+        if !function.is_phi(phi) || self.describer.loops.headed_by(header).is_none() {
+            return None;
+        }
         let mut steps = function.incoming(phi).filter_map(|(_, operand)| function.definition(operand.value()?));
         let is_step = |&inst: &InstId| {
             matches!(function.op(inst), Op::Add | Op::Sub | Op::Gep { .. })
@@ -116,7 +120,7 @@ impl<'a, 'f> Purposes<'a, 'f> {
     /// What it is computed for.
     fn destination(&self, value: ValueId) -> Option<String> {
         let function = self.function;
-        let is_computed = |user: InstId| function.call(user).is_none_or(|_| function.intrinsic(user).is_some());
+        let is_computed = |user: InstId| function.call(user).is_none() || function.intrinsic(user).is_some();
         let results = |value: ValueId| {
             self.users[value.index()]
                 .iter()

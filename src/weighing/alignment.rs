@@ -46,7 +46,8 @@ pub(super) fn align(printed: &[Printed], decoded: &[Decoded]) -> Option<Vec<Opti
             // What stands in for the group must hide no spill.
             let has_no_stack =
                 |&length: &usize| theirs.iter().skip(next).take(length).all(|(_, words)| !uses_stack(words));
-            let others = (0..=2 * length + SLACK).filter(|_| may_change).filter(has_no_stack);
+            let other_lengths = if may_change { 0..2 * length + SLACK + 1 } else { 0..0 };
+            let others = other_lengths.filter(has_no_stack);
             let mut lengths = [length].into_iter().chain(others);
             length = lengths
                 .find(|length| fits(groups.get(index + 1), next + length))

@@ -78,7 +78,10 @@ impl<'a> Weigher<'a> {
     pub fn weigh(&self, module: &mut Module) {
         let _span = tracing::info_span!("weigh").entered();
         if let Some(lines) = &self.profile.lines {
-            return module.functions.iter_mut().for_each(|function| counters::weigh(function, lines));
+            for function in &mut module.functions {
+                counters::weigh(function, lines);
+            }
+            return;
         }
         let disassembler = LazyCell::new(|| self.disassembler());
         let mut others = Vec::new();
@@ -88,7 +91,9 @@ impl<'a> Weigher<'a> {
             {
                 let _span = tracing::debug_span!("compare", name).entered();
                 measurement.profiled = self.by_own_code(name, measurement, disassembler.as_ref());
-                others.extend(measurement.profiled.is_none().then(|| name.clone()));
+                if measurement.profiled.is_none() {
+                    others.push(name.clone());
+                }
             }
         }
         let mut others = self.by_compilers_code(&Vec::from_iter(others.iter().map(String::as_str)));
@@ -124,11 +129,11 @@ impl<'a> Weigher<'a> {
             )
         };
         let mut weighed: HashMap<_, _> = ran.iter().map(share_alone).collect();
-        let Some((provenance, disassembler)) =
-            self.provenance.filter(|_| !ran.is_empty()).and_then(|provenance| Some((provenance, self.disassembler()?)))
-        else {
+        if ran.is_empty() {
             return weighed;
-        };
+        }
+        let Some(provenance) = self.provenance else { return weighed };
+        let Some(disassembler) = self.disassembler() else { return weighed };
         let functions = match provenance.assembly.as_deref().and_then(Assembly::read) {
             Some(assembly) => ran.iter().map(|&symbol| (symbol, assembly.function(symbol))).collect(),
             None => objects::functions(&provenance.objects, &ran, &disassembler),
@@ -189,7 +194,9 @@ impl<'a> Weigher<'a> {
                 instruction.share = Some(share);
                 for &access in &instruction.accesses {
                     let known = measurement.accesses.get_mut(access).and_then(|access| access.share.as_mut());
-                    known.into_iter().for_each(|known| *known += share / instruction.accesses.len() as f64);
+                    if let Some(known) = known {
+                        *known += share / instruction.accesses.len() as f64;
+                    }
                 }
             }
         }
@@ -198,7 +205,10 @@ impl<'a> Weigher<'a> {
 
     /// The figures of all the candidates that are this code, and each line's weight. `None` if none is.
     fn compare(&self, symbol: &str, printed: &[Printed], disassembler: &Disassembler) -> Option<(Profiled, Vec<f64>)> {
-        let candidates = self.candidates(symbol).into_iter().filter(|_| !printed.is_empty());
+        if printed.is_empty() {
+            return None;
+        }
+        let candidates = self.candidates(symbol).into_iter();
         let mut matched: Vec<_> = candidates.filter_map(|found| self.match_one(found, printed, disassembler)).collect();
         // A merged function has several names.
         matched.dedup_by(|one, other| {

@@ -20,6 +20,9 @@ pub(super) fn functions<'s>(
     symbols: &[&'s str],
     disassembler: &Disassembler,
 ) -> Vec<(&'s str, Vec<Printed>)> {
+    if symbols.is_empty() {
+        return Vec::new();
+    }
     let wanted: HashMap<_, _> = symbols.iter().map(|&symbol| (without_lto_suffix(symbol), symbol)).collect();
     let of_pair = |(object, record): &(PathBuf, PathBuf)| {
         let bytes = std::fs::read(object).ok()?;
@@ -37,7 +40,7 @@ pub(super) fn functions<'s>(
         };
         Some(Vec::from_iter(found.into_iter().filter_map(function)))
     };
-    pairs.iter().filter(|_| !symbols.is_empty()).filter_map(of_pair).flatten().collect()
+    pairs.iter().filter_map(of_pair).flatten().collect()
 }
 
 /// `filled` are the offsets at which the linker writes. `None` if the stack pointer cannot be followed.
@@ -86,7 +89,10 @@ impl StackPointer {
     fn place_of(&self, text: &str) -> Option<i64> {
         static OPERAND: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r"(-?\d+)?\(%r(sp|bp)\)").expect("the pattern is valid"));
-        let found = OPERAND.captures(text).filter(|_| !text.starts_with("lea") && !text.starts_with("nop"))?;
+        if text.starts_with("lea") || text.starts_with("nop") {
+            return None;
+        }
+        let found = OPERAND.captures(text)?;
         let offset: i64 = found.get(1).map_or(Some(0), |digits| digits.as_str().parse().ok())?;
         // Before the frame is whole, a store is a probe of the stack.
         let is_whole = self.depth >= self.frame_bytes && !self.is_lost;

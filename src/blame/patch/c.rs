@@ -53,7 +53,11 @@ fn pragma(text: &Text, at: &Location, start: usize, hint: Hint) -> Vec<Replaceme
     let above = (1..at.line).rev().map_while(|number| text.line(number).filter(is_preamble)).take(8);
     let mut replacements = Vec::new();
     let mut is_given = false;
-    for line in own_line.into_iter().chain(above.filter(|_| text.starts_line(start))) {
+    let mut lines = Vec::from_iter(own_line);
+    if text.starts_line(start) {
+        lines.extend(above);
+    }
+    for line in lines {
         for found in PRAGMA.captures_iter(text.get(line.clone())) {
             let Some(words) = found.get(1).or(found.get(2)) else { continue };
             if let Some(changed) = with_hint(words.as_str(), hint, is_given) {
@@ -130,7 +134,10 @@ fn in_loop(text: &Text, start: usize, code: &str) -> Option<Vec<Replacement>> {
 }
 
 fn end_of_statement(text: &Text, offset: usize, depth: u32) -> Option<usize> {
-    let first = text.token(offset).filter(|_| depth < DEEPEST)?;
+    if depth >= DEEPEST {
+        return None;
+    }
+    let first = text.token(offset)?;
     let inner = |offset| end_of_statement(text, offset, depth + 1);
     match text.get(first.clone()) {
         "{" => text.end_of_next(offset, "}"),

@@ -43,7 +43,7 @@ fn section(blame: &Blame) -> Markup {
             @if !blame.steps.is_empty() {
                 h3 { "Estimated pressure through " (printable(&blame.pipeline)) }
                 (plot(blame))
-                @if let Some(pass) = blame.culprit.as_ref().filter(|_| !blame.values.is_empty()) {
+                @if let (Some(pass), [_, ..]) = (&blame.culprit, &blame.values[..]) {
                     h3 { "What " (printable(pass)) " added to the peak" }
                     (table(&values(blame, usize::MAX)))
                 }
