@@ -32,7 +32,9 @@ impl Interference {
         };
         let at_entry: Vec<_> = liveness.live_in(BlockId::new(0)).collect();
         for (position, &one) in at_entry.iter().enumerate() {
-            at_entry[..position].iter().for_each(|&other| join(one, other));
+            for &other in &at_entry[..position] {
+                join(one, other);
+            }
         }
         let mut cursor = Cursor::new(liveness);
         for block in function.blocks() {
@@ -44,7 +46,9 @@ impl Interference {
                 {
                     let source = copies.get(&inst).copied();
                     for &defined in liveness.table.defs(inst) {
-                        cursor.held().filter(|&other| Some(other) != source).for_each(|other| join(defined, other));
+                        for other in cursor.held().filter(|&other| Some(other) != source) {
+                            join(defined, other);
+                        }
                         let merged = function.incoming(inst).filter_map(|(_, operand)| operand.value());
                         moves.extend(merged.chain(source).filter(|&from| from != defined).map(|from| (from, defined)));
                     }

@@ -19,7 +19,9 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let mut escaped = String::new();
     for letter in text.chars() {
         if is_hazard(letter) {
-            letter.to_string().bytes().for_each(|byte| _ = write!(escaped, "\\{byte:02X}"));
+            for byte in letter.to_string().bytes() {
+                _ = write!(escaped, "\\{byte:02X}");
+            }
         } else {
             escaped.push(letter);
         }

@@ -303,7 +303,9 @@ impl Blame {
     fn scale_weights(&mut self, factor: f64) {
         let of_experiments =
             self.experiments.iter_mut().flat_map(|experiment| [&mut experiment.weight, &mut experiment.moved]);
-        self.weight.iter_mut().chain(of_experiments).for_each(|weight| *weight = report::rounded(*weight * factor));
+        for weight in self.weight.iter_mut().chain(of_experiments) {
+            *weight = report::rounded(*weight * factor);
+        }
     }
 
     fn take_culprit(&mut self, pass: Option<&str>, Findings { history, .. }: &Findings) {

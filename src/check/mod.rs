@@ -136,7 +136,9 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         reported_copies: HashMap::new(),
         has_run_passes: report.settings.passes.is_some(),
     };
-    report.errors.iter().for_each(|error| gate.add_error(error));
+    for error in &report.errors {
+        gate.add_error(error);
+    }
     let mut reach = figures::Reach::default();
     let mut unknown_targets = HashSet::new();
     let mut is_rule_used = vec![false; policy.rules.len()];
@@ -187,7 +189,9 @@ pub(crate) fn check<'a>(report: &'a Report, policy: &Policy, baseline: Option<&R
         .collect();
     warnings.extend(reach.warnings().chain(about_coroutines));
     if let Some((module, function)) = report.functions().next() {
-        reach.problems().for_each(|problem| gate.add(module, function, problem));
+        for problem in reach.problems() {
+            gate.add(module, function, problem);
+        }
     }
     let pairs = report.functions().zip(&past).filter_map(|((_, new), old)| Some(((*old)?, new)));
     let one_sided: Vec<_> = pairs.filter(|(old, new)| is_measured_on_one_side(old, new)).collect();

@@ -86,7 +86,9 @@ pub(crate) fn match_functions<'a>(old: &'a Report, new: &'a Report) -> Matching<
         }
     }
     let mut matching = Matching::default();
-    namesakes.into_iter().for_each(|((_, is_numbered), [old, new])| matching.add_namesakes(old, new, is_numbered));
+    for ((_, is_numbered), [old, new]) in namesakes {
+        matching.add_namesakes(old, new, is_numbered);
+    }
     matching.pair_changed_signatures(|entry| paths::file_name(&entry.module.path));
     matching.pair_changed_signatures(|_| "");
     matching

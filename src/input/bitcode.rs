@@ -50,7 +50,9 @@ pub(crate) fn modules(bytes: &[u8]) -> Result<Vec<Cow<'_, [u8]>>, String> {
                     found.push(ModuleParts { blocks: start..block.end, string_table: None });
                 }
                 STRING_TABLE_BLOCK => {
-                    found[waiting..].iter_mut().for_each(|module| module.string_table = Some(block.clone()));
+                    for module in &mut found[waiting..] {
+                        module.string_table = Some(block.clone());
+                    }
                     waiting = found.len();
                 }
                 _ => {}

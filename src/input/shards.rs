@@ -61,9 +61,9 @@ impl<'a> TextShards<'a> {
     fn share(&self, metadata: &Metadata, count: usize) -> Vec<Reached> {
         let reach = |shard| {
             let mut reached = metadata.nothing_reached();
-            self.kept(shard, &metadata.lines)
-                .into_iter()
-                .for_each(|(range, _)| metadata.reach_from(range, &mut reached));
+            for (range, _) in self.kept(shard, &metadata.lines) {
+                metadata.reach_from(range, &mut reached);
+            }
             reached
         };
         let mut shares: Vec<_> = (0..count).into_par_iter().map(reach).collect();

@@ -54,9 +54,9 @@ impl Recorded {
         let mut code = own.map(|own| own.code.clone()).unwrap_or_default();
         if self.traffic.is_some() && !self.has_spills() && !has_same_traffic {
             accesses.retain(|access| !access.is_in_remarks);
-            code.iter_mut()
-                .flat_map(|block| &mut block.instructions)
-                .for_each(|instruction| instruction.accesses.clear());
+            for instruction in code.iter_mut().flat_map(|block| &mut block.instructions) {
+                instruction.accesses.clear();
+            }
         }
         let own_frame = own.map(|own| own.frame).unwrap_or_default();
         let frame = match self.slots {

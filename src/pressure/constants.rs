@@ -120,18 +120,24 @@ pub(super) fn materialize(context: &Context, selection: &Selection, table: &UseD
 
     let [defs, uses] = [&materializer.defs, &materializer.uses].map(|pairs| Lists::grouped(steps.len(), pairs));
     for (block, range) in function.blocks().zip(&table.blocks) {
-        range.phis().for_each(|row| builder.push(steps[StepId::of_row(row)], [], table.defs(row).iter().copied()));
+        for row in range.phis() {
+            builder.push(steps[StepId::of_row(row)], [], table.defs(row).iter().copied());
+        }
         builder.end_phis();
         for row in range.body() {
             let facts = steps[StepId::of_row(row)];
-            defs.get(row.index()).iter().for_each(|&value| builder.push(Step { call: None, ..facts }, [], Some(value)));
+            for &value in defs.get(row.index()) {
+                builder.push(Step { call: None, ..facts }, [], Some(value));
+            }
             builder.push(
                 facts,
                 table.uses(row).iter().chain(uses.get(row.index())).copied(),
                 table.defs(row).iter().copied(),
             );
         }
-        table.edge_uses(block).iter().for_each(|&value| builder.use_on_edge(block, value));
+        for &value in table.edge_uses(block) {
+            builder.use_on_edge(block, value);
+        }
         builder.end_block();
     }
     let (table, steps) = builder.finish(table.id_count + materializer.costs.len());

@@ -31,7 +31,9 @@ pub(crate) fn frequencies(function: &Function, loops: &Loops) -> Vec<f32> {
     let mut trips = vec![1.0; loops.all().len()];
     let mut frequency = vec![0.0; function.blocks.len()];
     let mut flow = |blocks: &[BlockId], region: Option<LoopId>, trips: &[f32]| {
-        blocks.iter().for_each(|block| frequency[block.index()] = 0.0);
+        for block in blocks {
+            frequency[block.index()] = 0.0;
+        }
         let mut returning = 0.0;
         for (position, &block) in blocks.iter().enumerate() {
             let repeats = loops.headed_by(block).map_or(1.0, |id| trips[id.index()]);
@@ -78,7 +80,9 @@ fn edge_odds(function: &Function, loops: &Loops) -> Lists<f32> {
             (*first, *second) = share.map_or((*first, *second), |share| (share, 1.0 - share));
         }
         let total: f32 = weights.iter().sum();
-        weights.iter().for_each(|weight| odds.push(weight / total));
+        for weight in &weights {
+            odds.push(weight / total);
+        }
         odds.close();
     }
     odds

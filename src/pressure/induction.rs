@@ -39,7 +39,9 @@ pub(super) fn rewrites(context: &Context, survey: &Survey) -> FxHashMap<InstId, 
         return rewrites;
     }
     let mut is_innermost = vec![true; loops.all().len()];
-    loops.all().iter().filter_map(|found| found.parent).for_each(|parent| is_innermost[parent.index()] = false);
+    for parent in loops.all().iter().filter_map(|found| found.parent) {
+        is_innermost[parent.index()] = false;
+    }
     let mut counters: Vec<Counter> = Vec::new();
     // For each value that is linear in a counter: that counter, and the factor.
     let mut linear: FxHashMap<ValueId, (usize, i64)> = FxHashMap::default();

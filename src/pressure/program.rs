@@ -77,7 +77,9 @@ fn read_counts(function: &Function, selection: &Selection) -> Vec<u32> {
                 }
             };
             if function.is_phi(inst) {
-                phi_sources(function, selection, inst).for_each(|(_, value)| read(value));
+                for (_, value) in phi_sources(function, selection, inst) {
+                    read(value);
+                }
             } else {
                 for &value in selection.reads(inst) {
                     read(value);
@@ -119,7 +121,9 @@ pub(super) fn lay_out(context: &Context, selection: &Selection) -> (UseDef, Step
     for block in function.blocks() {
         if function.is_reachable(block) {
             for phi in function.phis(block).filter(survives) {
-                phi_sources(function, selection, phi).for_each(|(source, value)| builder.use_on_edge(source, value));
+                for (source, value) in phi_sources(function, selection, phi) {
+                    builder.use_on_edge(source, value);
+                }
                 builder.push(Step { inst: phi, call: None, scratch: 0 }, [], results(phi));
             }
             builder.end_phis();

@@ -33,7 +33,9 @@ pub(super) fn ranges(liveness: &Liveness, frequency: &[f32]) -> Vec<Range> {
             }
         }
     }
-    ranges.iter_mut().take(liveness.function().parameters.len()).for_each(|argument| argument.traffic += 1.0);
+    for argument in ranges.iter_mut().take(liveness.function().parameters.len()) {
+        argument.traffic += 1.0;
+    }
     ranges
 }
 

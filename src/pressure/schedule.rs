@@ -77,7 +77,9 @@ impl<'a> Scheduler<'a> {
             run.copy_from_slice(&self.order);
             for &inst in &self.order {
                 self.producers[self.context.function.value_of(inst).index()] = NONE;
-                selection.reads(inst).iter().for_each(|value| self.unread[value.index()] += 1);
+                for value in selection.reads(inst) {
+                    self.unread[value.index()] += 1;
+                }
             }
         }
     }
@@ -122,7 +124,9 @@ impl<'a> Scheduler<'a> {
         let inst = run[node as usize];
         self.nodes[node as usize].done = true;
         self.order.push(inst);
-        self.selection.reads(inst).iter().for_each(|value| self.unread[value.index()] -= 1);
+        for value in self.selection.reads(inst) {
+            self.unread[value.index()] -= 1;
+        }
         let mut edge = self.nodes[node as usize].first_edge;
         while let Some(&(waiter, next)) = self.edges.get(edge as usize) {
             edge = next;
@@ -145,7 +149,9 @@ impl<'a> Scheduler<'a> {
                 && function.definition(**value).map_or(self.context.loops.depth(block) == 0, in_this_loop)
         };
         let mut freed = Registers::default();
-        reads.iter().filter(dies).for_each(|value| freed += selection.costs[value.index()]);
+        for value in reads.iter().filter(dies) {
+            freed += selection.costs[value.index()];
+        }
         let taken = function.result(inst).map_or(Registers::default(), |result| selection.costs[result.index()]);
         let sum = |registers: Registers| Bank::ALL.iter().map(|&bank| u64::from(registers[bank])).sum::<u64>();
         sum(freed) >= sum(taken)

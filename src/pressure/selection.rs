@@ -167,7 +167,9 @@ pub(super) fn select(context: &Context) -> Selection {
         selector.last_effect = function.first_instruction(block);
         selector.last_call = selector.last_effect;
         selector.forget_loads();
-        function.body(block).for_each(|inst| selector.select(inst));
+        for inst in function.body(block) {
+            selector.select(inst);
+        }
     }
     selector.out
 }
@@ -370,7 +372,9 @@ impl Selector<'_> {
     fn read(&mut self, value: ValueId) {
         let function = self.context.function;
         if self.out.has_aggregates {
-            self.out.holders(function, value).into_iter().for_each(|holder| self.read_holder(holder));
+            for holder in self.out.holders(function, value) {
+                self.read_holder(holder);
+            }
         } else {
             self.read_holder(self.out.resolve(value));
         }

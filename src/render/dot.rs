@@ -76,7 +76,9 @@ fn interference(out: &mut String, prefix: &str, nodes: &[Node], [edges, moves]: 
         _ = writeln!(out, "    {} [label={text}, style=filled, fillcolor=\"{hue:.3} 0.3 1.0\"];", ids[&node.name]);
     }
     for (pairs, style) in [(edges, ""), (moves, " [style=dashed, color=blue, dir=forward]")] {
-        pairs.iter().for_each(|[one, other]| _ = writeln!(out, "    {} -- {}{style};", ids[one], ids[other]));
+        for [one, other] in pairs {
+            _ = writeln!(out, "    {} -- {}{style};", ids[one], ids[other]);
+        }
     }
 }
 

@@ -81,7 +81,9 @@ impl Table {
         };
         let texts = of_kind(&[Kind::Name, Kind::Path]);
         let mut droppable = [of_kind(&[Kind::Path]), of_kind(&[Kind::Extra])].concat();
-        widths.iter_mut().for_each(|width| *width = room.min(*width));
+        for width in &mut widths {
+            *width = room.min(*width);
+        }
         while widths.iter().filter(|&&width| width > 0).map(|width| width + GAP).sum::<usize>() > room + GAP {
             // A name gets twice the room of a path.
             let claim = |index: &usize| widths[*index] * if self.columns[*index].1 == Kind::Path { 2 } else { 1 };

@@ -51,7 +51,9 @@ impl FunctionReport {
             let own: Vec<_> = self.findings.iter_mut().filter(|finding| finding.id == lint).collect();
             let named: Vec<_> = twin.findings.iter().filter(|finding| finding.id == lint).collect();
             if own.len() == named.len() {
-                own.into_iter().zip(named).for_each(|(own, named)| own.clone_from(named));
+                for (own, named) in own.into_iter().zip(named) {
+                    own.clone_from(named);
+                }
             }
         }
     }

@@ -14,16 +14,16 @@ pub(super) fn of(function: &Function) -> String {
             (part.scalar as u8, part.bits, part.lanes, part.count).hash(hasher);
         }
     };
-    (0..function.parameters.len()).for_each(|index| add_type(&mut hasher, ValueId::new(index)));
+    for index in 0..function.parameters.len() {
+        add_type(&mut hasher, ValueId::new(index));
+    }
     let signature = hasher.finish();
     for inst in function.all_instructions() {
         std::mem::discriminant(&function.op(inst)).hash(&mut hasher);
         add_type(&mut hasher, function.value_of(inst));
-        function
-            .operands(inst)
-            .iter()
-            .filter(|operand| !matches!(operand, Operand::Constant(_)))
-            .for_each(|operand| operand.hash(&mut hasher));
+        for operand in function.operands(inst).iter().filter(|operand| !matches!(operand, Operand::Constant(_))) {
+            operand.hash(&mut hasher);
+        }
     }
     format!("{:08x}-{:016x}", signature >> 32, hasher.finish())
 }

@@ -53,7 +53,9 @@ impl Unknown {
             remove(function, "spill");
         }
         for found in items(function, "loops") {
-            ["peak", "across_call"].into_iter().for_each(|key| self.drop_classes(found.get_mut(key)));
+            for key in ["peak", "across_call"] {
+                self.drop_classes(found.get_mut(key));
+            }
         }
         if let Some(Value::Array(findings)) = function.get_mut("findings") {
             findings.retain(|finding| !self.is::<Lint>(finding.get("id")));
@@ -82,7 +84,9 @@ pub(super) fn drop_unknown_values(report: &mut Value) -> Result<BTreeSet<String>
         unknown.drop_field::<TripleSource>(module, "triple_source");
         unknown.drop_field::<Lto>(module, "awaits_lto");
         for key in ["functions", "removed_functions"] {
-            items(module, key).for_each(|function| unknown.drop_from_function(function));
+            for function in items(module, key) {
+                unknown.drop_from_function(function);
+            }
         }
     }
     Ok(unknown.0)

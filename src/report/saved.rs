@@ -101,7 +101,9 @@ impl Report {
             module.source = module.source.as_deref().map(paths::relative);
             (module.definition_lines, module.instruction_positions, module.source_checksums, module.warnings) =
                 Default::default();
-            module.functions.iter_mut().chain(&mut module.removed_functions).for_each(FunctionReport::forget_places);
+            for function in module.functions.iter_mut().chain(&mut module.removed_functions) {
+                function.forget_places();
+            }
             module.functions.sort_by_cached_key(|function| {
                 (symbol::stable_name(&function.name), function.fingerprint.clone(), function.name.clone())
             });

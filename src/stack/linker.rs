@@ -121,12 +121,16 @@ impl<'a> Linker<'a> {
         }
         let mut bytes = through_pointer.unwrap_or(caller.held_bytes);
         if let Some(keys) = given {
-            keys.iter().for_each(|key| targets.extend(self.named(module, key)));
+            for key in keys {
+                targets.extend(self.named(module, key));
+            }
             self.graph.hinted.insert(node);
             bytes = bytes.max(if caller.has_unknown_assembly { caller.held_bytes } else { 0 });
         } else {
             let mut is_resolved = through_pointer.is_none() || !targets.is_empty() || !caller.sites.is_empty();
-            caller.sites.iter().for_each(|site| is_resolved &= self.add_targets(module, site, &mut targets));
+            for site in &caller.sites {
+                is_resolved &= self.add_targets(module, site, &mut targets);
+            }
             if !is_resolved {
                 unknowns.insert(UnknownKind::IndirectCall);
             }

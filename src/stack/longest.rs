@@ -42,7 +42,9 @@ pub(super) fn solve(vertices: &[Vertex]) -> Solution {
     let components = components(vertices);
     let mut places = vec![(0, 0); vertices.len()];
     for (component, members) in components.iter().enumerate() {
-        members.iter().enumerate().for_each(|(position, &member)| places[member] = (component, position));
+        for (position, &member) in members.iter().enumerate() {
+            places[member] = (component, position);
+        }
     }
     let mut longest = vec![Longest::default(); vertices.len()];
     for (component, members) in components.iter().enumerate() {
@@ -75,7 +77,9 @@ fn components(vertices: &[Vertex]) -> Vec<Vec<usize>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(vertices.len(), 0);
     let nodes: Vec<_> = vertices.iter().map(|_| graph.add_node(())).collect();
     for (vertex, &from) in vertices.iter().zip(&nodes) {
-        vertex.edges.iter().for_each(|edge| _ = graph.add_edge(from, nodes[edge.to], ()));
+        for edge in &vertex.edges {
+            graph.add_edge(from, nodes[edge.to], ());
+        }
     }
     let components = petgraph::algo::kosaraju_scc(&graph).into_iter();
     components.map(|members| members.into_iter().map(|node| node.index()).collect()).collect()
@@ -84,7 +88,9 @@ fn components(vertices: &[Vertex]) -> Vec<Vec<usize>> {
 fn solve_cycles(inner: &[Vertex], members: &[usize], longest: &mut [Longest]) {
     let mut callers = vec![Vec::new(); inner.len()];
     for (caller, vertex) in inner.iter().enumerate() {
-        vertex.edges.iter().for_each(|edge| callers[edge.to].push((caller, edge.bytes)));
+        for edge in &vertex.edges {
+            callers[edge.to].push((caller, edge.bytes));
+        }
     }
     // The longest path that visits no vertex twice is too hard to find, so each heads for the best way out.
     let best = (0..inner.len()).max_by_key(|&position| inner[position].bytes).unwrap_or(0);

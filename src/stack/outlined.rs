@@ -13,7 +13,9 @@ pub(super) fn absorb(functions: &mut Vec<FunctionSurvey>) {
         return;
     }
     let mut by_symbol: HashMap<_, Vec<_>> = HashMap::new();
-    outlined.iter().for_each(|function| by_symbol.entry(function.symbol.as_str()).or_default().push(function));
+    for function in &outlined {
+        by_symbol.entry(function.symbol.as_str()).or_default().push(function);
+    }
     for function in functions {
         let mut pending = std::mem::take(&mut function.calls);
         while let Some(call) = pending.pop() {

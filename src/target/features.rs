@@ -117,7 +117,9 @@ impl Features {
             if let Some(name) = change.strip_prefix('+') {
                 self.0 |= with_implied(name);
             } else if let Some((removed, _)) = change.strip_prefix('-').and_then(|name| BITS.get(name)) {
-                BITS.values().filter(|(_, all)| all & removed != 0).for_each(|(own, _)| self.0 &= !own);
+                for (own, _) in BITS.values().filter(|(_, all)| all & removed != 0) {
+                    self.0 &= !own;
+                }
             }
         }
         self

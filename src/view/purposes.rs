@@ -22,11 +22,9 @@ impl<'a, 'f> Purposes<'a, 'f> {
         let users = describer.users.get_or_init(|| {
             let mut users = vec![Vec::new(); function.value_count()];
             for inst in function.all_instructions() {
-                function
-                    .operands(inst)
-                    .iter()
-                    .filter_map(|operand| operand.value())
-                    .for_each(|value| users[value.index()].push(inst));
+                for value in function.operands(inst).iter().filter_map(|operand| operand.value()) {
+                    users[value.index()].push(inst);
+                }
             }
             users
         });

@@ -84,7 +84,9 @@ pub(super) fn rows(shared: &Shared, sources: &Sources) -> (Vec<SourceRow>, Vec<O
             ..SourceRow::default()
         });
         if let Some(Line { instructions, inlined }) = lines.get(&line) {
-            instructions.iter().for_each(|inst| row_of[inst.index()] = Some(own));
+            for inst in instructions {
+                row_of[inst.index()] = Some(own);
+            }
             pending.extend(inlined.iter().rev().flat_map(|&inner| lines_of(inner, Some(own))));
         }
     }
@@ -204,6 +206,8 @@ fn add_figures(shared: &Shared, rows: &mut [SourceRow], row_of: &[Option<u32>]) 
 impl SourceRow {
     fn hold(&mut self, registers: &[u32]) {
         self.registers.resize(self.registers.len().max(registers.len()), 0);
-        self.registers.iter_mut().zip(registers).for_each(|(most, &held)| *most = held.max(*most));
+        for (most, &held) in self.registers.iter_mut().zip(registers) {
+            *most = held.max(*most);
+        }
     }
 }

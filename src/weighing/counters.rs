@@ -19,7 +19,9 @@ pub(super) fn weigh(function: &mut Function, lines: &LineCounts) {
     if unfit > MOST_UNFIT * (own + unfit) {
         measurement.profiled = Some(share_alone);
     } else if own > 0.0 {
-        measurement.accesses.iter_mut().zip(&accesses).for_each(|(access, &share)| access.share = Some(share));
+        for (access, &share) in measurement.accesses.iter_mut().zip(&accesses) {
+            access.share = Some(share);
+        }
         let spill_share = accesses.iter().fold(0.0, |sum, share| sum + share).min(1.0);
         let share = share_alone.share.max(spill_share);
         measurement.profiled = Some(Profiled { share, spill_share: Some(spill_share), placed: true, ..share_alone });
@@ -36,7 +38,9 @@ fn unfit_share(function: &Function, lines: &LineCounts) -> f64 {
 pub(crate) fn claims(function: &Function, lines: &LineCounts) -> (u64, Counts) {
     let counted = Counted::of(function, lines);
     let mut claimed = Counts::default();
-    counted.counts.iter().for_each(|(chain, &count)| claimed.claim(chain, count));
+    for (chain, &count) in &counted.counts {
+        claimed.claim(chain, count);
+    }
     (instructions(function, &counted.by_block(function, &Loops::find(&function.cfg))) as u64, claimed)
 }
 
@@ -87,7 +91,9 @@ impl Counted {
         let mut counts: BTreeMap<_, _> =
             all.into_iter().filter_map(|chain| lines.count(chain).map(|count| (chain.clone(), count))).collect();
         let part = lines.unclaimed_part(counts.iter().map(|(chain, &count)| (chain, count)));
-        counts.values_mut().for_each(|count| *count *= part);
+        for count in counts.values_mut() {
+            *count *= part;
+        }
         Self { chains, counts }
     }
 
@@ -97,7 +103,9 @@ impl Counted {
         let guess = |block: BlockId| f64::from(guesses[block.index()]).max(f64::MIN_POSITIVE);
         let mut guess_of_chain: BTreeMap<&Chain, f64> = BTreeMap::new();
         for (block, chains) in function.blocks().zip(&self.chains) {
-            chains.iter().for_each(|chain| *guess_of_chain.entry(chain).or_default() += guess(block));
+            for chain in chains {
+                *guess_of_chain.entry(chain).or_default() += guess(block);
+            }
         }
         // The optimiser moves single instructions between blocks, which a median ignores.
         let median = |block: BlockId| {

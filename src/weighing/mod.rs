@@ -182,7 +182,9 @@ impl<'a> Weigher<'a> {
             }
         }
         let (profiled, weights) = self.compare(symbol, &printed, disassembler?)?;
-        measurement.accesses.iter_mut().for_each(|access| access.share = Some(0.0));
+        for access in &mut measurement.accesses {
+            access.share = Some(0.0);
+        }
         for ((line, (block, index)), weight) in printed.iter().zip(owners).zip(weights) {
             let block = &mut measurement.code[block];
             let share = self.profile.share(weight);
