@@ -78,6 +78,7 @@ impl<'a> TextShards<'a> {
 
     /// The stretches of the text that a shard keeps in place, each with what stands for the gap after it.
     fn kept(&self, shard: usize, moved: &[Range<usize>]) -> Vec<(Range<usize>, &'static str)> {
+        debug_assert_eq!(self.owners.len(), self.bodies.len());
         let foreign = self.bodies.iter().zip(&self.owners).filter(|(_, owner)| **owner != shard);
         let gaps = foreign.map(|(body, _)| (body, "unreachable")).chain(moved.iter().map(|line| (line, "")));
         let mut kept = vec![(0..self.first_definition, "")];

@@ -77,6 +77,7 @@ impl Loops {
         let mut parents = vec![0];
         for index in (0..count).rev() {
             let parent = self.loops[index].parent;
+            debug_assert!(parent.is_none_or(|parent| parent.index() > index), "an inner loop has the lower id");
             self.loops[index].depth = parent.map_or(0, |parent| self.get(parent).depth) + 1;
             parents.push(parent.map_or(0, |parent| (count - parent.index()) as u32));
         }
@@ -116,6 +117,7 @@ impl Loops {
 
     /// Combines a figure for each block into one for each loop, inner loops included.
     pub fn fold<T: Copy + Default>(&self, of_block: &[T], combine: impl Fn(T, T) -> T) -> Vec<T> {
+        debug_assert_eq!(of_block.len(), self.innermost.len());
         let mut of_loop = vec![T::default(); self.loops.len()];
         for (id, &figure) in self.innermost.iter().zip(of_block) {
             if let Some(id) = id {
@@ -127,6 +129,7 @@ impl Loops {
     }
 
     pub fn add_inner_to_outer<T: Copy>(&self, of_loop: &mut [T], combine: impl Fn(T, T) -> T) {
+        debug_assert_eq!(of_loop.len(), self.loops.len());
         for (index, found) in self.loops.iter().enumerate() {
             if let Some(parent) = found.parent {
                 of_loop[parent.index()] = combine(of_loop[parent.index()], of_loop[index]);

@@ -39,6 +39,7 @@ pub(crate) fn frequencies(function: &Function, loops: &Loops) -> Vec<f32> {
             let repeats = loops.headed_by(block).map_or(1.0, |id| trips[id.index()]);
             let runs = if position == 0 { 1.0 } else { frequency[block.index()] } * repeats;
             frequency[block.index()] = runs;
+            debug_assert_eq!(odds.get(block.index()).len(), cfg.successors(block).len());
             for (&next, &chance) in cfg.successors(block).iter().zip(odds.get(block.index())) {
                 if !cfg.descends_from(block, next) {
                     frequency[next.index()] += runs * chance;

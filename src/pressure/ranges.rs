@@ -24,6 +24,7 @@ impl Range {
 /// By value. `frequency` is by block.
 pub(super) fn ranges(liveness: &Liveness, frequency: &[f32]) -> Vec<Range> {
     let table = &liveness.table;
+    debug_assert_eq!(frequency.len(), table.blocks.len());
     let mut ranges: Vec<_> =
         liveness.segments().into_iter().map(|segments| Range { segments, ..Range::default() }).collect();
     for (steps, runs) in table.blocks.iter().zip(frequency) {

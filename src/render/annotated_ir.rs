@@ -65,6 +65,7 @@ fn marks(peaks: Peaks) -> String {
 }
 
 fn figures(view: &AnnotatedFunction, row: &AnnotatedRow) -> String {
+    debug_assert_eq!(row.held.len(), view.classes.len());
     let classes: String =
         view.classes.iter().zip(&row.held).map(|((class, _), held)| format!(" {class}={held}")).collect();
     let values = |slot: &SpilledSlot| if slot.values.is_empty() { "?".into() } else { slot.values.join("/") };

@@ -34,6 +34,7 @@ pub(crate) fn graphs(graphs: &[Graph]) -> String {
 
 /// `nodes` are sorted by id.
 pub(crate) fn call_graph(nodes: &[DrawnNode]) -> String {
+    debug_assert!(nodes.is_sorted_by_key(|node| node.id));
     let by_id = |id: usize| nodes.binary_search_by_key(&id, |node| node.id).ok().map(|index| &nodes[index]);
     let deepest = nodes.iter().filter(|node| node.is_root).max_by_key(|node| node.depth_bytes);
     let on_path: HashSet<_> =

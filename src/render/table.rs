@@ -43,6 +43,7 @@ impl Table {
             self.rows.resize(self.rows.len().max(index + 1), Vec::new());
             self.rows[index].push((style, printable(&text).into_owned()));
         }
+        debug_assert!(self.rows.iter().all(|row| row.len() == self.columns.len()));
     }
 
     /// The titles, and then the rows.

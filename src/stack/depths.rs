@@ -28,6 +28,7 @@ impl<'a> Depths<'a> {
         let _span = tracing::info_span!("depth").entered();
         let mut graph = linker::link(modules, hints);
         let solution = longest::solve(&graph.vertices);
+        debug_assert_eq!(graph.unknowns.len(), graph.vertices.len());
         for (own, longest) in graph.unknowns.iter_mut().zip(&solution.longest) {
             if longest.is_recursive {
                 own.insert(UnknownKind::Recursion);

@@ -39,6 +39,7 @@ pub(super) struct Solution {
 }
 
 pub(super) fn solve(vertices: &[Vertex]) -> Solution {
+    debug_assert!(vertices.iter().flat_map(|vertex| &vertex.edges).all(|edge| edge.to < vertices.len()));
     let components = components(vertices);
     let mut places = vec![(0, 0); vertices.len()];
     for (component, members) in components.iter().enumerate() {

@@ -64,6 +64,7 @@ fn columns(view: &Annotation) -> Columns {
         let text = view.rows[inst.index()].traffic.describe(&view.spilled, label);
         (!text.is_empty()).then(|| (inst.index(), printable(&text).into_owned(), weights[inst.index()]))
     };
+    debug_assert!(held.is_sorted());
     let label = |value| {
         let label = if held.binary_search(&value).is_ok() {
             Some(view.describer.label(value))

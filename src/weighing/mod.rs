@@ -185,6 +185,7 @@ impl<'a> Weigher<'a> {
         for access in &mut measurement.accesses {
             access.share = Some(0.0);
         }
+        debug_assert!(owners.len() == printed.len() && weights.len() == printed.len());
         for ((line, (block, index)), weight) in printed.iter().zip(owners).zip(weights) {
             let block = &mut measurement.code[block];
             let share = self.profile.share(weight);
@@ -242,6 +243,8 @@ impl<'a> Weigher<'a> {
     ) -> Option<Matched<'s>> {
         let decoded = disassembler.decode(&symbol.code);
         let offsets = alignment::align(printed, &decoded)?;
+        debug_assert!(decoded.is_sorted_by_key(|one| one.offset));
+        debug_assert!(symbol.weights.is_sorted_by_key(|&(offset, _)| offset));
         // An address inside an instruction shows that the recording is of another binary.
         let is_start = |offset: u32| decoded.binary_search_by_key(&offset, |one| one.offset).is_ok();
         if !symbol.weights.iter().all(|&(offset, _)| is_start(offset)) {
