@@ -9,7 +9,6 @@ mod perf;
 mod samply;
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -23,7 +22,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::input::advice;
-use crate::input::cached::{self, Stamp};
 use crate::{paths, symbol};
 
 /// With fewer, even the order of the hottest functions is chance.
@@ -62,8 +60,6 @@ pub(crate) struct Profile {
     pub unplaced: Vec<(String, u64)>,
     /// In place of the symbols, for counters.
     pub lines: Option<LineCounts>,
-    /// Changes whenever the rest does.
-    digest: String,
 }
 
 /// A function of a recorded binary.
@@ -178,11 +174,9 @@ impl Profile {
         } else if hits.samples.is_some_and(|samples| samples < FEW_SAMPLES) {
             warnings.push(format!("{name} has only {samples} samples, so small shares are rough. {RECORD_MORE}"));
         }
-        let stamps: Vec<_> = hits.binaries.iter().map(|binary| Stamp::of(&binary.path)).collect();
         let found = binaries::read(&hits, path, recorder).map_err(refuse)?;
         warnings.extend(found.warnings.iter().map(|warning| format!("{name}: {warning}")));
         Ok(Self {
-            digest: cached::digest(&[format!("{:?}", (Stamp::of(path), stamps)).as_bytes()]),
             path: name,
             recorder,
             total: hits.total.max(1),
@@ -207,7 +201,6 @@ impl Profile {
             )
         });
         Self {
-            digest: cached::digest(&[&rmp_serde::to_vec(&lines).unwrap_or_default()]),
             path: path.display().to_string(),
             recorder: Recorder::Profdata,
             total: lines.total.max(1),
@@ -252,11 +245,4 @@ fn is_same_symbol(one: &str, other: &str) -> bool {
 fn family(symbol: &str) -> String {
     let name = symbol::stable_name(symbol);
     [".isra", ".constprop", ".part"].iter().fold(name, |name, suffix| name.replace(suffix, ""))
-}
-
-/// Plans are compared by their debug text, which need not spell out a whole recording.
-impl fmt::Debug for Profile {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.digest)
-    }
 }

@@ -25,7 +25,9 @@ impl Report {
                 if unknown.is_empty() {
                     return Err(invalid(error));
                 }
-                let mut report: Self = serde_json::from_value(value).map_err(invalid)?;
+                // Through text, so that a report's reader is compiled only once.
+                let known = serde_json::to_vec(&value).map_err(invalid)?;
+                let mut report: Self = serde_json::from_slice(&known).map_err(|_| invalid(error))?;
                 if let Some(module) = report.modules.first_mut() {
                     module.warnings.push(format!(
                         "{name} is from a later irlive, and what it calls {} is left out",

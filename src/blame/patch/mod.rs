@@ -7,7 +7,7 @@ mod text;
 use std::collections::BTreeMap;
 use std::fs;
 
-use similar::TextDiff;
+use diffy::{DiffOptions, PatchFormatter};
 use text::{Replacement, Text};
 
 use super::change::Change;
@@ -62,12 +62,12 @@ impl Patch {
     pub fn added_lines(&self) -> BTreeMap<String, Vec<u32>> {
         let added = |file: &Edited| {
             let new = file.new_text();
-            let diff = TextDiff::from_lines(&file.old.0, &new);
-            let surplus = diff
-                .ops()
-                .iter()
-                .flat_map(|step| step.new_range().take(step.new_range().len().saturating_sub(step.old_range().len())));
-            surplus.map(|index| index as u32 + 1).collect()
+            let mut options = DiffOptions::new();
+            let diff = options.set_context_len(0).create_patch_bytes(&file.old.0, &new);
+            let surplus = diff.hunks().iter().flat_map(|hunk| {
+                hunk.new_range().range().take(hunk.new_range().len().saturating_sub(hunk.old_range().len()))
+            });
+            surplus.map(|line| line as u32).collect()
         };
         self.0.iter().map(|(path, file)| (paths::file_name(path).to_owned(), added(file))).collect()
     }
@@ -84,12 +84,16 @@ impl Patch {
         let of_file = |(path, file): (&String, &Edited)| {
             let new = file.new_text();
             let path = spell(path);
-            let diff = TextDiff::from_lines(&file.old.0, &new);
             let [old_name, new_name] = ["a", "b"].map(|side| header_name(&format!("{side}/{path}")));
             // A comment nearby may be in another encoding.
             [3, 1].into_iter().find_map(|context| {
-                let mut bytes = Vec::new();
-                diff.unified_diff().context_radius(context).header(&old_name, &new_name).to_writer(&mut bytes).ok()?;
+                let mut options = DiffOptions::new();
+                let diff = options.set_context_len(context).create_patch_bytes(&file.old.0, &new);
+                let mut hunks = Vec::new();
+                PatchFormatter::new().suppress_blank_empty(false).write_patch_into(&diff, &mut hunks).ok()?;
+                // The names are ours, since the crate would quote them in its own way.
+                let hunks = hunks.splitn(3, |&byte| byte == b'\n').nth(2)?;
+                let bytes = [format!("--- {old_name}\n+++ {new_name}\n").as_bytes(), hunks].concat();
                 String::from_utf8(bytes).ok()
             })
         };
