@@ -86,6 +86,7 @@ mod liveness;
 mod llvm;
 mod options;
 mod origin;
+mod parallel;
 mod paths;
 mod plan;
 mod pressure;

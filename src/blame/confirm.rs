@@ -1,13 +1,12 @@
 //! Chooses the changes that the user's own compiler builds. That is slow, so the replays say which are worth it.
 
-use rayon::prelude::*;
-
 use super::Tried;
 use super::change::{self, Change, Kind};
 use super::outcome::{Outcome, SideEffect, Sketch, side_effects};
 use super::replay::Trial;
 use super::search::Findings;
 use super::start::Start;
+use crate::parallel;
 
 /// Builds at a time. It is fixed, so that the answer does not depend on the machine.
 const BATCH: usize = 2;
@@ -141,7 +140,7 @@ pub(crate) fn confirm(
                 Some(Confirmed { patch, side_effects: side_effects(&start.symbol, shipped, &functions) }),
             ))
         };
-        let built: Vec<_> = batch.into_par_iter().with_max_len(1).filter_map(compile).collect();
+        let built: Vec<_> = parallel::map(batch, compile).into_iter().flatten().collect();
         tried.trials.extend(built);
     }
     if is_replayed {

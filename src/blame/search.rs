@@ -1,6 +1,5 @@
 //! Chooses which changes to replay. Flags come first, since they show which kinds of change are worth narrowing down.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::change::{Change, Hint, Kind, Switch};
@@ -11,6 +10,7 @@ use super::start::{Inlined, Start, plain_name};
 use super::timeline::History;
 use crate::ir::Frontend;
 use crate::ir::edit::{Site, SiteKind};
+use crate::parallel;
 use crate::paths;
 use crate::report::{Location, Measured};
 
@@ -127,7 +127,7 @@ impl Search<'_> {
         let replayer = self.replayer;
         let before = self.before;
         let run = |changes: Vec<Change>| Some(Trial { outcome: replayer.run(&changes, &[], before)?, changes });
-        self.trials.par_extend(candidates.into_par_iter().with_max_len(1).filter_map(run));
+        self.trials.extend(parallel::map(candidates, run).into_iter().flatten());
     }
 
     fn helps(&self, changes: &[Change]) -> bool {

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rayon::prelude::*;
 
 use super::args::Inputs;
 use super::format::formats;
@@ -12,6 +11,7 @@ use super::{Outcome, Run, Stopped, notes, page};
 use crate::engine::queries::annotated_ir::AnnotatedIrQuery;
 use crate::engine::queries::code::CodeQuery;
 use crate::engine::queries::show::{ShowQuery, Shown};
+use crate::parallel;
 use crate::printable::count;
 use crate::render::{annotated_ir, code, show, trace};
 use crate::view::Code;
@@ -63,7 +63,7 @@ impl ShowArgs {
             let steps = solver_steps.map(|steps| trace::steps(&function.short_name, &steps, screen));
             steps.unwrap_or_default() + &show::function(&function, screen)
         };
-        let texts: Vec<_> = shown.answer.into_par_iter().map(text).collect();
+        let texts = parallel::map(shown.answer, text);
         session.write_unless_empty(&shown.report, &texts.join("\n"))
     }
 

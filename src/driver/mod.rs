@@ -17,10 +17,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use rayon::prelude::*;
-
 use crate::error::Error;
 use crate::input::{Provenance, Source, Unit, advice};
+use crate::parallel;
 use crate::progress::Progress;
 pub(crate) use build::{Build, Counters};
 use cache::Cache;
@@ -161,7 +160,7 @@ impl Driver<'_> {
                 result
             };
             match &pool {
-                Ok(pool) => pool.install(|| (0..names.len()).into_par_iter().with_max_len(1).map(one).collect()),
+                Ok(pool) => pool.install(|| parallel::map(0..names.len(), one)),
                 Err(_) => (0..names.len()).map(one).collect(),
             }
         })

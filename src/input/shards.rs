@@ -5,10 +5,10 @@
 use std::ops::Range;
 
 use memchr::memmem;
-use rayon::prelude::*;
 
 use super::metadata::{Metadata, Reached};
 use super::outline::Outline;
+use crate::parallel;
 
 /// These refer into a body from outside it.
 const CROSS_REFERENCES: [&str; 2] = ["blockaddress", "uselistorder"];
@@ -66,7 +66,7 @@ impl<'a> TextShards<'a> {
             }
             reached
         };
-        let mut shares: Vec<_> = (0..count).into_par_iter().map(reach).collect();
+        let mut shares = parallel::map(0..count, reach);
         // LLVM must judge even what nothing refers to. A node's line starts with a reference to it.
         for (node, line) in metadata.lines.iter().enumerate() {
             if shares.iter().all(|share| !share.is_reached[node]) {

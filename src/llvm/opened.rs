@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use inkwell::targets::TargetMachine;
-use rayon::prelude::*;
 
 use super::codegen::{Extent, Generated};
 use super::coroutines::CoroutineReader;
@@ -18,6 +17,7 @@ use crate::error::Error;
 use crate::input::record::Record;
 use crate::ir::survey::Survey;
 use crate::ir::{Compiled, Function, Module};
+use crate::parallel;
 use crate::plan::{Detail, Plan};
 use crate::profile::BlockCount;
 use crate::triple::Triple;
@@ -223,7 +223,7 @@ impl<'a> Opened<'a> {
             listing::attach(&mut lowered.functions, &shard.parsed.module, &definitions);
             lowered.functions
         };
-        let mut listed: Vec<_> = self.shards.par_iter_mut().flat_map_iter(list).collect();
+        let mut listed: Vec<_> = parallel::map(&mut self.shards, list).into_iter().flatten().collect();
         listed.sort_by_cached_key(|function| function.position);
         let known = &mut self.module.functions;
         for function in &mut listed {

@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use inkwell::llvm_sys::core::*;
 use inkwell::module::Module as LlvmModule;
-use rayon::prelude::*;
 
 use super::opened::Shard;
 use super::raw::{self, Definition};
@@ -17,6 +16,7 @@ use super::{lower, verify};
 use crate::input::outline::Outline;
 use crate::input::shards::TextShards;
 use crate::ir::Module;
+use crate::parallel;
 use crate::plan::{Detail, Plan, Split};
 
 /// Every shard repeats the module-level work, in time and in memory.
@@ -60,7 +60,7 @@ pub(super) fn load_text<'a>(
         });
         finish(path, Shard { parsed, definitions }, stream, plan)
     };
-    (0..count).into_par_iter().map(load).collect()
+    parallel::map(0..count, load).into_iter().collect()
 }
 
 /// With a filter this pays even on one thread, since it skips the bodies that do not match.
@@ -106,7 +106,7 @@ pub(super) fn load_bitcode<'a>(
         drop(span);
         if stores_an_intrinsic(module) { None } else { finish(path, Shard { parsed, definitions }, stream, plan) }
     };
-    (0..count).into_par_iter().map(load).collect()
+    parallel::map(0..count, load).into_iter().collect()
 }
 
 fn finish<'a>(path: &str, shard: Shard<'a>, stream: Option<&Stream>, plan: &Plan) -> Option<Part<'a>> {

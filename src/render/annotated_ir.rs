@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::measured;
+use crate::parallel;
 use crate::printable::printable;
 use crate::view::{AnnotatedFunction, AnnotatedRow, Peaks, SpilledSlot};
 
@@ -18,7 +17,7 @@ struct Comments {
 
 /// `text` is the module as LLVM prints it.
 pub(crate) fn module(text: &str, functions: &[AnnotatedFunction]) -> String {
-    let comments: BTreeMap<_, _> = functions.par_iter().flat_map_iter(comments).collect();
+    let comments: BTreeMap<_, _> = parallel::map(functions, comments).into_iter().flatten().collect();
     let own_lines = |comments: &[String]| {
         comments.iter().map(|comment| format!("  ; {}\n", printable(comment))).collect::<String>()
     };

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -14,6 +13,7 @@ use crate::input::positions;
 use crate::ir::{BlockId, CalleeKind, Function, InstId, Linkage, Loops, Measurement, Module};
 use crate::liveness::{Liveness, Mode, Peak, Point, Variables};
 use crate::options::Options;
+use crate::parallel;
 use crate::plan::{Detail, Plan};
 use crate::pressure::{Hotspot, Pressure};
 use crate::printable::with_source_name;
@@ -116,7 +116,7 @@ impl Report {
             }
             (report, view(&analysis))
         };
-        let (functions, views) = module.functions.par_iter().with_max_len(4).map(analyse).unzip();
+        let (functions, views) = parallel::map(&module.functions, analyse).into_iter().unzip();
         Ok((Self::of_module(module, &target, functions, plan), views))
     }
 

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::check::Policy;
@@ -16,6 +15,7 @@ use crate::error::Error;
 use crate::ir::Module;
 use crate::ir::survey::{FunctionSurvey, Survey};
 use crate::options::{Filter, OptLevel};
+use crate::parallel;
 use crate::plan::{Detail, Plan};
 use crate::report::{FunctionReport, Report, Settings};
 use crate::stack::{Depths, Frame, Hints, ModuleCalls, Stack};
@@ -73,7 +73,7 @@ pub(super) fn frames(module: &Module, survey: &Survey, plan: &Plan) -> Views<Fra
         let function = survey.function_in(module)?;
         Some((function.name.clone(), Frame::new(module, function, survey, is_optimized)))
     };
-    survey.functions.par_iter().filter_map(frame).collect()
+    parallel::map(&survey.functions, frame).into_iter().flatten().collect()
 }
 
 impl Engine {

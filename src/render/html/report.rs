@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use maud::{Markup, PreEscaped, html};
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::Layout;
+use crate::parallel;
 use crate::paths;
 use crate::printable::printable;
 use crate::render::recording::{self, Column};
@@ -32,7 +32,9 @@ const MODULES: [&str; 6] = [
 /// `listings` are by module position and symbol. `left_out` says why the other functions have none.
 pub(crate) fn page(report: &Report, listings: &HashMap<(usize, String), Listing>, left_out: &str) -> String {
     let details: HashMap<_, _> =
-        listings.par_iter().map(|((module, symbol), listing)| ((*module, symbol.as_str()), detail(listing))).collect();
+        parallel::map(listings, |((module, symbol), listing)| ((*module, symbol.as_str()), detail(listing)))
+            .into_iter()
+            .collect();
     let shown = report.worst_within(Room(DETAIL_BYTES), |key, _| details.get(&key).map(String::len));
     let ranking = Ranking::of_all(report);
     let keys = ranking.rows.iter().map(|(module, function)| (report.position_of(module), function.name.as_str()));
