@@ -219,7 +219,7 @@ fn the_goal_can_be_the_frame_or_the_occupancy() {
 }
 
 #[test]
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), ignore = "it records x86-64 code on Linux")]
 fn a_recording_decides_which_loop_matters() {
     let scratch = Scratch::copy_of("blame");
     let cold = "for (long j = 0; j < few; j++)\n for (long i = 0; i < few; i++) { SIX(21) SIX(27) SIX(33) }\n";

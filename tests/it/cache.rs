@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, X86, finish, functions, holding};
+use crate::support::{Scratch, X86, finish, functions, holding, skip};
 
 fn stack_bytes(report: &Value) -> u64 {
     functions(report)[0]["measured"]["stack_bytes"].as_u64().unwrap()
@@ -84,5 +84,7 @@ fn a_copy_of_ir_and_its_source_gets_no_warning_whichever_is_written_first() {
     copy.write("a.c", "int f(void) { return 2; }");
     if copy.path("a.c").metadata().unwrap().created().is_ok() {
         copy.ok("irlive check a.ll").complains(&["a.c has changed since"]);
+    } else {
+        skip("the changed source, since this file system keeps no time of creation");
     }
 }

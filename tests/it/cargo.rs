@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, Scratch, finish, functions, llvm_major, spilling, spilling_in_assembly};
+use crate::support::{Ran, Scratch, finish, functions, llvm_major, skip, spilling, spilling_in_assembly};
 
 const CARGO_IRLIVE: &str = env!("CARGO_BIN_EXE_cargo-irlive");
 
@@ -160,7 +160,11 @@ fn the_figures_are_rustcs_own() {
         real
     );
     assert_eq!(swap["without_ir"] == true, llvm_major() < 22);
-    assert!(llvm_major() != 22 || swap["measured"].get("approximate_names").is_none(), "{swap}");
+    if llvm_major() == 22 {
+        assert!(swap["measured"].get("approximate_names").is_none(), "{swap}");
+    } else {
+        skip("the exact names of spills, which need rustc's own LLVM, 22");
+    }
 }
 
 #[test]

@@ -108,11 +108,15 @@ fn copies_and_saves_are_costs_too() {
 
 #[test]
 fn a_loop_has_its_own_line() {
-    let scratch = Scratch::copy_of("views");
-    scratch.write("do.c", "void tick(void);\nvoid f(int n) {\n  do {\n    tick();\n  } while (n--);\n}\n");
-    for (file, line) in [("do.c", 3), ("loop-line.rs", 7)].into_iter().take(if llvm_major() < 22 { 1 } else { 2 }) {
-        assert_eq!(scratch.functions(file)[0]["loops"][0]["location"]["line"], line);
-    }
+    let scratch =
+        Scratch::with("do.c", "void tick(void);\nvoid f(int n) {\n  do {\n    tick();\n  } while (n--);\n}\n");
+    assert_eq!(scratch.functions("do.c")[0]["loops"][0]["location"]["line"], 3);
+}
+
+#[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
+fn a_rust_loop_has_its_own_line() {
+    assert_eq!(Scratch::copy_of("views").functions("loop-line.rs")[0]["loops"][0]["location"]["line"], 7);
 }
 
 #[test]

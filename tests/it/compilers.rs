@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::llc::Remarks;
-use crate::support::{Scratch, X86, column, functions, holding, items, llvm_major};
+use crate::support::{Scratch, X86, column, functions, holding, items, llvm_major, packaged_version};
 
 const TARGET: &str = "--target=x86_64-linux-gnu";
 
@@ -42,7 +42,7 @@ fn each_clang_gives_its_own_figures() {
 #[test]
 fn flags_that_the_ir_does_not_record_count() {
     let scratch = Scratch::copy_of("compiler");
-    let clang = format!("clang-{}", llvm_major().min(22));
+    let clang = format!("clang-{}", packaged_version("other targets than x86"));
     for flags in [
         &format!("{TARGET} -fPIC -mtls-dialect=gnu2"),
         &format!("{TARGET} --coverage"),

@@ -86,8 +86,8 @@ fn a_hang_is_cut_off_and_the_rest_is_reported() {
         .complains(&["slow.ll: not done within the time limit of 6 s"]);
 }
 
-#[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it finds the workers as Linux lists them")]
 fn no_worker_outlives_the_command() {
     fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
         let deadline = Instant::now() + Duration::from_secs(20);
@@ -114,8 +114,8 @@ fn no_worker_outlives_the_command() {
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it finds the workers as Linux lists them")]
 fn a_killed_worker_is_not_blamed_on_its_input() {
     let (scratch, slow) = slow_job();
     let mut command =

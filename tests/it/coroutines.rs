@@ -45,16 +45,9 @@ fn saving(coroutine: &Value, edit: &str) -> Option<u64> {
     items(&coroutine["savings"]).iter().find(|saving| saving["edit"] == edit)?["bytes"].as_u64()
 }
 
-/// rustc and clang 22 write IR that an older LLVM cannot read.
-fn is_too_old() -> bool {
-    llvm_major() < 22
-}
-
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn a_future_has_rustcs_size_and_opens_as_a_tree() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::copy_of("async");
     let found = coroutines(&scratch, "doubled-future.rs");
     assert_eq!(sizes(&found), BTreeMap::from([("send".into(), 10243), ("traced".into(), 20487)]));
@@ -82,10 +75,8 @@ fn a_future_has_rustcs_size_and_opens_as_a_tree() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn never_read_again_is_said_only_where_it_is_certain() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::copy_of("async");
     scratch.ok("rustc --edition 2021 --crate-type lib -O -g -Clink-dead-code --emit=llvm-bc waste.rs");
     for input in ["waste.rs", "waste.bc"] {
@@ -106,10 +97,8 @@ fn never_read_again_is_said_only_where_it_is_certain() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn each_edit_of_a_future_saves_what_was_said() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::copy_of("async");
     for (file, function, edit, from, to) in [
         (
@@ -153,10 +142,8 @@ fn each_edit_of_a_future_saves_what_was_said() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn a_coroutine_has_clangs_size_and_the_sources_names() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::copy_of("async");
     for level in ["-O0", "-Os", "-O2"] {
         let found = coroutines(&scratch, &format!("tasks.cpp {CLANG} {level}"));
@@ -226,10 +213,8 @@ fn ir_that_is_not_split_yet_is_lowered_first() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn budgets_baselines_and_diffs_take_the_sizes() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::with("Cargo.toml", "[package]\nname = \"jobs\"\nedition = \"2021\"\n");
     let source = |bytes: u32| {
         format!(
@@ -262,10 +247,8 @@ fn budgets_baselines_and_diffs_take_the_sizes() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn futures_take_one_run_of_rustc_and_leave_the_ordinary_build_whole() {
-    if is_too_old() {
-        return;
-    }
     let scratch = Scratch::with(
         "Cargo.toml",
         "[package]\nname = \"jobs\"\nedition = \"2021\"\n[lib]\ncrate-type = [\"lib\", \"cdylib\"]\n",
@@ -296,10 +279,8 @@ fn futures_take_one_run_of_rustc_and_leave_the_ordinary_build_whole() {
 }
 
 #[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc and clang 22 write LLVM 22")]
 fn a_member_that_a_build_script_runs_keeps_its_code() {
-    if is_too_old() {
-        return;
-    }
     let package = |name: &str| format!("[package]\nname = \"{name}\"\nedition = \"2021\"\n");
     let manifest = package("jobs") + "[workspace]\n[build-dependencies]\nsizes = { path = \"sizes\" }\n";
     let scratch = Scratch::with("Cargo.toml", &manifest);

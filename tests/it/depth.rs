@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, X86, finish, items, llvm_major};
+use crate::support::{Scratch, X86, finish, items, packaged_version};
 
 const TARGET: &str = "--target=x86_64-linux-gnu";
 /// A function that writes so many bytes of its frame, and then runs some code.
@@ -28,7 +28,7 @@ fn depth_of(scratch: &Scratch, name: &str, files: &str) -> Value {
 
 #[test]
 fn a_depth_is_never_below_a_run_and_close_to_it() {
-    let clang = format!("clang-{}", llvm_major().min(22));
+    let clang = format!("clang-{}", packaged_version("other targets than x86"));
     for (seed, machine) in (0..).zip(painted::MACHINES.iter().cycle().take(10)) {
         let folder = tempfile::tempdir().unwrap();
         let level = programs::LEVELS[seed as usize % programs::LEVELS.len()];

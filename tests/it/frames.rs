@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, X86, clang_for_gpus, column, items, llvm_major};
+use crate::support::{Scratch, X86, clang_for_gpus, column, items, llvm_major, packaged_version};
 
 const TARGET: &str = "--target=x86_64-linux-gnu";
 const PACKET: &str = "void fill(void *);
@@ -88,7 +88,7 @@ fn the_rows_add_up_on_every_target() {
         "thumbv7m-none-eabi",
         "riscv64-linux-gnu",
     ] {
-        let clang = format!("clang-{}", llvm_major().min(22));
+        let clang = format!("clang-{}", packaged_version("other targets than x86"));
         let line = format!(
             "irlive stack --format json --compiler {clang} @compiler/back-end-flags.c -- --target={target} -fstack-protector-all"
         );

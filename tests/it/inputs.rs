@@ -125,16 +125,19 @@ fn objects_and_archives_give_up_their_bitcode() {
     );
     scratch.ok("llvm-ar-N rcT thin.a fat.o");
     assert_eq!(column(&scratch.ok("irlive --format json thin.a").json()["modules"], "path"), ["thin.a(fat.o)"]);
+}
 
-    if llvm_major() >= 22 {
-        let line = format!(
-            "rustc --edition 2024 --crate-type rlib -O @sources/checksum.rs -o {}",
-            scratch.path("lib.rlib").display()
-        );
-        finish(scratch.command(&line).current_dir(env!("CARGO_MANIFEST_DIR")), b"").exits(0);
-        let ran = scratch.ok("irlive lib.rlib").prints(&["checksum::fold"]).complains(&["pre-link"]);
-        assert_eq!(ran.err.lines().count(), 1);
-    }
+#[test]
+#[cfg_attr(not(any(feature = "llvm22", feature = "llvm23")), ignore = "rustc writes LLVM 22")]
+fn a_rust_library_loads() {
+    let scratch = Scratch::new();
+    let line = format!(
+        "rustc --edition 2024 --crate-type rlib -O @sources/checksum.rs -o {}",
+        scratch.path("lib.rlib").display()
+    );
+    finish(scratch.command(&line).current_dir(env!("CARGO_MANIFEST_DIR")), b"").exits(0);
+    let ran = scratch.ok("irlive lib.rlib").prints(&["checksum::fold"]).complains(&["pre-link"]);
+    assert_eq!(ran.err.lines().count(), 1);
 }
 
 #[test]

@@ -32,6 +32,7 @@ mod measure;
 mod names;
 mod pressure;
 mod random;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod recordings;
 mod reference;
 mod refusals;
@@ -46,3 +47,10 @@ mod untrusted;
 mod unusual_inputs;
 mod views;
 mod weighing;
+
+#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
+#[test]
+#[ignore = "the tests of recordings run x86-64 code on Linux"]
+fn recordings() {
+    panic!("this machine cannot run them");
+}

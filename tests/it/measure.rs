@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::llc::Remarks;
 use crate::support::{
-    Scratch, X86, clang_for_gpus, column, finish, functions, holding, items, llvm_major, tools_compile_for,
+    Scratch, X86, clang_for_gpus, column, finish, functions, holding, items, packaged_version, tools_compile_for,
 };
 
 /// Sums that outnumber any target's registers, in a loop with a call, beside a function that holds nothing.
@@ -359,7 +359,7 @@ fn valid_inline_assembly_is_measured_from_ir_and_from_source() {
         ("implicit-it.c", "--target=thumbv7m-none-eabi -mimplicit-it=always"),
     ] {
         let scratch = case_in("compiler", name, flags);
-        let clang = format!("clang-{}", llvm_major().min(22));
+        let clang = format!("clang-{}", packaged_version("other targets than x86"));
         for input in ["a.ll".to_owned(), format!("--compiler {clang} @compiler/{name} -- -O2 {flags}")] {
             let measured = &scratch.functions(&format!("--measure {input}"))[0]["measured"];
             assert_eq!(json!([measured["spills"], measured["stack_bytes"]]), json!([0, 0]), "{input}");

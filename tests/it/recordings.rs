@@ -1,12 +1,11 @@
 //! `--profile-data`. The right count comes from a build of the kernels that counts its own spills as it runs.
-#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
 
 use std::fs;
 use std::io::Write;
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, functions, items, llvm_major};
+use crate::support::{Scratch, functions, items, llvm_major, packaged_version, skip};
 
 const CALLGRIND: &str = "valgrind --tool=callgrind --dump-instr=yes --callgrind-out-file=run.out";
 const COUNT: &str = "\tmovq %rax, kept(%rip)\n\tmovq counted(%rip), %rax\n\tleaq 1(%rax), %rax\n\
@@ -142,24 +141,22 @@ fn static_functions_of_one_name_keep_their_own_counts() {
     assert!((8.9..9.0).contains(&ratio), "{ratio}");
 }
 
-/// Runs a recipe of the manual. Where perf may not record, callgrind stands in.
-fn follow_recipe(scratch: &Scratch, first_word: &str) -> String {
+const PERF_IN_RECIPES: &str = "perf record -e cpu-clock -o perf.data";
+
+/// Runs a recipe of the manual, with `recorder` in place of its `perf record`.
+fn follow_recipe(scratch: &Scratch, first_word: &str, recorder: &str) -> String {
     let manual = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/recordings.md")).unwrap();
     let recipe =
         manual.split("```sh\n").find(|block| block.starts_with(first_word)).unwrap().split("```").next().unwrap();
-    let has_perf = scratch.run("perf record -N -e cpu-clock -o probe.data true").code == Some(0);
-    let stand_in = "valgrind --tool=callgrind --dump-instr=yes --trace-children=yes --callgrind-out-file=run.%p";
+    assert!(recipe.contains(PERF_IN_RECIPES), "{recipe}");
     let mut printed = String::new();
     for line in recipe.lines() {
         let line = line
             .replace("=clang", &format!("=clang-{}", llvm_major()))
-            .replace("cargo irlive", env!("CARGO_BIN_EXE_cargo-irlive"));
-        let line = line.replace(
-            "perf record -e cpu-clock -o perf.data",
-            if has_perf { "perf record -N -e cpu-clock -o perf.data" } else { stand_in },
-        );
+            .replace("cargo irlive", env!("CARGO_BIN_EXE_cargo-irlive"))
+            .replace(PERF_IN_RECIPES, recorder);
         let ran = crate::support::finish(scratch.command(&line).env_remove("CARGO_TARGET_DIR"), b"").exits(0);
-        // The program's own process is the last to start.
+        // callgrind writes a file for each process, and the program's own is the last to start.
         if let Some(process) =
             ran.err.lines().rfind(|line| line.contains("== Command: ")).and_then(|line| line.split("==").nth(1))
         {
@@ -176,13 +173,30 @@ fn row_of<'a>(table: &'a str, name: &str) -> Vec<&'a str> {
     first.split_whitespace().collect()
 }
 
-#[test]
-fn the_recipes_work() {
+fn assert_recipes_work(recorder: &str) {
     let percent = |cell: &str| cell.trim_end_matches('%').parse::<f64>().unwrap();
-    let table = follow_recipe(&Scratch::copy_of("recordings"), "cmake");
+    let table = follow_recipe(&Scratch::copy_of("recordings"), "cmake", recorder);
     assert!(percent(row_of(&table, "often")[0]) > 2.0, "{table}");
-    let table = follow_recipe(&Scratch::copy_of("recordings/cargo"), "cargo");
+    let table = follow_recipe(&Scratch::copy_of("recordings/cargo"), "cargo", recorder);
     assert!(percent(row_of(&table, "mixer::often")[0]) > 2.0, "{table}");
+}
+
+#[test]
+fn the_recipes_work_with_perf() {
+    // `-N` keeps copies of the binaries out of the home folder.
+    let recorder = "perf record -N -e cpu-clock -o perf.data";
+    let probe = Scratch::new().run(&format!("{recorder} true"));
+    if probe.code == Some(0) {
+        assert_recipes_work(recorder);
+    } else {
+        let cause = Vec::from_iter(probe.err.lines().take(2)).join(" ");
+        skip(&format!("all of it, since perf may not record here: {cause}"));
+    }
+}
+
+#[test]
+fn the_recipes_work_with_callgrind() {
+    assert_recipes_work("valgrind --tool=callgrind --dump-instr=yes --trace-children=yes --callgrind-out-file=run.%p");
 }
 
 #[test]
@@ -266,8 +280,7 @@ fn perf_is_read_from_a_stream_and_damage_is_an_error() {
 
 #[test]
 fn counters_estimate_the_same_ranking() {
-    // The wheels of LLVM 23 have no runtime for counters.
-    let version = llvm_major().min(22);
+    let version = packaged_version("the runtime for counters");
     for flag in ["-fprofile-generate", "-fprofile-instr-generate"] {
         let scratch = Scratch::copy_of("recordings");
         scratch.ok(&format!("clang-{version} -O2 {flag} kernels.c main.c -o app"));
@@ -314,7 +327,7 @@ int main(int count, char **) {
 
 #[test]
 fn counters_go_to_the_function_that_ran_or_are_said_not_to_fit() {
-    let version = llvm_major().min(22);
+    let version = packaged_version("the runtime for counters");
     for flag in ["-fprofile-generate", "-fprofile-instr-generate"] {
         let scratch = Scratch::with("src/kernels.cpp", KERNELS);
         let start = Vec::from_iter(KERNELS.lines().take(2)).join("\n");

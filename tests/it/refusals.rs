@@ -3,7 +3,7 @@
 use crate::support::{Scratch, column, holding, llvm_major};
 
 #[test]
-fn text_from_another_llvm_names_both_versions_and_the_remedy() {
+fn text_from_an_older_llvm_names_both_versions_and_the_remedy() {
     let scratch = Scratch::new();
     let ours = format!("reads LLVM {}", llvm_major());
     scratch.run("irlive @bad/old-constant-expression.ll").exits(2).complains(&[
@@ -13,15 +13,20 @@ fn text_from_another_llvm_names_both_versions_and_the_remedy() {
         &ours,
         "bitcode loads",
     ]);
-    if llvm_major() < 23 {
-        scratch.run("irlive @bad/newer-syntax.ll").exits(2).complains(&[
-            "syntax.ll:3:",
-            "f0x3F800000",
-            "23.1.0",
-            &ours,
-            "--features llvm23",
-        ]);
-    }
+}
+
+#[test]
+#[cfg_attr(feature = "llvm23", ignore = "no LLVM here is newer than 23")]
+fn text_from_a_newer_llvm_names_both_versions_and_the_remedy() {
+    let scratch = Scratch::new();
+    let ours = format!("reads LLVM {}", llvm_major());
+    scratch.run("irlive @bad/newer-syntax.ll").exits(2).complains(&[
+        "syntax.ll:3:",
+        "f0x3F800000",
+        "23.1.0",
+        &ours,
+        "--features llvm23",
+    ]);
 }
 
 #[test]

@@ -15,6 +15,30 @@ pub fn llvm_major() -> u32 {
     irlive::LLVM_VERSION.split('.').next().unwrap().parse().unwrap()
 }
 
+/// Says that a test leaves something out. The runner captures `eprintln!`, so this goes past it. For a whole test
+/// that an LLVM version rules out, `#[cfg_attr(.., ignore = "why")]` is better.
+pub fn skip(what_and_why: &str) {
+    let thread = std::thread::current();
+    let line = format!("skipped in {}: {what_and_why}\n", thread.name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+}
+
+/// Whether the linked LLVM is `major` or newer. If not, it says that `what` is skipped.
+pub fn has_llvm_for(major: u32, what: &str) -> bool {
+    if llvm_major() < major {
+        skip(&format!("{what}, which needs LLVM {major}"));
+    }
+    llvm_major() >= major
+}
+
+/// The linked LLVM's version, for tools that the wheels of LLVM 23 lack. There it says that 22 stands in.
+pub fn packaged_version(lacking: &str) -> u32 {
+    if llvm_major() > 22 {
+        skip(&format!("clang {}, whose wheels lack {lacking}; clang 22 stands in", llvm_major()));
+    }
+    llvm_major().min(22)
+}
+
 /// Whether `llc-N` and `clang-N` can generate code for a target. It says so when they cannot, for the caller
 /// then skips a comparison. Only LLVM 23 may lack a back end, since its wheels have x86 alone.
 pub fn tools_compile_for(triple: &str) -> bool {
@@ -22,7 +46,7 @@ pub fn tools_compile_for(triple: &str) -> bool {
     if llvm_major() < 23 || is_x86 || Scratch::new().run(&format!("llc-N -mtriple={triple}")).code == Some(0) {
         return true;
     }
-    eprintln!("skipped for {triple}: llc-{} has no back end for it", llvm_major());
+    skip(&format!("{triple}, since the tools of LLVM {} have no back end for it", llvm_major()));
     false
 }
 
@@ -46,7 +70,10 @@ pub fn files_in(folder: &str) -> Vec<String> {
 /// Every valid fixture that the linked LLVM can parse. rustc writes LLVM 22.
 pub fn all_fixtures() -> Vec<String> {
     let mut paths = ["compiled", "ssa", "variables"].map(files_in).concat();
-    paths.retain(|path| path.ends_with(".ll") && (llvm_major() >= 22 || !path.contains("checksum")));
+    paths.retain(|path| path.ends_with(".ll"));
+    if !has_llvm_for(22, "the fixtures that rustc wrote") {
+        paths.retain(|path| !path.contains("checksum"));
+    }
     paths
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use irlive::{Class, ClassPressure, Options};
 
-use crate::support::{Scratch, finish, llvm_major};
+use crate::support::{Scratch, finish, has_llvm_for};
 
 /// A function that holds `count` values at once, across a call if `convention` names one.
 /// Inline assembly makes and takes them, so that nothing else needs a register.
@@ -104,7 +104,7 @@ fn limits_and_preserved_counts_are_where_llc_starts_to_spill() {
         ("armv7-linux-gnueabihf", r#""target-features"="+neon""#, Vec, "<4 x float>", "w"),
         ("thumbv7em-none-eabihf", r#""target-cpu"="cortex-m7""#, Vec, "double", "w"),
     ] {
-        if attributes.contains("no-reserve") && llvm_major() < 22 {
+        if attributes.contains("no-reserve") && !has_llvm_for(22, attributes) {
             continue;
         }
         assert_threshold(triple, attributes, class, ty, constraint, None);

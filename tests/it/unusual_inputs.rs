@@ -1,6 +1,6 @@
 //! Valid input that few compilers write. What `opt` takes, we must.
 
-use crate::support::{Scratch, functions, items, llvm_major};
+use crate::support::{Scratch, functions, has_llvm_for, items};
 
 #[test]
 fn every_kind_of_constant_can_be_an_operand() {
@@ -29,8 +29,10 @@ fn every_kind_of_constant_can_be_an_operand() {
         "[1 x ptr] [ptr @hook]",
         "target(\"spirv.Event\") zeroinitializer",
     ];
-    constants.extend((llvm_major() >= 22).then_some("i64 ptrtoaddr (ptr @hook to i64)"));
-    if llvm_major() >= 23 {
+    if has_llvm_for(22, "ptrtoaddr") {
+        constants.push("i64 ptrtoaddr (ptr @hook to i64)");
+    }
+    if has_llvm_for(23, "the byte type") {
         constants.extend(["b8 7", "b128 -5", "<4 x b8> splat (b8 3)", "<2 x ptr> splat (ptr null)"]);
     }
     for constant in constants {
