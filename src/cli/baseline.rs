@@ -14,12 +14,11 @@ pub(super) fn read(path: &Path) -> Result<Report, Error> {
     let name = path.display().to_string();
     let missing = |cause| Error::new(&name, format!("{cause}. To create the baseline, add --update-baseline."));
     let baseline = Report::from_json(&name, text::read_to_string(path).map_err(missing)?.as_bytes())?;
-    baseline
-        .modules
-        .iter()
-        .flat_map(|module| &module.warnings)
-        .filter(|warning| warning.starts_with(&name))
-        .for_each(|warning| notes::warn(warning));
+    for warning in baseline.modules.iter().flat_map(|module| &module.warnings) {
+        if warning.starts_with(&name) {
+            notes::warn(warning);
+        }
+    }
     if !baseline.errors.is_empty() {
         notes::warn(&format!(
             "{name}: the baseline lacks {}, whose functions count as new",

@@ -25,7 +25,7 @@ impl Config {
     }
 
     pub fn read(&self, session: &Session) -> Result<Policy, Stopped> {
-        let path = self.config.clone().or_else(|| Policy::find_file().filter(|_| !self.no_config));
+        let path = if self.no_config { None } else { self.config.clone().or_else(Policy::find_file) };
         let policy = path.as_ref().map(Policy::read).transpose()?;
         session.protect(&path)?;
         Ok(policy.unwrap_or_default())

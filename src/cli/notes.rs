@@ -140,7 +140,9 @@ pub(super) fn on_shipped_code(Report { modules, settings, .. }: &Report) {
             "{inputs} is built for LTO, so irlive ran the linker's passes on each module alone. {ACROSS_MODULES}"
         ));
     }
-    if let Some((lto, inputs)) = unlinked(false).filter(|_| settings.passes.is_none()) {
+    if settings.passes.is_none()
+        && let Some((lto, inputs)) = unlinked(false)
+    {
         note(&format!(
             "{inputs} is pre-link LTO bitcode, and not yet the code that ships: --passes '{}' finishes its pipeline. {ACROSS_MODULES}",
             lto.pipeline(2)

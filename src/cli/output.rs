@@ -27,14 +27,8 @@ impl Output {
             }
             choice => choice == ColorChoice::Always,
         };
-        let asked_width =
-            std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).filter(|&columns| columns > 0);
-        let terminal_width = || {
-            io::stdout()
-                .is_terminal()
-                .then(|| terminal_size::terminal_size_of(io::stdout()).map_or(80, |(width, _)| width.0.into()))
-        };
-        Self { screen: Screen { color, width: asked_width.or_else(terminal_width).filter(|_| path.is_none()) }, path }
+        let width = if path.is_none() { width_of_stdout() } else { None };
+        Self { path, screen: Screen { color, width } }
     }
 
     pub fn write(&self, text: &str) -> Result<(), Stopped> {
@@ -52,16 +46,28 @@ impl Output {
     }
 }
 
+fn width_of_stdout() -> Option<usize> {
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    match asked {
+        Some(1..) => asked,
+        _ if io::stdout().is_terminal() => {
+            Some(terminal_size::terminal_size_of(io::stdout()).map_or(80, |(width, _)| width.0.into()))
+        }
+        _ => None,
+    }
+}
+
 /// `-` among the `inputs` is standard input.
 pub(super) fn refuse_to_replace<'a>(
     output: &Path,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<(), Stopped> {
     // Opening a pipe to identify it could block.
-    let identify = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let identify = |path: &Path| if path.is_file() { Handle::from_path(path).ok() } else { None };
     let Some(target) = identify(output) else { return Ok(()) };
     let is_target = |input: &&PathBuf| {
-        if *input == Path::new("-") { Handle::stdin().ok() } else { identify(input) }.as_ref() == Some(&target)
+        let handle = if *input == Path::new("-") { Handle::stdin().ok() } else { identify(input) };
+        handle.as_ref() == Some(&target)
     };
     match inputs.into_iter().find(is_target) {
         Some(_) => Err(Stopped(format!(

@@ -117,7 +117,7 @@ fn read_one(binary: &Binary, recording: &Path, recorder: Recorder) -> Result<(Ve
 
 /// Only a plain file, since a recording may name a device or a pipe.
 fn open(path: &Path) -> Option<ReadCache<File>> {
-    path.is_file().then(|| File::open(path).ok().map(ReadCache::new))?
+    if path.is_file() { File::open(path).ok().map(ReadCache::new) } else { None }
 }
 
 fn identity<'a>(file: &impl Object<'a>) -> Option<Vec<u8>> {
@@ -176,6 +176,7 @@ fn functions<'a, R: ReadRef<'a>>(
     let mut entries = Vec::new();
     let mut source = None;
     let is_macho = file.format() == BinaryFormat::MachO;
+    let prefix = if is_macho { "_" } else { "" };
     // The lowest bit marks Thumb code.
     let mask = if file.architecture() == Architecture::Arm { !1 } else { !0 };
     for symbol in symbols {
@@ -185,8 +186,8 @@ fn functions<'a, R: ReadRef<'a>>(
             source = is_source.then(|| paths::file_name(&name).to_owned());
         } else if symbol.kind() == SymbolKind::Text && symbol.is_definition() {
             entries.push(Entry {
-                name: name.strip_prefix('_').filter(|_| is_macho).unwrap_or(&name).to_owned(),
-                source: source.clone().filter(|_| is_static(&symbol)),
+                name: name.strip_prefix(prefix).unwrap_or(&name).to_owned(),
+                source: if is_static(&symbol) { source.clone() } else { None },
                 address: symbol.address() & mask,
                 size: symbol.size(),
             });

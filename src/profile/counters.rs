@@ -64,8 +64,10 @@ fn parse(bytes: &[u8]) -> Option<CounterFile> {
         let start = table.number()?;
         if start == 0 {
             continue;
+        } else if start < end {
+            return None;
         }
-        let mut bucket = Cursor::at(bytes, start).filter(|_| start >= end)?;
+        let mut bucket = Cursor::at(bytes, start)?;
         for _ in 0..u16::from_le_bytes(bucket.take(2)?.try_into().ok()?) {
             functions.push(bucket.function()?);
         }

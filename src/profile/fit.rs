@@ -59,9 +59,10 @@ impl Fit {
             evidence.is_counted = !blocks.is_empty();
         }
         for (block, counted) in function.blocks().zip(blocks).filter(|(_, counted)| counted.count > 0) {
-            let end = Some(function.terminator(block)).filter(|&end| function.has_line(end));
-            if let Some((frame, has_weights)) =
-                end.and_then(|end| function.source_lines(end).next()).zip(counted.has_weights)
+            let end = function.terminator(block);
+            if function.has_line(end)
+                && let Some(frame) = function.source_lines(end).next()
+                && let Some(has_weights) = counted.has_weights
             {
                 let evidence = found.entry(frame.symbol).or_default();
                 *if has_weights { &mut evidence.weighed } else { &mut evidence.guessed } += 1;

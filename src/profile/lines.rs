@@ -54,7 +54,10 @@ impl Chain {
             // The lines of a Rust macro lie in every function that uses it.
             Link { place: hash((function_key(at), at.line, at.column)), symbol: at.symbol }
         };
-        let mut frames = Vec::from_iter(function.has_line(inst).then(|| function.source_lines(inst))?.map(frame));
+        if !function.has_line(inst) {
+            return None;
+        }
+        let mut frames: Vec<_> = function.source_lines(inst).map(frame).collect();
         frames.last_mut()?.symbol = symbol::key(&function.name);
         Some(Self(frames))
     }

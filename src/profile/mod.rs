@@ -104,7 +104,10 @@ impl Hits {
     /// `place` is a binary's position and an address in it.
     fn add(&mut self, place: Option<(usize, u64)>, weight: u64) {
         self.total = self.total.saturating_add(weight);
-        if let Some((binary, address)) = place.filter(|_| self.total < u64::MAX) {
+        // No weight can overflow while their total has not.
+        if self.total < u64::MAX
+            && let Some((binary, address)) = place
+        {
             *self.binaries[binary].weights.entry(address).or_default() += weight;
         }
     }
