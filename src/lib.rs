@@ -1,4 +1,9 @@
-//! Exact liveness and register pressure for LLVM IR.
+//! What spills, what fills the stack and what a future holds, in C, C++, Rust, and anything else that
+//! compiles through LLVM.
+//!
+//! Liveness is **exact**, register pressure is **estimated**, and spills and frames are **measured** by
+//! LLVM's own code generator. As a gate in CI, irlive catches regressions, and a frontend's broken SSA
+//! and misused stack slots.
 //!
 //! The `analyze_*` functions give a finished [`Report`]. The `load_*` functions give plain
 //! [`Function`]s to ask questions of, with [`Liveness`], [`Pressure`], [`Interference`],

@@ -18,7 +18,10 @@ use crate::plan::Split;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| format!("{} (LLVM {LLVM_VERSION})", env!("CARGO_PKG_VERSION")));
 
-/// Exact liveness and register pressure for LLVM IR.
+/// What spills, what fills the stack and what a future holds, in code that LLVM compiles.
+///
+/// Liveness is exact, register pressure is estimated, and spills and frames are measured by LLVM's own code
+/// generator. As a gate in CI, `irlive check` catches regressions, and a frontend's broken SSA and misused stack slots.
 ///
 /// With no command, prints the report. An input is a C, C++, OpenCL, HIP or Rust source file, IR as
 /// text or bitcode, an object or an archive that holds bitcode, a directory of those, a saved JSON

@@ -41,7 +41,7 @@ fn try_parse(arguments: &[OsString], is_cargo: bool) -> Result<(Cli, Option<Carg
     if is_cargo {
         command = CargoSelection::augment_args(command.mut_arg("project", |flag| flag.short(None).hide(true)))
             .bin_name("cargo irlive")
-            .about("Spills and register pressure in the code that a Cargo project ships")
+            .about("What spills, what fills the stack and what a future holds, in the code that a Cargo project ships")
             .long_about(None)
             .override_usage("cargo irlive [COMMAND] [OPTIONS] [-- <RUSTC FLAGS>...]")
             .arg_required_else_help(false);
