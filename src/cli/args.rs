@@ -104,7 +104,7 @@ impl Cli {
 #[derive(Args)]
 #[command(next_help_heading = "Common options", next_display_order = 100)]
 pub(super) struct Common {
-    /// The output format; each command's help lists its own, the default first
+    /// The output format; the first is the default
     #[arg(long, global = true)]
     pub format: Option<Format>,
     /// Write to this file, all at once, in place of standard output

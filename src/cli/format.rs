@@ -29,6 +29,10 @@ pub(super) trait Formats: Copy + 'static {
     /// The default first.
     const ALL: &'static [(Format, Self)];
 
+    fn all() -> Vec<Format> {
+        Self::ALL.iter().map(|(format, _)| *format).collect()
+    }
+
     fn choose(asked: Option<Format>) -> Result<Self, Stopped> {
         let asked = asked.unwrap_or(Self::ALL[0].0);
         let found = Self::ALL.iter().find(|(format, _)| *format == asked).map(|(_, own)| *own);
@@ -61,7 +65,7 @@ pub(super) fn about<F: Formats>(purpose: &str) -> String {
 }
 
 fn list<F: Formats>() -> String {
-    F::ALL.iter().map(|(format, _)| name(*format)).collect::<Vec<_>>().join(", ")
+    F::all().into_iter().map(name).collect::<Vec<_>>().join(", ")
 }
 
 fn name(format: Format) -> String {

@@ -2,9 +2,11 @@
 
 use std::ffi::OsString;
 
-use clap::{Args, CommandFactory, FromArgMatches};
+use clap::error::ErrorKind;
+use clap::{Arg, Args, Command, CommandFactory, FromArgMatches};
 
 use super::args::Cli;
+use super::help::{self, Others};
 use crate::driver;
 use crate::driver::cargo::CargoSelection;
 
@@ -32,20 +34,42 @@ pub(super) fn parse(arguments: &[OsString]) -> (Cli, Building) {
         let compiler_flags = arguments[at + 1..].iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
         return (cli, Building { cargo, compiler_flags });
     }
-    let (cli, cargo) = try_parse(arguments, is_cargo).unwrap_or_else(|error| error.exit());
+    let (cli, cargo) =
+        try_parse(arguments, is_cargo).unwrap_or_else(|error| for_its_command(error, arguments, is_cargo).exit());
     (cli, Building { cargo, compiler_flags: Vec::new() })
 }
 
 fn try_parse(arguments: &[OsString], is_cargo: bool) -> Result<(Cli, Option<CargoSelection>), clap::Error> {
-    let mut command = Cli::command().no_binary_name(true).bin_name("irlive");
-    if is_cargo {
-        command = CargoSelection::augment_args(command.mut_arg("project", |flag| flag.short(None).hide(true)))
-            .bin_name("cargo irlive")
-            .about("What spills, what fills the stack and what a future holds, in the code that a Cargo project ships")
-            .long_about(None)
-            .override_usage("cargo irlive [COMMAND] [OPTIONS] [-- <RUSTC FLAGS>...]")
-            .arg_required_else_help(false);
+    let matches = parser(is_cargo).try_get_matches_from(arguments)?;
+    let cargo = if is_cargo { Some(CargoSelection::from_arg_matches(&matches)?) } else { None };
+    Ok((Cli::from_arg_matches(&matches)?, cargo))
+}
+
+/// Where the parser has listed options or values, this lists those of the command alone.
+fn for_its_command(error: clap::Error, arguments: &[OsString], is_cargo: bool) -> clap::Error {
+    let lists = [ErrorKind::DisplayHelp, ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand, ErrorKind::InvalidValue];
+    if !lists.contains(&error.kind()) {
+        return error;
     }
-    let matches = command.try_get_matches_from(arguments)?;
-    Ok((Cli::from_arg_matches(&matches)?, is_cargo.then(|| CargoSelection::from_arg_matches(&matches)).transpose()?))
+    match help::described(parser(is_cargo), Others::Hidden).try_get_matches_from(arguments) {
+        Err(own) if own.kind() == error.kind() => own,
+        _ => error,
+    }
+}
+
+fn parser(is_cargo: bool) -> Command {
+    let command = Cli::command().no_binary_name(true).bin_name("irlive");
+    if !is_cargo {
+        return command;
+    }
+    // The project is the input.
+    let hide_inputs = |argument: Arg| if argument.get_id() == "inputs" { argument.hide(true) } else { argument };
+    CargoSelection::augment_args(command.mut_arg("project", |flag| flag.short(None).hide(true)))
+        .mut_args(hide_inputs)
+        .mut_subcommands(|command| command.mut_args(hide_inputs))
+        .bin_name("cargo irlive")
+        .about("What spills, what fills the stack and what a future holds, in the code that a Cargo project ships")
+        .long_about(None)
+        .override_usage("cargo irlive [COMMAND] [OPTIONS] [-- <RUSTC FLAGS>...]")
+        .arg_required_else_help(false)
 }

@@ -12,6 +12,7 @@ mod explain;
 mod facts;
 mod format;
 mod graph;
+mod help;
 mod invocation;
 mod manual;
 mod notes;

@@ -20,6 +20,7 @@ mod frames;
 mod frontend;
 mod gate;
 mod graphs;
+mod help;
 mod hosts;
 mod html;
 mod inputs;
