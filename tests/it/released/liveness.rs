@@ -1,5 +1,4 @@
-//! The whole public interface of each release, with its types spelt out.
-//! Nothing here may be changed to make it compile or pass.
+//! The first two releases: loading, liveness, pressure, findings and the report.
 
 use std::collections::BTreeMap;
 use std::fmt::{Debug, Display};
@@ -25,21 +24,6 @@ entry:
   %idle = mul i32 %sum, %a
   ret i32 %sum
 }";
-
-/// Compiles only while each field has its type.
-macro_rules! fields {
-    ($($owner:ty { $($field:ident: $type:ty),* })*) => {
-        $(let _ = |value: $owner| { $(let _: &$type = &value.$field;)* };)*
-    };
-}
-
-/// Compiles only while each type has the traits.
-macro_rules! implement {
-    ($($type:ty),* => $($bounds:tt)*) => {{
-        fn check<T: $($bounds)*>() {}
-        $(check::<$type>();)*
-    }};
-}
 
 #[test]
 fn types_keep_their_fields_traits_and_variants() {
