@@ -3,6 +3,7 @@
 mod binaries;
 mod callgrind;
 pub(crate) mod counters;
+mod dumps;
 mod fit;
 mod lines;
 mod perf;
@@ -81,6 +82,8 @@ struct Hits {
     binaries: Vec<Binary>,
     total: u64,
     samples: Option<u64>,
+    /// For callgrind, the files that were added up.
+    files: Vec<PathBuf>,
 }
 
 #[derive(Default)]
@@ -111,6 +114,18 @@ impl Hits {
             *self.binaries[binary].weights.entry(address).or_default() += weight;
         }
     }
+
+    fn merge(&mut self, other: Self) {
+        let mut unplaced = other.total;
+        for Binary { path, weights, .. } in other.binaries {
+            let binary = self.binary_at(path.as_os_str().as_encoded_bytes());
+            for (address, weight) in weights {
+                self.add(Some((binary, address)), weight);
+                unplaced -= weight;
+            }
+        }
+        self.add(None, unplaced);
+    }
 }
 
 impl Symbol {
@@ -137,7 +152,7 @@ impl Recorder {
                 path.display()
             ))),
             _ if head.starts_with(samply::GZIP) || text.starts_with(b"{") => Ok(Self::Samply),
-            _ if callgrind::starts(text) => Ok(Self::Callgrind),
+            _ if callgrind::starts(text) || (head.is_empty() && dumps::lie_beside(path)) => Ok(Self::Callgrind),
             _ => Err(refuse(format!(
                 "{}. Make one with `perf record -e cpu-clock PROGRAM`, `valgrind --tool=callgrind --dump-instr=yes \
                  PROGRAM`, `samply record --save-only PROGRAM` or `llvm-profdata merge`.",
@@ -165,17 +180,22 @@ impl Profile {
         let file = File::open(path).map_err(|error| refuse(advice::unreadable(&error)))?;
         let hits = match recorder {
             Recorder::Perf => perf::read(file),
-            Recorder::Callgrind => callgrind::read(file),
+            Recorder::Callgrind => dumps::read(path),
             Recorder::Samply => samply::read(file),
             Recorder::Profdata => unreachable!("counters are read by the compiler"),
         };
-        let hits = hits.map_err(|cause| refuse(format!("{cause}. Record again with {}.", recorder.command())))?;
+        let record_again = |cause: &str| refuse(format!("{cause}. Record again with {}.", recorder.command()));
+        let hits = hits.map_err(|cause| record_again(&cause))?;
         let samples = hits.samples.unwrap_or(hits.total);
         let mut warnings = Vec::new();
         if samples < FEWEST_SAMPLES {
             return Err(refuse(format!("too few samples to rank by: it has {samples}. {RECORD_MORE}")));
         } else if hits.samples.is_some_and(|samples| samples < FEW_SAMPLES) {
             warnings.push(format!("{name} has only {samples} samples, so small shares are rough. {RECORD_MORE}"));
+        }
+        if hits.files.len() > 1 {
+            let count = hits.files.len();
+            warnings.push(format!("{name}: callgrind wrote this run to {count} files, so the figures are their sum"));
         }
         let found = binaries::read(&hits, path, recorder).map_err(refuse)?;
         warnings.extend(found.warnings.iter().map(|warning| format!("{name}: {warning}")));

@@ -14,6 +14,8 @@ mod cross_builds;
 mod databases;
 mod depth;
 mod diff;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+mod dumps;
 mod engine;
 mod formats;
 mod frames;
@@ -51,7 +53,7 @@ mod weighing;
 
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
 #[test]
-#[ignore = "the tests of recordings run x86-64 code on Linux"]
+#[ignore = "the tests of recordings and dumps run x86-64 code on Linux"]
 fn recordings() {
     panic!("this machine cannot run them");
 }
