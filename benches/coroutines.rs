@@ -1,5 +1,5 @@
-//! The sizes of `irlive async` beside the compilers' own, how much of what is held has a name, and the time.
-//! An argument picks one part: `rust`, `cpp` or `nesting`.
+//! The sizes of `irlive async` beside rustc's own and those that a C++ program allocates, how much of what is
+//! held has a name, and the time. An argument picks one part: `rust`, `cpp` or `nesting`.
 
 mod common;
 
@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use common::{CARGO_IRLIVE, IRLIVE, cargo, corpus, run, run_parts, seconds, succeed};
+use common::{CARGO_IRLIVE, IRLIVE, cargo, corpus, run_parts, seconds, succeed};
 use regex::Regex;
 use serde_json::Value;
 
@@ -103,13 +103,54 @@ fn rust() {
     }
 }
 
+/// Starts each coroutine of `tasks.cpp`, and prints the first size that `operator new` then receives. It is compiled
+/// apart, so that it changes nothing in the code that irlive sees.
+const STARTER: &str = r#"
+#include <cstdio>
+#include <cstdlib>
+#include <string>
+static std::size_t first;
+void *operator new(std::size_t bytes) { if (!first) first = bytes; return std::malloc(bytes); }
+void operator delete(void *memory) noexcept { std::free(memory); }
+void operator delete(void *memory, std::size_t) noexcept { std::free(memory); }
+
+// It is returned as a Task or a Generator is.
+struct Handle { void *frame; ~Handle() {} };
+Handle fibonacci(int), echo(std::string), retry(int), locked(), sometimes(bool);
+long total(int);
+Handle receive(char *, long) { std::abort(); }
+Handle send(const char *, long) { std::abort(); }
+void consume(long *) {}
+struct Lock { char state[64]; Lock(); ~Lock(); };
+Lock::Lock() {}
+Lock::~Lock() {}
+
+#define START(name, call) first = 0; call; std::printf(#name " %zu\n", first)
+int main() {
+  START(fibonacci, fibonacci(1));
+  START(window, total(1));
+  START(echo, echo(""));
+  START(retry, retry(1));
+  START(locked, locked());
+  START(sometimes, sometimes(true));
+}
+"#;
+
+/// By a run of the program. A coroutine whose frame is not on the heap has 0.
+fn allocated_bytes(clang: &str, level: &str, case: &str) -> Vec<(String, u64)> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("starter.cpp"), STARTER).unwrap();
+    let arguments = ["-std=c++20", level, case, "starter.cpp", "-lstdc++", "-o", "run"];
+    succeed(Command::new(clang).args(arguments).current_dir(&folder));
+    let printed = String::from_utf8(succeed(&mut Command::new(folder.path().join("run")))).unwrap();
+    let pairs = printed.lines().map(|line| line.split_once(' ').unwrap());
+    pairs.map(|(name, bytes)| (name.to_owned(), bytes.parse().unwrap())).collect()
+}
+
 fn cpp() {
-    let remark = Regex::new(r"Split '(.+)' \(frame_size=(\d+)").unwrap();
     let case = format!("{}/llvm-fixtures/async/tasks.cpp", env!("CARGO_MANIFEST_DIR"));
-    println!("| compiler | coroutines | equal | bytes named | first run |\n|:--|--:|--:|--:|--:|");
+    println!("| compiler | coroutines | allocated | equal | bytes named | first run |\n|:--|--:|--:|--:|--:|--:|");
     for (clang, level) in [("clang-22", "-O0"), ("clang-22", "-O2"), ("clang-22", "-Os"), ("clang-19", "-O2")] {
-        let said = run(&[clang, "-std=c++20", level, "-Rpass=coro-split", "-c", &case, "-o", "/dev/null"]).stderr;
-        let said = String::from_utf8_lossy(&said);
         let irlive = |arguments: &[&str]| {
             let cache = tempfile::tempdir().unwrap();
             let mut command = Command::new(IRLIVE);
@@ -117,14 +158,26 @@ fn cpp() {
             succeed(command.env("IRLIVE_CACHE_DIR", cache.path()))
         };
         let ours = coroutines_in(&irlive(&["async", "--format", "json"]));
-        let is_equal = |found: &regex::Captures| {
-            ours.iter().any(|one| one["name"] == found[1] && one["bytes"].as_u64() == found[2].parse().ok())
-        };
+        let started = allocated_bytes(clang, level, &case);
+        let mut allocated = 0;
+        let mut equal = 0;
+        for (name, bytes) in &started {
+            if *bytes == 0 {
+                println!("    {name} allocates nothing, so its size is not checked");
+                continue;
+            }
+            allocated += 1;
+            let found = ours.iter().find(|one| one["display_name"].as_str().unwrap().split('(').next() == Some(name));
+            match found.and_then(|one| one["bytes"].as_u64()) {
+                Some(said) if said == *bytes => equal += 1,
+                Some(said) => println!("    {name} allocates {bytes} bytes, and irlive says {said}"),
+                None => println!("    {name} allocates {bytes} bytes, and irlive does not list it"),
+            }
+        }
         let ratios = (0..5).map(|_| seconds(|| drop(irlive(&["async"]))) / seconds(|| drop(irlive(&[]))));
-        let all = remark.captures_iter(&said).count();
-        let equal = remark.captures_iter(&said).filter(is_equal).count();
         println!(
-            "| {clang} {level} | {all} | {equal} | {:.1}% | {:.2} |",
+            "| {clang} {level} | {} | {allocated} | {equal} | {:.1}% | {:.2} |",
+            started.len(),
             named_share(&ours),
             common::median(ratios.collect())
         );
