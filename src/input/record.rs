@@ -128,6 +128,7 @@ impl Record {
         let mut emitted = Vec::new();
         let mut has_layouts = false;
         for remark in parse(yaml)? {
+            remark.check_traffic()?;
             has_layouts |= remark.is("StackLayout");
             let symbol = remark.text("Function").unwrap_or_default().to_owned();
             if remark.is("StackSize") {
@@ -230,6 +231,23 @@ impl Remark<'_> {
         Some(Line { file, line: self.number("Line").filter(|&line| line > 0)?, column: self.number("Column")? })
     }
 
+    /// A figure that is no number would count as none, and a huge one would overflow the sums.
+    fn check_traffic(&self) -> Result<(), String> {
+        const MOST_INSTRUCTIONS: u32 = 1 << 28;
+        if !self.is("SpillReloadCopies") && !self.is("LoopSpillReloadCopies") {
+            return Ok(());
+        }
+        for (key, value) in &self.0 {
+            let is_bad_count =
+                key.starts_with("Num") && !value.parse().is_ok_and(|count: u32| count < MOST_INSTRUCTIONS);
+            let is_bad_cost = key.starts_with("Total") && !value.parse().is_ok_and(|cost: f64| cost >= 0.0);
+            if is_bad_count || is_bad_cost {
+                return Err(format!("it is damaged: {key} cannot be {value}"));
+            }
+        }
+        Ok(())
+    }
+
     fn traffic(&self) -> RecordedTraffic {
         let count = |keys: [&str; 2]| keys.iter().filter_map(|key| self.number::<u32>(key)).sum();
         let costs = ["TotalSpillsCost", "TotalFoldedSpillsCost", "TotalReloadsCost", "TotalFoldedReloadsCost"];
@@ -246,7 +264,7 @@ impl Remark<'_> {
         let slots = self.0.chunk_by(|_, next| next.0 != "Offset").map(|pairs| Remark(pairs.to_vec()));
         let range = |slot: Remark| {
             let start: i64 = slot.number("Offset")?;
-            Some(start..start.checked_add(slot.number("Size")?)?)
+            Some(start..start.checked_add_unsigned(slot.number("Size")?)?)
         };
         slots.filter(|slot| slot.text("Type") == Some("Spill")).filter_map(range).collect()
     }
@@ -266,8 +284,10 @@ impl Remark<'_> {
                 "Type" => kind = value,
                 "Size" => match (kind, value.parse::<u64>()) {
                     ("VariableSized", _) | (_, Err(_)) => slots.is_dynamic = true,
-                    ("Spill", Ok(bytes)) => slots.register_bytes += bytes,
-                    ("Variable" | "Protector", Ok(bytes)) if is_in_frame => slots.variable_bytes += bytes,
+                    ("Spill", Ok(bytes)) => slots.register_bytes = slots.register_bytes.saturating_add(bytes),
+                    ("Variable" | "Protector", Ok(bytes)) if is_in_frame => {
+                        slots.variable_bytes = slots.variable_bytes.saturating_add(bytes)
+                    }
                     _ => {}
                 },
                 _ => {}
