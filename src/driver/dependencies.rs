@@ -82,5 +82,5 @@ pub(super) fn prerequisites(rules: &str) -> Vec<String> {
     let rules = rules.replace("\\\r\n", " ").replace("\\\n", " ").replace("\\ ", KEPT_SPACE);
     let lists = rules.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(": "));
     let unescape = |word: &str| word.replace(KEPT_SPACE, " ").replace("\\#", "#").replace("$$", "$");
-    lists.flat_map(|(_, list)| list.split_whitespace()).map(unescape).collect()
+    lists.flat_map(|(_, list)| list.split_ascii_whitespace()).map(unescape).collect()
 }
