@@ -1,12 +1,18 @@
 //! From a command's words to its flags: response files, configuration files, and one spelling for each flag.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::tables::{self, lists};
-use crate::input::text;
+use crate::input::{advice, text};
 
 /// One that is deeper includes itself.
 const DEEPEST_FILE: usize = 16;
+/// For all the files of one command. A few short files that each name the next ten times have no end of words.
+const MOST_BYTES: u64 = 64 << 20;
+/// What even an empty file counts for.
+const BYTES_TO_OPEN: u64 = 4096;
 /// Other spellings of a flag, and the one that the value is joined to.
 const JOINED: [(&str, &str); 9] = [
     ("-target --target", "--target="),
@@ -79,28 +85,34 @@ pub(super) fn last_value<'a>(flags: &'a [Flag], start: &str) -> Option<&'a str> 
 ///
 /// `homes` are the compiler's own folders, where it looks for a configuration file with a bare name.
 pub(in crate::driver) fn read(words: &[String], directory: &Path, homes: &[PathBuf]) -> Result<Vec<Flag>, String> {
-    let flags = flags_of(&expand_response_files(words, directory, 0)?);
+    let mut room = MOST_BYTES;
+    let flags = flags_of(&expand_response_files(words, directory, 0, &mut room)?);
     let named = ["--config-user-dir=", "--config-system-dir="].map(|start| last_value(&flags, start));
     let folders: Vec<_> = named.iter().flatten().map(|name| directory.join(name)).chain(homes.to_vec()).collect();
     // The command line overrides a configuration file, wherever it names it.
     let (configurations, rest): (Vec<_>, _) = flags.into_iter().partition(|flag| flag[0].starts_with("--config"));
     let mut words = Vec::new();
     for name in configurations.iter().filter_map(|flag| flag[0].strip_prefix("--config=")) {
-        words.extend(read_configuration(&find_configuration(name, directory, &folders)?, &folders, 0)?);
+        words.extend(read_configuration(&find_configuration(name, directory, &folders)?, &folders, 0, &mut room)?);
     }
     Ok([flags_of(&words), rest].concat())
 }
 
-fn expand_response_files(words: &[String], directory: &Path, depth: usize) -> Result<Vec<String>, String> {
+fn expand_response_files(
+    words: &[String],
+    directory: &Path,
+    depth: usize,
+    room: &mut u64,
+) -> Result<Vec<String>, String> {
     let mut expanded = Vec::new();
     for word in words {
         match word.strip_prefix('@') {
             // CMake writes a module map only as it builds, and irlive finds the modules by itself.
             Some(name) if name.ends_with(".modmap") && !directory.join(name).exists() => {}
             Some(name) => {
-                let inner =
-                    words_in(&directory.join(name), depth).map_err(|cause| format!("response file {name}: {cause}"))?;
-                expanded.extend(expand_response_files(&inner, directory, depth + 1)?);
+                let inner = words_in(&directory.join(name), depth, room)
+                    .map_err(|cause| format!("response file {name}: {cause}"))?;
+                expanded.extend(expand_response_files(&inner, directory, depth + 1, room)?);
             }
             None => expanded.push(word.clone()),
         }
@@ -108,11 +120,15 @@ fn expand_response_files(words: &[String], directory: &Path, depth: usize) -> Re
     Ok(expanded)
 }
 
-fn words_in(path: &Path, depth: usize) -> Result<Vec<String>, String> {
+fn words_in(path: &Path, depth: usize, room: &mut u64) -> Result<Vec<String>, String> {
     if depth >= DEEPEST_FILE {
         return Err("it includes itself".into());
     }
-    let contents = text::read_to_string(path)?.replace("\r\n", "\n").replace('\r', " ");
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(*room).read_to_end(&mut bytes));
+    let length = read.map_err(|error| advice::unreadable(&error))? as u64;
+    *room = room.checked_sub(length + BYTES_TO_OPEN).ok_or("the command has too many flags in files")?;
+    let contents = String::from_utf8_lossy(&text::decode(bytes)?).replace("\r\n", "\n").replace('\r', " ");
     shlex::split(&contents).ok_or_else(|| "it has an open quote".into())
 }
 
@@ -129,17 +145,18 @@ fn find_configuration(name: &str, base: &Path, folders: &[PathBuf]) -> Result<Pa
 }
 
 /// Unlike a response file, it names other files from its own folder.
-fn read_configuration(path: &Path, folders: &[PathBuf], depth: usize) -> Result<Vec<String>, String> {
-    let words = words_in(path, depth).map_err(|cause| format!("configuration file {}: {cause}", path.display()))?;
+fn read_configuration(path: &Path, folders: &[PathBuf], depth: usize, room: &mut u64) -> Result<Vec<String>, String> {
+    let words =
+        words_in(path, depth, room).map_err(|cause| format!("configuration file {}: {cause}", path.display()))?;
     let home = path.parent().unwrap_or(path);
     let mut expanded = Vec::new();
     // `$` marks a flag for the linker.
     for word in words.iter().filter(|word| !word.starts_with('$')) {
         let word = word.replace("<CFGDIR>", &home.to_string_lossy());
         if let Some(name) = word.strip_prefix('@') {
-            expanded.extend(read_configuration(&home.join(name), folders, depth + 1)?);
+            expanded.extend(read_configuration(&home.join(name), folders, depth + 1, room)?);
         } else if let Some(name) = word.strip_prefix("--config=") {
-            expanded.extend(read_configuration(&find_configuration(name, home, folders)?, folders, depth + 1)?);
+            expanded.extend(read_configuration(&find_configuration(name, home, folders)?, folders, depth + 1, room)?);
         } else {
             expanded.push(word);
         }
