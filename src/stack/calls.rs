@@ -126,13 +126,14 @@ impl ModuleCalls {
 }
 
 /// Whether inline assembly calls, jumps out, pushes, names the stack pointer, or holds bytes that might.
-fn may_use_stack(assembly: &str) -> bool {
+pub(super) fn may_use_stack(assembly: &str) -> bool {
     static SUSPECT: LazyLock<Regex> = LazyLock::new(|| {
         let calls = r"l?call[lqw]?|[re]?i?call|blx?(?:eq|ne|cs|cc|mi|pl|hi|ls|ge|lt|gt|le)?|blr\w*|(?:c\.)?jalr?|tail|b[cl]?trl|brasl";
         let pushes = r"v?push\w*(?:\.w)?|cm\.push|enter[lq]?|\.byte|\.inst(?:\.[nw])?|\.insn";
-        let jump_out = r"(?:jmp[lq]?|rjmp|b|b\.w|bx|br|j|jr)\s+(?:[*%a-z_]|\$\d|\$\{\d+(?::[^l]\w*)?\})";
-        let pattern =
-            format!(r"(?im)(?:^|[;:|{{(])\s*(?:(?:{calls}|{pushes})(?:\s|;|$)|{jump_out})|\b[re]?sp\b|\br13\s*!");
+        let jump_out = r"jmp[lq]?\*|(?:jmp[lq]?|rjmp|b|b\.w|bx|br|j|jr)\s+(?:[*%a-z_]|\$\d|\$\{\d+(?::[^l]\w*)?\})";
+        let start = r"(?:^|[;:|{(])\s*(?:(?:notrack|bnd)\s+)?";
+        let end = r"(?:[\s;*%${]|$)";
+        let pattern = format!(r"(?im){start}(?:(?:{calls}|{pushes}){end}|{jump_out})|\b[re]?sp\b|\br13\s*!");
         Regex::new(&pattern).expect("the pattern is valid")
     });
     SUSPECT.is_match(assembly)
