@@ -15,7 +15,7 @@ pub(crate) fn readable_scope(scope: &str) -> Option<String> {
     let kind = kind.trim_end_matches("_env").replace('_', " ");
     match number.parse::<u32>() {
         _ if kind == "async fn" || kind == "impl" => None,
-        Ok(number @ 1..) => Some(format!("{{{kind} {}}}", number + 1)),
+        Ok(number @ 1..) => Some(format!("{{{kind} {}}}", u64::from(number) + 1)),
         _ => Some(format!("{{{kind}}}")),
     }
 }

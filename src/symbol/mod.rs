@@ -1,5 +1,6 @@
 //! Symbols: how they read, and which parts of them change from build to build.
 
+mod bounded;
 mod futures;
 mod numbered;
 mod pasted;
@@ -23,11 +24,13 @@ const LONGEST_DEMANGLED: usize = 16 * 1024;
 /// The name as its source language spells it, without Rust's hashes.
 pub(crate) fn demangle(symbol: &str) -> String {
     let symbol = without_escape(symbol);
-    let demangled = match symbol {
+    let attempt = || match symbol {
         _ if symbol.len() > LONGEST_DEMANGLED => None,
         _ if symbol.starts_with('?') => msvc(symbol),
         _ => rust(symbol).or_else(|| itanium(symbol)),
     };
+    // A huge number in a symbol overflows in `cpp_demangle`, which panics where overflow is checked.
+    let demangled = std::panic::catch_unwind(attempt).ok().flatten();
     demangled.unwrap_or_else(|| symbol.to_owned())
 }
 
@@ -62,8 +65,12 @@ fn itanium(symbol: &str) -> Option<String> {
     }
     let (base, suffix) = symbol.split_at(symbol.find('.').unwrap_or(symbol.len()));
     // LLVM's knows newer manglings, but spells some names differently, so it comes second.
-    let demangled = cpp_demangle::Symbol::new(base).ok().and_then(|parsed| parsed.demangle().ok());
-    Some(demangled.or_else(|| demangler::itanium(base))? + suffix)
+    let demangled = match bounded::itanium(base) {
+        Ok(name) => name,
+        Err(bounded::Failure::NotUnderstood) => demangler::itanium(base)?,
+        Err(bounded::Failure::TooLong) => return None,
+    };
+    Some(demangled + suffix)
 }
 
 fn msvc(symbol: &str) -> Option<String> {

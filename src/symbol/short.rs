@@ -95,8 +95,8 @@ fn fitted(name: &str) -> String {
     let mut shorter = [usize::MAX, 2, 1].into_iter().map(|deepest| elide(name, deepest));
     let name = shorter.find(fits).unwrap_or_else(|| elide(name, 0));
     match name.char_indices().rev().nth(LONGEST) {
-        Some((at, _)) => format!("…{}", &name[at..]),
-        None => name,
+        Some((at @ 1.., _)) => format!("…{}", &name[at..]),
+        _ => name,
     }
 }
 
