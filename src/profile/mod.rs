@@ -186,6 +186,9 @@ impl Profile {
         };
         let record_again = |cause: &str| refuse(format!("{cause}. Record again with {}.", recorder.command()));
         let hits = hits.map_err(|cause| record_again(&cause))?;
+        if hits.total == u64::MAX {
+            return Err(record_again("its counts are too large to be real"));
+        }
         let samples = hits.samples.unwrap_or(hits.total);
         let mut warnings = Vec::new();
         if samples < FEWEST_SAMPLES {
