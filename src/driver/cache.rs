@@ -65,7 +65,7 @@ impl Cache {
         Ok(Self::in_folder(temporary.path().to_owned(), Some(temporary)))
     }
 
-    fn in_folder(folder: PathBuf, temporary: Option<tempfile::TempDir>) -> Self {
+    pub(super) fn in_folder(folder: PathBuf, temporary: Option<tempfile::TempDir>) -> Self {
         let lock = File::options().read(true).append(true).create(true).open(folder.join("lock")).ok();
         let lock = lock.filter(|lock| lock.lock_shared().is_ok());
         Self { folder, lock, renewed: Mutex::default(), _temporary: temporary }

@@ -6,6 +6,8 @@ pub(crate) mod cargo;
 mod clang;
 mod database;
 mod dependencies;
+#[cfg(test)]
+mod fuzz;
 pub(crate) mod patched;
 pub(crate) mod rustc;
 

@@ -6,7 +6,7 @@ pub(crate) mod cached;
 mod container;
 mod discover;
 #[cfg(test)]
-mod fuzz;
+pub(crate) mod fuzz;
 mod metadata;
 pub(crate) mod offload;
 pub(crate) mod outline;

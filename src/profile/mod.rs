@@ -5,6 +5,8 @@ mod callgrind;
 pub(crate) mod counters;
 mod dumps;
 mod fit;
+#[cfg(test)]
+mod fuzz;
 mod lines;
 mod perf;
 mod samply;

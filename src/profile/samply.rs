@@ -1,6 +1,5 @@
 //! Reads samply's JSON, which is the Firefox profiler's format. Its addresses count from the start of each binary.
 
-use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
@@ -56,7 +55,7 @@ struct Columns {
     lib: Vec<Option<i64>>,
 }
 
-pub(super) fn read(file: File) -> Result<Hits, String> {
+pub(super) fn read(file: impl Read) -> Result<Hits, String> {
     let mut file = BufReader::new(file);
     let head = file.fill_buf().map_err(|error| error.to_string())?;
     let is_compressed = head.starts_with(GZIP);

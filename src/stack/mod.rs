@@ -5,6 +5,8 @@
 
 mod calls;
 mod depths;
+#[cfg(test)]
+mod fuzz;
 mod graph;
 mod hints;
 mod layout;

@@ -3,6 +3,8 @@
 mod alignment;
 mod assembly;
 pub(crate) mod counters;
+#[cfg(test)]
+mod fuzz;
 mod objects;
 
 use std::cell::LazyCell;

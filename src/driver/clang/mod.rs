@@ -10,6 +10,8 @@ mod cross;
 mod declared;
 pub(super) mod find;
 mod frame_sizes;
+#[cfg(test)]
+mod fuzz;
 mod invocation;
 mod judge;
 pub(super) mod language;

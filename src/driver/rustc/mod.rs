@@ -1,6 +1,8 @@
 //! From a crate to units, for one Rust file and for Cargo alike.
 
 mod flags;
+#[cfg(test)]
+mod fuzz;
 pub(super) mod generics;
 pub(super) mod hollow;
 mod keep;

@@ -1,6 +1,8 @@
 //! LLVM's code generator. `run` runs it, `generated` keeps what it has made, and `outcome` puts that in terms of the IR.
 
 mod assembly;
+#[cfg(test)]
+mod fuzz;
 mod generated;
 mod outcome;
 mod run;

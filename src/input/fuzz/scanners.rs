@@ -1,40 +1,15 @@
-//! Seeded fuzzing of the scanners, which run before any worker can contain a fault.
-//! `IRLIVE_FUZZ_ROUNDS=1000000 scripts/test --lib fuzz` searches for longer.
+//! The scanners, which run before any worker can contain a fault.
 
 use std::fs;
 use std::process::Command;
 
-use super::container::{self, Contents, Member};
-use super::outline::Outline;
-use super::shards::TextShards;
-use super::{advice, bitcode, text};
+use super::with_damaged_copies;
+use crate::input::container::{self, Contents, Member};
+use crate::input::outline::Outline;
+use crate::input::shards::TextShards;
+use crate::input::{advice, bitcode, positions, text};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/llvm-fixtures");
-
-/// Calls `check` with each of many damaged copies of the seeds.
-fn with_damaged_copies(seeds: &[Vec<u8>], tokens: &[&[u8]], check: impl Fn(&[u8], &mut fastrand::Rng)) {
-    let rounds = std::env::var("IRLIVE_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
-    let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..rounds {
-        let mut bytes = random.choice(seeds).unwrap().clone();
-        for _ in 0..random.usize(1..6) {
-            // Headers hold most of the structure.
-            let reach = if random.bool() { bytes.len() } else { bytes.len().min(96) };
-            let at = random.usize(..=reach);
-            let token = *random.choice(tokens).unwrap();
-            let end = |length: usize| bytes.len().min(at + length);
-            let (range, replacement) = match random.u8(..8) {
-                0 => (at..bytes.len(), vec![]),
-                1 => (at..end(random.usize(..40)), vec![]),
-                2 | 3 => (at..at, token.to_vec()),
-                4 | 5 => (at..end(token.len()), token.to_vec()),
-                _ => (at..end(1), vec![random.u8(..)]),
-            };
-            bytes.splice(range, replacement);
-        }
-        check(&bytes, &mut random);
-    }
-}
 
 #[test]
 fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
@@ -44,7 +19,7 @@ fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
     seeds.push([0xFF, 0xFE].into_iter().chain(seeds[2].iter().flat_map(|&byte| [byte, 0])).collect());
     let tokens =
         ["\"", "{", "}", ";", "\n", "\r", "\\", "\\F", "@", "@\"", "define ", "\n}\n", "/*", "*/", "é", "\u{FEFF}"];
-    with_damaged_copies(&seeds, &tokens.map(str::as_bytes), |bytes, random| {
+    with_damaged_copies(5000, &seeds, &tokens, |bytes, random| {
         let Ok(text) = text::decode(bytes.to_vec()) else { return };
         advice::other_kind_of_file("a.ll", &text);
         advice::text_version(&text, 22);
@@ -54,7 +29,7 @@ fn damaged_text_is_scanned_without_a_panic_and_each_body_has_a_shard() {
         let extents = outline.extents(&text);
         assert!(extents.is_sorted_by_key(|(line, _)| *line));
         for (line, extent) in extents {
-            assert!(super::positions::of_instructions(&text[extent], line, 3).is_none_or(|found| found.is_sorted()));
+            assert!(positions::of_instructions(&text[extent], line, 3).is_none_or(|found| found.is_sorted()));
         }
         if let Some(shards) = TextShards::plan(&text, &outline, 3) {
             for &owner in shards.owners() {
@@ -75,7 +50,7 @@ fn damaged_containers_are_opened_without_a_panic_and_point_inside_the_file() {
     let seeds = ["f.bc", "two.bc", "wrapped.bc", "f.o", "f.a", "offload.o"]
         .map(|name| fs::read(folder.path().join(name)).unwrap());
     let tokens: [&[u8]; 5] = [&[0; 4], &[0xFF; 4], &[0xFF; 8], b"BC\xC0\xDE", b"\xDE\xC0\x17\x0B"];
-    with_damaged_copies(&seeds, &tokens, |bytes, _| {
+    with_damaged_copies(5000, &seeds, &tokens, |bytes, _| {
         let parts = match container::open(bytes) {
             Ok(Contents::Ir(parts)) => parts,
             Ok(Contents::Archive(members)) => members
