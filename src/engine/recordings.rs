@@ -34,6 +34,7 @@ impl Recorded {
             Recorder::Profdata => Arc::new(self.read_counters(builds)?),
             recorder => self.profile.get_or_init(|| Profile::read(&self.path, recorder).map(Arc::new)).clone()?,
         };
+        builds.engine.log().files.extend_from_slice(&profile.files);
         for warning in &profile.warnings {
             builds.engine.warn(warning);
         }

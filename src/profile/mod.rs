@@ -52,6 +52,9 @@ pub enum Recorder {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub path: String,
+    /// For callgrind, the files that were added up.
+    #[serde(skip)]
+    pub files: Vec<PathBuf>,
     pub recorder: Recorder,
     /// The weight of the whole run.
     pub total: u64,
@@ -206,6 +209,7 @@ impl Profile {
         warnings.extend(found.warnings.iter().map(|warning| format!("{name}: {warning}")));
         Ok(Self {
             path: name,
+            files: hits.files,
             recorder,
             total: hits.total.max(1),
             samples: hits.samples,
@@ -230,6 +234,7 @@ impl Profile {
         });
         Self {
             path: path.display().to_string(),
+            files: Vec::new(),
             recorder: Recorder::Profdata,
             total: lines.total.max(1),
             samples: None,

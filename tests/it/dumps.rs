@@ -70,6 +70,7 @@ fn any_file_of_a_run_gives_all_of_it() {
         }
     }
     scratch.ok("irlive kernels.c --profile-data asked.7").complains(&["to 3 files"]);
+    scratch.run("irlive kernels.c --profile-data asked.7 -o asked.7.1").exits(2).complains(&["is an input"]);
 
     // What an earlier run has left under the same name does not count, even if it had the same process ID.
     scratch.write("asked.7.3", scratch.read("asked.7.2").replace("part: 2", "part: 3"));
