@@ -1,7 +1,7 @@
 //! What each instruction does to the objects of a frame.
 
 use super::{Object, Set, only};
-use crate::ir::{Function, InstId, Intrinsic, Op, Operand};
+use crate::ir::{AddressUse, Function, InstId, Merges, Reached, Users};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Effect {
@@ -31,97 +31,55 @@ pub(super) struct Uses {
 
 impl Uses {
     pub fn new(function: &Function, objects: &[Object]) -> Self {
-        let targets = targets(function, objects);
+        let users = Users::new(function);
         let mut uses =
             Self { effects: vec![Effect::default(); function.insts.len()], escaped: Set::ZERO, marked: Set::ZERO };
-        for inst in function.reachable_instructions().filter(|&inst| !forwards_address(function, inst)) {
-            let mut read = Set::ZERO;
-            for (position, value) in function.operands(inst).iter().map(|operand| operand.value()).enumerate() {
-                let Some((value, set)) = value.map(|value| (value, targets[value.index()])) else { continue };
-                if set.is_zero() {
-                    continue;
+        for (index, object) in objects.iter().enumerate() {
+            for found in users.follow(function.value_of(object.alloca), Merges::Follow) {
+                if function.is_reachable(function.block_of(found.inst)) {
+                    let is_start = found.address == function.value_of(object.alloca);
+                    uses.add(found, only(index), is_start.then_some(object.bytes));
                 }
-                let first = &objects[set.trailing_zeros()];
-                let is_start = function.definition(value) == Some(first.alloca);
-                let effect = &mut uses.effects[inst.index()];
-                match use_of(function, inst, position) {
-                    Use::Nothing => continue,
-                    Use::Marker => {
-                        uses.marked |= set;
-                        effect.emptied |= if is_start { set } else { Set::ZERO };
-                        continue;
-                    }
-                    Use::Write(bytes) if is_start && bytes >= first.bytes => effect.overwritten |= set,
-                    Use::Write(_) | Use::Read => read |= set,
-                    Use::Escape => {
-                        uses.escaped |= set;
-                        read |= set;
-                    }
-                }
-                effect.touched |= set;
             }
-            uses.effects[inst.index()].overwritten &= !read;
         }
         uses
+    }
+
+    /// `whole_bytes` is the object's size, if the address is certain to be the object's start.
+    fn add(&mut self, found: Reached, object: Set, whole_bytes: Option<u64>) {
+        let effect = &mut self.effects[found.inst.index()];
+        let written_bytes = match found.what {
+            AddressUse::Derive { .. }
+            | AddressUse::Merge
+            | AddressUse::Compare
+            | AddressUse::Assume
+            | AddressUse::Annotate => return,
+            AddressUse::LifetimeStart | AddressUse::LifetimeEnd => {
+                self.marked |= object;
+                if whole_bytes.is_some() {
+                    effect.emptied |= object;
+                }
+                return;
+            }
+            AddressUse::Write(access) => Some(access.bytes.unwrap_or(0)),
+            AddressUse::LendForResult { bytes } => Some(bytes),
+            AddressUse::Read(_) | AddressUse::Update | AddressUse::Lend | AddressUse::KeepAlive => None,
+            AddressUse::Escape => {
+                self.escaped |= object;
+                None
+            }
+        };
+        let overwrites = written_bytes.zip(whole_bytes).is_some_and(|(written, whole)| written >= whole);
+        if !overwrites {
+            effect.overwritten &= !object;
+        } else if (effect.touched & object).is_zero() {
+            // No other operand of the instruction has read it.
+            effect.overwritten |= object;
+        }
+        effect.touched |= object;
     }
 
     pub fn of(&self, inst: InstId) -> Effect {
         self.effects[inst.index()]
     }
-}
-
-enum Use {
-    Nothing,
-    Marker,
-    Read,
-    /// Of at least so many bytes.
-    Write(u64),
-    Escape,
-}
-
-/// What an instruction does with the address that is its operand at `position`.
-fn use_of(function: &Function, inst: InstId, position: usize) -> Use {
-    let length = |operand: Operand| function.integer(operand).and_then(|bytes| u64::try_from(bytes).ok()).unwrap_or(0);
-    match (function.op(inst), function.intrinsic(inst), position) {
-        (Op::Compare(_), ..) | (_, Some(Intrinsic::Assume | Intrinsic::Annotation), _) => Use::Nothing,
-        (_, Some(Intrinsic::Lifetime), _) => Use::Marker,
-        (Op::Load { .. } | Op::Atomic, _, 0) | (_, Some(Intrinsic::MemoryCopy), 1) => Use::Read,
-        (Op::Store { .. }, _, 1) => Use::Write(function.type_of(function.value_of(inst)).stored_bytes.unwrap_or(0)),
-        (_, Some(Intrinsic::MemoryCopy | Intrinsic::MemorySet), 0) => Use::Write(length(function.operands(inst)[2])),
-        _ => match function.call(inst).map(|call| call.slot_arguments) {
-            Some(arguments)
-                if let Some((at, bytes)) = arguments.result
-                    && at as usize == position =>
-            {
-                Use::Write(bytes.into())
-            }
-            Some(arguments) if position < 64 && arguments.uncaptured >> position & 1 == 1 => Use::Read,
-            _ => Use::Escape,
-        },
-    }
-}
-
-fn forwards_address(function: &Function, inst: InstId) -> bool {
-    matches!(
-        function.op(inst),
-        Op::Gep { .. } | Op::NoopCast | Op::AddressSpaceCast | Op::Freeze | Op::Select | Op::Phi { .. }
-    ) && function.type_of(function.value_of(inst)).has_pointer()
-}
-
-/// By value: the objects that it may point into.
-fn targets(function: &Function, objects: &[Object]) -> Vec<Set> {
-    let mut targets = vec![Set::ZERO; function.value_count()];
-    for (index, object) in objects.iter().enumerate() {
-        targets[function.value_of(object.alloca).index()] = only(index);
-    }
-    let forward = function.cfg.postorder().iter().rev().flat_map(|&block| function.instructions(block));
-    let forwarding: Vec<_> = forward.filter(|&inst| forwards_address(function, inst)).collect();
-    let mut has_grown = true;
-    while std::mem::take(&mut has_grown) {
-        for &inst in &forwarding {
-            let set = function.inputs(inst).fold(Set::ZERO, |set, input| set | targets[input.index()]);
-            has_grown |= std::mem::replace(&mut targets[function.value_of(inst).index()], set) != set;
-        }
-    }
-    targets
 }

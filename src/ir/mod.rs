@@ -1,5 +1,6 @@
 //! LLVM IR as plain, owned data. Every analysis reads this and never LLVM.
 
+mod addresses;
 mod call;
 mod cfg;
 mod compiled;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use addresses::{AddressUse, Merges, Reached, Users};
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
 pub(crate) use compiled::{Compiled, Copies, FrameSize, Made, MadeKind, Measurement, SlotAccess};

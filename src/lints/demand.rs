@@ -10,7 +10,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::history::Effect;
-use super::stack::{self, Access, Kind, Stack};
+use super::stack::{Access, Kind, Stack};
 use crate::ir::{BlockId, CalleeKind, Frontend, Function, InstId, Intrinsic, Op, Operand, ValueId};
 
 /// As wide as the widest vector register. Bits past it count as not demanded.
@@ -255,9 +255,8 @@ impl<'a> Solver<'a> {
     fn is_openmp_task(&self, address: Operand) -> bool {
         let function = self.function;
         let definition = |operand: Operand| function.definition(operand.value()?);
-        let base = |&inst: &InstId| {
-            stack::keeps_provenance(function, inst).then(|| definition(function.operands(inst)[0])).flatten()
-        };
+        let base =
+            |&inst: &InstId| function.derives_address(inst).then(|| definition(function.operands(inst)[0])).flatten();
         let root = std::iter::successors(definition(address), base).take(8).last();
         root.is_some_and(|inst| function.callee_name(inst).starts_with("__kmpc_"))
     }

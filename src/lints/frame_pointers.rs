@@ -7,7 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::history::{Effect, Event};
-use super::stack::{self, Kind, Stack};
+use super::stack::{Kind, Stack};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, InstId, Op, Operand};
 
@@ -73,8 +73,8 @@ impl<'a> FramePointers<'a> {
         let stack = self.stack;
         let function = self.stack.function;
         self.spend()?;
-        if let Some(address) = stack.address(operand) {
-            return stack.slots[address.slot].alloca.map(|_| address.slot);
+        if let Some(slot) = stack.slot_of(operand) {
+            return stack.slots[slot].alloca.is_some().then_some(slot);
         }
         // Some ABIs return a struct of pointers as an array of integers.
         let value = operand
@@ -83,7 +83,7 @@ impl<'a> FramePointers<'a> {
         let inst = function.definition(value)?;
         let operands = function.operands(inst);
         match function.op(inst) {
-            _ if stack::keeps_provenance(function, inst) => self.slot_in(operands[0], paths),
+            _ if function.derives_address(inst) => self.slot_in(operands[0], paths),
             Op::InsertValue { offset, .. } => {
                 self.slot_in(operands[1], paths).or_else(|| self.slot_in_fields(operands[0], vec![offset], paths))
             }

@@ -10,7 +10,9 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::history::{Effect, Event, History};
-use crate::ir::{Dominators, Function, InstId, Intrinsic, Lists, Op, Operand, Parameter, ValueId};
+use crate::ir::{
+    AddressUse, Dominators, Function, InstId, Intrinsic, Lists, Merges, Op, Operand, Parameter, Reached, Users, ValueId,
+};
 
 /// The rest of a slot is one cell, which bounds the work for one access.
 const MOST_CELLS: usize = 256;
@@ -24,13 +26,6 @@ pub(super) struct Slot {
     pub bytes: u64,
     pub cells: Range<usize>,
     pub escapes: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Address {
-    pub slot: usize,
-    /// `None` where an index is not constant.
-    pub offset: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,8 +55,8 @@ pub(super) struct Stack<'f> {
     /// For each cell, its slot and its bytes.
     pub cells: Vec<(usize, Range<u64>)>,
     pub history: History<'f>,
-    /// By value.
-    addresses: Vec<Option<Address>>,
+    /// By value: the slot that it points into.
+    addressed: Vec<Option<usize>>,
     dominators: OnceCell<Dominators>,
     runs: OnceCell<Vec<bool>>,
 }
@@ -73,20 +68,26 @@ impl<'f> Stack<'f> {
         let allocas = function.reachable_instructions().filter(|&inst| matches!(function.op(inst), Op::Alloca { .. }));
         let size = |inst| function.slot_bytes(inst).unwrap_or(BOUNDLESS).min(BOUNDLESS);
         let mut slots: Vec<_> = allocas.map(|inst| slot(function.value_of(inst), Some(inst), size(inst))).collect();
-        slots.first()?;
+        if slots.is_empty() {
+            return None;
+        }
         let result = function.parameters.iter().position(|parameter| *parameter == Parameter::ResultAddress);
         slots.extend(result.map(|index| slot(ValueId::new(index), None, BOUNDLESS)));
 
-        let addresses = addresses(function, &slots);
+        let users = Users::new(function);
+        let mut addressed = vec![None; function.value_count()];
         let mut accesses = Vec::new();
-        function
-            .reachable_instructions()
-            .for_each(|inst| add_accesses(function, &slots, &addresses, inst, &mut accesses));
+        for (index, slot) in slots.iter().enumerate() {
+            accesses.extend(implied_accesses(function, index, slot));
+            for found in users.follow(slot.value, Merges::Stop) {
+                addressed[found.address.index()] = Some(index);
+                accesses.extend(access_by(function, found, index, slot));
+            }
+        }
         accesses.sort_by_key(|access| (access.inst, access.kind));
-        accesses
-            .iter()
-            .filter(|access| access.kind == Kind::Escape)
-            .for_each(|access| slots[access.slot].escapes = true);
+        for access in &accesses {
+            slots[access.slot].escapes |= access.kind == Kind::Escape;
+        }
         let cells = cut_into_cells(&mut slots, &accesses);
         let mut events = Vec::with_capacity(accesses.len());
         for (cause, access) in (0..).zip(&accesses) {
@@ -111,14 +112,15 @@ impl<'f> Stack<'f> {
             accesses,
             cells,
             history,
-            addresses,
+            addressed,
             dominators: OnceCell::new(),
             runs: OnceCell::new(),
         })
     }
 
-    pub fn address(&self, operand: Operand) -> Option<Address> {
-        self.addresses[operand.value()?.index()]
+    /// The slot that an operand is an address in.
+    pub fn slot_of(&self, operand: Operand) -> Option<usize> {
+        self.addressed[operand.value()?.index()]
     }
 
     /// An instruction's first access of a kind, with its index.
@@ -179,89 +181,42 @@ impl<'f> Stack<'f> {
     }
 }
 
-/// Whether an instruction's result points into what its first operand does.
-pub(super) fn keeps_provenance(function: &Function, inst: InstId) -> bool {
-    let is_pointer = || {
-        function.type_of(function.value_of(inst)).integer_bits().is_some()
-            && function.type_of(function.value_of(inst)).has_pointer()
-    };
-    matches!(function.op(inst), Op::Gep { .. } | Op::NoopCast | Op::AddressSpaceCast) && is_pointer()
+/// Those that no operand shows: the `alloca` itself, or the caller's read of the result after each `ret`.
+fn implied_accesses(function: &Function, index: usize, slot: &Slot) -> Vec<Access> {
+    let whole = |inst, kind| Access { inst, slot: index, kind, bytes: None };
+    if let Some(alloca) = slot.alloca {
+        return vec![whole(alloca, Kind::Allocate)];
+    }
+    let lasts = function.reachable_blocks().map(|block| function.terminator(block));
+    lasts.filter(|&last| function.op(last) == Op::Return).map(|ret| whole(ret, Kind::Read)).collect()
 }
 
-fn addresses(function: &Function, slots: &[Slot]) -> Vec<Option<Address>> {
-    let mut addresses = vec![None; function.value_count()];
-    for (slot, Slot { value, .. }) in slots.iter().enumerate() {
-        addresses[value.index()] = Some(Address { slot, offset: Some(0) });
+/// A finding must be certain, so whatever is not a plain read or write of this slot counts as an escape.
+fn access_by(function: &Function, found: Reached, index: usize, slot: &Slot) -> Option<Access> {
+    let inst = function.site_of_use(found.inst, found.position);
+    if !function.is_reachable(function.block_of(inst)) {
+        return None;
     }
-    let forward = function.cfg.postorder().iter().rev().flat_map(|&block| function.body(block));
-    for inst in forward.filter(|&inst| keeps_provenance(function, inst)) {
-        let Some(base) = function.operands(inst)[0].value().and_then(|base| addresses[base.index()]) else { continue };
-        let step = match (function.op(inst), function.operands(inst)) {
-            // An offset that is too large for the instruction's field is also left as zero.
-            (Op::Gep { offset, all_zero, .. }, [_]) if offset != 0 || all_zero => Some(i64::from(offset)),
-            (Op::Gep { .. }, _) => None,
-            _ => Some(0),
-        };
-        let offset = base.offset.zip(step).and_then(|(offset, step)| offset.checked_add(step));
-        addresses[function.value_of(inst).index()] = Some(Address { offset, ..base });
-    }
-    addresses
-}
-
-fn add_accesses(
-    function: &Function,
-    slots: &[Slot],
-    addresses: &[Option<Address>],
-    inst: InstId,
-    accesses: &mut Vec<Access>,
-) {
-    let address_of = |operand: Operand| addresses[operand.value()?.index()];
-    let result = function.value_of(inst);
-    let mut add = |inst, Address { slot, offset }, kind, length: Option<u64>| {
-        let start = offset.and_then(|offset| u64::try_from(offset).ok());
-        let bytes = start.zip(length).map(|(start, length)| start..start.saturating_add(length));
-        accesses.push(Access { inst, slot, kind, bytes: bytes.filter(|bytes| bytes.end <= slots[slot].bytes) });
+    let (kind, length) = match found.what {
+        AddressUse::Derive { .. } | AddressUse::Compare | AddressUse::Assume | AddressUse::KeepAlive => return None,
+        AddressUse::Read(access) | AddressUse::Write(access) if access.is_volatile || access.is_atomic => {
+            (Kind::Escape, None)
+        }
+        AddressUse::Read(access) => (Kind::Read, access.bytes),
+        AddressUse::Write(access) => (Kind::Write, access.bytes),
+        AddressUse::LifetimeStart | AddressUse::LifetimeEnd if found.offset != Some(0) => (Kind::Escape, None),
+        AddressUse::LifetimeStart => (Kind::LifetimeStart, None),
+        AddressUse::LifetimeEnd => (Kind::LifetimeEnd, None),
+        AddressUse::Merge
+        | AddressUse::Update
+        | AddressUse::Lend
+        | AddressUse::LendForResult { .. }
+        | AddressUse::Annotate
+        | AddressUse::Escape => (Kind::Escape, None),
     };
-    match function.op(inst) {
-        Op::Alloca { .. } => {
-            addresses[result.index()].into_iter().for_each(|address| add(inst, address, Kind::Allocate, None))
-        }
-        Op::Phi { .. } => {
-            for (source, address) in
-                function.incoming(inst).filter_map(|(source, operand)| Some((source, address_of(operand)?)))
-            {
-                add(function.terminator(source), address, Kind::Escape, None);
-            }
-            return;
-        }
-        Op::Return if slots[slots.len() - 1].alloca.is_none() => {
-            add(inst, Address { slot: slots.len() - 1, offset: None }, Kind::Read, None)
-        }
-        _ => {}
-    }
-    let operands = function.operands(inst);
-    for (position, address) in
-        operands.iter().enumerate().filter_map(|(position, &operand)| Some((position, address_of(operand)?)))
-    {
-        let size = function.type_of(result).stored_bytes;
-        let length = || u64::try_from(function.integer(operands[2])?).ok();
-        let is_plain = || operands.get(3) == Some(&Operand::Int(0));
-        match (function.op(inst), function.intrinsic(inst), position) {
-            (Op::Load { volatile: false, atomic: false }, ..) => add(inst, address, Kind::Read, size),
-            (Op::Store { volatile: false, atomic: false }, _, 1) => add(inst, address, Kind::Write, size),
-            (_, Some(Intrinsic::MemoryCopy | Intrinsic::MemorySet), 0) if is_plain() => {
-                add(inst, address, Kind::Write, length())
-            }
-            (_, Some(Intrinsic::MemoryCopy), 1) if is_plain() => add(inst, address, Kind::Read, length()),
-            (_, Some(Intrinsic::Lifetime), _) if address.offset == Some(0) => {
-                let is_start = function.callee_name(inst).starts_with("llvm.lifetime.start");
-                add(inst, address, if is_start { Kind::LifetimeStart } else { Kind::LifetimeEnd }, None);
-            }
-            (Op::Compare(_), ..) | (_, Some(Intrinsic::Assume | Intrinsic::FakeUse), _) => {}
-            (.., 0) if keeps_provenance(function, inst) => {}
-            _ => add(inst, address, Kind::Escape, None),
-        }
-    }
+    let start = found.offset.and_then(|offset| u64::try_from(offset).ok());
+    let bytes = start.zip(length).map(|(start, length)| start..start.saturating_add(length));
+    Some(Access { inst, slot: index, kind, bytes: bytes.filter(|bytes| bytes.end <= slot.bytes) })
 }
 
 fn cut_into_cells(slots: &mut [Slot], accesses: &[Access]) -> Vec<(usize, Range<u64>)> {

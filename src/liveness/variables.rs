@@ -1,127 +1,51 @@
 //! Finds the stack slots that are only loaded and stored whole, and those loads and stores.
 
 use super::UseDef;
-use crate::ir::{Function, InstId, Intrinsic, Lists, Op, Operand, Scalar, ValueId};
+use crate::ir::{AddressUse, Function, InstId, Lists, Merges, Op, Operand, Reached, Users, ValueId};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Pointer {
-    Other,
-    Slot,
-    /// A cast or all-zero GEP of a slot, which only markers may use.
-    View {
-        slot: ValueId,
-    },
-}
-
-/// A function's variables.
-pub(crate) struct Variables(Vec<Pointer>);
+/// A function's variables. By value, it has the variable whose address that is.
+pub(crate) struct Variables(Vec<Option<ValueId>>);
 
 impl Variables {
     pub fn find(function: &Function) -> Self {
-        let mut pointers = vec![Pointer::Other; function.value_count()];
-        let mut found_any = false;
-        for inst in function.all_instructions() {
-            if let Op::Alloca { .. } = function.op(inst) {
-                pointers[function.value_of(inst).index()] = Pointer::Slot;
-                found_any = true;
+        let mut addressed = vec![None; function.value_count()];
+        let slots = Vec::from_iter(function.values().filter(|&value| function.is_slot(value)));
+        if slots.is_empty() {
+            return Self(addressed);
+        }
+        let users = Users::new(function);
+        for slot in slots {
+            let Some(uses) = uses_of_variable(&users, slot) else { continue };
+            addressed[slot.index()] = Some(slot);
+            for found in uses {
+                addressed[found.address.index()] = Some(slot);
             }
         }
-        let mut variables = Self(pointers);
-        if found_any {
-            variables.find_views(function);
-            variables.drop_escapes(function);
-        }
-        variables
+        Self(addressed)
     }
 
     /// Whether the function stores to a variable. Unoptimised code does so in its first
     /// few blocks, and looking there first spares most optimised functions the full search.
     pub fn any(function: &Function) -> bool {
-        let is_slot =
-            |value| function.definition(value).is_some_and(|def| matches!(function.op(def), Op::Alloca { .. }));
         let early = function.blocks().take(4).flat_map(|block| function.instructions(block));
         let stores = early.filter(|&inst| matches!(function.op(inst), Op::Store { .. }));
-        let mut stored = stores
-            .filter_map(|store| function.operands(store)[1].value())
-            .filter(|&address| is_slot(address))
-            .peekable();
-        stored.peek().is_some() && {
-            let variables = Self::find(function);
-            stored.any(|slot| variables.contains(slot))
+        let addresses = stores.filter_map(|store| function.operands(store)[1].value());
+        let mut stored = Vec::from_iter(addresses.filter(|&address| function.is_slot(address)));
+        if stored.is_empty() {
+            return false;
         }
-    }
-
-    fn find_views(&mut self, function: &Function) {
-        for inst in function.all_instructions() {
-            let result = function.value_of(inst);
-            let keeps_address = match function.op(inst) {
-                Op::Gep { all_zero, .. } => all_zero,
-                Op::NoopCast | Op::AddressSpaceCast => {
-                    function.type_of(result).single().is_some_and(|part| part.scalar == Scalar::Pointer)
-                }
-                _ => false,
-            };
-            if keeps_address
-                && let Operand::Value(slot) = function.operands(inst)[0]
-                && self.contains(slot)
-            {
-                self.0[result.index()] = Pointer::View { slot };
-            }
-        }
-    }
-
-    /// Like `mem2reg`, this counts uses in unreachable blocks too.
-    fn drop_escapes(&mut self, function: &Function) {
-        for inst in function.all_instructions() {
-            for (position, operand) in function.operands(inst).iter().enumerate() {
-                let Some(value) = operand.value() else { continue };
-                let is_marker = || matches!(function.intrinsic(inst), Some(Intrinsic::Lifetime | Intrinsic::Assume));
-                match self.0[value.index()] {
-                    Pointer::Slot if !is_marker() && !self.is_plain_access(function, inst, position, value) => {
-                        self.0[value.index()] = Pointer::Other;
-                    }
-                    Pointer::View { slot } if !is_marker() => self.0[slot.index()] = Pointer::Other,
-                    _ => {}
-                }
-            }
-        }
-    }
-
-    fn is_plain_access(&self, function: &Function, inst: InstId, position: usize, slot: ValueId) -> bool {
-        let result = function.value_of(inst);
-        // Lowering gives a store the type of what it stores.
-        let is_whole = || {
-            let Some(alloca) = function.definition(slot) else { return false };
-            let accessed = function.type_of(result);
-            let declared = function.held_type(slot);
-            let is_as_declared = std::ptr::eq(accessed, declared) && function.operands(alloca)[0] == Operand::Int(1);
-            let size = function.slot_bytes(alloca);
-            is_as_declared || (size.is_some() && accessed.stored_bytes == size)
-        };
-        match function.op(inst) {
-            Op::Load { volatile, .. } => !volatile && is_whole(),
-            Op::Store { volatile, .. } => position == 1 && !volatile && is_whole(),
-            _ => {
-                matches!(self.0[result.index()], Pointer::View { .. })
-                    || function.intrinsic(inst) == Some(Intrinsic::FakeUse)
-            }
-        }
+        stored.sort_unstable();
+        stored.dedup();
+        let users = Users::new(function);
+        stored.into_iter().any(|slot| uses_of_variable(&users, slot).is_some())
     }
 
     pub fn contains(&self, value: ValueId) -> bool {
-        matches!(self.0[value.index()], Pointer::Slot)
+        self.0[value.index()] == Some(value)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = ValueId> {
         (0..self.0.len()).map(ValueId::new).filter(|&value| self.contains(value))
-    }
-
-    fn addressed_by(&self, operand: &Operand) -> Option<ValueId> {
-        let value = match self.0[operand.value()?.index()] {
-            Pointer::View { slot } => slot,
-            _ => operand.value()?,
-        };
-        self.contains(value).then_some(value)
     }
 
     /// A load uses a variable, a store defines it, and a lifetime marker ends it.
@@ -130,15 +54,17 @@ impl Variables {
         let mut defs = Lists::default();
         let mut markers = Vec::new();
         for inst in function.all_instructions() {
-            let variable = function.operands(inst).iter().find_map(|operand| self.addressed_by(operand));
-            match (function.op(inst), variable) {
-                (Op::Load { .. }, Some(variable)) => uses.push(variable),
-                (Op::Store { .. }, Some(variable)) => defs.push(variable),
-                (_, Some(variable)) if function.intrinsic(inst) == Some(Intrinsic::Lifetime) => {
-                    defs.push(variable);
-                    markers.push(inst);
+            for (position, operand) in function.operands(inst).iter().enumerate() {
+                let Some(variable) = operand.value().and_then(|value| self.0[value.index()]) else { continue };
+                match function.address_use(inst, position) {
+                    AddressUse::Read(_) => uses.push(variable),
+                    AddressUse::Write(_) => defs.push(variable),
+                    AddressUse::LifetimeStart | AddressUse::LifetimeEnd => {
+                        defs.push(variable);
+                        markers.push(inst);
+                    }
+                    _ => {}
                 }
-                _ => {}
             }
             uses.close();
             defs.close();
@@ -146,4 +72,31 @@ impl Variables {
         let edge_uses = Lists::grouped(function.blocks.len(), &[]);
         UseDef { id_count: function.value_count(), blocks: function.blocks.clone(), uses, defs, edge_uses, markers }
     }
+}
+
+/// `None` if the slot is no variable. Like `mem2reg`, this counts uses in unreachable blocks too.
+fn uses_of_variable(users: &Users, slot: ValueId) -> Option<Vec<Reached>> {
+    let is_allowed = |found: &Reached| match found.what {
+        AddressUse::LifetimeStart | AddressUse::LifetimeEnd | AddressUse::Assume => true,
+        // Only those markers may use a cast or an all-zero GEP of the slot.
+        _ if found.address != slot => false,
+        AddressUse::Derive { offset: Some(0) } | AddressUse::KeepAlive => true,
+        AddressUse::Read(access) | AddressUse::Write(access) => {
+            !access.is_volatile && loads_or_stores_whole(users.function, found.inst, slot)
+        }
+        _ => false,
+    };
+    let uses = users.follow(slot, Merges::Stop);
+    uses.iter().all(is_allowed).then_some(uses)
+}
+
+fn loads_or_stores_whole(function: &Function, inst: InstId, slot: ValueId) -> bool {
+    let (Op::Load { .. } | Op::Store { .. }, Some(alloca)) = (function.op(inst), function.definition(slot)) else {
+        return false;
+    };
+    // Lowering gives a store the type of what it stores.
+    let accessed = function.type_of(function.value_of(inst));
+    let is_as_declared =
+        std::ptr::eq(accessed, function.held_type(slot)) && function.operands(alloca)[0] == Operand::Int(1);
+    is_as_declared || function.slot_bytes(alloca).is_some_and(|bytes| accessed.stored_bytes == Some(bytes))
 }

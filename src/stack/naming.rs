@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use super::objects::{ELIDED, FrameObject};
 use crate::ir::survey::{DebugVariable, FunctionSurvey, PlacedAlloca};
-use crate::ir::{CalleeKind, Function, InstId, Intrinsic, Op, Operand, Parameter, ValueId};
+use crate::ir::{
+    AddressUse, CalleeKind, Function, InstId, Intrinsic, Merges, Op, Operand, Parameter, Reached, Users, ValueId,
+};
 use crate::report::Location;
 use crate::{paths, symbol};
 
@@ -12,8 +14,8 @@ pub(super) struct Naming<'a> {
     function: &'a Function,
     /// By value: the `alloca` that it points into.
     bases: HashMap<ValueId, InstId>,
-    /// By `alloca`: each instruction that takes an address in it, with the operand's position.
-    uses: HashMap<InstId, Vec<(InstId, usize)>>,
+    /// By `alloca`, in the order in which they can run. Lifetime markers are left out, since they often have no line.
+    uses: HashMap<InstId, Vec<Reached>>,
     variables: HashMap<InstId, &'a DebugVariable>,
 }
 
@@ -47,20 +49,37 @@ fn future_in(variable: &DebugVariable) -> Option<String> {
     Some(readable.split_once("future of ")?.1.split(['<', '>', ',', ')']).next()?.to_owned())
 }
 
+/// Some ABIs pass a pointer as an integer, and the call that gets it still says what the slot is for.
+fn uses_even_as_integer(users: &Users, slot: ValueId) -> Vec<Reached> {
+    let mut uses = users.follow(slot, Merges::Stop);
+    let mut next = 0;
+    while let Some(&Reached { inst, what, .. }) = uses.get(next) {
+        if what == AddressUse::Escape && users.function.op(inst) == Op::NoopCast {
+            uses.extend(users.follow(users.function.value_of(inst), Merges::Stop));
+        }
+        next += 1;
+    }
+    uses
+}
+
 impl<'a> Naming<'a> {
     pub fn new(function: &'a Function, survey: &'a FunctionSurvey) -> Self {
-        let mut bases: HashMap<_, _> =
-            survey.allocas.iter().map(|alloca| (function.value_of(alloca.instruction), alloca.instruction)).collect();
-        let mut uses: HashMap<_, Vec<_>> = HashMap::new();
-        let forward = function.cfg.postorder().iter().rev().flat_map(|&block| function.instructions(block));
-        for inst in forward.filter(|_| !survey.allocas.is_empty()) {
-            for (position, operand) in function.operands(inst).iter().enumerate() {
-                let Some(&alloca) = operand.value().and_then(|value| bases.get(&value)) else { continue };
-                if position == 0 && matches!(function.op(inst), Op::Gep { .. } | Op::NoopCast | Op::AddressSpaceCast) {
-                    bases.insert(function.value_of(inst), alloca);
-                }
-                uses.entry(alloca).or_default().push((inst, position));
-            }
+        let users = Users::new(function);
+        let mut ranks = vec![0; function.blocks.len()];
+        for (rank, block) in function.cfg.postorder().iter().rev().enumerate() {
+            ranks[block.index()] = rank;
+        }
+        let mut bases = HashMap::new();
+        let mut uses = HashMap::new();
+        for alloca in survey.allocas.iter().map(|alloca| alloca.instruction) {
+            let mut found = uses_even_as_integer(&users, function.value_of(alloca));
+            found.retain(|found| {
+                let is_marker = matches!(found.what, AddressUse::LifetimeStart | AddressUse::LifetimeEnd);
+                !is_marker && function.is_reachable(function.block_of(found.inst))
+            });
+            found.sort_by_key(|found| (ranks[function.block_of(found.inst).index()], found.inst, found.position));
+            bases.extend(found.iter().map(|found| (found.address, alloca)));
+            uses.insert(alloca, found);
         }
         let variable_in = |alloca: &'a PlacedAlloca| {
             let bytes = function.slot_bytes(alloca.instruction);
@@ -86,7 +105,7 @@ impl<'a> Naming<'a> {
         let elided = alloca.variables.iter().find(is_frame).map_or(&alloca.coroutine, |found| &found.function);
         if !elided.is_empty() {
             let name = symbol::short(elided);
-            let site = self.uses_of(alloca.instruction).find_map(|(inst, _)| function.source_lines(inst).last());
+            let site = self.uses_of(alloca.instruction).find_map(|found| function.source_lines(found.inst).last());
             let origin = Some(format!("{ELIDED}`{name}`"));
             return FrameObject {
                 origin,
@@ -97,13 +116,12 @@ impl<'a> Naming<'a> {
         } else if let Some(variable) = self.variable_of(alloca.instruction) {
             return of_variable(variable);
         }
-        let roles =
-            self.uses_of(alloca.instruction).filter_map(|(inst, position)| Some((self.role(inst, position)?, inst)));
+        let roles = self.uses_of(alloca.instruction).filter_map(|found| Some((self.role(found)?, found.inst)));
         let best = roles.min_by(|one, other| one.0.0.cmp(&other.0.0));
         let site = best
             .as_ref()
             .map(|&(_, inst)| inst)
-            .or_else(|| self.uses_of(alloca.instruction).map(|(inst, _)| inst).next());
+            .or_else(|| self.uses_of(alloca.instruction).map(|found| found.inst).next());
         let frames: Vec<_> = site.into_iter().flat_map(|inst| function.source_lines(inst)).collect();
         let inlined_from = (frames.len() > 1).then(|| frames[0].function.to_string());
         let seen_as =
@@ -135,22 +153,21 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// Without its lifetime markers, which often have no line.
-    fn uses_of(&self, alloca: InstId) -> impl Iterator<Item = (InstId, usize)> {
-        let uses = self.uses.get(&alloca).into_iter().flatten().copied();
-        uses.filter(|&(inst, _)| self.function.intrinsic(inst) != Some(Intrinsic::Lifetime))
+    fn uses_of(&self, alloca: InstId) -> impl Iterator<Item = Reached> {
+        self.uses.get(&alloca).into_iter().flatten().copied()
     }
 
-    fn role(&self, inst: InstId, position: usize) -> Option<(Role, String)> {
+    fn role(&self, Reached { inst, what, .. }: Reached) -> Option<(Role, String)> {
         let function = self.function;
-        let operands = self.function.operands(inst);
+        let operands = function.operands(inst);
         let Some(call) = function.call(inst) else {
-            let holder = (matches!(function.op(inst), Op::Store { .. }) && position == 0)
-                .then(|| self.name_of(operands[1]))??;
-            return Some((Role::Referent, format!("what {holder} refers to")));
+            if what != AddressUse::Escape || !matches!(function.op(inst), Op::Store { .. }) {
+                return None;
+            }
+            return Some((Role::Referent, format!("what {} refers to", self.name_of(operands[1])?)));
         };
-        let callee = match (call.callee.kind, position) {
-            (CalleeKind::Intrinsic(Intrinsic::MemoryCopy), 0) => {
+        let callee = match (call.callee.kind, what) {
+            (CalleeKind::Intrinsic(Intrinsic::MemoryCopy), AddressUse::Write(_)) => {
                 return Some((Role::Copy, format!("copy of {}", self.name_of(operands[1])?)));
             }
             (CalleeKind::Intrinsic(Intrinsic::MemoryCopy), _) => {
@@ -161,8 +178,8 @@ impl<'a> Naming<'a> {
             (CalleeKind::Indirect, _) => "an indirect call".into(),
             (CalleeKind::Assembly, _) => "inline assembly".into(),
         };
-        Some(match call.slot_arguments.result {
-            Some((at, _)) if at as usize == position => (Role::Result, format!("result of {callee}")),
+        Some(match what {
+            AddressUse::LendForResult { .. } => (Role::Result, format!("result of {callee}")),
             _ => (Role::Argument, format!("argument of {callee}")),
         })
     }
@@ -186,24 +203,26 @@ impl<'a> Naming<'a> {
     /// Why the optimiser could not keep it in registers.
     pub fn why_in_memory(&self, alloca: InstId) -> String {
         let function = self.function;
-        let reason = |(inst, position): (InstId, usize)| {
-            let words = match (function.op(inst), function.call(inst).map(|call| call.callee.kind)) {
-                (Op::Gep { .. }, _) if function.operands(inst).len() > 1 => {
-                    "it has an index that is known only at run time".into()
+        let reason = |Reached { inst, what, .. }| {
+            let words = match (what, function.call(inst).map(|call| call.callee.kind)) {
+                (AddressUse::Derive { offset: None }, _) => "it has an index that is known only at run time".into(),
+                (AddressUse::Read(access) | AddressUse::Write(access), None) if access.is_volatile => {
+                    "it is volatile".into()
                 }
-                (Op::Load { volatile: true, .. } | Op::Store { volatile: true, .. }, _) => "it is volatile".into(),
-                (Op::Store { .. }, _) if position == 0 => "its address is stored".into(),
-                (Op::Phi { .. } | Op::Select, _) => "a pointer may point to it or elsewhere".into(),
+                (AddressUse::Escape, _) if matches!(function.op(inst), Op::Store { .. }) => {
+                    "its address is stored".into()
+                }
+                (AddressUse::Merge, None) => "a pointer may point to it or elsewhere".into(),
                 (_, Some(CalleeKind::Function)) => {
                     format!("its address is passed to `{}`", symbol::short(function.callee_name(inst)))
                 }
                 (_, Some(CalleeKind::Indirect | CalleeKind::Assembly)) => "its address is passed to a call".into(),
                 _ => return None,
             };
-            Some(
-                Location::of(function, inst)
-                    .map_or(words.clone(), |at: Location| format!("{words}, at {}", at.short())),
-            )
+            Some(match Location::of(function, inst) {
+                Some(at) => format!("{words}, at {}", at.short()),
+                None => words,
+            })
         };
         self.uses_of(alloca).find_map(reason).unwrap_or_else(|| "the optimiser has not split it into values".into())
     }
