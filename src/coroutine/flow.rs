@@ -1,10 +1,10 @@
 //! Questions about a coroutine's control flow: what is alive at a suspend, what is read after it, and whether
 //! every call gets there.
 
-use petgraph::algo::dominators;
-use petgraph::graphmap::DiGraphMap;
+use std::collections::BTreeSet;
 
 use crate::ir::coroutine::{Action, Event, Flow, FlowBlock, Object};
+use crate::ir::{BlockId, Cfg, Dominators, Lists};
 
 /// A block, and how many of its events have passed.
 type Position = (usize, usize);
@@ -101,60 +101,76 @@ impl Flow {
     /// Whether a branch can lead past a block: in each turn, if it is in a loop. Panicking and passing an error on do
     /// not count. Rust's `await` is a loop by itself, which `polls_again` says.
     pub(super) fn can_be_skipped(&self, block: usize, polls_again: bool) -> bool {
-        let mut graph = DiGraphMap::<usize, ()>::new();
-        graph.add_node(self.entry);
-        for (index, from) in self.blocks.iter().enumerate() {
-            for &next in from.successors.iter().filter(|&&next| !self.blocks[next].is_for_errors) {
-                graph.add_edge(index, next, ());
-            }
-        }
-        let tree = dominators::simple_fast(&graph, self.entry);
-        let after_it = self.reached(&graph, block, None);
-        let returns = |index: usize| self.blocks[index].events.iter().any(|event| event.action == Action::Return);
-        let leads_past = |branch: usize, next: usize| {
-            let reached = self.reached(&graph, next, Some(branch));
-            let goes_on = match after_it[branch] {
-                true => reached[branch],
-                false => (0..reached.len()).any(|index| reached[index] && returns(index)),
+        let cfg = self.without_errors();
+        let block = node(block);
+        let after_it = reached(&cfg, block, None);
+        let leads_past = |branch: BlockId, next: BlockId| {
+            let reached = reached(&cfg, next, Some(branch));
+            let goes_on = match after_it[branch.index()] {
+                true => reached[branch.index()],
+                false => cfg.postorder().iter().any(|&end| reached[end.index()] && self.has(end, Action::Return)),
             };
-            goes_on && !reached[block] && !self.only_waits(&graph, next)
+            goes_on && !reached[block.index()] && !self.only_waits(&cfg, next)
         };
-        let mut branches = Vec::from_iter(tree.strict_dominators(block).into_iter().flatten());
-        let repeats = !polls_again && graph.neighbors(block).any(|next| self.reached(&graph, next, None)[block]);
-        if repeats || branches.iter().any(|&branch| after_it[branch]) {
-            branches.retain(|&branch| after_it[branch]);
+        let dominators = Dominators::new(&cfg);
+        let above = std::iter::successors(dominators.immediate(block), |&below| dominators.immediate(below));
+        let mut branches = Vec::from_iter(above);
+        let repeats =
+            !polls_again && cfg.successors(block).iter().any(|&next| reached(&cfg, next, None)[block.index()]);
+        if repeats || branches.iter().any(|branch| after_it[branch.index()]) {
+            branches.retain(|branch| after_it[branch.index()]);
         }
         branches.into_iter().any(|branch| {
+            let ways = cfg.successors(branch);
             // After a suspend, the second way is to be destroyed.
-            !self.suspends_in(branch)
-                && graph.neighbors(branch).count() > 1
-                && graph.neighbors(branch).any(|next| leads_past(branch, next))
+            ways.len() > 1 && !self.has(branch, Action::Suspend) && ways.iter().any(|&next| leads_past(branch, next))
         })
     }
 
-    /// By block. It does not go on from `barrier`.
-    fn reached(&self, graph: &DiGraphMap<usize, ()>, from: usize, barrier: Option<usize>) -> Vec<bool> {
-        let mut reached = vec![false; self.blocks.len()];
-        let mut pending = vec![from];
-        while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut reached[block], true) && Some(block) != barrier {
-                pending.extend(graph.neighbors(block));
+    /// A graph starts at its first node, so that one stands before the entry, and each block is its [`node`].
+    fn without_errors(&self) -> Cfg {
+        let mut successors = Lists::default();
+        successors.push(node(self.entry));
+        successors.close();
+        for block in &self.blocks {
+            for next in BTreeSet::from_iter(block.successors.iter().copied()) {
+                if !self.blocks[next].is_for_errors {
+                    successors.push(node(next));
+                }
             }
+            successors.close();
         }
-        reached
+        Cfg::new(successors)
     }
 
-    fn suspends_in(&self, block: usize) -> bool {
-        self.blocks[block].events.iter().any(|event| event.action == Action::Suspend)
+    fn has(&self, node: BlockId, action: Action) -> bool {
+        let Some(block) = node.index().checked_sub(1) else { return false };
+        self.blocks[block].events.iter().any(|event| event.action == action)
     }
 
-    /// Whether a block is the way back to the next poll of a Rust `await`.
-    fn only_waits(&self, graph: &DiGraphMap<usize, ()>, first: usize) -> bool {
-        let only_successor = |&block: &usize| {
-            let mut successors = graph.neighbors(block);
-            successors.next().filter(|_| successors.next().is_none())
+    /// Whether a node is the way back to the next poll of a Rust `await`.
+    fn only_waits(&self, cfg: &Cfg, first: BlockId) -> bool {
+        let only_successor = |&node: &BlockId| match cfg.successors(node) {
+            &[next] => Some(next),
+            _ => None,
         };
         let mut straight = std::iter::successors(Some(first), only_successor).take(self.blocks.len());
-        straight.any(|block| self.suspends_in(block) && only_successor(&block).is_some())
+        straight.any(|node| self.has(node, Action::Suspend) && only_successor(&node).is_some())
     }
+}
+
+fn node(block: usize) -> BlockId {
+    BlockId::new(block + 1)
+}
+
+/// By node. It does not go on from `barrier`.
+fn reached(cfg: &Cfg, from: BlockId, barrier: Option<BlockId>) -> Vec<bool> {
+    let mut reached = vec![false; cfg.block_count()];
+    let mut pending = vec![from];
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut reached[node.index()], true) && Some(node) != barrier {
+            pending.extend(cfg.successors(node));
+        }
+    }
+    reached
 }
