@@ -1,25 +1,38 @@
 //! What futures and coroutines hold while they wait, and how much of that is wasted.
 //!
+//! `futures`, `unsplit` and `split` each read one kind of state machine from a module.
 //! `holding` asks `flow` what each suspend needs, and `savings` asks `layout` what each edit would leave.
 
+mod escapes;
+mod events;
 mod flow;
+mod futures;
 mod holding;
+mod inlining;
 mod layout;
 mod naming;
+mod poll;
 mod savings;
+mod sites;
+mod split;
+mod unsplit;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
+pub(crate) use futures::escapes_in_poll;
 pub(crate) use holding::Holding;
 use holding::Need;
 use naming::{label, location};
 pub use savings::{AsyncEdit, AsyncSaving};
 use serde::{Deserialize, Serialize};
+use unsplit::Unsplit;
 
 use crate::error::Error;
 use crate::ir::coroutine::{HeldRole, Kind, StateMachine, SuspendKind};
+use crate::llvm::CoroutineReader;
 use crate::options::{Options, Scope};
+use crate::plan::Plan;
 use crate::report::{CoroutineSize, FORMAT_VERSION, Location};
 use crate::symbol;
 
@@ -96,6 +109,27 @@ pub struct Held {
     /// The ids of the futures and coroutines that lie in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub coroutines: Vec<String>,
+}
+
+/// `pipeline` runs if some coroutine is not split yet. Without one, they are split as they stand.
+pub(crate) fn state_machines(
+    reader: &mut CoroutineReader,
+    pipeline: Option<&str>,
+    plan: &Plan,
+) -> Result<Vec<StateMachine>, String> {
+    let _span = tracing::info_span!("coroutines").entered();
+    if !CoroutineReader::IS_BUILT {
+        return Err("a build with the `no-link` feature cannot read coroutines".into());
+    }
+    let mut machines = futures::read(reader);
+    machines.extend(split::read(reader));
+    let mut unsplit = Vec::new();
+    let frames = reader.split(pipeline, plan, &mut |coroutine| unsplit.push(Unsplit::read(coroutine)))?;
+    debug_assert_eq!(frames.len(), unsplit.len());
+    for (coroutine, frame) in unsplit.into_iter().zip(frames) {
+        machines.extend(frame.map(|frame| coroutine.finish(&frame, reader.pointer_bytes())));
+    }
+    Ok(machines)
 }
 
 impl Coroutines {

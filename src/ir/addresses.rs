@@ -13,6 +13,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Call, CalleeKind, Function, InstId, Intrinsic, Lists, Op, Operand, ValueId};
 
+/// Unreachable code can derive an address from itself.
+const MOST_DERIVATIONS: usize = 256;
+
 /// What an instruction does with an operand that is an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum AddressUse {
@@ -146,6 +149,26 @@ impl Function {
         matches!(self.address_use(inst, 0), AddressUse::Derive { .. })
     }
 
+    /// The value that an address is derived from, and its offset from that value if the offset is constant.
+    pub(crate) fn base_of(&self, address: ValueId) -> (ValueId, Option<i64>) {
+        let mut base = address;
+        let mut total = Some(0);
+        for _ in 0..MOST_DERIVATIONS {
+            let Some(inst) = self.definition(base) else { break };
+            let AddressUse::Derive { offset } = self.address_use(inst, 0) else { break };
+            let source = self.operands(inst)[0].value().filter(|&source| self.type_of(source).has_pointer());
+            let Some(source) = source else { break };
+            base = source;
+            total = sum(total, offset);
+        }
+        (base, total)
+    }
+
+    /// The `alloca` that an address is derived from.
+    pub(crate) fn slot_of(&self, address: Operand) -> Option<ValueId> {
+        Some(self.base_of(address.value()?).0).filter(|&base| self.is_slot(base))
+    }
+
     pub(crate) fn is_slot(&self, value: ValueId) -> bool {
         self.definition(value).is_some_and(|inst| matches!(self.op(inst), Op::Alloca { .. }))
     }
@@ -202,7 +225,7 @@ impl<'f> Users<'f> {
     }
 
     /// Each instruction with the operand's position, in layout order.
-    pub fn of(&self, value: ValueId) -> impl DoubleEndedIterator<Item = (InstId, usize)> {
+    pub fn of(&self, value: ValueId) -> impl Iterator<Item = (InstId, usize)> {
         self.by_value.get(value.index()).iter().map(|&(inst, position)| (inst, position as usize))
     }
 

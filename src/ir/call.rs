@@ -25,10 +25,10 @@ pub(crate) struct Call {
     pub slot_arguments: SlotArguments,
 }
 
-/// What a call does with those of its first 64 arguments that may point into the frame. A table does not need it.
+/// What a call does with the addresses among its first 64 arguments. A table does not need it.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct SlotArguments {
-    /// A bit for each that the callee does not keep.
+    /// A bit for each `alloca` or GEP that the callee does not keep.
     pub uncaptured: u64,
     /// The position of the `sret` argument, and how many bytes the callee writes there.
     pub result: Option<(u32, u32)>,

@@ -1,10 +1,9 @@
-//! A future or a coroutine as `llvm/cpp` reads it: the objects of its frame, and what its code does to them.
+//! A future or a coroutine as plain data: the objects of its frame, and what its code does to them.
 
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Deserialize)]
 pub(crate) struct StateMachine {
     pub kind: Kind,
     /// The same in every module.
@@ -12,23 +11,37 @@ pub(crate) struct StateMachine {
     /// Of a future's poll function, which is empty if the module has none, or of the coroutine.
     pub symbol: String,
     /// The scopes around a future's type, from its crate down.
-    #[serde(default)]
     pub path: Vec<String>,
-    #[serde(default, rename = "type")]
     pub ty: String,
     pub bytes: u64,
     /// What it takes to know where it waits, and how to resume.
-    #[serde(default)]
     pub own_bytes: u64,
     pub place: Option<SourcePlace>,
     pub objects: Vec<Object>,
-    #[serde(default)]
     pub suspends: Vec<SuspendPoint>,
     pub flow: Option<Flow>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+impl StateMachine {
+    /// One of LLVM's, with nothing in it yet.
+    pub fn of_coroutine(kind: Kind, symbol: &str, place: Option<SourcePlace>) -> Self {
+        Self {
+            kind,
+            id: symbol.to_owned(),
+            symbol: symbol.to_owned(),
+            path: Vec::new(),
+            ty: String::new(),
+            bytes: 0,
+            own_bytes: 0,
+            place,
+            objects: Vec::new(),
+            suspends: Vec::new(),
+            flow: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// rustc has laid it out.
     Future,
@@ -48,41 +61,57 @@ pub(crate) struct SourcePlace {
 }
 
 impl SourcePlace {
+    /// `None` for line zero, which stands for no line.
+    pub fn new(path: &str, line: u32, column: u32) -> Option<Self> {
+        (line > 0).then(|| Self { directory: String::new(), file: path.to_owned(), line, column })
+    }
+
     pub fn path(&self) -> PathBuf {
         Path::new(&self.directory).join(&self.file)
     }
 }
 
-#[derive(Deserialize)]
 pub(crate) struct Object {
     /// Empty if it has none. One from the IR starts with `%`.
-    #[serde(default)]
     pub name: String,
-    #[serde(rename = "type")]
     pub ty: String,
     pub role: HeldRole,
     /// `None` for a value that is not in the frame.
     pub offset: Option<u64>,
     pub bytes: u64,
-    #[serde(default)]
     pub alignment: u64,
     pub place: Option<SourcePlace>,
     /// The ids of those that lie in it.
-    #[serde(default)]
     pub coroutines: Vec<String>,
     /// For a temporary, the symbol of the function that returned it.
-    #[serde(default)]
     pub made_by: String,
     /// For a value that is cheap to compute again, the objects that it takes.
-    #[serde(default)]
     pub made_from: Vec<usize>,
     /// A Rust type that cannot have a destructor.
-    #[serde(default)]
     pub is_plain: bool,
     /// A C++ class that may have one.
-    #[serde(default)]
     pub has_destructor: bool,
     pub escape: Option<Escape>,
+}
+
+impl Object {
+    pub fn new(role: HeldRole, ty: String, bytes: u64) -> Self {
+        Self {
+            name: String::new(),
+            ty,
+            role,
+            offset: None,
+            bytes,
+            alignment: 0,
+            place: None,
+            coroutines: Vec::new(),
+            made_by: String::new(),
+            made_from: Vec::new(),
+            is_plain: false,
+            has_destructor: false,
+            escape: None,
+        }
+    }
 }
 
 /// Why a coroutine's frame has a value.
@@ -107,7 +136,6 @@ pub enum HeldRole {
 }
 
 /// Where an object's address is handed on.
-#[derive(Deserialize)]
 pub(crate) struct Escape {
     /// A symbol; empty if no call is to blame.
     pub callee: String,
@@ -116,9 +144,8 @@ pub(crate) struct Escape {
     pub is_kept: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Default)]
 pub(crate) struct SuspendPoint {
-    #[serde(default)]
     pub kind: SuspendKind,
     pub place: Option<SourcePlace>,
     /// What rustc keeps there. LLVM does not say.
@@ -146,13 +173,11 @@ pub enum SuspendKind {
 }
 
 /// Control flow as the source has it: a suspend leads on to where the coroutine resumes.
-#[derive(Deserialize)]
 pub(crate) struct Flow {
     pub entry: usize,
     pub blocks: Vec<FlowBlock>,
 }
 
-#[derive(Deserialize)]
 pub(crate) struct FlowBlock {
     pub events: Vec<Event>,
     pub successors: Vec<usize>,
@@ -160,15 +185,14 @@ pub(crate) struct FlowBlock {
     pub is_for_errors: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Event {
     pub action: Action,
     /// An object's index or, for [`Action::Suspend`], a suspend's.
     pub subject: usize,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Action {
     /// The object begins anew, and whatever its bytes held is gone.
     Start,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     BlockId, Call, CalleeKind, Cfg, Compiled, Constant, ConstantKind, Convention, DebugLocation, DebugType, Inst,
-    InstId, Intrinsic, Listed, Lists, LocationId, Names, Op, Operand, SourceName, Type, TypeId, ValueId,
+    InstId, Intrinsic, Listed, Lists, LocationId, Names, Op, Operand, SlotSource, SourceName, Type, TypeId, ValueId,
 };
 use crate::symbol;
 
@@ -52,6 +52,9 @@ pub struct Function {
     pub(crate) loop_starts: Vec<(BlockId, LocationId)>,
     /// Sorted by value.
     pub(crate) source_names: Vec<(ValueId, SourceName)>,
+    /// Sorted by slot; empty unless the listing was asked for.
+    #[serde(default)]
+    pub(crate) slot_sources: Vec<(ValueId, SlotSource)>,
     /// What the source names' types refer to, shared by a module's functions.
     #[serde(default)]
     pub(crate) debug_types: Arc<Vec<DebugType>>,

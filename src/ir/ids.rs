@@ -9,7 +9,6 @@ macro_rules! id {
         $visibility struct $name(u32);
 
         impl $name {
-            #[cfg_attr(feature = "no-link", allow(dead_code, reason = "some such builds read no debug types"))]
             pub(crate) fn new(index: usize) -> Self {
                 Self(index as u32)
             }

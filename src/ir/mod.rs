@@ -42,9 +42,7 @@ pub(crate) use loops::Loops;
 pub(crate) use machine_code::{MachineBlock, MachineInst, MachineRole};
 pub(crate) use names::{Names, text_of_bytes};
 pub(crate) use recorded::{Recorded, RecordedSlots, RecordedTraffic};
-#[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
-pub(crate) use source::DebugField;
-pub(crate) use source::{DebugLocation, DebugShape, DebugType, SourceName};
+pub(crate) use source::{DebugField, DebugLocation, DebugShape, DebugType, DebugVariable, SlotSource, SourceName};
 pub(crate) use types::{Part, Scalar, Type};
 
 use crate::origin::Origins;

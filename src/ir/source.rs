@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::function::inst_range;
-use super::{BlockId, DebugTypeId, Function, InstId, LocationId};
+use super::{BlockId, DebugTypeId, Function, InstId, LocationId, ValueId};
 
 /// How far to look for a line, so that a long block with none is not searched for each instruction.
 const REACH: u32 = 32;
@@ -41,6 +41,44 @@ pub(crate) struct SourceName {
     pub declared_at: Option<[u32; 2]>,
 }
 
+/// What the source keeps in an `alloca`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SlotSource {
+    pub variables: Vec<DebugVariable>,
+    /// The symbol of the coroutine whose frame the code shows it to be, because the allocation was elided.
+    pub coroutine: Option<String>,
+}
+
+/// A source variable that lies in an `alloca`, or points at it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DebugVariable {
+    pub name: String,
+    pub ty: String,
+    pub bytes: u64,
+    pub offset: u64,
+    pub file: String,
+    pub line: u32,
+    /// The symbol of the function that declares it.
+    pub function: String,
+    pub inlining_depth: u32,
+    /// A C++ class that may have one.
+    pub has_destructor: bool,
+    pub is_parameter: bool,
+    pub is_pointer_to_it: bool,
+}
+
+impl DebugVariable {
+    /// Whether it has a name and lies at the slot's start, so that the slot can be called after it.
+    pub fn starts_slot(&self) -> bool {
+        !self.is_pointer_to_it && self.offset == 0 && !self.name.is_empty()
+    }
+
+    /// Whether it is the variable that LLVM adds to a coroutine for its whole frame.
+    pub fn is_coroutine_frame(&self) -> bool {
+        self.name == "__coro_frame"
+    }
+}
+
 /// A type of the source language, without its typedefs and qualifiers.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct DebugType {
@@ -69,6 +107,21 @@ pub(crate) struct DebugField {
 }
 
 impl Function {
+    fn slot_source(&self, slot: ValueId) -> Option<&SlotSource> {
+        let index = self.slot_sources.binary_search_by_key(&slot, |entry| entry.0).ok()?;
+        Some(&self.slot_sources[index].1)
+    }
+
+    /// Empty unless the listing was asked for.
+    pub(crate) fn variables_in(&self, slot: ValueId) -> &[DebugVariable] {
+        self.slot_source(slot).map_or(&[], |source| &source.variables)
+    }
+
+    /// The symbol of the coroutine whose frame a slot is. `None` unless the listing was asked for.
+    pub(crate) fn coroutine_in(&self, slot: ValueId) -> Option<&str> {
+        self.slot_source(slot)?.coroutine.as_deref()
+    }
+
     /// The instruction's source line or, where it has none, the nearest one. The first item is
     /// the innermost inlined line, and the last is the line in this function.
     pub(crate) fn source_lines(&self, inst: InstId) -> impl Iterator<Item = &DebugLocation> {

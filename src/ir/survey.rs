@@ -1,7 +1,5 @@
 //! What the code generator reports of each function's frame and calls, as `llvm/cpp/survey.cpp` writes it.
 
-use std::path::{Path, PathBuf};
-
 use serde::{Deserialize, Serialize};
 
 use super::{Function, InstId, Module};
@@ -101,33 +99,6 @@ pub(crate) struct PlacedAlloca {
     /// `None` if it needed none, or is dynamic.
     pub slot: Option<i32>,
     pub is_dynamic: bool,
-    pub variables: Vec<DebugVariable>,
-    /// The symbol of the coroutine whose frame it is; else empty.
-    pub coroutine: String,
-}
-
-/// A source variable that lies in an `alloca`, or points at it.
-#[derive(Deserialize)]
-pub(crate) struct DebugVariable {
-    pub name: String,
-    #[serde(rename = "type")]
-    pub ty: String,
-    pub bytes: u64,
-    pub offset: u64,
-    pub directory: String,
-    pub file: String,
-    pub line: u32,
-    /// The symbol of the function that declares it.
-    pub function: String,
-    pub inlining_depth: u32,
-    pub is_parameter: bool,
-    pub is_pointer_to_it: bool,
-}
-
-impl DebugVariable {
-    pub fn path(&self) -> PathBuf {
-        Path::new(&self.directory).join(&self.file)
-    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -160,7 +160,10 @@ impl AttributeReader {
             // SAFETY: the handle is a live call with that argument, and each attribute is checked for null.
             unsafe {
                 let argument = LLVMGetOperand(call, position);
-                if LLVMIsAAllocaInst(argument).is_null() && LLVMIsAGetElementPtrInst(argument).is_null() {
+                let may_be_in_frame =
+                    !LLVMIsAAllocaInst(argument).is_null() || !LLVMIsAGetElementPtrInst(argument).is_null();
+                // Only the first or the second argument can be `sret`.
+                if !may_be_in_frame && position > 1 {
                     continue;
                 }
                 let callee = LLVMIsAFunction(LLVMGetCalledValue(call));
@@ -175,6 +178,9 @@ impl AttributeReader {
                 if let Some(result) = result {
                     let bytes = LLVMABISizeOfType(self.layout, LLVMGetTypeAttributeValue(result));
                     found.result = Some((position, u32::try_from(bytes).unwrap_or(0)));
+                }
+                if !may_be_in_frame {
+                    continue;
                 }
                 let is_uncaptured =
                     result.or(attribute(self.kinds.by_value)).or(attribute(self.kinds.no_capture)).is_some()

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
+use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target_machine::LLVMTargetMachineRef;
 use inkwell::module::Module;
 
@@ -44,10 +44,9 @@ pub(super) struct ReplayRequest {
 }
 
 #[repr(C)]
-pub(super) struct FutureField {
-    pub name: *const c_char,
-    pub offset: u64,
-    pub bytes: u64,
+pub(super) struct SplitObserver {
+    pub state: *mut c_void,
+    pub before_split: unsafe extern "C" fn(*mut c_void, LLVMValueRef),
 }
 
 /// Gathers all that `call` sends to its sink.
@@ -59,6 +58,21 @@ pub(super) fn collect(call: impl FnOnce(Sink)) -> Vec<Vec<u8>> {
     let mut messages: Vec<Vec<u8>> = Vec::new();
     call(Sink { state: (&raw mut messages).cast(), receive });
     messages
+}
+
+/// # Safety
+/// `message` is an array of `T`, as `Sink::sendArray` sends it.
+pub(super) unsafe fn read_array<T: Copy>(message: &[u8]) -> Vec<T> {
+    debug_assert!(message.len().is_multiple_of(size_of::<T>()));
+    // SAFETY: the caller's promise; the copy of the bytes need not be aligned.
+    message.chunks_exact(size_of::<T>()).map(|item| unsafe { item.as_ptr().cast::<T>().read_unaligned() }).collect()
+}
+
+/// # Safety
+/// `call` sends one array of `T`, or nothing.
+pub(super) unsafe fn collect_array<T: Copy>(call: impl FnOnce(Sink)) -> Vec<T> {
+    // SAFETY: the caller's promise.
+    unsafe { read_array(&collect(call).pop().unwrap_or_default()) }
 }
 
 /// Where the C++ is not built, each function does nothing and returns its type's default.
@@ -100,16 +114,26 @@ entry_points! {
     fn irlive_apply_edits(module: LLVMModuleRef, edits: *const c_char) -> bool;
     fn irlive_block_counts(function: LLVMValueRef, sink: Sink);
     fn irlive_has_debug_types(module: LLVMModuleRef) -> bool;
-    fn irlive_read_futures(module: LLVMModuleRef, is_optimized: bool, sink: Sink);
-    fn irlive_find_escapes(poll: LLVMValueRef, fields: *const FutureField, count: usize, is_optimized: bool, sink: Sink);
-    fn irlive_read_frames(module: LLVMModuleRef, sink: Sink);
+    fn irlive_find_debug_nodes(module: LLVMModuleRef, prefix: *const c_char, sink: Sink);
+    fn irlive_promote_slots(function: LLVMValueRef);
+    fn irlive_inline_call(call: LLVMValueRef) -> bool;
+    fn irlive_fold_aggregates(function: LLVMValueRef);
+    fn irlive_switch_target(switch: LLVMValueRef, value: u64) -> LLVMBasicBlockRef;
     fn irlive_upgrade_coroutines(module: LLVMModuleRef);
     fn irlive_mark_unsplit(module: LLVMModuleRef) -> bool;
-    fn irlive_split_coroutines(module: LLVMModuleRef, machine: LLVMTargetMachineRef, pipeline: *const c_char, sink: Sink) -> bool;
+    fn irlive_split_coroutines(
+        module: LLVMModuleRef,
+        machine: LLVMTargetMachineRef,
+        pipeline: *const c_char,
+        observer: SplitObserver,
+        sink: Sink
+    ) -> bool;
     fn irlive_print_module(module: LLVMModuleRef, sink: Sink);
     fn irlive_print_instructions(module: LLVMModuleRef, functions: *const LLVMValueRef, count: usize, sink: Sink) -> bool;
-    #[cfg(not(any(feature = "llvm22", feature = "llvm23", feature = "no-link")))]
-    fn irlive_debug_records(instruction: LLVMValueRef, sink: Sink);
+    #[cfg(not(feature = "no-link"))]
+    fn irlive_debug_records(function: LLVMValueRef, sink: Sink);
+    #[cfg(not(feature = "no-link"))]
+    fn irlive_debug_expression(expression: inkwell::llvm_sys::prelude::LLVMMetadataRef, sink: Sink);
     #[cfg(feature = "llvm23")]
     fn irlive_upgrade_debug_info(module: LLVMModuleRef);
     fn irlive_write_bitcode(module: LLVMModuleRef, sink: Sink);

@@ -176,6 +176,12 @@ impl Locations {
 /// The path and the checksum.
 fn describe_file(context: LLVMContextRef, file: LLVMMetadataRef) -> Option<(String, String)> {
     const CHECKSUM: usize = 2;
+    // SAFETY: only a file has a path.
+    path_of(file).map(|path| (path, unsafe { string_operand(context, file, CHECKSUM) }))
+}
+
+/// As reports spell it. `None` unless the handle is a file.
+pub(super) fn path_of(file: LLVMMetadataRef) -> Option<String> {
     // SAFETY: the handle is checked to be a file, and LLVM gives the lengths of what it returns.
     unsafe {
         if file.is_null() || !matches!(LLVMGetMetadataKind(file), LLVMMetadataKind::LLVMDIFileMetadataKind) {
@@ -185,7 +191,7 @@ fn describe_file(context: LLVMContextRef, file: LLVMMetadataRef) -> Option<(Stri
             let mut length = 0;
             text_of_bytes(raw::bytes(get(file, &mut length), length as usize))
         });
-        Some((paths::shorten(&Path::new(&directory).join(name)), string_operand(context, file, CHECKSUM)))
+        Some(paths::shorten(&Path::new(&directory).join(name)))
     }
 }
 
@@ -229,7 +235,7 @@ unsafe fn operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usiz
 
 /// # Safety
 /// `node` is a metadata node of `context`.
-pub(super) unsafe fn string_operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> String {
+unsafe fn string_operand(context: LLVMContextRef, node: LLVMMetadataRef, position: usize) -> String {
     let mut length = 0;
     // SAFETY: the caller's promise; LLVM returns null for an operand that is no string.
     unsafe {

@@ -1,125 +1,104 @@
-//! The types in debug info, as far as they give names to fields and elements.
+//! What the types in debug info say: how each is spelt, and which fields and elements it has.
 
-use inkwell::llvm_sys::core::*;
-use inkwell::llvm_sys::debuginfo::LLVMMetadataKind::*;
-use inkwell::llvm_sys::debuginfo::*;
-use inkwell::llvm_sys::prelude::*;
+use inkwell::llvm_sys::debuginfo::{LLVMDIFlagFwdDecl, LLVMDIFlagStaticMember, LLVMDIFlagTypePassByReference};
 use rustc_hash::FxHashMap;
 
-use super::{debug_info, raw};
-use crate::ir::{DebugField, DebugShape, DebugType, DebugTypeId, text_of_bytes};
+use super::debug_node::{DebugNode, INHERITANCE, MEMBER, POINTER, REFERENCE, RVALUE_REFERENCE};
+use crate::ir::{DebugField, DebugShape, DebugType, DebugTypeId};
+use crate::symbol;
 
-// From the DWARF standard.
-const ARRAY: u16 = 0x01;
-const MEMBER: u16 = 0x0D;
-const POINTER: u16 = 0x0F;
-const REFERENCE: u16 = 0x10;
-const INHERITANCE: u16 = 0x1C;
-const RVALUE_REFERENCE: u16 = 0x42;
-/// Before this come the file, the scope and the name. What follows differs between versions of LLVM.
-const FIRST_TYPE_OPERAND: usize = 3;
-/// Broken debug info can have a cycle of typedefs.
-const MOST_QUALIFIERS: usize = 64;
-
-/// Every handle given to it is verified metadata of its context.
-pub(super) struct DebugTypes {
-    context: LLVMContextRef,
-    ids: FxHashMap<LLVMMetadataRef, DebugTypeId>,
-    /// By id. They are described at the end, which takes no recursion.
-    nodes: Vec<LLVMMetadataRef>,
-}
-
-impl DebugTypes {
-    pub fn new(context: LLVMContextRef) -> Self {
-        Self { context, ids: FxHashMap::default(), nodes: Vec::new() }
+impl DebugNode<'_> {
+    /// Whether it is the type that rustc makes for an `async` function, block or closure.
+    pub fn is_future(self) -> bool {
+        self.is_composite() && symbol::is_future_type(&self.name())
     }
 
-    pub fn of_variable(&mut self, variable: LLVMMetadataRef) -> Option<DebugTypeId> {
-        self.id_of_base(variable)
+    /// The type of a variable or a member, much as the source spells it.
+    pub fn type_name(self) -> String {
+        self.spell_base(0)
+    }
+
+    fn spell_base(self, depth: u32) -> String {
+        const DEEPEST: u32 = 8;
+        let Some(ty) = self.base() else { return "void".into() };
+        if depth > DEEPEST {
+            return "…".into();
+        }
+        let name = ty.name();
+        // rustc names a future after its kind alone, and puts it in the scope of its function.
+        if ty.is_future()
+            && let Some(scope) = ty.scopes().next()
+        {
+            return format!("{}::{name}", scope.name());
+        }
+        match ty.tag() {
+            _ if !name.is_empty() => name,
+            POINTER => ty.spell_base(depth + 1) + " *",
+            REFERENCE | RVALUE_REFERENCE => ty.spell_base(depth + 1) + " &",
+            _ if ty.is_derived() => ty.spell_base(depth + 1),
+            _ if ty.is_array() => {
+                let mut text = ty.spell_base(depth + 1);
+                for dimension in ty.elements() {
+                    text += &dimension.length().map_or("[]".into(), |length| format!("[{length}]"));
+                }
+                text
+            }
+            _ if ty.is_signature() => "function".into(),
+            _ => "(unnamed)".into(),
+        }
+    }
+
+    /// For a variable. clang passes a class that has a destructor by reference.
+    pub(super) fn may_have_destructor(self) -> bool {
+        let is_wrapper = |ty: &Self| ty.is_array() || (ty.is_derived() && ty.bytes() == 0);
+        let class = self.bases().find(|ty| !is_wrapper(ty));
+        class.is_some_and(|class| class.has_flag(LLVMDIFlagTypePassByReference | LLVMDIFlagFwdDecl))
+    }
+}
+
+/// The table of the types that a module's source names refer to.
+#[derive(Default)]
+pub(super) struct DebugTypes<'m> {
+    ids: FxHashMap<DebugNode<'m>, DebugTypeId>,
+    /// By id. They are described at the end, which takes no recursion.
+    nodes: Vec<DebugNode<'m>>,
+}
+
+impl<'m> DebugTypes<'m> {
+    /// The type that a node refers to, without typedefs and qualifiers.
+    pub fn id_of_base(&mut self, node: DebugNode<'m>) -> Option<DebugTypeId> {
+        let is_real = |ty: &DebugNode| !ty.is_derived() || matches!(ty.tag(), POINTER | REFERENCE | RVALUE_REFERENCE);
+        let ty = node.bases().find(is_real).filter(|ty| ty.is_derived() || ty.is_composite() || ty.is_basic())?;
+        let id = *self.ids.entry(ty).or_insert(DebugTypeId::new(self.nodes.len()));
+        if id.index() == self.nodes.len() {
+            self.nodes.push(ty);
+        }
+        Some(id)
     }
 
     pub fn finish(mut self) -> Vec<DebugType> {
         let mut types = Vec::new();
         while let Some(&node) = self.nodes.get(types.len()) {
-            types.push(self.describe(node));
+            types.push(DebugType { bytes: node.bytes(), shape: self.shape_of(node) });
         }
         types
     }
 
-    fn operands(&self, node: LLVMMetadataRef, from: usize) -> impl Iterator<Item = LLVMMetadataRef> + use<> {
-        // SAFETY: the handle is a node of the context, and null operands are left out.
-        unsafe {
-            debug_info::operands(self.context, node)
-                .into_iter()
-                .skip(from)
-                .filter(|operand| !operand.is_null())
-                .map(|operand| LLVMValueAsMetadata(operand))
+    fn shape_of(&mut self, ty: DebugNode<'m>) -> DebugShape {
+        if ty.is_derived() {
+            return DebugShape::Pointer { target: self.id_of_base(ty), is_reference: ty.tag() != POINTER };
+        } else if ty.is_array() {
+            return self.id_of_base(ty).map_or(DebugShape::Scalar, DebugShape::Array);
+        } else if !ty.is_composite() {
+            return DebugShape::Scalar;
         }
-    }
-
-    fn base(&self, node: LLVMMetadataRef) -> Option<LLVMMetadataRef> {
-        self.operands(node, FIRST_TYPE_OPERAND).find(|&operand| is_type(operand))
-    }
-
-    /// The type that a node refers to, without typedefs and qualifiers.
-    fn id_of_base(&mut self, node: LLVMMetadataRef) -> Option<DebugTypeId> {
-        let chain = std::iter::successors(self.base(node), |&node| self.base(node)).take(MOST_QUALIFIERS);
-        let ty = chain
-            .into_iter()
-            .find(|&node| !is_derived(node) || [POINTER, REFERENCE, RVALUE_REFERENCE].contains(&tag(node)))?;
-        Some(*self.ids.entry(ty).or_insert_with(|| {
-            self.nodes.push(ty);
-            DebugTypeId::new(self.nodes.len() - 1)
-        }))
-    }
-
-    fn describe(&mut self, node: LLVMMetadataRef) -> DebugType {
-        // SAFETY: the handle is a type, and so is each member, whose name comes with its length.
-        unsafe {
-            let shape = if is_derived(node) {
-                DebugShape::Pointer { target: self.id_of_base(node), is_reference: tag(node) != POINTER }
-            } else if !matches!(LLVMGetMetadataKind(node), LLVMDICompositeTypeMetadataKind) {
-                DebugShape::Scalar
-            } else if tag(node) == ARRAY {
-                self.id_of_base(node).map_or(DebugShape::Scalar, DebugShape::Array)
-            } else {
-                let list = self
-                    .operands(node, FIRST_TYPE_OPERAND)
-                    .find(|&operand| matches!(LLVMGetMetadataKind(operand), LLVMMDTupleMetadataKind));
-                let elements: Vec<_> = list.into_iter().flat_map(|list| self.operands(list, 0)).collect();
-                let is_field = |&member: &LLVMMetadataRef| {
-                    is_derived(member)
-                        && [MEMBER, INHERITANCE].contains(&tag(member))
-                        && LLVMDITypeGetFlags(member) & LLVMDIFlagStaticMember == 0
-                };
-                let field = |member| {
-                    let mut length = 0;
-                    let name = text_of_bytes(raw::bytes(LLVMDITypeGetName(member, &mut length), length));
-                    Some(DebugField {
-                        name,
-                        offset: LLVMDITypeGetOffsetInBits(member) / 8,
-                        ty: self.id_of_base(member)?,
-                    })
-                };
-                DebugShape::Record(elements.into_iter().filter(is_field).filter_map(field).collect())
-            };
-            DebugType { bytes: LLVMDITypeGetSizeInBits(node) / 8, shape }
+        let mut fields = Vec::new();
+        for member in ty.elements() {
+            let is_field = matches!(member.tag(), MEMBER | INHERITANCE) && !member.has_flag(LLVMDIFlagStaticMember);
+            if is_field && let Some(ty) = self.id_of_base(member) {
+                fields.push(DebugField { name: member.name(), offset: member.offset(), ty });
+            }
         }
+        DebugShape::Record(fields)
     }
-}
-
-fn is_type(node: LLVMMetadataRef) -> bool {
-    // SAFETY: the handle is live metadata.
-    is_derived(node)
-        || matches!(unsafe { LLVMGetMetadataKind(node) }, LLVMDIBasicTypeMetadataKind | LLVMDICompositeTypeMetadataKind)
-}
-
-fn is_derived(node: LLVMMetadataRef) -> bool {
-    // SAFETY: the handle is live metadata.
-    matches!(unsafe { LLVMGetMetadataKind(node) }, LLVMDIDerivedTypeMetadataKind)
-}
-
-fn tag(ty: LLVMMetadataRef) -> u16 {
-    // SAFETY: the handle is a type.
-    unsafe { LLVMGetDINodeTag(ty) }
 }

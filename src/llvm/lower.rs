@@ -145,6 +145,12 @@ impl Lowering {
         }
     }
 
+    /// With all that the instructions and their lines say, and no source names.
+    pub fn for_body(module: &LlvmModule) -> Self {
+        let plan = Plan { detail: Detail::Listing, ..Plan::default() };
+        Self { source_names: None, ..Self::new(module, Frontend::Other, &plan) }
+    }
+
     /// Lowers a function, unless the filter or the scope leaves it out.
     pub fn select(&mut self, definition: &Definition, plan: &Plan) -> Option<Function> {
         let (file, type_arguments) = self.locations.identify(definition);
@@ -165,7 +171,7 @@ impl Lowering {
         module.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
     }
 
-    fn lower_function(&mut self, definition: &Definition) -> Function {
+    pub fn lower_function(&mut self, definition: &Definition) -> Function {
         self.function.name = definition.name.clone();
         self.function.position = definition.position;
         self.function.linkage = linkage(definition.handle);
@@ -183,8 +189,8 @@ impl Lowering {
         }
         self.function.types = self.types.finish_function();
         self.function.locations = self.locations.finish_function();
-        if let Some(finder) = self.source_names.as_mut().filter(|_| !self.function.locations.is_empty()) {
-            self.function.source_names = source_names::choose(finder.bindings(&self.function, &self.numbering));
+        if let Some(finder) = &mut self.source_names {
+            finder.add_to(&mut self.function, definition.handle, &self.numbering);
         }
         std::mem::take(&mut self.function)
     }

@@ -5,11 +5,13 @@
 #![allow(unsafe_code, reason = "LLVM's C API")]
 
 mod attributes;
+mod body;
 mod bridge;
 mod codegen;
 mod coroutines;
 mod debug_info;
-#[cfg(any(not(feature = "no-link"), feature = "llvm22", feature = "llvm23"))]
+mod debug_node;
+mod debug_records;
 mod debug_types;
 mod disassembler;
 mod handle_map;
@@ -29,12 +31,17 @@ mod split;
 mod stream;
 mod types;
 mod verify;
+#[cfg(feature = "no-link")]
+mod without_bridge;
 
 use inkwell::targets::TargetMachine;
 
+pub(crate) use body::{Body, Defined};
 pub(crate) use bridge::recover_from_crashes;
 pub(crate) use codegen::{Extent, was_abandoned};
-pub(crate) use coroutines::may_suspend;
+pub(crate) use coroutines::{CoroutineReader, SplitFrame, may_suspend};
+pub(crate) use debug_node::DebugNode;
+pub(crate) use debug_records::DebugRecord;
 pub(crate) use disassembler::{Decoded, Disassembler};
 pub(crate) use load::{Loaded, finish_pipeline, load, lower_held, open};
 pub(crate) use opened::Opened;

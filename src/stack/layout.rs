@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
     /// The objects of the slots that lie in `range`.
     fn slots(&self, range: Range<i64>) -> Vec<FrameObject> {
         let mut objects = Vec::new();
-        let mut merged = sanitizer::in_slot(self.survey);
+        let mut merged = sanitizer::in_slot(self.function, self.survey);
         for slot in &self.survey.slots {
             let bare = |kind| FrameObject::of_kind(kind, slot.offset, slot.bytes);
             match (slot.kind, self.allocas.get(&slot.id)) {
@@ -142,7 +142,11 @@ impl<'a> Builder<'a> {
     fn dynamic_objects(&self) -> Vec<FrameObject> {
         let objects =
             self.survey.allocas.iter().filter(|alloca| alloca.is_dynamic).map(|alloca| self.variable(alloca, 0));
-        objects.flat_map(|object| sanitizer::in_dynamic_object(self.survey, &object).unwrap_or(vec![object])).collect()
+        objects
+            .flat_map(|object| {
+                sanitizer::in_dynamic_object(self.function, self.survey, &object).unwrap_or(vec![object])
+            })
+            .collect()
     }
 
     pub fn tracked(&self, alloca: InstId) -> Option<usize> {
@@ -164,7 +168,7 @@ impl<'a> Builder<'a> {
             bytes: self.function.slot_bytes(alloca.instruction).unwrap_or(0),
             live: self.tracked(alloca.instruction).map(live),
             in_memory_because: is_on_gpu.then(|| self.naming.why_in_memory(alloca.instruction)),
-            ..self.naming.describe(alloca)
+            ..self.naming.describe(alloca.instruction)
         }
     }
 }

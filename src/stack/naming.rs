@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::objects::{ELIDED, FrameObject};
-use crate::ir::survey::{DebugVariable, FunctionSurvey, PlacedAlloca};
+use super::objects::FrameObject;
+use crate::ir::survey::FunctionSurvey;
 use crate::ir::{
-    AddressUse, CalleeKind, Function, InstId, Intrinsic, Merges, Op, Operand, Parameter, Reached, Users, ValueId,
+    AddressUse, CalleeKind, DebugVariable, Function, InstId, Intrinsic, Merges, Op, Operand, Parameter, Reached, Users,
+    ValueId,
 };
 use crate::report::Location;
-use crate::{paths, symbol};
+use crate::symbol;
 
 pub(super) struct Naming<'a> {
     function: &'a Function,
@@ -16,11 +17,10 @@ pub(super) struct Naming<'a> {
     bases: HashMap<ValueId, InstId>,
     /// By `alloca`, in the order in which they can run. Lifetime markers are left out, since they often have no line.
     uses: HashMap<InstId, Vec<Reached>>,
-    variables: HashMap<InstId, &'a DebugVariable>,
 }
 
 /// From the one that says most.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
     Result,
     Argument,
@@ -29,14 +29,17 @@ enum Role {
 }
 
 pub(super) fn of_variable(variable: &DebugVariable) -> FrameObject {
-    let file = paths::shorten(&variable.path());
     let inlined_from = (variable.inlining_depth > 0).then(|| symbol::short(&variable.function));
+    let coroutine = future_in(variable);
     FrameObject {
         name: Some(variable.name.clone()),
-        ty: Some(if future_in(variable).is_some() { symbol::readable_type(&variable.ty) } else { variable.ty.clone() }),
-        coroutine: future_in(variable),
-        location: (variable.line > 0).then_some(Location { file, line: variable.line, column: 0 }),
-        origin: inlined_from.as_ref().filter(|_| variable.is_parameter).map(|callee| format!("argument of `{callee}`")),
+        ty: Some(if coroutine.is_some() { symbol::readable_type(&variable.ty) } else { variable.ty.clone() }),
+        coroutine,
+        location: (variable.line > 0).then(|| Location { file: variable.file.clone(), line: variable.line, column: 0 }),
+        origin: match &inlined_from {
+            Some(callee) if variable.is_parameter => Some(format!("argument of `{callee}`")),
+            _ => None,
+        },
         inlined_from,
         ..FrameObject::default()
     }
@@ -45,8 +48,14 @@ pub(super) fn of_variable(variable: &DebugVariable) -> FrameObject {
 /// The function whose future a variable is or holds.
 fn future_in(variable: &DebugVariable) -> Option<String> {
     let is_pointer = ["&", "*", "Box<", "Pin<", "Arc<", "NonNull<"].iter().any(|start| variable.ty.starts_with(start));
-    let readable = (!is_pointer && variable.ty.contains("{async_")).then(|| symbol::readable_type(&variable.ty))?;
-    Some(readable.split_once("future of ")?.1.split(['<', '>', ',', ')']).next()?.to_owned())
+    if is_pointer { None } else { symbol::first_future(&variable.ty).map(|(_, function)| function) }
+}
+
+/// The function whose future a variable is, or points to.
+fn future_behind(variable: &DebugVariable) -> Option<String> {
+    let (before, function) = symbol::first_future(&variable.ty)?;
+    let wrappers = before.trim_start_matches("Pin<").trim_start_matches("&mut ").trim_start_matches("*mut ");
+    wrappers.is_empty().then_some(function)
 }
 
 /// Some ABIs pass a pointer as an integer, and the call that gets it still says what the slot is for.
@@ -63,7 +72,7 @@ fn uses_even_as_integer(users: &Users, slot: ValueId) -> Vec<Reached> {
 }
 
 impl<'a> Naming<'a> {
-    pub fn new(function: &'a Function, survey: &'a FunctionSurvey) -> Self {
+    pub fn new(function: &'a Function, survey: &FunctionSurvey) -> Self {
         let users = Users::new(function);
         let mut ranks = vec![0; function.blocks.len()];
         for (rank, block) in function.cfg.postorder().iter().rev().enumerate() {
@@ -81,71 +90,64 @@ impl<'a> Naming<'a> {
             bases.extend(found.iter().map(|found| (found.address, alloca)));
             uses.insert(alloca, found);
         }
-        let variable_in = |alloca: &'a PlacedAlloca| {
-            let bytes = function.slot_bytes(alloca.instruction);
-            let held = alloca
-                .variables
-                .iter()
-                .filter(|found| !found.is_pointer_to_it && found.offset == 0 && !found.name.is_empty());
-            let best = held.min_by_key(|found| (Some(found.bytes) != bytes, found.inlining_depth, found.line));
-            Some((alloca.instruction, best?))
-        };
-        Self { function, bases, uses, variables: survey.allocas.iter().filter_map(variable_in).collect() }
+        Self { function, bases, uses }
     }
 
     pub fn variable_of(&self, alloca: InstId) -> Option<&'a DebugVariable> {
-        self.variables.get(&alloca).copied()
+        let bytes = self.function.slot_bytes(alloca);
+        let held =
+            self.function.variables_in(self.function.value_of(alloca)).iter().filter(|found| found.starts_slot());
+        held.min_by_key(|found| (Some(found.bytes) != bytes, found.inlining_depth, found.line))
     }
 
     /// All of an object that does not depend on its place.
-    pub fn describe(&self, alloca: &PlacedAlloca) -> FrameObject {
+    pub fn describe(&self, alloca: InstId) -> FrameObject {
         let function = self.function;
-        let value = self.function.value_of(alloca.instruction);
-        let is_frame = |found: &&DebugVariable| found.name == "__coro_frame";
-        let elided = alloca.variables.iter().find(is_frame).map_or(&alloca.coroutine, |found| &found.function);
-        if !elided.is_empty() {
-            let name = symbol::short(elided);
-            let site = self.uses_of(alloca.instruction).find_map(|found| function.source_lines(found.inst).last());
-            let origin = Some(format!("{ELIDED}`{name}`"));
-            return FrameObject {
-                origin,
-                location: site.map(Location::new),
-                coroutine: Some(name),
-                ..FrameObject::default()
-            };
-        } else if let Some(variable) = self.variable_of(alloca.instruction) {
-            return of_variable(variable);
+        let slot = function.value_of(alloca);
+        let frame = function.variables_in(slot).iter().find(|found| found.is_coroutine_frame());
+        if let Some(coroutine) = frame.map(|frame| frame.function.as_str()).or(function.coroutine_in(slot)) {
+            return self.elided_frame(alloca, symbol::short(coroutine));
         }
-        let roles = self.uses_of(alloca.instruction).filter_map(|found| Some((self.role(found)?, found.inst)));
-        let best = roles.min_by(|one, other| one.0.0.cmp(&other.0.0));
-        let site = best
-            .as_ref()
-            .map(|&(_, inst)| inst)
-            .or_else(|| self.uses_of(alloca.instruction).map(|found| found.inst).next());
+        self.variable_of(alloca).map_or_else(|| self.temporary(alloca), of_variable)
+    }
+
+    fn elided_frame(&self, alloca: InstId, coroutine: String) -> FrameObject {
+        let site = self.uses_of(alloca).find_map(|found| self.function.source_lines(found.inst).last());
+        FrameObject {
+            origin: Some(format!("frame of coroutine `{coroutine}`")),
+            location: site.map(Location::new),
+            coroutine: Some(coroutine),
+            is_elided: true,
+            ..FrameObject::default()
+        }
+    }
+
+    fn temporary(&self, alloca: InstId) -> FrameObject {
+        let function = self.function;
+        let slot = function.value_of(alloca);
+        let variables = function.variables_in(slot);
+        let roles = self.uses_of(alloca).filter_map(|found| Some((found.inst, self.role(found)?)));
+        let (telling_use, role) = roles.min_by_key(|(_, (role, _))| *role).unzip();
+        let site = telling_use.or_else(|| self.uses_of(alloca).map(|found| found.inst).next());
         let frames: Vec<_> = site.into_iter().flat_map(|inst| function.source_lines(inst)).collect();
         let inlined_from = (frames.len() > 1).then(|| frames[0].function.to_string());
-        let seen_as =
-            alloca.variables.iter().filter(|found| !found.name.is_empty()).min_by_key(|found| found.inlining_depth);
-        let origin = match (best, seen_as) {
-            (Some(((Role::Result | Role::Argument, words), _)), _) => Some(words),
+        let seen_as = variables.iter().filter(|found| !found.name.is_empty()).min_by_key(|found| found.inlining_depth);
+        // A temporary future shows in the functions that were inlined to move or to poll it.
+        let future = variables.iter().filter(|found| found.offset == 0).find_map(future_behind);
+        let origin = match (role, seen_as) {
+            _ if let Some(name) = &future => Some(format!("future of `{name}`")),
+            (Some((Role::Result | Role::Argument, words)), _) => Some(words),
             (_, Some(found)) if found.is_parameter => Some(format!("argument of `{}`", symbol::short(&found.function))),
             (_, Some(found)) if found.is_pointer_to_it => Some(format!("what `{}` points to", found.name)),
             (_, Some(found)) => Some(format!("holder of `{}`", found.name)),
-            (Some(((_, words), _)), None) => Some(words),
+            (Some((_, words)), None) => Some(words),
             (None, None) => inlined_from.as_ref().map(|callee| format!("temporary for `{callee}`")),
         };
-        let ir_name = function.value_name(value);
-        // A temporary future shows in the functions that were inlined to move or to poll it.
-        let future = alloca.variables.iter().filter(|found| found.offset == 0).find_map(|found| {
-            let readable = symbol::readable_type(&found.ty);
-            let pointee = readable.trim_start_matches("Pin<").trim_start_matches("&mut ").trim_start_matches("*mut ");
-            Some(pointee.strip_prefix("future of ")?.split(['<', '>']).next()?.to_owned())
-        });
-        let origin = future.as_ref().map(|name| format!("future of `{name}`")).or(origin);
+        let ty = function.held_type(slot);
         FrameObject {
             coroutine: future,
-            name: (!ir_name[1..].bytes().all(|byte| byte.is_ascii_digit())).then_some(ir_name),
-            ty: Some(function.held_type(value).text.clone()).filter(|text| text != "array" && text != "struct"),
+            name: function.value_names.is_named(slot.index()).then(|| function.value_name(slot)),
+            ty: (!ty.is_aggregate).then(|| ty.text.clone()),
             location: site.and_then(|inst| Location::of(function, inst)),
             origin,
             inlined_from,
@@ -188,8 +190,8 @@ impl<'a> Naming<'a> {
     fn name_of(&self, address: Operand) -> Option<String> {
         let function = self.function;
         let mut value = address.value()?;
-        if let Some(alloca) = self.bases.get(&value) {
-            return Some(format!("`{}`", self.variables.get(alloca)?.name));
+        if let Some(&alloca) = self.bases.get(&value) {
+            return Some(format!("`{}`", self.variable_of(alloca)?.name));
         } else if let Some(gep) = function.definition(value).filter(|&inst| matches!(function.op(inst), Op::Gep { .. }))
         {
             value = function.operands(gep)[0].value()?;

@@ -8,9 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::savings::Saving;
 use crate::report::Location;
 
-/// How the origin of a coroutine's frame starts.
-pub(super) const ELIDED: &str = "frame of coroutine ";
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Frame {
     /// Those that do not share their bytes add up to the frame and its red zone.
@@ -53,6 +50,9 @@ pub struct FrameObject {
     /// The function whose future it is, or whose coroutine frame it is because the allocation was elided.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coroutine: Option<String>,
+    /// It is that coroutine's frame, and no future.
+    #[serde(rename = "elided", default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_elided: bool,
     /// It lies in the bytes of another object that is at least as large.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub shares_bytes: bool,
@@ -103,7 +103,7 @@ impl FrameObject {
     }
 
     pub(crate) fn is_elided_allocation(&self) -> bool {
-        self.origin.as_ref().is_some_and(|origin| origin.starts_with(ELIDED))
+        self.is_elided
     }
 
     pub(crate) fn source_name(&self) -> Option<&str> {

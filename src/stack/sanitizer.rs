@@ -3,28 +3,33 @@
 use super::layout::fill_gaps;
 use super::naming;
 use super::objects::{FrameObject, ObjectKind};
+use crate::ir::Function;
 use crate::ir::survey::FunctionSurvey;
 
 /// The slot, and its variables and red zones.
-pub(super) fn in_slot(survey: &FunctionSurvey) -> Option<(i32, Vec<FrameObject>)> {
+pub(super) fn in_slot(function: &Function, survey: &FunctionSurvey) -> Option<(i32, Vec<FrameObject>)> {
     let end = end_of_variables(survey)?;
     let slot = survey.slots.iter().filter(|slot| slot.bytes > end).min_by_key(|slot| slot.bytes)?;
-    Some((slot.id, take_apart(survey, slot.offset, slot.bytes)?))
+    Some((slot.id, take_apart(function, survey, slot.offset, slot.bytes)?))
 }
 
 /// Where it looks for use after return, it allocates that memory at run time. `None` for any other object.
-pub(super) fn in_dynamic_object(survey: &FunctionSurvey, object: &FrameObject) -> Option<Vec<FrameObject>> {
+pub(super) fn in_dynamic_object(
+    function: &Function,
+    survey: &FunctionSurvey,
+    object: &FrameObject,
+) -> Option<Vec<FrameObject>> {
     (object.source_name().is_none() && object.bytes > end_of_variables(survey)?)
-        .then(|| take_apart(survey, 0, object.bytes))?
+        .then(|| take_apart(function, survey, 0, object.bytes))?
 }
 
 fn end_of_variables(survey: &FunctionSurvey) -> Option<u64> {
     parse(survey.sanitizer_layout.as_ref()?)?.iter().map(|&(offset, bytes, _)| offset.saturating_add(bytes)).max()
 }
 
-fn take_apart(survey: &FunctionSurvey, start: i64, size: u64) -> Option<Vec<FrameObject>> {
+fn take_apart(function: &Function, survey: &FunctionSurvey, start: i64, size: u64) -> Option<Vec<FrameObject>> {
     let parts = parse(survey.sanitizer_layout.as_ref()?)?;
-    let variables = || survey.allocas.iter().flat_map(|alloca| &alloca.variables);
+    let variables = || function.slot_sources.iter().flat_map(|(_, source)| &source.variables);
     let object = |(offset, bytes, name): (u64, u64, &str)| {
         let known = variables().find(|variable| variable.offset == offset && variable.bytes == bytes);
         // It is the IR's name, to which each inlining has added a suffix.

@@ -110,13 +110,11 @@ fn by_sharing(builder: &Builder, is_optimized: bool) -> Vec<Saving> {
 fn names(builder: &Builder, objects: Set) -> String {
     let mut names = Vec::new();
     for object in frame::members(objects) {
-        let alloca = builder.lifetimes.objects[object].alloca;
-        let placed = builder.survey.allocas.iter().find(|placed| placed.instruction == alloca);
-        let name = placed.map(|placed| builder.naming.describe(placed)).map(|object| match object.name {
-            Some(name) => format!("`{name}`"),
-            None => object.label(),
-        });
-        names.extend(name.filter(|name| !names.contains(name)));
+        let object = builder.naming.describe(builder.lifetimes.objects[object].alloca);
+        let name = object.name.as_ref().map_or_else(|| object.label(), |name| format!("`{name}`"));
+        if !names.contains(&name) {
+            names.push(name);
+        }
     }
     match names.len() {
         1 => format!("the {} slots for {}", objects.count_ones(), names[0]),
@@ -129,7 +127,7 @@ fn names(builder: &Builder, objects: Set) -> String {
 fn by_not_inlining(builder: &Builder) -> Vec<Saving> {
     let origin = |alloca: &PlacedAlloca| {
         let variable = builder.naming.variable_of(alloca.instruction)?;
-        let is_own = builder.module.origins.library_of(&variable.path().to_string_lossy()).is_none();
+        let is_own = builder.module.origins.library_of(&variable.file).is_none();
         (variable.inlining_depth > 0 && !variable.is_parameter && is_own).then_some(variable.function.as_str())
     };
     let mut totals: BTreeMap<&str, u64> = BTreeMap::new();

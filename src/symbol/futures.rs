@@ -26,17 +26,46 @@ pub(crate) fn without_block_numbers(name: &str) -> String {
     NUMBER.replace_all(name, "}").into_owned()
 }
 
+/// Whether rustc gives this name to the type of an `async` function, block or closure.
+pub(crate) fn is_future_type(name: &str) -> bool {
+    let kind = name.split('#').next().unwrap_or(name);
+    kind.starts_with('{') && kind.ends_with("_env") && kind != "{closure_env"
+}
+
+static PATH: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?:(?:\w+|\{\w+#\d+\})::)+(?:\w+|\{\w+#\d+\})").expect("the pattern is valid"));
+
+/// From the last scope that has a name of its own.
+fn end_of_path(path: &str) -> String {
+    let scopes: Vec<_> = path.split("::").collect();
+    let named = scopes.iter().rposition(|scope| !scope.starts_with('{')).unwrap_or(0);
+    scopes[named..].iter().filter_map(|scope| readable_scope(scope)).collect::<Vec<_>>().join("::")
+}
+
+fn names_future(path: &str) -> bool {
+    path.rsplit("::").next().is_some_and(|last| last.starts_with("{async_"))
+}
+
+fn start_of(ty: &str) -> &str {
+    &ty[..ty.floor_char_boundary(LONGEST_TYPE)]
+}
+
+/// The first future in the name of a type: the text before it, and the function that it is the future of.
+pub(crate) fn first_future(ty: &str) -> Option<(&str, String)> {
+    if !ty.contains("{async_") {
+        return None;
+    }
+    let path = PATH.find_iter(start_of(ty)).find(|path| names_future(path.as_str()))?;
+    Some((&ty[..path.start()], end_of_path(path.as_str())))
+}
+
 /// A type without its modules or namespaces. `a::send::{async_fn_env#0}` is `future of send`.
 pub(crate) fn readable_type(ty: &str) -> String {
-    static PATH: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"(?:(?:\w+|\{\w+#\d+\})::)+(?:\w+|\{\w+#\d+\})").expect("the pattern is valid"));
     let shorten = |found: &Captures| {
-        let scopes: Vec<_> = found[0].split("::").collect();
-        let named = scopes.iter().rposition(|scope| !scope.starts_with('{')).unwrap_or(0);
-        let name = scopes[named..].iter().filter_map(|scope| readable_scope(scope)).collect::<Vec<_>>().join("::");
-        if scopes[scopes.len() - 1].starts_with("{async_") { format!("future of {name}") } else { name }
+        let name = end_of_path(&found[0]);
+        if names_future(&found[0]) { format!("future of {name}") } else { name }
     };
-    let start = &ty[..ty.floor_char_boundary(LONGEST_TYPE)];
+    let start = start_of(ty);
     PATH.replace_all(start, shorten).replace(", Global>", ">") + if start == ty { "" } else { "…" }
 }
 

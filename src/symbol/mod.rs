@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
-pub(crate) use futures::{readable_scope, readable_type, without_block_numbers};
+pub(crate) use futures::{first_future, is_future_type, readable_scope, readable_type, without_block_numbers};
 pub(crate) use numbered::{without_numbers, without_signature};
 pub(crate) use pasted::PastedName;
 use regex::Regex;

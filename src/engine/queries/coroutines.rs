@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::coroutine::{Coroutine, Coroutines, Holding};
+use crate::coroutine::{Coroutine, Coroutines, Holding, escapes_in_poll, state_machines};
 use crate::driver::Build;
 use crate::engine::asking::About;
 use crate::engine::builds::Builds;
@@ -40,14 +40,15 @@ impl Query for CoroutinesQuery {
         let Subject { opened, unit, plan, .. } = subject;
         let provenance = unit.provenance.as_deref();
         let is_rust = opened.module.frontend == Frontend::Rustc;
-        let reader = opened.coroutines(provenance.is_none());
+        let mut reader = opened.coroutines(provenance.is_none());
         if is_rust && !reader.has_debug_types() {
             return Err(Error::new(&unit.name, NO_TYPES));
         }
         let level = plan.options.opt_level.map(|level| char::from(b'0' + level as u8));
         let default = provenance.map(|provenance| provenance.level).or(level).map(|level| format!("default<O{level}>"));
         let pipeline = plan.options.passes.clone().or(default);
-        let machines = reader.read(pipeline.as_deref(), plan).map_err(|message| Error::new(&unit.name, message))?;
+        let machines = state_machines(&mut reader, pipeline.as_deref(), plan)
+            .map_err(|message| Error::new(&unit.name, message))?;
         let mut coroutines = Vec::new();
         for machine in machines {
             let mut size = CoroutineSize::of(&machine, &unit.name);
@@ -57,7 +58,7 @@ impl Query for CoroutinesQuery {
             size.bytes = shipped.copied().unwrap_or(size.bytes);
             let is_own = plan.origins.is_own(size.location.as_ref().map(|at| at.file.as_str()), &size.short_name());
             let holding = Holding::new(machine, |poll, objects| {
-                (self.finds_waste && is_own).then(|| reader.escapes(poll, objects))?
+                (self.finds_waste && is_own).then(|| escapes_in_poll(&mut reader, poll, objects))?
             });
             coroutines.push(Coroutine::new(&holding, size, is_own, reader.pointer_bytes()));
         }

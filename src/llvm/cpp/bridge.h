@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Config/llvm-config.h"
@@ -16,6 +17,11 @@ struct Sink {
   void (*receive)(void *state, const char *bytes, size_t length);
 
   void send(llvm::StringRef bytes) const { receive(state, bytes.data(), bytes.size()); }
+
+  // As one message, which `bridge::collect_array` reads.
+  template <typename T> void sendArray(const std::vector<T> &items) const {
+    receive(state, reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T));
+  }
 
   void sendJson(const llvm::json::Value &value) const {
     std::string text;

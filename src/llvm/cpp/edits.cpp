@@ -1,9 +1,11 @@
 // Lists what a programmer could change in IR that is yet to be optimised, and changes it as the compiler would.
 // It reads and writes the shapes of `ir::edit`.
 
-#include "coroutine.h"
+#include "bridge.h"
 #include "passes.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
@@ -15,6 +17,15 @@ using namespace llvm;
 using namespace irlive;
 
 namespace {
+
+json::Value sourcePlace(const DIFile *file, unsigned line, unsigned column) {
+  if (!file || line == 0)
+    return nullptr;
+  return json::Object{{"directory", asUtf8(file->getDirectory())},
+                      {"file", asUtf8(file->getFilename())},
+                      {"line", line},
+                      {"column", column}};
+}
 
 // A column of zero stands for the whole line.
 bool isAt(const json::Object &place, StringRef file, unsigned line, unsigned column) {

@@ -1,13 +1,11 @@
-// Watches LLVM split its coroutines, and reports what it puts into each frame.
+// Watches LLVM split its coroutines: Rust sees each just before its split, and then learns where its values have gone.
 //
-// The function before the split says what each value is, and where it is used. LLVM names the address of each field
-// after the value that it holds, so a unique name for each value tells where the split has put it.
+// LLVM names the address of each field after the value that it holds, so a unique name for each value tells where the
+// split has put it.
 
-#include "coroutine.h"
+#include "bridge.h"
 #include "passes.h"
-#include "survey.h"
 #include "llvm/Analysis/LazyCallGraph.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -19,286 +17,48 @@ namespace {
 
 const StringRef tagStart = "irlive.";
 
-Intrinsic::ID intrinsicOf(const Value &value) {
-  auto *call = dyn_cast<CallBase>(&value);
-  return call ? call->getIntrinsicID() : Intrinsic::not_intrinsic;
-}
+// The same as `bridge::SplitObserver`.
+struct SplitObserver {
+  void *state;
+  void (*beforeSplit)(void *state, LLVMValueRef function);
+};
 
 // The split leaves a table of the coroutine's parts in the last argument, so an inlined coroutine's has one.
 bool isOwnId(const Value &value) {
-  return intrinsicOf(value) == Intrinsic::coro_id && isa<ConstantPointerNull>(cast<CallBase>(value).getArgOperand(3));
+  auto *call = dyn_cast<CallBase>(&value);
+  return call && call->getIntrinsicID() == Intrinsic::coro_id && isa<ConstantPointerNull>(call->getArgOperand(3));
 }
 
-bool isAwaiterOf(const User *user) {
-  auto *call = dyn_cast<CallBase>(user);
-  return call && call->getCalledOperand()->getName().starts_with("llvm.coro.await.suspend");
+// Names each value after its `ir::ValueId`.
+void tagValues(Function &function) {
+  unsigned id = 0;
+  for (Argument &argument : function.args())
+    argument.setName(tagStart + Twine(id++) + ".");
+  for (Instruction &instruction : instructions(function)) {
+    if (!instruction.getType()->isVoidTy())
+      instruction.setName(tagStart + Twine(id) + ".");
+    id++;
+  }
 }
 
-bool isSuspend(const Instruction &instruction) {
-  return is_contained({Intrinsic::coro_suspend, Intrinsic::coro_suspend_retcon, Intrinsic::coro_suspend_async},
-                      intrinsicOf(instruction));
+// Adds the id and the offset of each tagged value that a part of a coroutine finds in the frame.
+void addFields(Function &part, std::vector<uint64_t> &numbers) {
+  const DataLayout &layout = part.getDataLayout();
+  for (Instruction &instruction : instructions(part)) {
+    StringRef name = instruction.getName();
+    if (!name.consume_front(tagStart))
+      continue;
+    auto *address = dyn_cast<GetElementPtrInst>(&instruction);
+    uint64_t id = 0;
+    if (address && (name.contains(".spill.addr") || name.contains(".reload.addr")) && !name.consumeInteger(10, id)) {
+      APInt offset(layout.getIndexTypeSizeInBits(address->getType()), 0);
+      if (address->accumulateConstantOffset(layout, offset))
+        numbers.insert(numbers.end(), {id, offset.getZExtValue()});
+    }
+    // A caller that inlines this code tags its own values.
+    instruction.setName("");
+  }
 }
-
-// clang names the function that it wraps around `await_suspend` after the kind of suspend.
-const char *kindOf(const Instruction &suspend) {
-  if (intrinsicOf(suspend) != Intrinsic::coro_suspend)
-    return "await";
-  if (auto *isFinal = dyn_cast<ConstantInt>(suspend.getOperand(1)); isFinal && isFinal->isOne())
-    return "final";
-  for (const BasicBlock *block : {suspend.getParent(), suspend.getParent()->getSinglePredecessor()})
-    if (block)
-      for (const Instruction &instruction : *block)
-        for (const Value *operand : instruction.operands()) {
-          if (operand->getName().contains("__await_suspend_wrapper__init"))
-            return "initial";
-          if (operand->getName().contains("__await_suspend_wrapper__yield"))
-            return "yield";
-        }
-  return "await";
-}
-
-// At some width, or as a piece of it.
-bool isVariableItself(const DIExpression &expression) {
-  return all_of(expression.expr_ops(), [](auto operation) {
-    return is_contained<uint64_t>({dwarf::DW_OP_LLVM_fragment, dwarf::DW_OP_LLVM_convert, dwarf::DW_OP_stack_value},
-                                  operation.getOp());
-  });
-}
-
-std::string spellIrType(Type &type) {
-  auto *record = dyn_cast<StructType>(&type);
-  if (record && record->hasName()) {
-    StringRef name = record->getName();
-    name.consume_front("struct.") || name.consume_front("class.") || name.consume_front("union.");
-    return asUtf8(name.split('.').first);
-  }
-  std::string text;
-  raw_string_ostream stream(text);
-  type.print(stream, false, true);
-  return asUtf8(text);
-}
-
-// A coroutine just before it is split.
-class Unsplit {
-public:
-  explicit Unsplit(Function &function) : symbol(function.getName()), slotVariables(variablesOf(function)) {
-    for (Instruction &instruction : instructions(function)) {
-      if (isOwnId(instruction))
-        promise = instruction.getOperand(1)->stripPointerCasts();
-      for (DbgVariableRecord &record : filterDbgVars(instruction.getDbgRecordRange()))
-        if (!record.isDbgDeclare() && record.getNumVariableLocationOps() == 1 &&
-            isVariableItself(*record.getExpression())) {
-          const DbgVariableRecord *&best = valueVariables[record.getVariableLocationOp(0)];
-          if (!best || (best->getDebugLoc().getInlinedAt() && !record.getDebugLoc().getInlinedAt()))
-            best = &record;
-        }
-    }
-    Flow flow(function);
-    for (Instruction &instruction : instructions(function))
-      addControl(instruction, flow);
-    for (Argument &argument : function.args())
-      addValue(argument, function.getDataLayout(), flow);
-    for (Instruction &instruction : instructions(function))
-      addValue(instruction, function.getDataLayout(), flow);
-    addIngredients();
-    // Only now, since a value may be described by another's name.
-    for (auto [index, value] : enumerate(values))
-      value->setName(tagStart + Twine(index) + ".");
-    const DISubprogram *subprogram = function.getSubprogram();
-    found = json::Object{
-        {"kind", "coroutine"},
-        {"id", asUtf8(symbol)},
-        {"symbol", asUtf8(symbol)},
-        {"place", subprogram ? sourcePlace(subprogram->getFile(), subprogram->getLine()) : nullptr},
-        {"suspends", std::move(suspends)},
-        {"flow", flow.finish()},
-    };
-    if (promise && is_contained(values, promise))
-      promiseIndex = find(values, promise) - values.begin();
-  }
-
-  // Objects that are not in the frame get no offset.
-  json::Object finish(Module &module, uint64_t bytes) {
-    const DataLayout &layout = module.getDataLayout();
-    if (promiseIndex) {
-      json::Object &object = *objects[*promiseIndex].getAsObject();
-      object["offset"] = alignTo(2 * layout.getPointerSize(), *object.getInteger("alignment"));
-    }
-    for (Function &part : module) {
-      if (part.getName() != symbol && !part.getName().starts_with(symbol + "."))
-        continue;
-      for (Instruction &instruction : instructions(part)) {
-        auto *address = dyn_cast<GetElementPtrInst>(&instruction);
-        StringRef name = instruction.getName();
-        size_t index = 0;
-        APInt offset(address ? layout.getIndexTypeSizeInBits(address->getType()) : 1, 0);
-        bool isField = name.contains(".spill.addr") || name.contains(".reload.addr");
-        if (address && isField && name.consume_front(tagStart) && !name.consumeInteger(10, index) &&
-            index < objects.size() && address->accumulateConstantOffset(layout, offset))
-          objects[index].getAsObject()->try_emplace("offset", offset.getZExtValue());
-      }
-      // A caller that inlines this code tags its own values.
-      for (Instruction &instruction : instructions(part))
-        if (instruction.getName().starts_with(tagStart))
-          instruction.setName("");
-    }
-    found["bytes"] = bytes;
-    found["own_bytes"] = 2 * layout.getPointerSize() + 1;
-    found["objects"] = std::move(objects);
-    return std::move(found);
-  }
-
-  std::string symbol;
-
-private:
-  void addControl(Instruction &instruction, Flow &flow) {
-    if (intrinsicOf(instruction) == Intrinsic::coro_end) {
-      flow.add(instruction, "return", 0);
-      flow.redirect(instruction, {});
-    } else if (isSuspend(instruction)) {
-      flow.add(instruction, "suspend", suspends.size());
-      suspends.push_back(json::Object{{"kind", kindOf(instruction)},
-                                      {"place", sourcePlace(instruction)},
-                                      {"block", flow.blockOfAwait(instruction)}});
-      // The first successor returns to the caller, the second resumes, and the third destroys.
-      auto *choice = dyn_cast<SwitchInst>(instruction.getParent()->getTerminator());
-      if (choice && choice->getCondition() == &instruction) {
-        auto target = [&](uint64_t outcome) {
-          return choice->findCaseValue(ConstantInt::get(cast<IntegerType>(instruction.getType()), outcome))
-              ->getCaseSuccessor();
-        };
-        flow.redirect(*choice, {target(0), target(1)});
-      }
-    }
-  }
-
-  void addValue(Value &value, const DataLayout &layout, Flow &flow) {
-    auto *slot = dyn_cast<AllocaInst>(&value);
-    auto *argument = dyn_cast<Argument>(&value);
-    Type *copied = argument ? argument->getParamByValType() : nullptr;
-    Type *type = slot ? slot->getAllocatedType() : copied ? copied : value.getType();
-    if (!type->isSized() || type->isScalableTy() || value.use_empty())
-      return;
-    unsigned index = values.size();
-    values.push_back(&value);
-    std::optional<TypeSize> slotBytes = slot ? slot->getAllocationSize(layout) : std::nullopt;
-    json::Object object = describe(value);
-    object.try_emplace("type", spellIrType(*type));
-    object["bytes"] = slotBytes.value_or(layout.getTypeAllocSize(type)).getKnownMinValue();
-    object["alignment"] = (slot ? slot->getAlign() : layout.getABITypeAlign(type)).value();
-    if (slot) {
-      AddressUses uses(*slot);
-      for (Instruction *read : uses.reads)
-        flow.add(*read, "read", index);
-      object["escape"] = describeEscapes(uses.escapes);
-      for (User *user : slot->users())
-        if (cast<Instruction>(user)->isLifetimeStartOrEnd())
-          flow.add(*cast<Instruction>(user), intrinsicOf(*user) == Intrinsic::lifetime_start ? "start" : "end", index);
-      if (std::string elided = elidedIn(*slot); !elided.empty()) {
-        object["coroutines"] = json::Array{elided};
-        object["role"] = "elided";
-      }
-    } else {
-      object["role"] = "value";
-      if (auto *definition = dyn_cast<Instruction>(&value))
-        flow.add(*definition, "start", index);
-      for (Use &use : value.uses()) {
-        auto *merge = dyn_cast<PHINode>(use.getUser());
-        flow.add(merge ? *merge->getIncomingBlock(use)->getTerminator() : *cast<Instruction>(use.getUser()), "read",
-                 index);
-      }
-    }
-    objects.push_back(std::move(object));
-  }
-
-  // Where its code has been inlined whole, only the variables inside a frame say whose it is.
-  std::string elidedIn(const AllocaInst &slot) {
-    for (const json::Value &entry : slotVariables[&slot]) {
-      const json::Object &variable = *entry.getAsObject();
-      bool isInside = variable.getInteger("offset") > 0 && variable.getString("name") == "__promise";
-      if (&slot != promise && (isInside || variable.getString("name") == "__coro_frame"))
-        return variable.getString("function")->str();
-    }
-    return coroutineIn(slot);
-  }
-
-  // LLVM computes a cheap value again after the suspend, and keeps its operands in its place.
-  void addIngredients() {
-    DenseMap<const Value *, size_t> indices;
-    for (auto [index, value] : enumerate(values))
-      indices[value] = index;
-    for (auto [value, object] : zip(values, objects)) {
-      if (!isa<CastInst, GetElementPtrInst, BinaryOperator, CmpInst, SelectInst>(value))
-        continue;
-      json::Array ingredients;
-      for (const Value *operand : cast<User>(value)->operands())
-        if (indices.contains(operand) && !isa<AllocaInst>(operand))
-          ingredients.push_back(indices[operand]);
-      (*object.getAsObject())["made_from"] = std::move(ingredients);
-    }
-  }
-
-  // Its `name`, `role` and `place`, and its `type` if the source gives one.
-  json::Object describe(Value &value) {
-    json::Object object{{"role", &value == promise ? "promise" : "variable"}};
-    const json::Object *variable = nullptr;
-    for (const json::Value &entry : slotVariables[&value]) {
-      const json::Object *other = entry.getAsObject();
-      bool isInIt = !*other->getBoolean("is_pointer_to_it") && other->getInteger("offset") == 0 &&
-                    !other->getString("name")->empty();
-      if (isInIt && (!variable || other->getInteger("inlining_depth") < variable->getInteger("inlining_depth")))
-        variable = other;
-    }
-    const DbgVariableRecord *record = isa<AllocaInst>(value) ? nullptr : valueVariables.lookup(&value);
-    for (const User *user : value.users())
-      if (!record && !isa<AllocaInst>(value) && isa<CastInst>(user))
-        record = valueVariables.lookup(user);
-    if (variable) {
-      object["name"] = *variable->get("name");
-      object["type"] = *variable->get("type");
-      object["has_destructor"] = *variable->get("has_destructor");
-      if (variable->getInteger("line") > 0)
-        object["place"] = json::Object(*variable);
-    } else if (record) {
-      object["name"] = asUtf8(record->getVariable()->getName());
-      object["type"] = asUtf8(spellType(record->getVariable()->getType()));
-      object["place"] = sourcePlace(record->getVariable()->getFile(), record->getVariable()->getLine());
-    } else if (value.hasName() && !isDigit(value.getName()[0])) {
-      object["name"] = "%" + asUtf8(value.getName());
-    } else {
-      describeTemporary(value, object);
-    }
-    return object;
-  }
-
-  void describeTemporary(Value &value, json::Object &object) {
-    if (&value != promise)
-      object["role"] = isa<AllocaInst>(value) && any_of(value.users(), isAwaiterOf) ? "awaited" : "temporary";
-    auto *maker = dyn_cast<Instruction>(&value);
-    if (isa<AllocaInst>(value))
-      for (User *user : value.users())
-        if (cast<Instruction>(user)->getDebugLoc() &&
-            (maker == &value || !cast<Instruction>(user)->isLifetimeStartOrEnd()))
-          maker = cast<Instruction>(user);
-    if (!maker)
-      return;
-    object["place"] = sourcePlace(*maker);
-    if (!isa<AllocaInst>(value))
-      object["made_by"] = calleeAt(*maker);
-    for (User *user : value.users())
-      if (auto *call = dyn_cast<CallBase>(user); call && call->hasStructRetAttr() && call->getArgOperand(0) == &value)
-        object["made_by"] = calleeAt(*call);
-  }
-
-  DenseMap<const Value *, json::Array> slotVariables;
-  DenseMap<const Value *, const DbgVariableRecord *> valueVariables;
-  const Value *promise = nullptr;
-  std::optional<size_t> promiseIndex;
-  // Of no use once the function is split.
-  std::vector<Value *> values;
-  json::Array objects, suspends;
-  json::Object found;
-};
 
 // Keeps the size that `coro-split` remarks on for each function.
 struct FrameRemarks : DiagnosticHandler {
@@ -341,7 +101,8 @@ StringSet<> reachedFromCoroutines(Module &module) {
 
 class SplitWatcher {
 public:
-  SplitWatcher(Module &module, PassInstrumentationCallbacks &callbacks, Sink sink) : module(module), sink(sink) {
+  SplitWatcher(Module &module, PassInstrumentationCallbacks &callbacks, SplitObserver observer, Sink sink)
+      : module(module), observer(observer), sink(sink) {
     auto handler = std::make_unique<FrameRemarks>();
     remarks = handler.get();
     module.getContext().setDiagnosticHandler(std::move(handler));
@@ -367,28 +128,44 @@ private:
   }
 
   void before(StringRef pass, const Any &unit) {
-    if (auto *component = any_cast<const LazyCallGraph::SCC *>(&unit); component && pass == "CoroSplitPass")
-      for (const LazyCallGraph::Node &node : **component)
-        if (node.getFunction().isPresplitCoroutine())
-          pending.push_back(std::make_unique<Unsplit>(node.getFunction()));
+    auto *component = any_cast<const LazyCallGraph::SCC *>(&unit);
+    if (!component || pass != "CoroSplitPass")
+      return;
+    for (const LazyCallGraph::Node &node : **component) {
+      Function &function = node.getFunction();
+      if (!function.isPresplitCoroutine())
+        continue;
+      observer.beforeSplit(observer.state, wrap(&function));
+      tagValues(function);
+      pending.push_back(function.getName().str());
+    }
   }
 
   void after(StringRef pass) {
     if (pass != "CoroSplitPass")
       return;
-    for (std::unique_ptr<Unsplit> &coroutine : std::exchange(pending, {})) {
+    for (const std::string &symbol : std::exchange(pending, {})) {
       unsplitCount--;
-      if (auto frame = remarks->frames.find(coroutine->symbol); frame != remarks->frames.end())
-        sink.sendJson(coroutine->finish(module, frame->second));
+      std::vector<uint64_t> numbers;
+      if (auto frame = remarks->frames.find(symbol); frame != remarks->frames.end()) {
+        numbers.push_back(frame->second);
+        std::string partStart = symbol + ".";
+        for (Function &part : module)
+          if (part.getName() == symbol || part.getName().starts_with(partStart))
+            addFields(part, numbers);
+      }
+      sink.sendArray(numbers);
     }
   }
 
   Module &module;
+  SplitObserver observer;
   Sink sink;
   FrameRemarks *remarks;
   StringSet<> irrelevant;
   int unsplitCount = 0;
-  std::vector<std::unique_ptr<Unsplit>> pending;
+  // The symbols of those that are being split.
+  std::vector<std::string> pending;
 };
 
 } // namespace
@@ -404,17 +181,18 @@ extern "C" bool irlive_mark_unsplit(LLVMModuleRef module) {
                 [](Function &function) { return !function.empty() && function.isPresplitCoroutine(); });
 }
 
-// Runs a pipeline as far as its last split, and sends each coroutine. Returns false, with the reason as all that it
-// sends, if the pipeline cannot be parsed. `machine` may be null.
+// Runs a pipeline as far as its last split. For each coroutine that the observer sees it sends numbers: the frame's
+// size, and then each field's value and offset; or none, if LLVM has made no frame. Returns false, with the reason as
+// all that it sends, if the pipeline cannot be parsed. `machine` may be null.
 extern "C" bool irlive_split_coroutines(LLVMModuleRef module, LLVMTargetMachineRef machine, const char *pipeline,
-                                        Sink sink) {
+                                        SplitObserver observer, Sink sink) {
   PassInstrumentationCallbacks callbacks;
   Passes passes(machine, PipelineTuningOptions(), callbacks);
   if (Error error = passes.parse(pipeline)) {
     sink.send(toString(std::move(error)));
     return false;
   }
-  SplitWatcher watcher(*unwrap(module), callbacks, sink);
+  SplitWatcher watcher(*unwrap(module), callbacks, observer, sink);
   passes.run(*unwrap(module));
   return true;
 }

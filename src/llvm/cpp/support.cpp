@@ -99,15 +99,3 @@ extern "C" bool irlive_print_instructions(LLVMModuleRef handle, const LLVMValueR
   }
   return true;
 }
-
-extern "C" void irlive_debug_records(LLVMValueRef instruction, Sink sink) {
-  struct Record {
-    LLVMValueRef value;
-    LLVMMetadataRef variable, expression, location;
-  };
-  for (DbgVariableRecord &found : filterDbgVars(unwrap<Instruction>(instruction)->getDbgRecordRange())) {
-    Value *value = found.getNumVariableLocationOps() == 1 ? found.getVariableLocationOp(0) : nullptr;
-    Record record{wrap(value), wrap(found.getVariable()), wrap(found.getExpression()), wrap(found.getDebugLoc().get())};
-    sink.send({reinterpret_cast<const char *>(&record), sizeof record});
-  }
-}

@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "coroutine.h"
 #include "llvm/CodeGen/MachineConstantPool.h"
 #include "llvm/CodeGen/MachineFrameInfo.h"
 #include "llvm/CodeGen/TargetFrameLowering.h"
@@ -125,13 +124,10 @@ uint64_t realignmentOf(const MachineFunction &function, uint64_t returnBytes, ui
 
 Survey::Survey(Function &function) {
   addPointerUses(function, found);
-  DenseMap<const Value *, json::Array> variables = variablesOf(function);
   unsigned index = 0;
   for (Instruction &instruction : instructions(function)) {
     if (auto *alloca = dyn_cast<AllocaInst>(&instruction))
-      allocas.emplace_back(alloca, json::Object{{"instruction", index},
-                                                {"variables", std::move(variables[alloca])},
-                                                {"coroutine", coroutineIn(*alloca)}});
+      allocas.emplace_back(alloca, json::Object{{"instruction", index}});
     if (std::optional<std::string> layout = sanitizerLayoutIn(instruction))
       found["sanitizer_layout"] = *layout;
     index++;

@@ -13,7 +13,7 @@ namespace irlive {
 
 class Survey {
 public:
-  // Before the function loses its debug info.
+  // Before any pass of the code generator changes the function.
   explicit Survey(llvm::Function &function);
 
   void beforeFrame(const llvm::MachineFunction &function);
@@ -29,14 +29,6 @@ private:
   // By callee, with an empty name for a call through a register: the most arguments that a call puts on the stack.
   llvm::StringMap<uint64_t> argumentBytes;
 };
-
-// The source variables that debug info places in each alloca, or that point at it.
-llvm::DenseMap<const llvm::Value *, llvm::json::Array> variablesOf(llvm::Function &function);
-
-std::string spellType(const llvm::DIType *type);
-// The constant that an expression adds to its address.
-uint64_t offsetIn(const llvm::DIExpression &expression);
-bool loadsValue(const llvm::DIExpression &expression);
 
 // Adds `sites`, `address_taken` and `tables`.
 void addPointerUses(const llvm::Function &function, llvm::json::Object &found);
