@@ -26,7 +26,10 @@ impl Flow {
         for block in &mut self.blocks {
             for event in std::mem::take(&mut block.events) {
                 block.events.push(event);
-                let mut pending = Vec::from_iter((event.action == Action::Read).then_some(event.subject));
+                if event.action != Action::Read {
+                    continue;
+                }
+                let mut pending = vec![event.subject];
                 for _ in 0..MOST_STEPS {
                     let Some(subject) = pending.pop() else { break };
                     match objects[subject].offset {
@@ -55,9 +58,14 @@ impl Flow {
         let mut is_entered = vec![false; self.blocks.len()];
         while let Some((index, passed)) = pending.pop() {
             let block = &self.blocks[index];
-            if block.events[passed..].iter().all(|&event| goes_on(event)) {
-                let new = block.successors.iter().filter(|&&next| !std::mem::replace(&mut is_entered[next], true));
-                pending.extend(new.map(|&next| (next, 0)));
+            if !block.events[passed..].iter().all(|&event| goes_on(event)) {
+                continue;
+            }
+            for &next in &block.successors {
+                if !is_entered[next] {
+                    is_entered[next] = true;
+                    pending.push((next, 0));
+                }
             }
         }
     }
@@ -65,7 +73,9 @@ impl Flow {
     /// `is_held_at` says at which suspends the object keeps its bytes. `None` if the code does not show the suspend.
     pub(super) fn sequel(&self, suspend: usize, object: usize, is_held_at: impl Fn(usize) -> bool) -> Option<Sequel> {
         let starts = self.positions_after(Event { action: Action::Suspend, subject: suspend });
-        starts.first()?;
+        if starts.is_empty() {
+            return None;
+        }
         let mut sequel = Sequel::default();
         self.walk(starts, |Event { action, subject }| {
             let is_over = match action {
@@ -90,7 +100,9 @@ impl Flow {
         }
         let mut suspends = Vec::new();
         self.walk(starts, |Event { action, subject }| {
-            suspends.extend((action == Action::Suspend).then_some(subject));
+            if action == Action::Suspend {
+                suspends.push(subject);
+            }
             action != Action::End || subject != object
         });
         suspends.sort_unstable();

@@ -40,6 +40,7 @@ impl Holding {
         if !are_escapes_known && !doubtful.is_empty() {
             let objects: Vec<_> = doubtful.iter().map(|&object| &machine.objects[object]).collect();
             let escapes = find_escapes(&machine.symbol, &objects);
+            debug_assert!(escapes.as_ref().is_none_or(|escapes| escapes.len() == doubtful.len()));
             are_escapes_known = escapes.is_some();
             for (&object, escape) in doubtful.iter().zip(escapes.into_iter().flatten()) {
                 machine.objects[object].escape = escape;

@@ -185,7 +185,9 @@ impl Coroutine {
         let machine = &holding.machine;
         let approximate_layout = size.bytes != machine.bytes;
         let mut savings = if is_own { savings::savings(holding, pointer_bytes) } else { Vec::new() };
-        savings.iter_mut().for_each(|saving| saving.approximate |= approximate_layout);
+        for saving in &mut savings {
+            saving.approximate |= approximate_layout;
+        }
         Self { id: id_of(machine, &machine.id), size, suspends: suspends(holding), savings, approximate_layout, is_own }
     }
 
@@ -255,10 +257,13 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
         None if copies.is_empty() => need_of(index),
         None => None,
     };
-    let escape = object.escape.as_ref().filter(|_| need == Some(Need::Unnamed));
-    let is_awaited = object.role == HeldRole::Awaited;
-    let place =
-        suspend.filter(|_| is_awaited).map_or(&object.place, |suspend| &holding.machine.suspends[suspend].place);
+    let escape = if need == Some(Need::Unnamed) { object.escape.as_ref() } else { None };
+    let place = match suspend {
+        Some(suspend) if object.role == HeldRole::Awaited && holding.machine.kind == Kind::Future => {
+            holding.machine.suspends[suspend].place.as_ref()
+        }
+        _ => None,
+    };
     Held {
         name: label(object),
         bytes: object.bytes,
@@ -269,11 +274,7 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
         },
         role: object.role,
         ty: symbol::readable_type(&object.ty),
-        location: place
-            .as_ref()
-            .filter(|_| holding.machine.kind == Kind::Future)
-            .or(object.place.as_ref())
-            .map(location),
+        location: place.or(object.place.as_ref()).map(location),
         stored_twice: !copies.is_empty(),
         address_given_to: escape.map(|escape| symbol::short(&escape.callee)),
         coroutines: object.coroutines.iter().map(|id| id_of(&holding.machine, id)).collect(),
@@ -283,8 +284,8 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
 /// Two files can each have a C++ coroutine of one name, if that is local to them.
 fn id_of(neighbour: &StateMachine, symbol: &str) -> String {
     let is_local = symbol.starts_with("_ZL") || symbol.contains("_GLOBAL__N") || symbol.contains('$');
-    match neighbour.place.as_ref().filter(|_| is_local) {
-        Some(place) => format!("{symbol} in {}", location(place).file),
-        None => symbol.to_owned(),
+    match &neighbour.place {
+        Some(place) if is_local => format!("{symbol} in {}", location(place).file),
+        _ => symbol.to_owned(),
     }
 }

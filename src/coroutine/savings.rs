@@ -185,7 +185,9 @@ impl Editor<'_> {
             return None;
         }
         let mut edited = self.layout.clone();
-        own.iter().for_each(|&object| edited.fields[object].bytes = 0);
+        for &object in &own {
+            edited.fields[object].bytes = 0;
+        }
         edited.resize(largest, self.pointer_bytes);
         let edit = if machine.kind == Kind::Future {
             "write it as `Box::pin(…).await`"

@@ -74,6 +74,7 @@ impl Lifetimes {
     }
 
     fn solve(function: &Function, uses: Uses, objects: Vec<Object>) -> Self {
+        debug_assert!(objects.len() <= Set::BITS && objects.is_sorted_by_key(|object| Reverse(object.bytes)));
         let begun = begun_on_entry(function, &uses);
         let needed = needed_on_exit(function, &uses);
         let mut found = Self {
@@ -95,7 +96,9 @@ impl Lifetimes {
                 let effect = uses.of(inst);
                 let live = found.live[inst.index()] & (earlier | effect.touched);
                 found.live[inst.index()] = live;
-                members(effect.touched).for_each(|object| found.conflicts[object] |= live);
+                for object in members(effect.touched) {
+                    found.conflicts[object] |= live;
+                }
                 if !((effect.touched & !earlier) | effect.overwritten).is_zero() {
                     found.peak_bytes = found.peak_bytes.max(found.bytes_of(live));
                 }
@@ -103,7 +106,9 @@ impl Lifetimes {
             }
         }
         for object in 0..found.objects.len() {
-            members(found.conflicts[object]).for_each(|other| found.conflicts[other] |= only(object));
+            for other in members(found.conflicts[object]) {
+                found.conflicts[other] |= only(object);
+            }
         }
         found
     }
@@ -169,9 +174,11 @@ fn spread<'f>(
         is_pending[block.index()] = false;
         let carried = across(block, sets[block.index()]);
         for &other in next(block) {
-            if !(carried & !sets[other.index()]).is_zero() {
-                sets[other.index()] |= carried;
-                pending.extend((!std::mem::replace(&mut is_pending[other.index()], true)).then_some(other));
+            let grows = !(carried & !sets[other.index()]).is_zero();
+            sets[other.index()] |= carried;
+            if grows && !is_pending[other.index()] {
+                is_pending[other.index()] = true;
+                pending.push(other);
             }
         }
     }

@@ -92,7 +92,9 @@ pub(super) mod tests {
         let mut successors = Lists::default();
         for _ in 0..count {
             let targets: BTreeSet<_> = (0..rng.usize(..4)).map(|_| BlockId::new(rng.usize(1..count))).collect();
-            targets.into_iter().for_each(|target| successors.push(target));
+            for target in targets {
+                successors.push(target);
+            }
             successors.close();
         }
         Cfg::new(successors)

@@ -1,6 +1,7 @@
 //! LLVM IR as plain, owned data. Every analysis reads this and never LLVM.
 
 mod addresses;
+mod attributes;
 mod call;
 mod cfg;
 mod compiled;
@@ -27,13 +28,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use addresses::{AddressUse, Merges, Reached, Users};
+pub(crate) use attributes::{Attributes, FramePointer, Frontend, GpuBounds};
 pub(crate) use call::{Call, Callee, CalleeKind, Convention, Intrinsic, SlotArguments};
 pub(crate) use cfg::Cfg;
 pub(crate) use compiled::{Compiled, Copies, FrameSize, Made, MadeKind, Measurement, SlotAccess};
 pub use compiled::{GpuUsage, Profiled, Saves};
 pub(crate) use dominators::Dominators;
 pub use function::Function;
-pub(crate) use function::{Attributes, Block, FramePointer, Frontend, GpuBounds, Linkage, Parameter};
+pub(crate) use function::{Block, Linkage, Parameter};
 pub use ids::{BlockId, InstId, ValueId};
 pub(crate) use ids::{CallId, ConstantId, DebugTypeId, LocationId, LoopId, TypeId, id};
 pub(crate) use instruction::{Constant, ConstantKind, Inst, Listed, Literal, Op, Operand, Operator, Predicate};

@@ -126,7 +126,7 @@ impl Function {
     /// the innermost inlined line, and the last is the line in this function.
     pub(crate) fn source_lines(&self, inst: InstId) -> impl Iterator<Item = &DebugLocation> {
         let get = |id: LocationId| &self.locations[id.index()];
-        let nearest = (!self.locations.is_empty()).then(|| self.nearest_line(inst)).flatten();
+        let nearest = if self.locations.is_empty() { None } else { self.nearest_line(inst) };
         std::iter::successors(nearest.map(get), move |location| location.inlined_at.map(get))
             .filter(|location| location.line != 0)
     }

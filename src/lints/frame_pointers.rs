@@ -107,7 +107,9 @@ impl<'a> FramePointers<'a> {
             let (Op::InsertValue { offset, .. }, &[rest, part]) = (function.op(inst), function.operands(inst)) else {
                 return None;
             };
-            if let Some(slot) = (!replaced.contains(&offset)).then(|| self.slot_in(part, paths)).flatten() {
+            if !replaced.contains(&offset)
+                && let Some(slot) = self.slot_in(part, paths)
+            {
                 return Some(slot);
             }
             replaced.push(offset);
@@ -123,7 +125,7 @@ impl<'a> FramePointers<'a> {
             let inst = function.definition(aggregate.value()?)?;
             match (function.op(inst), function.operands(inst)) {
                 (Op::InsertValue { offset, .. }, &[_, part]) if offset == wanted => {
-                    return Some(part).filter(|_| !self.is_aggregate(part));
+                    return (!self.is_aggregate(part)).then_some(part);
                 }
                 (Op::InsertValue { .. }, &[rest, part]) if !self.is_aggregate(part) => aggregate = rest,
                 _ => return None,
@@ -169,9 +171,10 @@ impl<'a> FramePointers<'a> {
             };
             match &self.writes_before(cell, at)?[..] {
                 [only] => slot_of(only, paths),
-                several if paths == Paths::OneInto(function.block_of(at)) => several
-                    .iter()
-                    .find_map(|write| slot_of(write, Paths::Every).filter(|_| self.is_last_write(cell, *write))),
+                several if paths == Paths::OneInto(function.block_of(at)) => several.iter().find_map(|write| {
+                    let slot = slot_of(write, Paths::Every)?;
+                    self.is_last_write(cell, *write).then_some(slot)
+                }),
                 several => {
                     let first = slot_of(several.first()?, Paths::Every)?;
                     several[1..].iter().all(|write| slot_of(write, Paths::Every) == Some(first)).then_some(first)
@@ -199,7 +202,11 @@ impl<'a> FramePointers<'a> {
             }
             let predecessors = function.cfg.predecessors(block);
             self.budget.set(self.budget.get().checked_sub(predecessors.len() as u32)?);
-            pending.extend(predecessors.iter().filter(|&&from| seen.insert(from)).map(|&from| (from, None)));
+            for &from in predecessors {
+                if seen.insert(from) {
+                    pending.push((from, None));
+                }
+            }
         }
         Some(writes)
     }

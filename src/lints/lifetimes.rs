@@ -21,7 +21,9 @@ pub(super) fn find(stack: &Stack, pointers: &FramePointers, demands: &LazyDemand
             continue;
         }
         let mut is_alive = vec![false; events.len()];
-        walk.reads(&history, slot, with(Effect::Write)).into_iter().for_each(|reached| is_alive[reached.read] = true);
+        for reached in walk.reads(&history, slot, with(Effect::Write)) {
+            is_alive[reached.read] = true;
+        }
         // The `alloca` comes last, since a marker says more.
         for reached in walk.reads(&history, slot, ends.into_iter().rev()) {
             let inst = events[reached.read].inst;
@@ -64,7 +66,9 @@ fn history<'f>(stack: &Stack<'f>, pointers: &FramePointers) -> Option<History<'f
     let mut changes = stack.accesses.iter().filter(|access| access.kind >= Kind::Allocate).peekable();
     for inst in function.reachable_instructions() {
         for &operand in dereferenced(stack, inst) {
-            pointers.certain_slot(operand).into_iter().for_each(|slot| add(slot, inst, Effect::Read));
+            if let Some(slot) = pointers.certain_slot(operand) {
+                add(slot, inst, Effect::Read);
+            }
         }
         while let Some(change) = changes.next_if(|change| change.inst == inst) {
             // A slot with no start is alive from its `alloca` on.

@@ -232,6 +232,7 @@ fn cut_into_cells(slots: &mut [Slot], accesses: &[Access]) -> Vec<(usize, Range<
         cuts.dedup();
         cuts.truncate(MOST_CELLS);
         cuts.push(slot.bytes);
+        debug_assert!(cuts.is_sorted());
         slot.cells = cells.len()..cells.len() + cuts.len() - 1;
         cells.extend(cuts.windows(2).map(|pair| (index, pair[0]..pair[1])));
     }

@@ -66,11 +66,13 @@ fn uses(function: &Function) -> Vec<(ValueId, InstId, InstId)> {
     let is_managed = |value: &ValueId| function.type_of(*value).is_managed;
     let mut uses = Vec::new();
     for inst in function.reachable_instructions() {
-        let on_edges = function
-            .incoming(inst)
-            .filter_map(|(from, operand)| Some((operand.value()?, inst, function.terminator(from))));
-        let in_place = function.inputs(inst).filter(|_| !function.is_phi(inst)).map(|value| (value, inst, inst));
-        uses.extend(on_edges.chain(in_place).filter(|(value, ..)| is_managed(value)));
+        for (position, operand) in function.operands(inst).iter().enumerate() {
+            let Some(value) = operand.value().filter(is_managed) else { continue };
+            let site = function.site_of_use(inst, position);
+            if function.is_reachable(function.block_of(site)) {
+                uses.push((value, inst, site));
+            }
+        }
     }
     // What is made from constants alone points to no object.
     let passes_on = |inst: InstId| {
@@ -117,10 +119,9 @@ fn uses_after_safepoints(function: &Function, uses: &[(ValueId, InstId, InstId)]
             if let Stop::Across(inst) = stop
                 && is_statepoint(function, inst)
             {
-                cursor
-                    .held()
-                    .filter(|value| moving.contains(value))
-                    .for_each(|value| add(value, inst, 1, Effect::Undefine, inst));
+                for value in cursor.held().filter(|value| moving.contains(value)) {
+                    add(value, inst, 1, Effect::Undefine, inst);
+                }
             }
         });
     }

@@ -65,7 +65,10 @@ fn exposures(stack: &Stack) -> Exposures {
         reads.dedup();
         for read in reads {
             let Some((_, write)) = stack.access_at(stack.accesses[read].inst, Kind::Write) else { continue };
-            for cell in stack.cells_of(write).filter(|_| stack.slots[write.slot].alloca.is_some()) {
+            if stack.slots[write.slot].alloca.is_none() {
+                continue;
+            }
+            for cell in stack.cells_of(write) {
                 let index = stack.history.index_at(cell, InstId::new(write.inst.index() + 1)) - 1;
                 let Some((source, bytes)) = stack.copied_from(cell, stack.history.events(cell)[index]) else {
                     continue;
@@ -168,7 +171,9 @@ impl<'a> Judge<'a> {
         let copied = reads.filter(|(_, read)| demands.of(function.value_of(read.inst)).is_copied_out);
         let mut has_direct_use = vec![false; function.value_count()];
         for inst in function.all_instructions().filter(|&inst| stack.access_at(inst, Kind::Write).is_none()) {
-            function.inputs(inst).for_each(|value| has_direct_use[value.index()] = true);
+            for value in function.inputs(inst) {
+                has_direct_use[value.index()] = true;
+            }
         }
         let returns_twice = function.calls.iter().any(|call| call.callee.name.contains("setjmp"));
         let moves = copied.map(|(_, read)| ((read.slot, function.block_of(read.inst)), read)).collect();
@@ -214,16 +219,17 @@ impl<'a> Judge<'a> {
                 .find(|(cell, _)| is_copied || is_possible || bits_of(*cell) & demand.bits != Bits::ZERO)
                 .map(|(_, exposure)| exposure)
         };
-        let certain = culprit(most_certain).filter(|_| {
+        let can_be_certain = || {
             !self.returns_twice
                 && stack.may_run(load.inst)
                 && !self.is_guarded_by_a_tag(load)
                 && !self.continues_dead_code(load)
-        });
-        let (lint, exposure) = match certain {
-            Some(exposure) => (Lint::UninitRead, exposure),
+        };
+        let (lint, exposure) = match culprit(most_certain) {
+            Some(exposure) if can_be_certain() => (Lint::UninitRead, exposure),
             // An array that a loop fills would always be one, since the loop might not run.
-            None => (Lint::MaybeUninitRead, culprit(Writes::Some).filter(|_| load.bytes.is_some())?),
+            _ if load.bytes.is_none() => return None,
+            _ => (Lint::MaybeUninitRead, culprit(Writes::Some)?),
         };
         let path = if exposure.writes == Writes::None { Vec::new() } else { exposure.path.clone() };
         Some(Witnessed { path, ..Witnessed::new(lint, load.inst, stack.slots[load.slot].value, Some(exposure.origin)) })

@@ -37,7 +37,10 @@ pub(super) fn find(function: &Function) -> Vec<Witnessed> {
             _ if matches!(function.op(inst), Op::Alloca { .. }) || by_any_store.runs_for_a_reason(inst) => None,
             _ => function.result(inst),
         };
-        if let Some(subject) = subject.filter(|subject| !std::mem::replace(&mut is_reported[subject.index()], true)) {
+        if let Some(subject) = subject
+            && !is_reported[subject.index()]
+        {
+            is_reported[subject.index()] = true;
             found.push(Witnessed::new(Lint::UnneededValue, inst, subject, None));
         }
     }

@@ -97,22 +97,32 @@ impl<'a, W: Copy + Default + AddAssign + SubAssign> Cursor<'a, W> {
         self.added.clear();
         self.total = W::default();
         if !self.weights.is_empty() {
-            liveness.live_out(block).for_each(|value| self.total += self.weights[value.index()]);
+            for value in liveness.live_out(block) {
+                self.total += self.weights[value.index()];
+            }
         }
         for inst in insts.body().rev() {
             let defs = table.defs(inst);
             self.unused.clear();
             if !table.is_marker(inst) {
-                defs.iter().for_each(|&value| self.define(value));
+                for &value in defs {
+                    self.define(value);
+                }
             }
             visit(Stop::At(Point { block, after: Some(inst) }), self);
-            defs.iter().for_each(|&value| _ = self.set(value, false));
+            for &value in defs {
+                self.set(value, false);
+            }
             visit(Stop::Across(inst), self);
-            table.uses(inst).iter().for_each(|&value| _ = self.set(value, true));
+            for &value in table.uses(inst) {
+                self.set(value, true);
+            }
         }
         self.unused.clear();
         for phi in insts.phis() {
-            table.defs(phi).iter().for_each(|&value| self.define(value));
+            for &value in table.defs(phi) {
+                self.define(value);
+            }
         }
         visit(Stop::At(Point { block, after: None }), self);
     }

@@ -172,7 +172,9 @@ impl<'f> Liveness<'f> {
         }
         let mut live: std::collections::BTreeSet<_> = self.live_out(block).collect();
         for inst in self.function.body(block).rev().take_while(|inst| inst.index() >= first) {
-            self.table.defs(inst).iter().for_each(|value| _ = live.remove(value));
+            for value in self.table.defs(inst) {
+                live.remove(value);
+            }
             live.extend(self.table.uses(inst));
         }
         live.into_iter().collect()

@@ -54,11 +54,13 @@ impl<'a> NextUses<'a> {
                 if event.is_definition {
                     continue 'blocks;
                 }
-                uses.push((block, Some(event.inst).filter(|_| !event.is_on_exit)));
+                uses.push((block, (!event.is_on_exit).then_some(event.inst)));
             }
-            let onward =
-                self.liveness.function.successors(block).iter().filter(|&&next| self.liveness.is_live_in(next, value));
-            queue.extend(onward.filter(|&&next| seen.insert(next)).map(|&next| (next, None)));
+            for &next in self.liveness.function.successors(block) {
+                if self.liveness.is_live_in(next, value) && seen.insert(next) {
+                    queue.push_back((next, None));
+                }
+            }
         }
         uses.dedup();
         uses

@@ -52,7 +52,9 @@ impl Liveness<'_> {
         for block in self.function.blocks().rev().filter(|&block| self.function.is_reachable(block)) {
             let insts = self.table.blocks[block.index()];
             let top = 2 * insts.start;
-            self.live_out(block).for_each(|value| all[value.index()].open(top, 2 * insts.end));
+            for value in self.live_out(block) {
+                all[value.index()].open(top, 2 * insts.end);
+            }
             for inst in insts.body().rev() {
                 let result_at = 2 * inst.index() as u32 + 1;
                 for value in self.table.defs(inst) {
@@ -60,10 +62,14 @@ impl Liveness<'_> {
                         last.0 = result_at;
                     }
                 }
-                self.table.uses(inst).iter().for_each(|value| all[value.index()].open(top, result_at));
+                for value in self.table.uses(inst) {
+                    all[value.index()].open(top, result_at);
+                }
             }
         }
-        all.iter_mut().for_each(|segments| segments.0.reverse());
+        for segments in &mut all {
+            segments.0.reverse();
+        }
         all
     }
 }

@@ -28,8 +28,9 @@ impl UseDef {
         let mut edge_uses = Vec::new();
         for inst in function.all_instructions() {
             if !function.is_phi(inst) {
-                let values = function.operands(inst).iter().filter_map(|operand| operand.value());
-                values.for_each(|value| uses.push(value));
+                for value in function.operands(inst).iter().filter_map(|operand| operand.value()) {
+                    uses.push(value);
+                }
             } else {
                 for (source, operand) in function.incoming(inst) {
                     edge_uses.extend(operand.value().map(|value| (source.index() as u32, value)));

@@ -99,8 +99,10 @@ impl Locations {
         }
         let is_legacy_rust = definition.name.starts_with("_ZN") && symbol::is_rust(&definition.name);
         let name = if is_legacy_rust { function_name(self.context, subprogram) } else { String::new() };
-        let is_lacking = |_: &usize| !symbol::demangle(&definition.name).ends_with('>');
-        let type_arguments = name.find('<').filter(is_lacking).map_or("", |start| &name[start..]);
+        let type_arguments = match name.find('<') {
+            Some(start) if !symbol::demangle(&definition.name).ends_with('>') => &name[start..],
+            _ => "",
+        };
         (Some(self.file_of(subprogram).0).filter(|file| !file.is_empty()), type_arguments.to_owned())
     }
 

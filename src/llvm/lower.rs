@@ -168,7 +168,9 @@ impl Lowering {
         module.checksums = self.locations.checksums;
         module.out_of_scope = self.out_of_scope;
         let debug_types = Arc::new(self.source_names.map(source_names::Finder::finish).unwrap_or_default());
-        module.functions.iter_mut().for_each(|function| function.debug_types = debug_types.clone());
+        for function in &mut module.functions {
+            function.debug_types = debug_types.clone();
+        }
     }
 
     pub fn lower_function(&mut self, definition: &Definition) -> Function {

@@ -24,7 +24,9 @@ impl Frame {
         let mut objects = builder.slots(start..start + size);
         let lowest = objects.iter().map(|object| object.offset).min().unwrap_or(start + size);
         let outgoing = survey.outgoing_bytes.min((lowest - start).cast_unsigned());
-        objects.extend((outgoing > 0).then(|| FrameObject::of_kind(ObjectKind::OutgoingArguments, start, outgoing)));
+        if outgoing > 0 {
+            objects.push(FrameObject::of_kind(ObjectKind::OutgoingArguments, start, outgoing));
+        }
         fill_gaps(&mut objects, start..start + size, ObjectKind::Padding);
         let shipped_bytes = survey.shipped_bytes(Some(function));
         if let Some(more @ 1..) = shipped_bytes.checked_sub(survey.stack_bytes) {
@@ -84,6 +86,7 @@ impl<'a> Builder<'a> {
         let mut allocas: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut placed = Vec::new();
         for (slot, alloca) in survey.allocas.iter().filter_map(|alloca| Some((alloca.slot?, alloca))) {
+            debug_assert!(function.is_slot(function.value_of(alloca.instruction)), "the survey is of other IR");
             allocas.entry(slot).or_default().push(alloca);
             placed.extend(
                 function
@@ -107,7 +110,9 @@ impl<'a> Builder<'a> {
                 .source_lines(*inst)
                 .filter(|line| Some(line.line) != first_line && Some(&*line.file) == function.file())
                 .last();
-            line.into_iter().for_each(|line| *lines.entry(line.line).or_default() |= live(inst));
+            if let Some(line) = line {
+                *lines.entry(line.line).or_default() |= live(inst);
+            }
         }
         let columns = (0..CHART_COLUMNS).map(column).collect();
         Self { module, function, survey, lifetimes, allocas, naming: Naming::new(function, survey), columns, lines }

@@ -155,8 +155,10 @@ impl Frame {
     pub fn largest(&self, most: usize) -> String {
         let rows = self.folded().into_iter().filter(|row| Self::bytes_of(row) > 0).take(most);
         let describe = |row: Vec<&FrameObject>| {
-            let from = row[0].inlined_from.as_ref().filter(|_| row[0].source_name().is_some());
-            let from = from.map(|function| format!(" (from {function})")).unwrap_or_default();
+            let from = match &row[0].inlined_from {
+                Some(function) if row[0].source_name().is_some() => format!(" (from {function})"),
+                _ => String::new(),
+            };
             format!("{} {}{from}", row[0].label(), Self::bytes_of(&row))
         };
         rows.map(describe).collect::<Vec<_>>().join(", ")

@@ -19,8 +19,10 @@ pub(super) fn in_dynamic_object(
     survey: &FunctionSurvey,
     object: &FrameObject,
 ) -> Option<Vec<FrameObject>> {
-    (object.source_name().is_none() && object.bytes > end_of_variables(survey)?)
-        .then(|| take_apart(function, survey, 0, object.bytes))?
+    if object.source_name().is_some() || object.bytes <= end_of_variables(survey)? {
+        return None;
+    }
+    take_apart(function, survey, 0, object.bytes)
 }
 
 fn end_of_variables(survey: &FunctionSurvey) -> Option<u64> {

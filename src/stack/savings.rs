@@ -62,27 +62,14 @@ fn by_sharing(builder: &Builder, is_optimized: bool) -> Vec<Saving> {
     if places.len() < 2 {
         return Vec::new();
     }
-    // By reason: the bytes, and an object of each place that could share.
-    let mut found: BTreeMap<Reason, (u64, Set)> = BTreeMap::new();
-    let mut share = |lifetimes: &Lifetimes, places, reason: &dyn Fn(Set) -> Reason| -> Vec<Place> {
-        let merge = |group: Vec<Place>| {
-            let objects = group.iter().fold(Set::ZERO, |all, place| all | place.objects);
-            if group.len() > 1 {
-                let (bytes, named) = found.entry(reason(objects)).or_default();
-                *bytes += group[1..].iter().map(|place| place.bytes).sum::<u64>();
-                group.iter().for_each(|place| *named |= frame::only(place.objects.trailing_zeros()));
-            }
-            Place { objects, bytes: group[0].bytes }
-        };
-        lifetimes.pack(places).into_iter().map(merge).collect()
-    };
-    let packed = share(lifetimes, places, &|objects| match is_optimized {
+    let mut found = Shared::new();
+    let packed = share(lifetimes, places, &mut found, &|objects| match is_optimized {
         false => Reason::Unoptimized,
         true if (objects & !lifetimes.marked).is_zero() => Reason::OverlappingScopes,
         true => Reason::NoLifetimeMarkers,
     });
     if is_optimized {
-        share(&lifetimes.without_escapes(builder.function), packed, &|_| Reason::AddressEscapes);
+        share(&lifetimes.without_escapes(builder.function), packed, &mut found, &|_| Reason::AddressEscapes);
     }
     let saving = |(reason, (bytes, objects))| {
         let names = names(builder, objects);
@@ -105,6 +92,26 @@ fn by_sharing(builder: &Builder, is_optimized: bool) -> Vec<Saving> {
         Saving { bytes, reason, message }
     };
     found.into_iter().map(saving).collect()
+}
+
+/// By reason: the bytes, and an object of each place that could share.
+type Shared = BTreeMap<Reason, (u64, Set)>;
+
+/// Merges the places that could share their bytes, and adds what that saves to `found`.
+fn share(lifetimes: &Lifetimes, places: Vec<Place>, found: &mut Shared, reason: &dyn Fn(Set) -> Reason) -> Vec<Place> {
+    let mut merged = Vec::new();
+    for group in lifetimes.pack(places) {
+        let objects = group.iter().fold(Set::ZERO, |all, place| all | place.objects);
+        if group.len() > 1 {
+            let (bytes, named) = found.entry(reason(objects)).or_default();
+            *bytes += group[1..].iter().map(|place| place.bytes).sum::<u64>();
+            for place in &group {
+                *named |= frame::only(place.objects.trailing_zeros());
+            }
+        }
+        merged.push(Place { objects, bytes: group[0].bytes });
+    }
+    merged
 }
 
 fn names(builder: &Builder, objects: Set) -> String {

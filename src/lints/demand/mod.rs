@@ -4,82 +4,17 @@
 //! Copying undefined bits is harmless, and compilers do it all the time: in padding, in the rest of
 //! a bit-field's word, in the lanes that a swizzle leaves. So a demand tells a copy from a use.
 
-use std::cell::OnceCell;
-use std::ops::Range;
+mod bits;
 
+use std::cell::OnceCell;
+
+pub(super) use bits::{Bits, Demand, bits_of_cell};
+use bits::{COPIED, EXPOSED, NONE, USED, place_of_cell, shifted_down, shifted_up, span};
 use rustc_hash::FxHashMap;
 
 use super::history::Effect;
 use super::stack::{Access, Kind, Stack};
 use crate::ir::{BlockId, CalleeKind, Frontend, Function, InstId, Intrinsic, Op, Operand, ValueId};
-
-/// As wide as the widest vector register. Bits past it count as not demanded.
-pub(super) type Bits = ruint::aliases::U512;
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Demand {
-    /// The bits that are used: branched on, computed with, or promised to be defined.
-    pub bits: Bits,
-    /// It leaves the function whole and unchanged, in a way that is a fault if it is all undefined.
-    pub is_copied_out: bool,
-    /// Other code can see it, which matters only once it has been computed with.
-    is_exposed: bool,
-    /// It is used or copied out only if a phi or a select picks it.
-    pub is_possible: bool,
-}
-
-const NONE: Demand = Demand { bits: Bits::ZERO, is_copied_out: false, is_exposed: false, is_possible: false };
-const USED: Demand = Demand { bits: Bits::MAX, ..NONE };
-const COPIED: Demand = Demand { is_copied_out: true, ..NONE };
-const EXPOSED: Demand = Demand { is_exposed: true, ..NONE };
-
-impl Demand {
-    pub fn is_certain(self) -> bool {
-        self.bits != Bits::ZERO || self.is_copied_out
-    }
-
-    /// Returns whether it grew.
-    fn add(&mut self, other: Self) -> bool {
-        let before = *self;
-        self.bits |= other.bits;
-        self.is_copied_out |= other.is_copied_out;
-        self.is_exposed |= other.is_exposed;
-        self.is_possible |= other.is_possible;
-        *self != before
-    }
-
-    fn with_bits(self, bits: Bits) -> Self {
-        Self { bits, ..self }
-    }
-
-    /// For what only fills the rest of a word or a vector.
-    fn only_bits(self, bits: Bits) -> Self {
-        Self { bits, is_exposed: self.is_exposed || self.is_copied_out, ..NONE }
-    }
-
-    /// For an operand of arithmetic, after which nothing is a mere copy.
-    fn computed(self, bits_for: impl Fn(Bits) -> Bits) -> Self {
-        let wanted = if self.is_copied_out || self.is_exposed { Bits::MAX } else { self.bits };
-        Self {
-            bits: if wanted == Bits::ZERO { wanted } else { bits_for(wanted) },
-            is_possible: self.is_possible,
-            ..NONE
-        }
-    }
-}
-
-fn span(bits: Range<u64>) -> Bits {
-    let from = |bit: u64| if bit >= 512 { Bits::ZERO } else { Bits::MAX << bit as usize };
-    from(bits.start) & !from(bits.end)
-}
-
-fn shifted_up(bits: Bits, by: u64) -> Bits {
-    if by >= 512 { Bits::ZERO } else { bits << by as usize }
-}
-
-fn shifted_down(bits: Bits, by: u64) -> Bits {
-    if by >= 512 { Bits::ZERO } else { bits >> by as usize }
-}
 
 /// How many operations make a field's mask: to widen, to shift and to invert.
 const LONGEST_MASK: usize = 3;
@@ -91,22 +26,6 @@ fn is_made_of_constants(function: &Function, operand: Operand, depth: usize) -> 
             && matches!(function.op(def), Op::ZeroExtend | Op::NoopCast | Op::ShiftLeft | Op::Xor)
             && function.operands(def).iter().all(|&operand| is_made_of_constants(function, operand, depth - 1))
     })
-}
-
-/// The bits that a cell has in the value that an exact access loads or stores.
-fn place_of_cell(stack: &Stack, access: &Access, cell: usize) -> Range<u64> {
-    let function = stack.function;
-    let bytes = access.bytes.clone().unwrap_or_default();
-    let cell = &stack.cells[cell].1;
-    let [start, end] = [cell.start, cell.end].map(|byte| byte.clamp(bytes.start, bytes.end));
-    if function.attributes.is_big_endian && function.type_of(function.value_of(access.inst)).integer_bits().is_some() {
-        return 8 * (bytes.end - end)..8 * (bytes.end - start);
-    }
-    8 * (start - bytes.start)..8 * (end - bytes.start)
-}
-
-pub(super) fn bits_of_cell(stack: &Stack, access: &Access, cell: usize) -> Bits {
-    span(place_of_cell(stack, access, cell))
 }
 
 /// Few functions have a read that needs it.
@@ -161,16 +80,24 @@ impl<'a> Solver<'a> {
             cells: FxHashMap::default(),
             pending: Vec::new(),
         };
-        function.reachable_instructions().for_each(|inst| solver.seed(inst));
+        for inst in function.reachable_instructions() {
+            solver.seed(inst);
+        }
         // After an escape, a later store can be seen as well as an earlier one.
         for access in
             stack.accesses.iter().filter(|access| access.kind == Kind::Write && stack.slots[access.slot].escapes)
         {
-            stack.cells_of(access).for_each(|cell| solver.demand_of_write(cell, access, EXPOSED));
+            for cell in stack.cells_of(access) {
+                solver.demand_of_write(cell, access, EXPOSED);
+            }
         }
         while let Some(task) = solver.pending.pop() {
             match task {
-                Task::Value(value) => function.definition(value).into_iter().for_each(|inst| solver.pass_on(inst)),
+                Task::Value(value) => {
+                    if let Some(inst) = function.definition(value) {
+                        solver.pass_on(inst);
+                    }
+                }
                 Task::Cell(cell, moment, demand) => solver.follow_cell(cell, moment, demand),
             }
         }
@@ -186,6 +113,12 @@ impl<'a> Solver<'a> {
             if ty.is_aggregate { ty.stored_bytes.map_or(u64::MAX, |bytes| bytes.saturating_mul(8)) } else { ty.bits() };
         if self.values[value.index()].add(demand.with_bits(demand.bits & span(0..width))) {
             self.pending.push(Task::Value(value));
+        }
+    }
+
+    fn demand_all(&mut self, operands: &[Operand], demand: Demand) {
+        for &operand in operands {
+            self.demand(operand, demand);
         }
     }
 
@@ -206,10 +139,8 @@ impl<'a> Solver<'a> {
         // Safe Rust reads nothing undefined, but moves it freely.
         let copy = if function.attributes.frontend == Frontend::Rustc { EXPOSED } else { COPIED };
         match function.op(inst) {
-            Op::Return if function.attributes.returns_defined => {
-                operands.iter().for_each(|&result| self.demand(result, USED))
-            }
-            Op::Return | Op::Resume => operands.iter().for_each(|&result| self.demand(result, copy)),
+            Op::Return if function.attributes.returns_defined => self.demand_all(operands, USED),
+            Op::Return | Op::Resume => self.demand_all(operands, copy),
             Op::Load { .. } => self.demand(operands[0], USED),
             Op::Store { .. } => {
                 self.demand(operands[1], USED);
@@ -222,9 +153,7 @@ impl<'a> Solver<'a> {
                 }
             }
             Op::Call(_) if function.has_effect(inst) => self.seed_call(inst, copy),
-            Op::Branch { .. } | Op::Atomic | Op::Other => {
-                operands.iter().for_each(|&operand| self.demand(operand, USED))
-            }
+            Op::Branch { .. } | Op::Atomic | Op::Other => self.demand_all(operands, USED),
             _ => {}
         }
     }
@@ -254,10 +183,7 @@ impl<'a> Solver<'a> {
     /// clang copies a task's variables into it, whether or not they have values yet.
     fn is_openmp_task(&self, address: Operand) -> bool {
         let function = self.function;
-        let definition = |operand: Operand| function.definition(operand.value()?);
-        let base =
-            |&inst: &InstId| function.derives_address(inst).then(|| definition(function.operands(inst)[0])).flatten();
-        let root = std::iter::successors(definition(address), base).take(8).last();
+        let root = address.value().and_then(|address| function.definition(function.base_of(address).0));
         root.is_some_and(|inst| function.callee_name(inst).starts_with("__kmpc_"))
     }
 
@@ -287,7 +213,7 @@ impl<'a> Solver<'a> {
             }
             (Op::Select, &[condition, yes, no]) => {
                 self.demand(condition, if ty.is_vector() { picked } else { demand.computed(|_| Bits::MAX) });
-                [yes, no].into_iter().for_each(|arm| self.demand(arm, picked));
+                self.demand_all(&[yes, no], picked);
             }
             (Op::ExtractValue { offset, .. }, &[whole]) => {
                 self.demand(whole, demand.with_bits(shifted_up(demand.bits, 8 * u64::from(offset))))
@@ -312,12 +238,15 @@ impl<'a> Solver<'a> {
                 self.demand(source, demand)
             }
             // Lane by lane, and some lanes may be padding.
-            _ if ty.is_vector() => operands.iter().for_each(|&operand| {
-                let is_alike = operand.value().is_some_and(|value| std::ptr::eq(function.type_of(value), ty));
-                self.demand(operand, demand.with_bits(if is_alike { demand.bits } else { Bits::ZERO }));
-            }),
+            _ if ty.is_vector() => {
+                for &operand in operands {
+                    let is_alike = operand.value().is_some_and(|value| std::ptr::eq(function.type_of(value), ty));
+                    self.demand(operand, demand.with_bits(if is_alike { demand.bits } else { Bits::ZERO }));
+                }
+            }
             (Op::And | Op::Or, &[left, right]) => {
-                [(left, right), (right, left)].into_iter().for_each(|pair| self.pass_masked(inst, demand, pair))
+                self.pass_masked(inst, demand, (left, right));
+                self.pass_masked(inst, demand, (right, left));
             }
             (Op::ShiftLeft, &[source, Operand::Int(by)]) => {
                 self.demand(source, demand.computed(|bits| shifted_down(bits & span(0..ty.bits()), by as u64)))
@@ -325,15 +254,13 @@ impl<'a> Solver<'a> {
             (Op::ShiftRight, &[source, Operand::Int(by)]) => {
                 self.demand(source, demand.computed(|bits| shifted_up(bits, by as u64)))
             }
-            (Op::Xor, _) => operands.iter().for_each(|&operand| self.demand(operand, demand.computed(|bits| bits))),
+            (Op::Xor, _) => self.demand_all(operands, demand.computed(|bits| bits)),
             // A carry goes only upwards.
             (Op::Add | Op::Sub | Op::Mul, _) => {
-                operands
-                    .iter()
-                    .for_each(|&operand| self.demand(operand, demand.computed(|bits| span(0..bits.bit_len() as u64))));
+                self.demand_all(operands, demand.computed(|bits| span(0..bits.bit_len() as u64)));
             }
             (Op::Call(_), _) if function.has_effect(inst) => {}
-            _ => operands.iter().for_each(|&operand| self.demand(operand, demand.computed(|_| Bits::MAX))),
+            _ => self.demand_all(operands, demand.computed(|_| Bits::MAX)),
         }
     }
 
@@ -404,7 +331,9 @@ impl<'a> Solver<'a> {
                     let wanted = shifted_down(demand.bits, lane * width) & span(0..width);
                     bits[usize::from(from as u64 >= lanes)] |= shifted_up(wanted, from as u64 % lanes * width);
                 }
-                operands.iter().zip(bits).for_each(|(&operand, bits)| self.demand(operand, demand.only_bits(bits)));
+                for (&operand, bits) in operands.iter().zip(bits) {
+                    self.demand(operand, demand.only_bits(bits));
+                }
             }
         }
     }
