@@ -57,8 +57,8 @@ pub(crate) struct Provenance {
     pub is_library: bool,
     /// A Rust crate whose source has that word.
     pub mentions_async: bool,
-    /// For IR whose coroutines are not split yet: the sizes that the compiler goes on to give them, by symbol.
-    pub frame_sizes: BTreeMap<String, u64>,
+    /// For IR whose coroutines are not split yet: the sizes that the compiler goes on to give them.
+    pub frame_sizes: FrameSizes,
     /// The compiler's own figures, if they were asked for and it generates code.
     pub record: Option<record::Files>,
     /// The compiler's own assembly, if it was asked for and irlive's LLVM is another.
@@ -69,6 +69,19 @@ pub(crate) struct Provenance {
     pub objects: Vec<(PathBuf, PathBuf)>,
     /// Present if its LLVM is newer than ours. The unit then has no IR, only the record.
     pub too_new: Option<TooNew>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum FrameSizes {
+    BySymbol(BTreeMap<String, u64>),
+    /// The compiler's own result. Before version 17, clang remarks on no frame.
+    InBitcode(PathBuf),
+}
+
+impl Default for FrameSizes {
+    fn default() -> Self {
+        Self::BySymbol(BTreeMap::new())
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,5 +1,8 @@
 //! What futures and coroutines hold while they wait.
 
+use std::collections::BTreeMap;
+use std::fs;
+
 use serde::{Deserialize, Serialize};
 
 use crate::coroutine::{Coroutine, Coroutines, Holding, escapes_in_poll, state_machines};
@@ -10,9 +13,10 @@ use crate::engine::query::{self, Reading};
 use crate::engine::subject::Subject;
 use crate::engine::{Answered, Engine, Input, Measuring, Query};
 use crate::error::Error;
+use crate::input::{FrameSizes, Unit};
 use crate::ir::Frontend;
-use crate::llvm::Extent;
-use crate::plan::Detail;
+use crate::llvm::{self, Extent, Opened};
+use crate::plan::{Detail, Plan};
 use crate::report::{CoroutineSize, Report};
 
 pub(crate) const NONE_AT_ALL: &str = "the inputs have no future and no coroutine";
@@ -49,16 +53,14 @@ impl Query for CoroutinesQuery {
         let pipeline = plan.options.passes.clone().or(default);
         let machines = state_machines(&mut reader, pipeline.as_deref(), plan)
             .map_err(|message| Error::new(&unit.name, message))?;
+        let shipped = shipped_sizes(unit, plan)?;
         let mut coroutines = Vec::new();
         for machine in machines {
             let mut size = CoroutineSize::of(&machine, &unit.name);
-            let shipped = provenance
-                .filter(|_| plan.options.passes.is_none())
-                .and_then(|provenance| provenance.frame_sizes.get(&size.name));
-            size.bytes = shipped.copied().unwrap_or(size.bytes);
+            size.bytes = shipped.get(&size.name).copied().unwrap_or(size.bytes);
             let is_own = plan.origins.is_own(size.location.as_ref().map(|at| at.file.as_str()), &size.short_name());
             let holding = Holding::new(machine, |poll, objects| {
-                (self.finds_waste && is_own).then(|| escapes_in_poll(&mut reader, poll, objects))?
+                if self.finds_waste && is_own { escapes_in_poll(&mut reader, poll, objects) } else { None }
             });
             coroutines.push(Coroutine::new(&holding, size, is_own, reader.pointer_bytes()));
         }
@@ -68,6 +70,20 @@ impl Query for CoroutinesQuery {
     fn merge(&self, _: &Report, parts: Vec<(usize, Self::Part)>) -> Self::Answer {
         query::joined(parts)
     }
+}
+
+/// What the compiler makes of the frames, by symbol. Empty if other passes than its own are to run.
+fn shipped_sizes(unit: &Unit, plan: &Plan) -> Result<BTreeMap<String, u64>, Error> {
+    let refuse = |message: String| Error::new(&unit.name, message);
+    let file = match unit.provenance.as_ref().map(|provenance| &provenance.frame_sizes) {
+        Some(FrameSizes::BySymbol(sizes)) if plan.options.passes.is_none() => return Ok(sizes.clone()),
+        Some(FrameSizes::InBitcode(file)) if plan.options.passes.is_none() => file,
+        _ => return Ok(BTreeMap::new()),
+    };
+    let bitcode = fs::read(file).map_err(|error| refuse(format!("{}: {error}; delete its folder", file.display())))?;
+    let read = |mut opened: Opened| state_machines(&mut opened.coroutines(true), None, plan).map_err(refuse);
+    let machines = llvm::open(&unit.name, bitcode, plan, None, read)?.into_modules(&unit.name)?;
+    Ok(machines.into_iter().flatten().map(|machine| (machine.symbol, machine.bytes)).collect())
 }
 
 impl Engine {
