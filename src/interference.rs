@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Function, InstId, Lists, Op, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Stop, Variables};
+use crate::ordering::Order;
 
 /// The interference graph of one function.
 ///
@@ -137,7 +138,7 @@ impl Interference {
         }
         // No order is best for every graph of variables, so try the busiest first too.
         let mut by_degree = self.nodes.clone();
-        by_degree.sort_by_key(|node| std::cmp::Reverse(neighbors.get(node.index()).len()));
+        by_degree.order_by_key(|node| std::cmp::Reverse(neighbors.get(node.index()).len()));
         std::cmp::min_by_key(in_order, color_in(&by_degree), |colors| color_count(colors))
     }
 }

@@ -90,6 +90,7 @@ mod lints;
 mod liveness;
 mod llvm;
 mod options;
+mod ordering;
 mod origin;
 mod parallel;
 mod paths;

@@ -58,7 +58,7 @@ pub fn cargo(crate_name: &str, program: &str, target_folder: &Path) -> Command {
 }
 
 pub fn median(mut samples: Vec<f64>) -> f64 {
-    samples.sort_by(f64::total_cmp);
+    samples.sort_unstable_by(f64::total_cmp);
     samples[samples.len() / 2]
 }
 

@@ -6,6 +6,7 @@ use super::outcome::{Outcome, SideEffect, Sketch, side_effects};
 use super::replay::Trial;
 use super::search::Findings;
 use super::start::Start;
+use crate::ordering::Order;
 use crate::parallel;
 
 /// Builds at a time. It is fixed, so that the answer does not depend on the machine.
@@ -54,7 +55,7 @@ fn candidates(findings: &Findings) -> Vec<Candidate<'_>> {
         }
     });
     let mut all: Vec<_> = replayed.chain(untried).collect();
-    all.sort_by(|one, other| one.expected_rank.total_cmp(&other.expected_rank));
+    all.order_by(|one, other| one.expected_rank.total_cmp(&other.expected_rank));
     all
 }
 

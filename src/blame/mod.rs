@@ -27,6 +27,7 @@ use self::change::Switch;
 use crate::error::Error;
 use crate::ir::{Frontend, Function, Module, Profiled};
 use crate::llvm::Opened;
+use crate::ordering::Order;
 use crate::plan::Plan;
 use crate::report::{self, Measured};
 use crate::symbol::{self, without_lto_suffix};
@@ -255,8 +256,8 @@ impl Blame {
         let tied_rank = |(trial, confirmed): &(Trial, Option<Confirmed>)| {
             rank(trial) - if confirmed.is_some() { 2e-3 } else { 0.0 }
         };
-        trials.sort_by(|one, other| tied_rank(one).total_cmp(&tied_rank(other)));
-        trials.sort_by_key(|(trial, _)| !trial.outcome.helps(&before));
+        trials.order_by(|one, other| tied_rank(one).total_cmp(&tied_rank(other)));
+        trials.order_by_key(|(trial, _)| !trial.outcome.helps(&before));
         let best = trials.first().map(|(trial, _)| trial).filter(|trial| trial.outcome.helps(&before));
         let culprit = best.map(|best| {
             let passes = best.changes[0].kind().passes();

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::change::{Change, Kind};
 use crate::ir::{CalleeKind, Function, Loops};
+use crate::ordering::Order;
 use crate::pressure::frequency::frequencies;
 use crate::profile::LineCounts;
 use crate::report::Measured;
@@ -272,7 +273,7 @@ pub(crate) fn side_effects(symbol: &str, before: &[Sketch], after: &[Sketch]) ->
         Some(SideEffect { short_name: symbol::short(&name), name, old_cost, new_cost })
     };
     let mut effects: Vec<_> = costs(after).into_iter().filter_map(effect).collect();
-    effects.sort_by(|one, other| (other.new_cost - other.old_cost).total_cmp(&(one.new_cost - one.old_cost)));
+    effects.order_by(|one, other| (other.new_cost - other.old_cost).total_cmp(&(one.new_cost - one.old_cost)));
     effects
 }
 

@@ -10,6 +10,7 @@ use super::start::{Inlined, Start, plain_name};
 use super::timeline::History;
 use crate::ir::Frontend;
 use crate::ir::edit::{Site, SiteKind};
+use crate::ordering::Order;
 use crate::parallel;
 use crate::paths;
 use crate::report::{Location, Measured};
@@ -86,7 +87,7 @@ impl Findings {
 /// Where something may be fetched back that could be computed anew.
 fn heaviest_reloads(start: &Start) -> Vec<&Location> {
     let mut lines: Vec<_> = start.lines.iter().filter(|line| line.reload_weight > 0.0).collect();
-    lines.sort_by(|one, other| other.reload_weight.total_cmp(&one.reload_weight));
+    lines.order_by(|one, other| other.reload_weight.total_cmp(&one.reload_weight));
     lines.into_iter().take(2).map(|line| &line.at).collect()
 }
 
@@ -98,7 +99,7 @@ fn chosen_callees(start: &Start) -> Vec<&Inlined> {
     };
     let mut callees: Vec<_> = start.inlined.iter().filter(can_change).collect();
     let mut others = callees.split_off(callees.len().min(MOST_HEAVY_CALLEES));
-    others.sort_by_key(|callee| std::cmp::Reverse(callee.instructions));
+    others.order_by_key(|callee| std::cmp::Reverse(callee.instructions));
     callees.extend(others.into_iter().take(MOST_OTHER_CALLEES));
     callees
 }
@@ -202,7 +203,7 @@ impl Search<'_> {
                 Some((place_of(site), site, self.start.weight_between(&place_of(site), site.last_line)?))
             })
             .collect();
-        loops.sort_by(|one, other| {
+        loops.order_by(|one, other| {
             (&one.0.file, one.0.line, one.0.column).cmp(&(&other.0.file, other.0.line, other.0.column))
         });
         loops.dedup_by(|one, other| one.0 == other.0);
@@ -213,7 +214,7 @@ impl Search<'_> {
             weight - 0.9 * inner.map(|other| other.2).fold(0.0, f64::max)
         };
         let mut order: Vec<_> = (0..loops.len()).collect();
-        order.sort_by(|&one, &other| own_weight(other).total_cmp(&own_weight(one)));
+        order.order_by(|&one, &other| own_weight(other).total_cmp(&own_weight(one)));
         order.into_iter().map(|index| (loops[index].0.clone(), loops[index].1.inputs.clone())).collect()
     }
 
@@ -297,7 +298,7 @@ impl Search<'_> {
         let wanted = self.trials.iter().filter(|trial| trial.changes.iter().all(&is_wanted));
         let mut trials: Vec<_> = wanted.filter(|trial| trial.outcome.score < 0.97 * self.before.score).collect();
         let rank = |trial: &Trial| trial.outcome.rank(&trial.changes, self.before);
-        trials.sort_by(|one, other| rank(one).total_cmp(&rank(other)));
+        trials.order_by(|one, other| rank(one).total_cmp(&rank(other)));
         trials
     }
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outcome::{Goal, calls_of};
 use crate::ir::{DebugLocation, Frontend, Function, Profiled};
+use crate::ordering::Order;
 use crate::paths;
 use crate::pressure::frequency::frequencies;
 use crate::profile::LineCounts;
@@ -173,7 +174,7 @@ fn inlined_callees(function: &Function, weights: &[[f64; 2]], frequencies: &[f32
     let whole: f64 = weights.as_flattened().iter().sum();
     let inlined = |((name, file), tally): ((&str, &str), Tally)| {
         let mut calls = Vec::from_iter(tally.calls);
-        calls.sort_by(|one, other| other.1.total_cmp(&one.1));
+        calls.order_by(|one, other| other.1.total_cmp(&one.1));
         Inlined {
             name: name.to_owned(),
             own_line: tally.first_line.map(|line| line_at((file.to_owned(), line))),
@@ -184,6 +185,6 @@ fn inlined_callees(function: &Function, weights: &[[f64; 2]], frequencies: &[f32
         }
     };
     let mut callees: Vec<_> = tallies.into_iter().map(inlined).collect();
-    callees.sort_by(|one, other| other.part.total_cmp(&one.part).then(other.instructions.cmp(&one.instructions)));
+    callees.order_by(|one, other| other.part.total_cmp(&one.part).then(other.instructions.cmp(&one.instructions)));
     callees
 }

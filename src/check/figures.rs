@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Compared, Comparison, Limits, Problem, Rule, Site};
 use crate::diff::{Step, Steps, spills_of};
 use crate::lints::{Level, Lint};
+use crate::ordering::Order;
 use crate::report::{Basis, Figure, FunctionReport, Measured, ModuleReport, spill_sentence};
 use crate::target::Target;
 
@@ -108,7 +109,7 @@ fn regression(function: &FunctionReport, mut worsened: Vec<Step>, starts_to_spil
         (format!("{lead}{reason}"), cause.or(function.spills_at.as_ref()))
     } else {
         // What a measurement shows, then what is held across a call, where registers are fewest.
-        worsened.sort_by_key(|Step { figure, .. }| {
+        worsened.order_by_key(|Step { figure, .. }| {
             (figure.basis() as u8, figure.basis() == Basis::Estimated && !figure.is_across_calls())
         });
         let first = worsened.first()?;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::{Diagnostic, Rule, Verdict};
 use crate::lints::Level;
+use crate::ordering::Order;
 use crate::report::Location;
 use crate::repository;
 
@@ -12,7 +13,7 @@ impl<'a> Verdict<'a> {
     /// Errors before warnings. In each, what could not be checked, then wrong code, then figures by their excess.
     pub(crate) fn worst_first(&self) -> Vec<&Diagnostic<'a>> {
         let mut diagnostics: Vec<_> = self.diagnostics.iter().collect();
-        diagnostics.sort_by_key(|diagnostic| {
+        diagnostics.order_by_key(|diagnostic| {
             let kind = match diagnostic.id {
                 Rule::InvalidInput | Rule::NotMeasured => 0,
                 Rule::Finding(lint) if lint.is_on_by_default() => 1,

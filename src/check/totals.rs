@@ -3,6 +3,7 @@
 use super::{Compared, Gate, Policy, Problem, Rule, Site};
 use crate::diff::{Total, match_functions};
 use crate::lints::Level;
+use crate::ordering::Order;
 use crate::report::{Figure, Report, Row};
 
 const MOST_NAMED: usize = 3;
@@ -60,7 +61,7 @@ fn adding_most<'a>(report: &'a Report, baseline: Option<&Report>, figure: Figure
     }
     let added = |(row, before): (Row<'a>, u64)| (row, figure.worsening(before, figure.whole(row.1).unwrap_or(before)));
     let mut rows: Vec<_> = report.functions().zip(before).map(added).collect();
-    rows.sort_by_key(|&(_, added)| std::cmp::Reverse(added));
+    rows.order_by_key(|&(_, added)| std::cmp::Reverse(added));
     rows.dedup_by_key(|((_, function), _)| &function.name);
     rows.truncate(MOST_NAMED);
     rows

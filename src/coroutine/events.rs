@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::sites;
 use crate::ir::coroutine::{Action, Event, Flow, FlowBlock};
 use crate::ir::{BlockId, Dominators, Function, InstId, Op};
+use crate::ordering::Order;
 
 pub(super) struct FlowBuilder<'f> {
     function: &'f Function,
@@ -40,7 +41,7 @@ impl<'f> FlowBuilder<'f> {
     pub fn finish(mut self, entry: BlockId) -> Flow {
         let function = self.function;
         // An instruction reads before it does anything else.
-        self.events.sort_by_key(|&(at, event)| (at, !matches!(event.action, Action::Read | Action::MayRead)));
+        self.events.order_by_key(|&(at, event)| (at, !matches!(event.action, Action::Read | Action::MayRead)));
         let lower = |block| {
             let first = function.first_instruction(block);
             let terminator = function.terminator(block);

@@ -10,6 +10,7 @@ use super::poll::{Field, Poll};
 use crate::ir::Users;
 use crate::ir::coroutine::{Escape, HeldRole, Kind, Object, SourcePlace, StateMachine, SuspendPoint};
 use crate::llvm::{CoroutineReader, DebugNode, Defined};
+use crate::ordering::Order;
 
 /// A wrapper's futures beyond these add nothing that a reader would follow.
 const MOST_FUTURES_IN_A_VALUE: usize = 8;
@@ -135,7 +136,7 @@ impl<'m> Locals<'m> {
         let mut all =
             Vec::from_iter(variables.map(|node| Local { node, name: node.name(), offset: None, alignment: 0 }));
         all.retain(|local| !local.name.is_empty());
-        all.sort_by_key(|local| Reverse(local.node.line()));
+        all.order_by_key(|local| Reverse(local.node.line()));
         Self { subprogram, all }
     }
 
@@ -307,7 +308,7 @@ impl<'m> Nesting<'m> {
                 }
             }
         }
-        futures.sort_by_key(|future| Reverse(future.bytes()));
+        futures.order_by_key(|future| Reverse(future.bytes()));
         futures.truncate(MOST_FUTURES_IN_A_VALUE);
         self.0.insert(ty, futures.clone());
         futures

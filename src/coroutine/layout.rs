@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::holding::Holding;
 use crate::ir::coroutine::{HeldRole, Kind, Object};
+use crate::ordering::Order;
 
 #[derive(Clone)]
 pub(super) struct Field {
@@ -93,7 +94,7 @@ impl Layout {
             start = start.next_multiple_of(permanent().map(|field| field.alignment).max().unwrap_or(1));
         }
         let mut others: Vec<_> = fields().filter(|field| !field.is_permanent).collect();
-        others.sort_by_key(|field| (field.alignment, Reverse(field.bytes)));
+        others.order_by_key(|field| (field.alignment, Reverse(field.bytes)));
         let mut ends: BTreeMap<_, u64> = BTreeMap::new();
         for field in others {
             let end = ends.entry(field.suspends.first()).or_insert(start);

@@ -32,6 +32,7 @@ use crate::error::Error;
 use crate::ir::coroutine::{HeldRole, Kind, StateMachine, SuspendKind};
 use crate::llvm::CoroutineReader;
 use crate::options::{Options, Scope};
+use crate::ordering::Order;
 use crate::plan::Plan;
 use crate::report::{CoroutineSize, FORMAT_VERSION, Location};
 use crate::symbol;
@@ -135,13 +136,13 @@ pub(crate) fn state_machines(
 impl Coroutines {
     /// `found` may have copies of one coroutine. The one that says most stands for them.
     pub(crate) fn new(mut found: Vec<Coroutine>, options: &Options, errors: Vec<Error>) -> Self {
-        found.sort_by_cached_key(|one| {
+        found.order_by_key(|one| {
             let known = one.held().filter(|held| held.used_later.is_some()).count();
             (Reverse(one.size.bytes), Reverse(known), one.size.name.is_empty())
         });
         let mut seen = BTreeSet::new();
         found.retain(|one| seen.insert(one.id.clone()));
-        found.sort_by_cached_key(|one| (Reverse(one.size.bytes), one.size.full_name()));
+        found.order_by_key(|one| (Reverse(one.size.bytes), one.size.full_name()));
         let is_selected =
             |one: &Coroutine| (one.is_own || options.scope == Scope::All) && one.size.is_selected_by(&options.filter);
         let (coroutines, others): (Vec<_>, Vec<_>) = found.into_iter().partition(is_selected);
@@ -209,7 +210,7 @@ fn suspends(holding: &Holding) -> Vec<Suspend> {
     let machine = &holding.machine;
     let suspend = |kind, location, held: Vec<Held>| {
         let mut held = without_pieces(held);
-        held.sort_by_key(|held| Reverse(held.bytes));
+        held.order_by_key(|held| Reverse(held.bytes));
         Suspend { kind, location, bytes: held.iter().map(|held| held.bytes).sum(), held }
     };
     if machine.kind == Kind::Split {
@@ -221,7 +222,7 @@ fn suspends(holding: &Holding) -> Vec<Suspend> {
         let values = holding.held_at(index).map(|object| held(holding, object, Some(index)));
         suspends.push(suspend(point.kind, point.place.as_ref().map(location), values.collect()));
     }
-    suspends.sort_by_key(|suspend| {
+    suspends.order_by_key(|suspend| {
         (
             suspend.kind != SuspendKind::Initial,
             suspend.kind == SuspendKind::Final,

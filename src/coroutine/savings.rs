@@ -8,6 +8,7 @@ use super::holding::{Holding, Need};
 use super::layout::Layout;
 use super::naming::{label, location};
 use crate::ir::coroutine::{HeldRole, Kind, SourcePlace};
+use crate::ordering::Order;
 use crate::report::Location;
 use crate::symbol;
 
@@ -66,7 +67,7 @@ pub(super) fn savings(holding: &Holding, pointer_bytes: u64) -> Vec<AsyncSaving>
     });
     let mut savings: Vec<_> = of_objects.chain(editor.heap()).collect();
     savings.retain(|saving| saving.bytes >= LEAST_BYTES && saving.bytes >= machine.bytes / LEAST_PART);
-    savings.sort_by_key(|saving| Reverse(saving.bytes));
+    savings.order_by_key(|saving| Reverse(saving.bytes));
     savings
 }
 

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use super::Status;
+use crate::ordering::Order;
 use crate::report::{CoroutineSize, Report};
 
 /// A future or a coroutine whose size changed.
@@ -26,7 +27,7 @@ impl<'a> CoroutineChange<'a> {
     pub(super) fn all(old: &'a Report, new: &'a Report) -> Vec<Self> {
         let Some((old, new)) = old.coroutine_sizes().zip(new.coroutine_sizes()) else { return Vec::new() };
         let mut changes: Vec<_> = CoroutineSize::pair(old, new).into_iter().filter_map(Self::new).collect();
-        changes.sort_by_key(|change| Reverse(change.delta.abs()));
+        changes.order_by_key(|change| Reverse(change.delta.abs()));
         changes
     }
 

@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use crate::ordering::Order;
 use crate::report::{FunctionReport, ModuleReport, Report};
 use crate::{paths, symbol};
 
@@ -156,7 +157,7 @@ impl<'a> Matching<'a> {
     fn add_namesakes(&mut self, mut old: Vec<Candidate<'a>>, mut new: Vec<Candidate<'a>>, is_numbered: bool) {
         // Where evidence leaves several on each side, they pair from the highest down.
         for side in [&mut old, &mut new] {
-            side.sort_by_key(|candidate| std::cmp::Reverse(candidate.entry.function.max_live));
+            side.order_by_key(|candidate| std::cmp::Reverse(candidate.entry.function.max_live));
         }
         let by_body = |side: &[Candidate<'a>]| -> BTreeMap<_, _> {
             side.iter()
@@ -173,7 +174,7 @@ impl<'a> Matching<'a> {
             }
             if keeps_numbers {
                 for side in [&mut old, &mut new] {
-                    side.sort_by_key(|candidate| {
+                    side.order_by_key(|candidate| {
                         (candidate.entry.function.display_name.len(), &candidate.entry.function.display_name)
                     });
                 }

@@ -15,6 +15,7 @@ pub use totals::Total;
 
 use crate::error::Error;
 use crate::ir::Profiled;
+use crate::ordering::Order;
 use crate::pressure::ClassPressure;
 use crate::report::{
     CopyKey, Depth, FORMAT_VERSION, Figure, FunctionReport, Measured, ModuleReport, Recording, Report, Unmeasured,
@@ -142,8 +143,8 @@ impl<'a> Diff<'a> {
             let copy = change.new.or(change.old).and_then(|side| CopyKey::of(side.module, side.function));
             copy.is_none_or(|copy| seen.insert((copy, change.status, change.delta)))
         });
-        changes.sort_by_key(|change| (-change.delta.abs(), change.status, change.display_name, change.name));
-        changes.sort_by(|one, other| other.share().total_cmp(&one.share()));
+        changes.order_by_key(|change| (-change.delta.abs(), change.status, change.display_name, change.name));
+        changes.order_by(|one, other| other.share().total_cmp(&one.share()));
         Self {
             format_version: FORMAT_VERSION,
             changes,

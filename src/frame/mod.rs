@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use ruint::aliases::U256;
 
 use crate::ir::{BlockId, Function, InstId, Op};
+use crate::ordering::Order;
 use uses::Uses;
 
 /// A bit for each object.
@@ -61,7 +62,7 @@ pub(crate) fn fixed_objects(function: &Function) -> impl Iterator<Item = Object>
 
 impl Lifetimes {
     pub fn new(function: &Function, mut objects: Vec<Object>) -> Self {
-        objects.sort_by_key(|object| Reverse(object.bytes));
+        objects.order_by_key(|object| Reverse(object.bytes));
         objects.truncate(Set::BITS);
         Self::solve(function, Uses::new(function, &objects), objects)
     }
@@ -132,7 +133,7 @@ impl Lifetimes {
 
     /// Groups places that are never live together, as LLVM would. Each group has its largest first.
     pub fn pack(&self, mut places: Vec<Place>) -> Vec<Vec<Place>> {
-        places.sort_by_key(|place| Reverse(place.bytes));
+        places.order_by_key(|place| Reverse(place.bytes));
         let mut groups: Vec<(Set, Vec<Place>)> = Vec::new();
         for place in places {
             let conflicts = members(place.objects).fold(Set::ZERO, |all, object| all | self.conflicts[object]);

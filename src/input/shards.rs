@@ -8,6 +8,7 @@ use memchr::memmem;
 
 use super::metadata::{Metadata, Reached};
 use super::outline::Outline;
+use crate::ordering::Order;
 use crate::parallel;
 
 /// These refer into a body from outside it.
@@ -34,7 +35,7 @@ impl<'a> TextShards<'a> {
         }
         // Largest first, each to the shard with the least so far.
         let mut order: Vec<usize> = (0..bodies.len()).collect();
-        order.sort_by_key(|&index| std::cmp::Reverse(bodies[index].len()));
+        order.order_by_key(|&index| std::cmp::Reverse(bodies[index].len()));
         let mut owners = vec![0; bodies.len()];
         let mut loads = vec![0; count];
         for index in order {

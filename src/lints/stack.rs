@@ -13,6 +13,7 @@ use super::history::{Effect, Event, History};
 use crate::ir::{
     AddressUse, Dominators, Function, InstId, Intrinsic, Lists, Merges, Op, Operand, Parameter, Reached, Users, ValueId,
 };
+use crate::ordering::Order;
 
 /// The rest of a slot is one cell, which bounds the work for one access.
 const MOST_CELLS: usize = 256;
@@ -84,7 +85,7 @@ impl<'f> Stack<'f> {
                 accesses.extend(access_by(function, found, index, slot));
             }
         }
-        accesses.sort_by_key(|access| (access.inst, access.kind));
+        accesses.order_by_key(|access| (access.inst, access.kind));
         for access in &accesses {
             slots[access.slot].escapes |= access.kind == Kind::Escape;
         }

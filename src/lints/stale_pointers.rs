@@ -9,6 +9,7 @@ use super::history::{Effect, Event, History, Walk};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, Function, InstId, Lists, Op, Operand, ValueId};
 use crate::liveness::{Cursor, Liveness, Mode, Stop};
+use crate::ordering::Order;
 
 /// How a pointer came to be stale.
 #[derive(Clone)]
@@ -125,7 +126,7 @@ fn uses_after_safepoints(function: &Function, uses: &[(ValueId, InstId, InstId)]
             }
         });
     }
-    events.sort_by_key(|&(order, _, event)| (event.inst, order));
+    events.order_by_key(|&(order, _, event)| (event.inst, order));
     let events: Vec<_> = events.into_iter().map(|(_, id, event)| (id, event)).collect();
     let history = History::with_liveness(&events, liveness);
 

@@ -9,6 +9,7 @@ use super::history::{Effect, Reached, Walk};
 use super::stack::{Access, Kind, Stack};
 use super::{Lint, Witnessed};
 use crate::ir::{BlockId, Frontend, InstId, Op, ValueId};
+use crate::ordering::Order;
 
 /// Through how many `memcpy`s in a row undefined bytes are followed.
 const MOST_COPIES: usize = 3;
@@ -111,7 +112,7 @@ fn expose(
     let extent = |index: usize| stack.dominators().extent(stack.function.block_of(events[index].inst));
     let mut writes: Vec<_> =
         (0..events.len()).filter(|index| events[*index].effect != Effect::Read && !undefines(index)).collect();
-    writes.sort_by_key(|&index| (extent(index).0, index));
+    writes.order_by_key(|&index| (extent(index).0, index));
     let mut kinds = vec![Writes::None; events.len()];
     for order in [writes.clone(), writes.into_iter().rev().collect()] {
         for Reached { read, start } in walk.reads(history, cell, order) {

@@ -17,6 +17,7 @@ use crate::error::Error;
 use crate::input::record::Record;
 use crate::ir::survey::Survey;
 use crate::ir::{Compiled, Function, Module};
+use crate::ordering::Order;
 use crate::parallel;
 use crate::plan::{Detail, Plan};
 use crate::profile::BlockCount;
@@ -82,7 +83,7 @@ impl<'a> Opened<'a> {
     pub(super) fn new(parts: Vec<(Shard<'a>, Module)>, image: Image<'a>) -> Self {
         let (shards, modules): (Vec<Shard>, Vec<_>) = parts.into_iter().unzip();
         let mut module = modules.into_iter().reduce(merge).unwrap_or_default();
-        module.functions.sort_by_cached_key(|function| function.position);
+        module.functions.order_by_key(|function| function.position);
         if shards.iter().any(|shard| shard.parsed.has_lost_debug_info) {
             module.warnings.push(
                 "ignoring its debug info, as LLVM does: the module has no valid \"Debug Info Version\" flag".into(),
@@ -224,7 +225,7 @@ impl<'a> Opened<'a> {
             lowered.functions
         };
         let mut listed: Vec<_> = parallel::map(&mut self.shards, list).into_iter().flatten().collect();
-        listed.sort_by_cached_key(|function| function.position);
+        listed.order_by_key(|function| function.position);
         let known = &mut self.module.functions;
         for function in &mut listed {
             if let Ok(index) = known.binary_search_by_key(&function.position, |other| other.position) {

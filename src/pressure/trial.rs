@@ -13,6 +13,7 @@ use super::selection::Selection;
 use super::{Cause, Limits, calls, frequency};
 use crate::ir::{Convention, Function, InstId, ValueId};
 use crate::liveness::{Liveness, Solver, UseDef};
+use crate::ordering::Order;
 use crate::target::{Bank, Registers};
 
 /// The first value that found no register.
@@ -82,7 +83,7 @@ pub(super) fn allocate(
     };
     let mut trial =
         Trial { context, steps: &steps, limits, frequency: &frequency, candidates: present.map(candidate).collect() };
-    trial.candidates.sort_by(|one, other| other.weight.total_cmp(&one.weight));
+    trial.candidates.order_by(|one, other| other.weight.total_cmp(&one.weight));
     let crowded_out = [Bank::Integer, Bank::Float].into_iter().find_map(|bank| {
         let around_calls = || trial.assign(bank, limits.preserved?[bank], Cause::CrowdedAcrossCalls);
         around_calls()

@@ -9,6 +9,7 @@ use object::{
 };
 
 use super::{Binary, Hits, Recorder, Symbol, family};
+use crate::ordering::Order;
 use crate::paths;
 
 /// A binary with less of the run is not worth a warning.
@@ -56,7 +57,7 @@ pub(super) fn read(hits: &Hits, recording: &Path, recorder: Recorder) -> Result<
         }
     }
     faults.retain(|&(weight, _)| weight as f64 >= NOTABLE_SHARE * hits.total as f64);
-    faults.sort_by(|one, other| other.cmp(one));
+    faults.order_by(|one, other| other.cmp(one));
     let again = |fault: &str| format!("{fault}, and record again with {}", recorder.command());
     match faults.first() {
         Some((weight, fault)) if *weight / 10 >= placed_in_own => Err(again(fault)),
@@ -193,7 +194,7 @@ fn functions<'a, R: ReadRef<'a>>(
             });
         }
     }
-    entries.sort_by_key(|entry| entry.address);
+    entries.order_by_key(|entry| entry.address);
     // Mach-O gives no sizes, and no function may overlap the next.
     let starts: Vec<_> = entries.iter().map(|entry| entry.address).collect();
     for entry in &mut entries {

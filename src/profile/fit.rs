@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::counters::CountedFunction;
 use super::lines::{LineCounts, function_key};
 use crate::ir::Function;
+use crate::ordering::Order;
 use crate::symbol;
 
 /// Fewer could all be the optimiser's own.
@@ -93,7 +94,7 @@ impl Fit {
             weights.into_iter().partition(|(name, _)| evidence(name).is_some_and(Evidence::fits));
         let used: f64 = used.iter().map(|&(_, weight)| weight as f64).sum();
         let instructions_in_a_count = if used > 0.0 { lines.total as f64 / used } else { 1.0 };
-        left.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
+        left.order_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         let mut leftovers = Leftovers::default();
         for (name, weight) in left {
             let instructions = (weight as f64 * instructions_in_a_count) as u64;

@@ -7,6 +7,7 @@ use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen};
 use super::{experiments, recording};
 use crate::blame::{Answer, Blame, Experiment, Goal, Step, Suspect};
+use crate::ordering::Order;
 use crate::report::Location;
 use crate::target::Class;
 use crate::view::{fold, listed};
@@ -83,7 +84,7 @@ pub(super) fn timeline(blame: &Blame, most: usize) -> Table {
         _ => i64::MAX,
     };
     let mut shown: Vec<_> = (0..steps.len()).filter(|&index| steps.len() <= most || weight(index) > 0).collect();
-    shown.sort_by_key(|&index| std::cmp::Reverse(weight(index)));
+    shown.order_by_key(|&index| std::cmp::Reverse(weight(index)));
     shown.truncate(most);
     shown.sort_unstable();
     let rows = || shown.iter().map(|&index| &steps[index]);
@@ -112,7 +113,7 @@ pub(super) fn timeline(blame: &Blame, most: usize) -> Table {
 
 pub(super) fn values(blame: &Blame, most: usize) -> Table {
     let mut rows = fold(&blame.values, |value| &value.label, |value| value.created);
-    rows.sort_by_key(|row| std::cmp::Reverse(row.len()));
+    rows.order_by_key(|row| std::cmp::Reverse(row.len()));
     let hidden: usize = rows.split_off(rows.len().min(most)).iter().map(Vec::len).sum();
     let lines =
         |row: &Vec<&Suspect>| places(row.iter().filter_map(|value| value.location.as_ref()).map(Location::short));

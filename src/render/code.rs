@@ -5,6 +5,7 @@ use anstyle::Style;
 use super::text::{self, BAD, BOLD, DIM, NAME, PLAIN, Screen, TIGHT, count};
 use super::{measured, recording};
 use crate::ir::MachineRole;
+use crate::ordering::Order;
 use crate::view::{AssemblyRow, Code, SourceRow, listed};
 
 /// A function with more rows opens on its costliest loop.
@@ -34,7 +35,7 @@ fn window(rows: &[(f64, bool)], in_full: bool) -> Vec<bool> {
         if focus.len() <= MOST_ROWS {
             focus = (0..rows.len()).filter(|&index| rows[index].0 > 0.0 || focus.is_empty()).collect();
         }
-        focus.sort_by(|&one, &other| rows[other].0.total_cmp(&rows[one].0));
+        focus.order_by(|&one, &other| rows[other].0.total_cmp(&rows[one].0));
         focus.into_iter().find(|&index| show(index, CONTEXT) >= MOST_ROWS);
     }
     // To mark a gap takes a row too.

@@ -7,6 +7,7 @@ use super::table::{Cell, Kind, Table};
 use super::text::{BOLD, DIM, NAME, PLAIN, Screen, TIGHT, count, cut_end};
 use crate::coroutine::{AsyncSaving, Coroutine, Coroutines, Held, Suspend};
 use crate::ir::coroutine::{HeldRole, SuspendKind};
+use crate::ordering::Order;
 use crate::symbol;
 
 const VALUES_IN_A_ROW: usize = 3;
@@ -63,7 +64,7 @@ pub(super) fn advice(saving: &AsyncSaving) -> String {
 /// The edits that save most, each with its function.
 pub(super) fn best_edits<'a>(coroutines: impl Iterator<Item = &'a Coroutine>, most: usize) -> Vec<String> {
     let mut edits: Vec<_> = coroutines.flat_map(|one| one.savings.iter().map(move |saving| (one, saving))).collect();
-    edits.sort_by_key(|(_, saving)| Reverse(saving.bytes));
+    edits.order_by_key(|(_, saving)| Reverse(saving.bytes));
     // The instances of a generic function take one edit.
     let mut seen = HashSet::new();
     edits.retain(|(one, saving)| seen.insert((&one.size.display_name, &saving.message)));

@@ -1,6 +1,7 @@
 //! The report as CSV: a row for each function or, with sets, for each block.
 
 use super::recording::Column;
+use crate::ordering::Order;
 use crate::pressure::SpillVerdict;
 use crate::printable::printable;
 use crate::report::{Basis, Figure, FunctionReport, Ranking};
@@ -8,7 +9,7 @@ use crate::report::{Basis, Figure, FunctionReport, Ranking};
 pub(crate) fn report(ranking: &Ranking, with_sets: bool) -> String {
     // Columns keep their places, so each basis has its own part of the row.
     let mut figures = Figure::present_in(ranking.functions());
-    figures.sort_by_key(|figure| figure.class);
+    figures.order_by_key(|figure| figure.class);
     let [estimated, measured] = [Basis::Estimated, Basis::Measured]
         .map(|basis| figures.iter().copied().filter(|figure| figure.basis() == basis).collect::<Vec<_>>());
     let exact: Vec<_> = Figure::all().filter(|figure| figure.basis() == Basis::Exact).collect();

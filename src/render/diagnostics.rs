@@ -9,6 +9,7 @@ use super::text::{BAD, GOOD, Screen, count};
 use crate::check::{Diagnostic, Rule, Verdict};
 use crate::input::sources::Sources;
 use crate::lints::Level;
+use crate::ordering::Order;
 use crate::printable::{printable, printable_lines};
 use crate::report::Location;
 
@@ -112,7 +113,7 @@ fn snippets<'a>(
     let of_file = |places: &[Quoted<'a>]| {
         let mut places: Vec<_> =
             places.iter().filter_map(|(location, label, line)| Some((*location, *label, line.as_ref()?))).collect();
-        places.sort_by_key(|(location, ..)| location.line);
+        places.order_by_key(|(location, ..)| location.line);
         let first = places.first()?.0;
         let mut source = String::new();
         let mut annotations = Vec::new();

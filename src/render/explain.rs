@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::table::{Kind, Table};
 use super::text::{self, BAD, BOLD, DIM, GOOD, NAME, PLAIN, Screen, count};
 use super::{frame, measured, recording};
+use crate::ordering::Order;
 use crate::pressure::SpillVerdict;
 use crate::report::{Location, SpillTraffic};
 use crate::symbol;
@@ -154,7 +155,7 @@ fn spilled(slots: &[SpilledSlot], screen: Screen, in_full: bool) -> String {
     let mut rows = fold(slots, |slot| &slot.label, |slot| in_full.then_some(&slot.label));
     let traffic =
         |row: &Vec<&SpilledSlot>| row.iter().map(|slot| slot.traffic).fold(SpillTraffic::default(), SpillTraffic::plus);
-    rows.sort_by(|one, other| traffic(other).weight().total_cmp(&traffic(one).weight()));
+    rows.order_by(|one, other| traffic(other).weight().total_cmp(&traffic(one).weight()));
     let hidden = rows.split_off(if in_full { rows.len() } else { rows.len().min(MOST_SPILLED_ROWS) });
     if rows.is_empty() {
         return String::new();
@@ -219,7 +220,7 @@ fn values(explanation: &Explanation, screen: Screen, in_full: bool) -> String {
     };
     let mut rows = fold(&explanation.values, |value| &value.label, key);
     let registers = |row: &Vec<&HeldValue>| row.iter().map(|value| value.registers).sum::<u32>();
-    rows.sort_by_key(|row| (row[0].group, std::cmp::Reverse(registers(row))));
+    rows.order_by_key(|row| (row[0].group, std::cmp::Reverse(registers(row))));
     // One group has the room of two.
     let groups = || rows.chunk_by(|one, other| one[0].group == other[0].group);
     let most = if in_full { usize::MAX } else { 2 * MOST_ROWS_IN_A_GROUP / groups().count().max(1) };

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Location;
 use crate::options::Filter;
+use crate::ordering::Order;
 use crate::{paths, symbol};
 
 /// A future's or a coroutine's size.
@@ -57,8 +58,8 @@ impl CoroutineSize {
         let is_in_same_file = |one: &Self, other: &Self| paths::relative(&one.input) == paths::relative(&other.input);
         let mut pairs = Vec::new();
         for [mut old, mut new] in namesakes.into_values() {
-            old.sort_by_key(|one| std::cmp::Reverse(one.bytes));
-            new.sort_by_key(|one| std::cmp::Reverse(one.bytes));
+            old.order_by_key(|one| std::cmp::Reverse(one.bytes));
+            new.order_by_key(|one| std::cmp::Reverse(one.bytes));
             let keeps_numbers = old.len() == new.len();
             let has_same_name = |one: &Self, other: &Self| keeps_numbers && one.display_name == other.display_name;
             let evidence: [Likeness; 5] = [

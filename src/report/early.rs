@@ -7,6 +7,7 @@ use super::{FunctionReport, Report, Room, Settings};
 use crate::error::Error;
 use crate::ir::{Function, Module};
 use crate::llvm::Consumer;
+use crate::ordering::Order;
 use crate::plan::Plan;
 use crate::target::Target;
 
@@ -39,7 +40,7 @@ impl<'a> EarlyReports<'a> {
     pub fn finish(&self, module: &Module) -> Result<Report, Error> {
         let State { target, mut functions, .. } = std::mem::take(&mut *self.state());
         let Some(target) = target else { return Ok(Report::with_views(module, self.plan, |_| ())?.0) };
-        functions.sort_by_cached_key(|(position, _)| *position);
+        functions.order_by_key(|(position, _)| *position);
         Ok(Report::of_module(module, &target, functions.into_iter().map(|(_, function)| function).collect(), self.plan))
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{CopyTraffic, Location, SpillTraffic};
 use crate::ir::{Copies, Loops, Measurement};
 use crate::liveness::Peak;
+use crate::ordering::Order;
 use crate::pressure::Pressure;
 use crate::target::{Class, Registers};
 
@@ -48,7 +49,7 @@ pub(super) fn all(pressure: &Pressure, block_peaks: &[Peak]) -> Vec<LoopReport> 
     let copies =
         function.compiled.measurement().and_then(|found| Some(loop_copies(&pressure.loops, found.copies.as_ref()?)));
     let mut loops: Vec<_> = pressure.loops.all().iter().zip(figures).enumerate().collect();
-    loops.sort_by_key(|(_, (found, _))| found.header);
+    loops.order_by_key(|(_, (found, _))| found.header);
     let reports = loops.into_iter().map(|(index, (found, ((peak, across_call), live)))| LoopReport {
         measured: traffic.as_ref().map(|traffic| traffic[index].rounded()),
         copies: copies.as_ref().map(|copies| copies[index].rounded()),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::{CopyKey, FunctionReport, ModuleReport, Report, Settings};
 use crate::liveness::Mode;
+use crate::ordering::Order;
 use crate::symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -108,7 +109,7 @@ impl<'a> Ranking<'a> {
     pub fn new(report: &'a Report, sort: Sort, keep: impl Fn(&FunctionReport) -> bool, limit: Option<usize>) -> Self {
         let mut rows = report.distinct_functions();
         rows.retain(|(_, function)| keep(function));
-        rows.sort_by_cached_key(|(_, function)| sort.key(function));
+        rows.order_by_key(|(_, function)| sort.key(function));
         let left_out = rows.len().saturating_sub(limit.unwrap_or(usize::MAX));
         rows.truncate(rows.len() - left_out);
         Self { report, rows, left_out }

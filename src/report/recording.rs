@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::measured::rounded;
 use super::{FunctionReport, Report};
 use crate::ir::Profiled;
+use crate::ordering::Order;
 use crate::profile::{Profile, Recorder};
 use crate::symbol;
 
@@ -60,11 +61,11 @@ impl Report {
         let mut ran: Vec<_> =
             self.functions().filter_map(|(_, function)| Some((function, function.profiled()?))).collect();
         let mut seen = HashSet::new();
-        ran.sort_by_key(|(_, profiled)| profiled.spill_share.is_none());
+        ran.order_by_key(|(_, profiled)| profiled.spill_share.is_none());
         ran.retain(|(function, profiled)| {
             seen.insert(profiled.address.map(|address| (address, profiled.share.to_bits())).ok_or(&function.name))
         });
-        ran.sort_by(|one, other| other.1.share.total_cmp(&one.1.share));
+        ran.order_by(|one, other| other.1.share.total_cmp(&one.1.share));
         ran
     }
 
@@ -87,7 +88,7 @@ impl Report {
         let functions = functions.map(|found| (found.weight(), found.name.as_str()));
         let mut outside: Vec<_> =
             functions.chain(profile.unplaced.iter().map(|(name, weight)| (*weight, name.as_str()))).collect();
-        outside.sort_by(|one, other| other.cmp(one));
+        outside.order_by(|one, other| other.cmp(one));
         let part = |(weight, name): (u64, &str)| Outside {
             name: symbol::short(name),
             share: rounded(profile.share(weight as f64)),

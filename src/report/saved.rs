@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use super::{Depth, FORMAT_VERSION, FunctionReport, Report, later};
 use crate::error::Error;
+use crate::ordering::Order;
 use crate::plan::Plan;
 use crate::{paths, symbol};
 
@@ -106,7 +107,7 @@ impl Report {
             for function in module.functions.iter_mut().chain(&mut module.removed_functions) {
                 function.forget_places();
             }
-            module.functions.sort_by_cached_key(|function| {
+            module.functions.order_by_key(|function| {
                 (symbol::stable_name(&function.name), function.fingerprint.clone(), function.name.clone())
             });
         }
@@ -116,9 +117,9 @@ impl Report {
                 size.input = paths::relative(&size.input);
                 size.location = None;
             }
-            sizes.sort_by_cached_key(|size| (size.full_name(), size.input.clone(), size.bytes));
+            sizes.order_by_key(|size| (size.full_name(), size.input.clone(), size.bytes));
         }
-        baseline.modules.sort_by(|one, other| one.path.cmp(&other.path));
+        baseline.modules.order_by(|one, other| one.path.cmp(&other.path));
         baseline
     }
 }
@@ -139,6 +140,6 @@ impl FunctionReport {
             (finding.message, finding.block, finding.instruction, finding.location, finding.related, finding.path) =
                 Default::default();
         }
-        self.findings.sort_by(|one, other| (one.id, &one.subject).cmp(&(other.id, &other.subject)));
+        self.findings.order_by(|one, other| (one.id, &one.subject).cmp(&(other.id, &other.subject)));
     }
 }

@@ -10,6 +10,7 @@ use super::{sanitizer, savings};
 use crate::frame::{self, Lifetimes, Set};
 use crate::ir::survey::{FunctionSurvey, PlacedAlloca, SlotKind};
 use crate::ir::{Function, InstId, Module, Op};
+use crate::ordering::Order;
 use crate::report::Location;
 use crate::triple::Triple;
 
@@ -33,7 +34,7 @@ impl Frame {
             let offset = if survey.grows_down { start - more.cast_signed() } else { size };
             objects.push(FrameObject::of_kind(ObjectKind::Unplaced, offset, more));
         }
-        objects.sort_by_key(|object| (Reverse(object.bytes), object.shares_bytes, Reverse(object.offset)));
+        objects.order_by_key(|object| (Reverse(object.bytes), object.shares_bytes, Reverse(object.offset)));
         let is_tracked = |object: &&FrameObject| object.live.is_some();
         let untracked = objects
             .iter()
@@ -53,7 +54,7 @@ impl Frame {
 
 /// Adds an object for each stretch of `range` that none covers, and marks those that lie in another.
 pub(super) fn fill_gaps(objects: &mut Vec<FrameObject>, range: Range<i64>, kind: ObjectKind) {
-    objects.sort_by_key(|object| (object.offset, Reverse(object.bytes)));
+    objects.order_by_key(|object| (object.offset, Reverse(object.bytes)));
     let mut covered = range.start;
     let mut gaps = Vec::new();
     for object in objects.iter_mut() {

@@ -36,6 +36,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::options::{Options, Scope};
+use crate::ordering::Order;
 use crate::report::{Depth, FORMAT_VERSION, Location, Report, Unknown};
 use crate::{paths, symbol};
 
@@ -106,7 +107,7 @@ impl Stack {
         };
         let mut selected: Vec<_> =
             depths.functions().filter(|(_, module, caller)| is_selected(module, caller)).collect();
-        selected.sort_by_key(|&(node, _, caller)| {
+        selected.order_by_key(|&(node, _, caller)| {
             (Reverse(depths.bytes(node)), Reverse(caller.stack_bytes), &caller.symbol)
         });
         let nodes: Vec<_> = selected.iter().map(|&(node, ..)| node).collect();
@@ -161,7 +162,7 @@ impl Stack {
     /// The functions with the largest frames first.
     pub(crate) fn by_frame(&self) -> Vec<&StackUsage> {
         let mut functions: Vec<_> = self.functions.iter().collect();
-        functions.sort_by_key(|function| Reverse(function.stack_bytes));
+        functions.order_by_key(|function| Reverse(function.stack_bytes));
         functions
     }
 }
@@ -190,7 +191,7 @@ impl Depths<'_> {
     /// Gives each function of a report its depth. Of namesakes in one input, the worst stands for all.
     pub(crate) fn add_to(&mut self, report: &mut Report) {
         let mut nodes: Vec<_> = self.functions().collect();
-        nodes.sort_by_key(|&(node, ..)| (!self.is_bounded(node), self.bytes(node)));
+        nodes.order_by_key(|&(node, ..)| (!self.is_bounded(node), self.bytes(node)));
         let nodes: HashMap<_, _> = nodes
             .into_iter()
             .map(|(node, module, caller)| ((module.path.as_str(), caller.symbol.as_str()), node))
@@ -202,7 +203,7 @@ impl Depths<'_> {
                 wanted.extend(nodes.get(&(module.path.as_str(), symbol)).map(|&node| (node, &mut function.depth)));
             }
         }
-        wanted.sort_by_key(|&(node, _)| Reverse(self.bytes(node)));
+        wanted.order_by_key(|&(node, _)| Reverse(self.bytes(node)));
         for (node, depth) in wanted {
             *depth = Some(Box::new(self.depth(node)));
         }

@@ -8,6 +8,7 @@ use crate::ir::{
     AddressUse, CalleeKind, DebugVariable, Function, InstId, Intrinsic, Merges, Op, Operand, Parameter, Reached, Users,
     ValueId,
 };
+use crate::ordering::Order;
 use crate::report::Location;
 use crate::symbol;
 
@@ -86,7 +87,7 @@ impl<'a> Naming<'a> {
                 let is_marker = matches!(found.what, AddressUse::LifetimeStart | AddressUse::LifetimeEnd);
                 !is_marker && function.is_reachable(function.block_of(found.inst))
             });
-            found.sort_by_key(|found| (ranks[function.block_of(found.inst).index()], found.inst, found.position));
+            found.order_by_key(|found| (ranks[function.block_of(found.inst).index()], found.inst, found.position));
             bases.extend(found.iter().map(|found| (found.address, alloca)));
             uses.insert(alloca, found);
         }

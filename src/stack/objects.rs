@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::savings::Saving;
+use crate::ordering::Order;
 use crate::report::Location;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -142,7 +143,7 @@ impl Frame {
             rows.entry((object.label(), size, &object.inlined_from, line)).or_default().push(object);
         }
         let mut rows: Vec<_> = rows.into_values().collect();
-        rows.sort_by_key(|row| (Reverse(Self::bytes_of(row).max(row[0].bytes)), Self::bytes_of(row) == 0));
+        rows.order_by_key(|row| (Reverse(Self::bytes_of(row).max(row[0].bytes)), Self::bytes_of(row) == 0));
         rows
     }
 

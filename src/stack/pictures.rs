@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::depths::Depths;
 use super::graph::Node;
 use super::longest::Edge;
+use crate::ordering::Order;
 
 const CHAINS_OF_A_ROOT: usize = 5;
 const MOST_STEPS: usize = 200;
@@ -41,9 +42,9 @@ impl Depths<'_> {
             branches.extend(others.filter(|edge| self.bytes(edge.to) > 0).map(|edge| (total(edge), position, edge)));
             above = above.saturating_add(next(node).map_or(0, |edge| edge.bytes));
         }
-        branches.sort_by_key(|&(total, ..)| Reverse(total));
+        branches.order_by_key(|&(total, ..)| Reverse(total));
         branches.truncate(CHAINS_OF_A_ROOT - 1);
-        branches.sort_by_key(|&(_, position, _)| Reverse(position));
+        branches.order_by_key(|&(_, position, _)| Reverse(position));
         let named = |steps: &mut dyn Iterator<Item = (usize, u64)>| -> Chain {
             let functions = steps.filter(|&(node, _)| self.graph.nodes[node].symbol().is_some());
             functions.take(MOST_STEPS).map(|(node, bytes)| (self.symbol(node), bytes)).collect()

@@ -9,6 +9,7 @@ use super::layout::Builder;
 use super::objects::{FrameObject, ObjectKind};
 use crate::frame::{self, Lifetimes, Place, Set};
 use crate::ir::survey::PlacedAlloca;
+use crate::ordering::Order;
 use crate::symbol;
 
 /// Less can vanish in the frame's alignment.
@@ -46,7 +47,7 @@ pub(super) fn find(builder: &Builder, objects: &[FrameObject], is_optimized: boo
     );
     savings.push(Saving { bytes, reason: Reason::Sanitizer, message });
     savings.retain(|saving| saving.bytes >= LEAST_BYTES.max(builder.survey.stack_bytes / 50));
-    savings.sort_by_key(|saving| Reverse(saving.bytes));
+    savings.order_by_key(|saving| Reverse(saving.bytes));
     savings
 }
 

@@ -11,6 +11,7 @@ use super::overheads;
 use super::source::{self, SourceRow};
 use crate::input::sources::Sources;
 use crate::ir::{BlockId, LoopId, Profiled};
+use crate::ordering::Order;
 use crate::pressure::ClassPressure;
 use crate::report::{Analysis, Location, Measured, SpillTraffic};
 use crate::target::Class;
@@ -124,6 +125,6 @@ fn variables(view: &Annotation) -> Vec<Variable> {
         variable.values.extend(slot.values.iter().cloned());
         variable.traffic = variable.traffic.plus(slot.traffic);
     }
-    variables.sort_by(|one, other| other.traffic.weight().total_cmp(&one.traffic.weight()));
+    variables.order_by(|one, other| other.traffic.weight().total_cmp(&one.traffic.weight()));
     variables
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::spilled::SpilledSlot;
 use crate::ir::{BlockId, LoopId, SlotAccess, ValueId};
+use crate::ordering::Order;
 use crate::pressure::{Cause, Hotspot, Pressure};
 use crate::report::SpillTraffic;
 
@@ -82,7 +83,7 @@ fn weigh<K: Ord>(accesses: &[&SlotAccess], key: impl Fn(&SlotAccess) -> Option<K
         }
     }
     let mut weights = Vec::from_iter(weights);
-    weights.sort_by(|one, other| other.1.total_cmp(&one.1));
+    weights.order_by(|one, other| other.1.total_cmp(&one.1));
     weights
 }
 

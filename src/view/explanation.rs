@@ -13,6 +13,7 @@ use super::spilled::{self, SpilledSlot};
 use crate::input::sources::Sources;
 use crate::ir::{InstId, LoopId, Op, Profiled, ValueId};
 use crate::liveness::{Liveness, Mode, NextUses, Point};
+use crate::ordering::Order;
 use crate::pressure::{Cause, Hotspot, Pressure, SpillVerdict};
 use crate::report::{Analysis, Location, Measured, Place, Spill, spill_sentence};
 use crate::target::Class;
@@ -180,7 +181,7 @@ impl Explanation {
             ..HeldValue::new(pressure, &describer, holding, enclosing_loop, callee.is_some())
         };
         let mut values: Vec<_> = holdings.into_iter().map(held_value).collect();
-        values.sort_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
+        values.order_by_key(|value| (value.group, value.variable.is_none(), std::cmp::Reverse(value.registers)));
         let mut frames: Vec<_> = function
             .source_lines(point.instruction(function))
             .map(|line| InlinedCall {

@@ -6,6 +6,7 @@ use super::costliest::loop_key;
 use super::describe::Describer;
 use super::grouping::listed;
 use crate::ir::{MachineBlock, MachineRole, Measurement, Saves, ValueId};
+use crate::ordering::Order;
 use crate::printable::count;
 use crate::report::{Analysis, CopyTraffic, Location, Spill};
 use crate::symbol;
@@ -43,7 +44,7 @@ fn on_copies(Analysis { function, pressure, .. }: &Analysis, measurement: &Measu
             |id| measurement.code.iter().filter(|block| block.enclosing_loop == Some(id)).map(share_of).sum::<f64>();
         loops.retain(|&(id, _)| share_in(id) >= LEAST_SHARE);
     }
-    loops.sort_by(|one, other| other.1.cost.total_cmp(&one.1.cost));
+    loops.order_by(|one, other| other.1.cost.total_cmp(&one.1.cost));
     let mut seen = HashSet::new();
     loops.retain(|&(id, _)| seen.insert(loop_key(pressure, id)));
     let is_short = loops.first().is_some_and(|(_, copies)| copies.count <= MOST_TO_UNROLL);

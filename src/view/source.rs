@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::code::Shared;
 use crate::input::sources::Sources;
 use crate::ir::{DebugLocation, InstId};
+use crate::ordering::Order;
 use crate::symbol;
 
 /// Lines with no code between two that have some are shown, unless there are more than this.
@@ -182,7 +183,7 @@ fn add_figures(shared: &Shared, rows: &mut [SourceRow], row_of: &[Option<u32>]) 
         row.is_in_focus |= shared.is_in_focus(block, view.pressure.loops.innermost(block));
     }
     let mut accesses = Vec::from_iter(function.compiled.measurement().into_iter().flat_map(|found| &found.accesses));
-    accesses.sort_by(|one, other| other.weight().total_cmp(&one.weight()));
+    accesses.order_by(|one, other| other.weight().total_cmp(&one.weight()));
     for access in accesses {
         let row = &mut rows[row_of[access.inst.index()].unwrap_or(0) as usize];
         let variable = shared.variable_of_slot[&access.slot];

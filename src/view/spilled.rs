@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::describe::Describer;
 use crate::ir::{InstId, Made, MadeKind, SlotAccess, ValueId};
+use crate::ordering::Order;
 use crate::report::{Analysis, Location, SpillTraffic};
 
 /// One spill slot of a function.
@@ -68,13 +69,13 @@ pub(super) fn slots(analysis: &Analysis, describer: &Describer) -> Option<Vec<Sp
     }
     let mut slots: Vec<_> =
         by_slot.into_values().map(|accesses| SpilledSlot::new(analysis, describer, accesses)).collect();
-    slots.sort_by(|one, other| other.traffic.weight().total_cmp(&one.traffic.weight()));
+    slots.order_by(|one, other| other.traffic.weight().total_cmp(&one.traffic.weight()));
     Some(slots)
 }
 
 impl SpilledSlot {
     fn new(analysis: &Analysis, describer: &Describer, mut accesses: Vec<&SlotAccess>) -> Self {
-        accesses.sort_by(|one, other| other.weight().total_cmp(&one.weight()));
+        accesses.order_by(|one, other| other.weight().total_cmp(&one.weight()));
         let mut values: Vec<ValueId> = accesses.iter().flat_map(|access| access.values.iter().copied()).collect();
         // The first is of the costliest access, so it names the slot unless another has a better name.
         let best = |is_good: &dyn Fn(ValueId) -> bool| values.iter().copied().find(|&value| is_good(value));

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::{BlockId, Compiled, Function, Loops, Profiled, SlotAccess};
+use crate::ordering::Order;
 use crate::pressure::frequency::frequencies;
 use crate::profile::{Chain, Counts, LineCounts, function_key};
 use crate::symbol;
@@ -111,7 +112,7 @@ impl Counted {
         let median = |block: BlockId| {
             let count = |chain: &Chain| Some(self.counts.get(chain)? * guess(block) / guess_of_chain[chain]);
             let mut counts: Vec<_> = self.chains[block.index()].iter().filter_map(count).collect();
-            counts.sort_by(f64::total_cmp);
+            counts.order_by(f64::total_cmp);
             counts.get(counts.len().saturating_sub(1) / 2).copied()
         };
         let known: Vec<_> = function.blocks().map(median).collect();

@@ -9,6 +9,7 @@ use super::death::Death;
 use super::protocol::{Job, Request};
 use crate::error::Error;
 use crate::input::Unit;
+use crate::ordering::Order;
 use crate::plan::Split;
 use crate::progress::Progress;
 use crate::wire::Encoded;
@@ -58,7 +59,7 @@ impl Pool {
             (share.ceil() as usize).clamp(1, self.jobs)
         };
         let mut waiting: Vec<usize> = (0..units.len()).collect();
-        waiting.sort_by_key(|&index| units[index].size());
+        waiting.order_by_key(|&index| units[index].size());
         let queue = Mutex::new(Queue { waiting, free_threads: self.jobs });
         let freed = Condvar::new();
         let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
@@ -101,7 +102,7 @@ impl Pool {
             });
         });
         let mut replies = replies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        replies.sort_by_key(|(index, _)| *index);
+        replies.order_by_key(|(index, _)| *index);
         replies.into_iter().map(|(_, reply)| reply).collect()
     }
 

@@ -12,6 +12,7 @@ use text::{Replacement, Text};
 
 use super::change::Change;
 use crate::ir::Frontend;
+use crate::ordering::Order;
 use crate::paths;
 use crate::report::Location;
 
@@ -45,7 +46,7 @@ impl Patch {
             });
         }
         for Edited { replacements, .. } in files.values_mut() {
-            replacements.sort_by_key(|replacement| (replacement.range.start, replacement.range.end));
+            replacements.order_by_key(|replacement| (replacement.range.start, replacement.range.end));
             if replacements.array_windows().any(|[one, other]| one.range.end > other.range.start) {
                 return None;
             }

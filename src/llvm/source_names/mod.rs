@@ -15,6 +15,7 @@ use super::debug_records::{DebugRecord, RecordReader};
 use super::debug_types::DebugTypes;
 use super::lower::Numbering;
 use crate::ir::{DebugType, DebugTypeId, Function, SourceName, ValueId};
+use crate::ordering::Order;
 
 /// What a debug record says of a value.
 struct Binding {
@@ -109,7 +110,7 @@ impl Finder {
 /// is the one the user wrote, and among those the first is the one it was made for.
 fn choose(mut bindings: Vec<Binding>) -> Vec<(ValueId, SourceName)> {
     bindings.retain(|binding| !binding.name.is_empty());
-    bindings.sort_by_key(|binding| {
+    bindings.order_by_key(|binding| {
         (binding.value, binding.library_function.is_some(), binding.inlining_depth, binding.fragment.is_some())
     });
     bindings.dedup_by_key(|binding| binding.value);
