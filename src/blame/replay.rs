@@ -40,7 +40,7 @@ impl Replayer<'_> {
             observer: Some(&mut observer),
             ..Pipeline::default()
         };
-        let bitcode = self.slice.optimize(&[] as &[Edit<Location>], pipeline, self.plan);
+        let bitcode = self.slice.optimize(&[] as &[Edit<Location>], pipeline, true, self.plan);
         let outcome = match bitcode {
             Some(bitcode) if self.start.needs_search() => self.measure(bitcode, None, false),
             _ => None,
@@ -72,7 +72,7 @@ impl Replayer<'_> {
             observer: None,
         };
         let edits: Vec<_> = changes.iter().filter_map(Change::edit).collect();
-        let bitcode = self.slice.optimize(&edits, pipeline, self.plan)?;
+        let bitcode = self.slice.optimize(&edits, pipeline, self.start.counts.is_some(), self.plan)?;
         self.measure(bitcode, Some(&before.own), switches.into_iter().any(Switch::stops_machine_hoisting))
     }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::CString;
 
+use inkwell::llvm_sys::core::LLVMContextSetDiscardValueNames;
 use serde::Serialize;
 
 use super::bridge;
@@ -45,14 +46,26 @@ impl Slice {
     }
 
     /// The result as bitcode. `None` if it lacks the place of an edit, or the pipeline fails.
-    pub fn optimize(&self, edits: &[Edit<impl Serialize>], pipeline: Pipeline, plan: &Plan) -> Option<Vec<u8>> {
+    pub fn optimize(
+        &self,
+        edits: &[Edit<impl Serialize>],
+        pipeline: Pipeline,
+        keeps_lines: bool,
+        plan: &Plan,
+    ) -> Option<Vec<u8>> {
         let parsed = Parsed::bitcode(&self.0).ok()?;
-        let edits = terminated(serde_json::to_vec(edits).expect("edits are plain data"));
-        // SAFETY: the module is borrowed, and the request is the JSON that the bridge expects.
-        let apply = || unsafe { bridge::irlive_apply_edits(parsed.module.as_mut_ptr(), edits.as_ptr()) };
-        // An observer names values by their variables, which applying edits would forget.
-        if pipeline.observer.is_none() && !apply() {
-            return None;
+        // An observer names values, so only a run without one can save the time that names take.
+        if pipeline.observer.is_none() {
+            let edits = terminated(serde_json::to_vec(edits).expect("edits are plain data"));
+            // SAFETY: the module is borrowed, and the request is the JSON that the bridge expects.
+            if !unsafe { bridge::irlive_apply_edits(parsed.module.as_mut_ptr(), edits.as_ptr()) } {
+                return None;
+            }
+            // SAFETY: the context lives as long as its module.
+            unsafe { LLVMContextSetDiscardValueNames(parsed.module.get_context().raw(), 1) };
+            if !keeps_lines {
+                parsed.module.strip_debug_info();
+            }
         }
         pipeline.run(&parsed, &MachineSpec::of(&parsed.module, plan)).ok()?;
         Some(bridge::write_bitcode(&parsed.module))
