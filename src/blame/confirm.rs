@@ -120,7 +120,11 @@ pub(crate) fn confirm(
         while batch.len() < BATCH.min(builds_left) {
             // A faithful replay is seldom wrong, so its runner-up can wait to see.
             let is_runner_up = |other: &Candidate| {
-                is_replayed && batch.iter().any(|taken| needs_flag(&taken.changes) == needs_flag(&other.changes))
+                let is_ahead = |taken: &Candidate| {
+                    needs_flag(&taken.changes) == needs_flag(&other.changes)
+                        || (findings.is_brief && !needs_flag(&taken.changes))
+                };
+                is_replayed && batch.iter().any(is_ahead)
             };
             let Some(next) =
                 waiting.iter().position(|other| !is_runner_up(other) && tried.is_worth_building(other, findings))

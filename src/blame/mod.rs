@@ -86,6 +86,9 @@ pub struct Blame {
     pub experiments: Vec<Experiment>,
     /// irlive's own optimiser arrives at the compiler's figures, so what it alone has tried counts too.
     pub(crate) is_replayed: bool,
+    /// The function is large, so only the likeliest changes were tried.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_brief: bool,
     pub(crate) compiler: Option<String>,
     /// The figures when the pipeline runs without the culprit.
     pub without_culprit: Option<Measured>,
@@ -208,6 +211,7 @@ impl Blame {
             weight: None,
             experiments: Vec::new(),
             is_replayed: false,
+            is_brief: false,
             compiler: None,
             without_culprit: None,
             without_any_hoisting: None,
@@ -225,6 +229,7 @@ impl Blame {
             goal: start.goal,
             answer: Answer::NoSpill,
             steps: history.steps.clone(),
+            is_brief: findings.is_brief,
             measured: start.measured,
             profiled: start.profiled,
             is_weighed: start.counts.is_some() && start.goal == Goal::Spills,

@@ -6,7 +6,7 @@ use std::iter::successors;
 use serde::{Deserialize, Serialize};
 
 use super::change::{Change, Kind};
-use crate::ir::{CalleeKind, Function, Loops};
+use crate::ir::{CalleeKind, Function, InstId, Loops};
 use crate::ordering::Order;
 use crate::pressure::frequency::frequencies;
 use crate::profile::LineCounts;
@@ -89,6 +89,10 @@ struct RecordedShares {
     entry: f64,
 }
 
+pub(super) fn is_vector(function: &Function, inst: InstId) -> bool {
+    function.result(inst).is_some_and(|value| function.type_of(value).is_vector())
+}
+
 /// By symbol.
 pub(crate) fn calls_of(function: &Function) -> BTreeMap<String, Calls> {
     let frequencies = frequencies(function, &Loops::find(&function.cfg));
@@ -141,7 +145,6 @@ pub(crate) fn new_calls(
 impl Sketch {
     /// `None` if it was not measured.
     pub fn of(function: &Function, lines: Option<&LineCounts>) -> Option<Self> {
-        let is_vector = |&inst: &_| function.result(inst).is_some_and(|value| function.type_of(value).is_vector());
         let recorded = |lines| {
             let Shares { entry, accesses, .. } = Shares::of(function, lines);
             RecordedShares { spills: accesses.iter().fold(0.0, |sum, share| sum + share), entry }
@@ -150,7 +153,7 @@ impl Sketch {
             symbol: without_lto_suffix(&function.name).to_owned(),
             measured: Measured::new(function.compiled.measurement()?),
             instructions: function.insts.len() as u32,
-            vector_instructions: function.all_instructions().filter(is_vector).count() as u32,
+            vector_instructions: function.all_instructions().filter(|&inst| is_vector(function, inst)).count() as u32,
             calls: calls_of(function),
             recorded: lines.map(recorded),
         })

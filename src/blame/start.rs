@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::outcome::{Goal, calls_of};
+use super::outcome::{Goal, calls_of, is_vector};
 use crate::ir::{DebugLocation, Frontend, Function, Profiled};
 use crate::ordering::Order;
 use crate::paths;
@@ -15,6 +15,9 @@ use crate::report::{Analysis, Location, Measured};
 /// Inlined code is cold if it runs less often than this in one call.
 const COLD_BELOW: f32 = 0.05;
 
+/// With more instructions than this, the whole search takes many times as long as a project's build.
+const LARGE_FUNCTION: usize = 3000;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Start {
     pub path: String,
@@ -24,6 +27,8 @@ pub(crate) struct Start {
     pub measured: Option<Measured>,
     pub profiled: Option<Profiled>,
     pub goal: Goal,
+    /// The search may stop at the likeliest changes.
+    pub may_be_brief: bool,
     /// What it calls, and has not also inlined somewhere.
     pub still_called: Vec<String>,
     /// Each of the user's lines that it has code of, with the spills and reloads there or in what is inlined there.
@@ -41,6 +46,7 @@ pub(crate) struct Line {
     pub at: Location,
     pub weight: f64,
     pub reload_weight: f64,
+    pub vector_instructions: u32,
 }
 
 /// A callee, with all its copies.
@@ -81,6 +87,7 @@ impl Start {
         Analysis { module, function, pressure, .. }: &Analysis,
         goal: Option<Goal>,
         counts: Option<&LineCounts>,
+        tries_all: bool,
     ) -> Self {
         let measurement = function.compiled.measurement();
         let measured = measurement.map(Measured::new);
@@ -108,6 +115,7 @@ impl Start {
             short_name: function.short_name(),
             frontend: module.frontend,
             goal: goal.or(measured.as_ref().map(Goal::suited_to)).unwrap_or(Goal::Spills),
+            may_be_brief: !tries_all && function.insts.len() > LARGE_FUNCTION,
             measured,
             profiled,
             still_called: calls_of(function).into_keys().filter(|symbol| !was_inlined(symbol)).collect(),
@@ -126,29 +134,38 @@ impl Start {
 
     /// Of some lines of a file. `None` if the function has no code of them.
     pub fn weight_between(&self, first: &Location, last_line: u32) -> Option<f64> {
-        let is_inside = |line: &&Line| {
+        self.lines_between(first, last_line).map(|line| line.weight).reduce(|one, other| one + other)
+    }
+
+    pub fn vector_instructions_between(&self, first: &Location, last_line: u32) -> u32 {
+        self.lines_between(first, last_line).map(|line| line.vector_instructions).sum()
+    }
+
+    fn lines_between(&self, first: &Location, last_line: u32) -> impl Iterator<Item = &Line> {
+        self.lines.iter().filter(move |line| {
             (first.line..=last_line).contains(&line.at.line)
                 && paths::file_name(&line.at.file) == paths::file_name(&first.file)
-        };
-        self.lines.iter().filter(is_inside).map(|line| line.weight).reduce(|one, other| one + other)
+        })
     }
 }
 
 /// `weights` are each instruction's spills and reloads.
 fn own_lines(function: &Function, weights: &[[f64; 2]]) -> Vec<Line> {
-    let mut lines: BTreeMap<(&str, u32), [f64; 2]> = BTreeMap::new();
+    let mut lines: BTreeMap<(&str, u32), ([f64; 2], u32)> = BTreeMap::new();
     for inst in function.all_instructions() {
         let own = function.source_lines(inst).filter(|frame| frame.is_own);
         for line in own.map(|frame| (&*frame.file, frame.line)).collect::<BTreeSet<_>>() {
-            let [spills, reloads] = weights[inst.index()];
-            let known = lines.entry(line).or_default();
-            *known = [known[0] + spills, known[1] + reloads];
+            let ([spills, reloads], vectors) = lines.entry(line).or_default();
+            *spills += weights[inst.index()][0];
+            *reloads += weights[inst.index()][1];
+            *vectors += u32::from(is_vector(function, inst));
         }
     }
-    let line = |((file, line), [spills, reloads]): ((&str, u32), [f64; 2])| Line {
+    let line = |((file, line), ([spills, reloads], vector_instructions)): ((&str, u32), ([f64; 2], u32))| Line {
         at: line_at((file.to_owned(), line)),
         weight: spills + reloads,
         reload_weight: reloads,
+        vector_instructions,
     };
     lines.into_iter().map(line).collect()
 }

@@ -10,7 +10,6 @@ use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
 
 use super::format::{Format, about};
 use super::{Run, blame, check, coroutines, diff, explain, facts, graph, manual, report, rule, show, stack};
-use crate::blame::Goal;
 use crate::liveness::Solver;
 use crate::llvm::LLVM_VERSION;
 use crate::options::{OptLevel, Scope};
@@ -76,10 +75,6 @@ pub(super) enum Command {
 }
 
 impl Cli {
-    pub fn goal(&self) -> Option<Goal> {
-        if let Some(Command::Blame(args)) = &self.command { args.goal } else { None }
-    }
-
     pub fn command_to_run(&self) -> &dyn Run {
         match &self.command {
             None => &self.report,

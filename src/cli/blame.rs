@@ -10,6 +10,7 @@ use super::format::formats;
 use super::session::Session;
 use super::{Outcome, Run, Stopped, notes};
 use crate::blame::Goal;
+use crate::engine::Engine;
 use crate::render::{self, html, json};
 
 formats!("blame": Text, Json, Html, Diff);
@@ -20,13 +21,20 @@ pub(super) struct BlameArgs {
     source: Inputs,
     /// What to improve [default: what a budget of irlive.toml fails on, else spills if there are some, else occupancy or a large frame]
     #[arg(long)]
-    pub goal: Option<Goal>,
-    /// List every experiment, and every step of the optimiser
+    goal: Option<Goal>,
+    /// Try every change on a large function too, and list every experiment and every step of the optimiser
     #[arg(long)]
     all: bool,
 }
 
 impl Run for BlameArgs {
+    fn configure(&self, mut engine: Engine) -> Engine {
+        if let Some(goal) = self.goal {
+            engine = engine.with_goal(goal);
+        }
+        if self.all { engine.with_every_experiment() } else { engine }
+    }
+
     fn inputs(&self) -> Vec<&PathBuf> {
         self.source.inputs.iter().collect()
     }

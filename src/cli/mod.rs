@@ -33,9 +33,10 @@ use session::Session;
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::driver::rustc;
+use crate::engine::{self, Engine};
 use crate::error::Error;
 use crate::printable::to_stderr;
-use crate::{engine, profile, worker};
+use crate::{profile, worker};
 
 /// A command, with its own arguments.
 trait Run {
@@ -47,6 +48,11 @@ trait Run {
     /// How often `--profile-data` may be given.
     fn most_recordings(&self) -> usize {
         0
+    }
+
+    /// Applies its own options to the engine that the common ones describe.
+    fn configure(&self, engine: Engine) -> Engine {
+        engine
     }
 
     fn run(&self, session: &Session) -> Result<Outcome, Stopped>;

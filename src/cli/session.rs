@@ -28,7 +28,7 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(cli @ Cli { common, .. }: &'a Cli, building: &'a Building) -> Result<Self, Stopped> {
-        let engine = cli.goal().into_iter().fold(engine(common, building)?, Engine::with_goal);
+        let engine = cli.command_to_run().configure(engine(common, building)?);
         Ok(Self { common, building, engine, output: Output::new(common) })
     }
 

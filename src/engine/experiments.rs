@@ -43,7 +43,11 @@ impl Lab<'_> {
         if !missing.is_empty() {
             let goals = missing.iter().filter_map(|&(symbol, goal)| Some((symbol.to_owned(), goal?))).collect();
             let about = About::Only(Filter::exactly(missing.iter().map(|(symbol, _)| *symbol)));
-            let starts = self.ask(&StartQuery { goals }, vec![self.unit.clone()], about)?;
+            let starts = self.ask(
+                &StartQuery { goals, tries_all: self.builds.engine.tries_all },
+                vec![self.unit.clone()],
+                about,
+            )?;
             let mut findings = self.replay(&starts)?;
             for (start, &one) in
                 starts.iter().filter_map(|start| Some((start, missing.iter().find(|one| one.0 == start.symbol)?)))
@@ -62,7 +66,9 @@ impl Lab<'_> {
 
     /// The file that keeps an answer, and the key of what that depends on.
     fn memo(&self, wanted: (&str, Option<Goal>)) -> Option<(PathBuf, String)> {
-        let file = self.unit.cache_file(&cached::digest(&[b"blame", &wire::encode(&wanted).ok()?]))?;
+        let file = self
+            .unit
+            .cache_file(&cached::digest(&[b"blame", &wire::encode(&(wanted, self.builds.engine.tries_all)).ok()?]))?;
         // An answer serves whichever pattern has picked its function.
         let options = Options { filter: Filter::default(), scope: Scope::All, ..self.builds.options.clone() };
         Some((file, job::key_for(self.unit, &wire::encode(&(options, &self.builds.profile)).ok()?)?))

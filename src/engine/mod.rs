@@ -53,6 +53,7 @@ pub struct Engine {
     program: PathBuf,
     recordings: Vec<Recorded>,
     goal: Option<Goal>,
+    tries_all: bool,
     pub(crate) process: Process,
     locks: Locks,
     log: Mutex<Log>,
@@ -96,6 +97,7 @@ impl Engine {
             program: "irlive".into(),
             recordings: Vec::new(),
             goal: None,
+            tries_all: false,
             process: Process::default(),
             locks: Locks::default(),
             log: Mutex::default(),
@@ -137,6 +139,12 @@ impl Engine {
     /// Says what [`blame`](Self::blame) is to improve, as `--goal` does.
     pub fn with_goal(self, goal: Goal) -> Self {
         Self { goal: Some(goal), ..self }
+    }
+
+    /// Has [`blame`](Self::blame) try every change on a large function too, as `--all` does. By default it stops at the
+    /// likeliest, if one of those helps.
+    pub fn with_every_experiment(self) -> Self {
+        Self { tries_all: true, ..self }
     }
 
     /// The notes and warnings about the inputs since the last call, as lines for people.

@@ -138,9 +138,11 @@ pub(super) fn table(blame: &Blame, most: usize) -> Table {
     table
 }
 
-/// Who has measured the table's rows.
+const BRIEF: &str = "The function is large, so only the likeliest changes were tried; --all tries the rest.";
+
+/// Who has measured the table's rows, and whether there could be more.
 pub(super) fn legend(blame: &Blame) -> String {
-    match &blame.compiler {
+    let measured_by = match &blame.compiler {
         None => "Measured with irlive's own LLVM. Give irlive the source to get a patch.".into(),
         Some(compiler) if blame.is_replayed => {
             format!(
@@ -151,7 +153,8 @@ pub(super) fn legend(blame: &Blame) -> String {
             "{compiler} has built each of these. irlive cannot replay this build exactly, as happens with sanitizers, with \
              several codegen units and with another LLVM, so it chose only the most promising."
         ),
-    }
+    };
+    if blame.is_brief { format!("{measured_by} {BRIEF}") } else { measured_by }
 }
 
 /// For `--format diff`: the patches, and what is to be said of the functions that have none.
@@ -162,6 +165,9 @@ pub(crate) fn patches(blames: &[Blame]) -> (String, Vec<String>) {
     for blame in blames {
         let name = &blame.short_name;
         let edit = best_edit(blame);
+        if blame.is_brief {
+            remarks.push(format!("{name}: {BRIEF}"));
+        }
         if let Some(edit @ Experiment { patch: Some(patch), .. }) = edit
             && !given.contains(&patch)
         {

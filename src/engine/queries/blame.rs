@@ -65,7 +65,7 @@ impl BlameQuery {
             optimized.measure(&|_| true, Extent::Traces, plan);
             optimized.keep_with_listings(&|_| true, plan);
             Report::with_views(&optimized.module, plan, |analysis| {
-                (Start::new(analysis, self.goal, None), Explained::new(analysis, &sources))
+                (Start::new(analysis, self.goal, None, true), Explained::new(analysis, &sources))
             })
         };
         llvm::open(path, bitcode, plan, None, visit)?

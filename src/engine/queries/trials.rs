@@ -20,6 +20,7 @@ use crate::symbol::without_lto_suffix;
 pub(crate) struct StartQuery {
     /// By symbol, where one is chosen.
     pub goals: BTreeMap<String, Goal>,
+    pub tries_all: bool,
 }
 
 impl Query for StartQuery {
@@ -36,7 +37,7 @@ impl Query for StartQuery {
         let report = subject.report(Extent::Places)?;
         let counts = subject.plan.profile.as_ref().and_then(|profile| profile.lines.as_ref());
         let (_, starts) = subject.views(Extent::Traces, |analysis| {
-            Start::new(analysis, self.goals.get(&analysis.function.name).copied(), counts)
+            Start::new(analysis, self.goals.get(&analysis.function.name).copied(), counts, self.tries_all)
         })?;
         let as_reported = |(symbol, start): (String, Start)| {
             let (_, function) = report.functions().find(|(_, function)| function.name == symbol)?;

@@ -1,5 +1,7 @@
 //! Chooses which changes to replay. Flags come first, since they show which kinds of change are worth narrowing down.
 
+mod brief;
+
 use serde::{Deserialize, Serialize};
 
 use super::change::{Change, Hint, Kind, Switch};
@@ -36,6 +38,8 @@ pub(crate) struct Findings {
     pub trials: Vec<Trial>,
     /// What only the compiler can try.
     pub untried: Vec<Change>,
+    /// Only the likeliest changes were replayed.
+    pub is_brief: bool,
     /// Without the pass that the history points to.
     pub without_suspect: Option<Measured>,
 }
@@ -66,21 +70,15 @@ impl Findings {
         let sites = replayer.slice.sites(&heaviest_reloads(start));
         let mut search = Search { replayer, start, before: &before, sites, needs_patches, trials: Vec::new() };
 
-        let has_work =
-            |switch: &Switch| !matches!(switch, Switch::Vectorizing | Switch::Slp) || history.has_run(switch.kind());
         let (callees, mut untried) = search.callees();
-        let first = Switch::ALL.into_iter().filter(has_work).map(Change::Flag).chain(callees);
         // A switch leaves nothing to find out of a pass that it turns off alone.
         let suspect = history.suspect().filter(|pass| !["licm", "gvn", "slp-vectorizer"].contains(pass));
-        let (without_suspect, ()) = rayon::join(
+        let (without_suspect, is_brief) = rayon::join(
             || Some(replayer.run(&[], &[suspect?], &before)?.own.measured),
-            || search.try_all(first.map(|change| vec![change]).collect()),
+            || search.run(&history, callees),
         );
-        search.loops(history.has_run(Kind::Vectorizing));
-        search.barriers();
-        search.combine();
         untried.extend(search.black_box());
-        Self { trials: search.trials, passes, history, before: Some(before), untried, without_suspect }
+        Self { trials: search.trials, passes, history, before: Some(before), untried, is_brief, without_suspect }
     }
 }
 
@@ -113,6 +111,24 @@ fn place_of(site: &Site) -> Location {
 }
 
 impl Search<'_> {
+    /// Returns whether the brief search was enough. That nothing helps is said only after the whole one.
+    fn run(&mut self, history: &History, callees: Vec<Change>) -> bool {
+        if self.start.may_be_brief {
+            self.try_likeliest(history, &callees);
+            if self.trials.iter().any(|trial| trial.outcome.helps(self.before)) {
+                return true;
+            }
+        }
+        let has_work =
+            |switch: &Switch| !matches!(switch, Switch::Vectorizing | Switch::Slp) || history.has_run(switch.kind());
+        let first = Switch::ALL.into_iter().filter(has_work).map(Change::Flag).chain(callees);
+        self.try_all(first.map(|change| vec![change]).collect());
+        self.loops(history.has_run(Kind::Vectorizing));
+        self.barriers();
+        self.combine(2, 1);
+        false
+    }
+
     fn can_patch(&self, changes: &[Change]) -> bool {
         !self.needs_patches || patch::Patch::of(changes, self.start.frontend).is_some()
     }
@@ -133,6 +149,12 @@ impl Search<'_> {
 
     fn helps(&self, changes: &[Change]) -> bool {
         self.outcome_of(changes).is_some_and(|outcome| outcome.helps(self.before))
+    }
+
+    /// A width allows the compiler to reorder floating-point sums, so only a loop that had vectors may get one.
+    fn takes_vectors_away(&self, changes: &[Change]) -> bool {
+        self.outcome_of(changes)
+            .is_some_and(|found| found.own.vector_instructions < self.before.own.vector_instructions)
     }
 
     fn has_helping_flag(&self, kind: Kind) -> bool {
@@ -239,9 +261,7 @@ impl Search<'_> {
                 continue;
             }
             let few = self.narrow(loops.clone(), hinted(hint));
-            // A width allows the compiler to reorder floating-point sums, so only a loop that has vectors gets one.
-            let had_vectors = |found: &Outcome| found.own.vector_instructions < self.before.own.vector_instructions;
-            if hint == Hint::Scalar && few.len() == 1 && self.outcome_of(&hinted(hint)(&few)).is_some_and(had_vectors) {
+            if hint == Hint::Scalar && few.len() == 1 && self.takes_vectors_away(&hinted(hint)(&few)) {
                 self.try_all([2, 4, 8, 16].map(|lanes| hinted(Hint::Width(lanes))(&few)).into());
             }
         }
@@ -306,10 +326,10 @@ impl Search<'_> {
         self.best(is_wanted).first().is_some_and(|trial| trial.outcome.score <= GOOD_ENOUGH * self.before.score)
     }
 
-    /// Pairs the best edit with the next best edits, and the best flag with the next best flag.
-    fn combine(&mut self) {
+    /// Pairs the best edit with so many of the next best edits, and the best flag with so many flags.
+    fn combine(&mut self, edits: usize, flags: usize) {
         let mut pairs = Vec::new();
-        for (are_flags, most) in [(false, 2), (true, 1)] {
+        for (are_flags, most) in [(false, edits), (true, flags)] {
             let is_wanted = |change: &Change| change.switch().is_some() == are_flags;
             if let [first, others @ ..] = &self.best(is_wanted)[..]
                 && !self.is_good_enough(is_wanted)
