@@ -1,5 +1,7 @@
 // The facts of debug info that LLVM's C API cannot read, or only in its latest versions.
 
+#include <array>
+
 #include "bridge.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"

@@ -5,6 +5,7 @@
 
 #include "bridge.h"
 #include "passes.h"
+#include "llvm/ADT/StringSet.h"
 #include "llvm/Analysis/LazyCallGraph.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/InstIterator.h"
