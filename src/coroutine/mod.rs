@@ -110,6 +110,9 @@ pub struct Held {
     /// The ids of the futures and coroutines that lie in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub coroutines: Vec<String>,
+    /// It is the awaited future of an `async` function or block, with no name of its own and nothing around it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bare_future: bool,
 }
 
 /// `pipeline` runs if some coroutine is not split yet. Without one, they are split as they stand.
@@ -279,6 +282,7 @@ fn held(holding: &Holding, index: usize, suspend: Option<usize>) -> Held {
         stored_twice: !copies.is_empty(),
         address_given_to: escape.map(|escape| symbol::short(&escape.callee)),
         coroutines: object.coroutines.iter().map(|id| id_of(&holding.machine, id)).collect(),
+        bare_future: naming::is_bare_future(object),
     }
 }
 

@@ -27,6 +27,12 @@ pub(super) fn label(object: &Object) -> String {
     }
 }
 
+pub(super) fn is_bare_future(object: &Object) -> bool {
+    let is_nameless = object.name.is_empty() && object.made_by.is_empty();
+    let is_unwrapped = symbol::first_future(&object.ty).is_some_and(|(before, _)| before.is_empty());
+    object.role == HeldRole::Awaited && is_nameless && is_unwrapped
+}
+
 /// The function's name, and the type arguments of a Rust instance.
 pub(super) fn names(machine: &StateMachine) -> (String, String) {
     if machine.kind != Kind::Future {

@@ -132,7 +132,7 @@ fn counts_that_overflow_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.out");
     fs::write(&path, CALLGRIND.replace(" 100\n", " 18446744073709551615\n")).unwrap();
-    assert!(Profile::read(&path, Recorder::Callgrind).unwrap_err().message.contains("too large"));
+    assert!(Profile::read(&path, Recorder::Callgrind).is_err_and(|error| error.message.contains("too large")));
 }
 
 /// A header, a bucket for each function, and then the table of the buckets.

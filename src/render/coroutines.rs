@@ -255,7 +255,7 @@ impl<'a> Trees<'a> {
 
 /// An awaited method has its type, since many have one name.
 fn name_of(found: &Coroutines, held: &Held) -> String {
-    if !held.name.starts_with("future of ") {
+    if !held.bare_future {
         return held.name.clone();
     }
     let inner = held.coroutines.first().and_then(|id| found.get(id));
