@@ -82,7 +82,9 @@ pub(crate) fn run(job: &Job) -> Result<Encoded, Error> {
     if let Some(known) = memo.as_ref().and_then(|(file, key)| cached::read_whole(file, key)) {
         return Ok(known.into());
     }
-    let answer = answer(&*query, unit, &plan_for(job, question, query.reading()))?;
+    // The report says what the user asked for, and not what the plan makes of that for this unit.
+    let settings = Settings::of(&question.options);
+    let answer = answer(&*query, unit, &plan_for(job, question, query.reading()), settings)?;
     let bytes = wire::encode(&answer).map_err(refuse)?;
     if let Some((file, key)) = memo
         && answer.report.errors.is_empty()
@@ -132,8 +134,8 @@ fn plan_for(job: &Job, question: Question, reading: Reading) -> Plan {
     }
 }
 
-fn answer(query: &dyn AnyQuery, unit: &Unit, plan: &Plan) -> Result<UnitAnswer, Error> {
-    let report = Report::empty(Settings::of(&plan.options));
+fn answer(query: &dyn AnyQuery, unit: &Unit, plan: &Plan, settings: Settings) -> Result<UnitAnswer, Error> {
+    let report = Report::empty(settings);
     let mut answer = UnitAnswer { report, is_saved: false, parts: Vec::new(), warnings: Vec::new() };
     if let Some(provenance) = &unit.provenance
         && let Some(too_new) = &provenance.too_new
