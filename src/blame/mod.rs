@@ -87,7 +87,7 @@ pub struct Blame {
     /// irlive's own optimiser arrives at the compiler's figures, so what it alone has tried counts too.
     pub(crate) is_replayed: bool,
     /// The function is large, so only the likeliest changes were tried.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(rename = "brief", default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_brief: bool,
     pub(crate) compiler: Option<String>,
     /// The figures when the pipeline runs without the culprit.

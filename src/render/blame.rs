@@ -133,11 +133,12 @@ pub(super) fn values(blame: &Blame, most: usize) -> Table {
 /// The best change and, if that takes a flag, the best edit too. Each comes with its title.
 pub(super) fn proposals(blame: &Blame) -> Vec<(String, &Experiment)> {
     let Some(best) = blame.best() else { return Vec::new() };
-    let mut proposals = vec![(format!("The best change: {}", best.change), best)];
+    let tried = if blame.is_brief { " of those tried" } else { "" };
+    let mut proposals = vec![(format!("The best change{tried}: {}", best.change), best)];
     if !best.flags.is_empty()
         && let Some(edit) = experiments::best_edit(blame)
     {
-        proposals.push((format!("The best edit: {}", edit.change), edit));
+        proposals.push((format!("The best edit{tried}: {}", edit.change), edit));
     }
     proposals
 }

@@ -120,6 +120,24 @@ fn a_callee_is_kept_out_of_line_only_where_that_gains() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "llvm22"), ignore = "each version of LLVM has its own culprits")]
+fn a_large_function_gets_a_brief_search_that_says_so() {
+    let scratch = Scratch::copy_of("blame");
+    let padding = "tick();".repeat(3000);
+    let source = scratch.read("hoist.c").replace("  return sum;", &format!("  {padding}\n  return sum;"));
+    scratch.write("large.c", format!("void tick(void);\n{source}"));
+    let brief = blame(&scratch, &format!("large.c -- {CLANG}"));
+    let whole = blame(&scratch, &format!("large.c --all -- {CLANG}"));
+    assert_eq!((&brief["brief"], &whole["brief"]), (&true.into(), &Value::Null));
+    let text = scratch.ok(&format!("irlive blame large.c -- {CLANG}")).out;
+    assert!(text.contains("The best change of those tried") && text.contains("--all"), "{text}");
+
+    let spills = spills_by_clang(&scratch, "large.c");
+    let flags = make_best_change(&scratch, &brief);
+    assert!(2 * spills_by_clang(&scratch, &format!("large.c {flags}")) < spills);
+}
+
+#[test]
 fn spills_that_move_two_calls_down_still_count() {
     let scratch = Scratch::copy_of("blame");
     let through = "static void pass(unsigned long *s, const unsigned long *x, long n) { mix(s, x, n); s[20] += s[1] * s[2] ^ s[3] / n; }\n";

@@ -17,7 +17,7 @@ const MOST_VARIABLES_ALONE: usize = 3;
 impl Search<'_> {
     /// `callees` are the heaviest first.
     pub(super) fn try_likeliest(&mut self, history: &History, callees: &[Change]) {
-        let mut first = Vec::from([Switch::Unrolling, Switch::Licm, Switch::AllReuse].map(Change::Flag));
+        let mut first = Vec::from([Switch::Unrolling, Switch::AllHoisting, Switch::AllReuse].map(Change::Flag));
         if history.has_run(Kind::Vectorizing) {
             first.push(Change::Flag(Switch::Vectorizing));
         }
