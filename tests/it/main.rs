@@ -40,6 +40,7 @@ mod recordings;
 mod reference;
 mod refusals;
 mod released;
+mod reuse;
 mod sources;
 mod spilled;
 mod split;
