@@ -1,5 +1,5 @@
 //! The figures for source files and projects beside those of the compiler's own build, and the time that they take.
-//! An argument picks one part: `clang`, `flags`, `rustc` or `time`.
+//! An argument picks one part: `clang`, `flags`, `rustc`, `time` or `cpu`.
 
 mod common;
 
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use common::llc::{self, Figures};
-use common::{CARGO_IRLIVE, IRLIVE, cargo, corpus, run, run_parts, seconds, succeed};
+use common::{CARGO_IRLIVE, IRLIVE, cargo, corpus, cpu_seconds, median, run, run_parts, seconds, succeed};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -37,6 +37,15 @@ fn meshoptimizer() -> Vec<PathBuf> {
     sources("meshopt/vendor/src", "cpp")
 }
 
+fn zstd() -> Vec<PathBuf> {
+    ["common", "compress", "decompress"].map(|part| sources(&format!("zstd-sys/zstd/lib/{part}"), "c")).concat()
+}
+
+fn bzip2() -> Vec<PathBuf> {
+    let names = ["blocksort", "bzlib", "compress", "crctable", "decompress", "huffman", "randtable"];
+    Vec::from(names.map(|name| corpus(&format!(".sources/bzip2-sys/bzip2-1.0.8/{name}.c"))))
+}
+
 impl Project {
     fn new(command: &str, files: Vec<PathBuf>) -> Self {
         let folder = tempfile::tempdir().unwrap();
@@ -59,7 +68,7 @@ impl Project {
 
     fn irlive(&self, arguments: &[&str]) -> Vec<u8> {
         let mut command = Command::new(IRLIVE);
-        command.args(["-p", "."]).args(arguments).env("IRLIVE_CACHE_DIR", self.folder.path().join("cache"));
+        command.args(arguments).args(["-p", "."]).env("IRLIVE_CACHE_DIR", self.folder.path().join("cache"));
         succeed(command.current_dir(&self.folder))
     }
 
@@ -189,6 +198,31 @@ fn time() {
     }
 }
 
+/// The CPU time of the project's own build, and that of each command as a multiple of it. The commands share a cache
+/// that starts empty. Each figure is the median of three rounds.
+fn cpu_times<const N: usize>(files: &[PathBuf], commands: [&[&str]; N]) -> (f64, [f64; N]) {
+    let round = |()| {
+        let project = Project::new("clang-22 -O2 -DNDEBUG", files.to_vec());
+        let own = cpu_seconds(|| drop(project.build(&[])));
+        (own, commands.map(|arguments| cpu_seconds(|| drop(project.irlive(arguments))) / own))
+    };
+    let rounds = [(); 3].map(round);
+    let own = median(rounds.iter().map(|round| round.0).collect());
+    (own, std::array::from_fn(|command| median(rounds.iter().map(|round| round.1[command]).collect())))
+}
+
+fn cpu() {
+    println!("| project | files | own build, s | table | `explain` | `stack` | page | `check` | all five |");
+    println!("|:--|--:|--:|--:|--:|--:|--:|--:|--:|");
+    for (title, files) in [("zstd", zstd()), ("Lua", lua()), ("meshoptimizer", meshoptimizer())] {
+        let (own, ratios) = cpu_times(&files, [&[], &["explain"], &["stack"], &["--format", "html"], &["check"]]);
+        let cells = ratios.map(|ratio| format!("{ratio:.2}")).join(" | ");
+        println!("| {title} | {} | {own:.1} | {cells} | {:.2} |", files.len(), ratios.iter().sum::<f64>());
+    }
+    let (own, [blame]) = cpu_times(&bzip2(), [&["blame"]]);
+    println!("\n`blame` on bzip2, whose build takes {own:.1} s: {blame:.2}");
+}
+
 fn main() {
-    run_parts(&[("clang", each_clang), ("flags", each_flag_set), ("rustc", each_crate), ("time", time)]);
+    run_parts(&[("clang", each_clang), ("flags", each_flag_set), ("rustc", each_crate), ("time", time), ("cpu", cpu)]);
 }

@@ -88,19 +88,26 @@ pub struct Time {
 }
 
 /// Of the children that have ended. Linux counts it in hundredths of a second.
-fn cpu_seconds() -> f64 {
+fn cpu_of_children() -> f64 {
     let status = fs::read_to_string("/proc/self/stat").unwrap();
     let fields = status.rsplit_once(") ").unwrap().1.split(' ');
     fields.skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap() / 100.0).sum()
+}
+
+/// The CPU time of the processes that `work` runs.
+pub fn cpu_seconds(work: impl FnOnce()) -> f64 {
+    let before = cpu_of_children();
+    work();
+    cpu_of_children() - before
 }
 
 /// Medians. The commands take turns, so that a slow spell hits them all, and a first round that warms the
 /// caches is dropped.
 pub fn times<const N: usize>(rounds: usize, lines: [&[&str]; N]) -> [Time; N] {
     let time = |line: &[&str]| {
-        let before = cpu_seconds();
+        let before = cpu_of_children();
         let wall = seconds(|| drop(run(line)));
-        Time { wall, cpu: cpu_seconds() - before }
+        Time { wall, cpu: cpu_of_children() - before }
     };
     let samples: Vec<[Time; N]> = (0..=rounds).map(|_| lines.map(time)).skip(1).collect();
     let median_of =
