@@ -20,7 +20,6 @@ pub(crate) struct MachineBlock {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct MachineInst {
     /// As the assembly has it, with a space for each tab.
-    #[serde(default)]
     pub lines: Vec<String>,
     pub role: MachineRole,
     /// The assembler or the linker fills in an operand.

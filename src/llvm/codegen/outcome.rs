@@ -7,11 +7,11 @@ use serde::Deserialize;
 use super::Tracing;
 use super::assembly::Text;
 use crate::ir::{
-    BlockId, Compiled, Copies, FrameSize, Function, GpuUsage, InstId, LoopId, Loops, MachineBlock, MachineInst, Made,
-    Measurement, Saves, SlotAccess, ValueId,
+    BlockId, Compiled, Copies, FrameSize, Function, GpuUsage, InstId, LoopId, Loops, MachineBlock, MachineInst,
+    MachineRole, Made, Measurement, Saves, SlotAccess, ValueId,
 };
 
-/// As `Record::finish` writes it.
+/// As `Record::finish` writes it. Places, copies, blocks and instructions come as arrays, so their fields' order counts.
 #[derive(Deserialize)]
 pub(super) struct Outcome {
     error: Option<String>,
@@ -42,7 +42,17 @@ struct BlockCopies {
 #[derive(Deserialize)]
 struct PrintedBlock {
     place: Place,
-    instructions: Vec<MachineInst>,
+    instructions: Vec<PrintedInst>,
+}
+
+#[derive(Deserialize)]
+struct PrintedInst {
+    role: MachineRole,
+    has_symbol: bool,
+    is_call: bool,
+    ends_run: bool,
+    inst: Option<InstId>,
+    accesses: Vec<usize>,
 }
 
 #[derive(Deserialize)]
@@ -107,12 +117,18 @@ fn machine_code(blocks: Vec<PrintedBlock>, texts: &[Text], function: &Function, 
     }
     let mut texts = texts.iter().cloned();
     let mut code = Vec::new();
-    for PrintedBlock { place, mut instructions } in blocks.into_iter().filter(|block| !block.instructions.is_empty()) {
+    for PrintedBlock { place, instructions: printed } in blocks {
+        if printed.is_empty() {
+            continue;
+        }
         let mut label = None;
-        for (instruction, text) in instructions.iter_mut().zip(&mut texts) {
+        let mut instructions = Vec::new();
+        for (instruction, text) in printed.into_iter().zip(&mut texts) {
+            let PrintedInst { role, has_symbol, is_call, ends_run, inst, accesses } = instruction;
+            let inst = inst.filter(|inst| inst.index() < function.insts.len());
+            let lines = text.lines;
             label = label.or(text.label);
-            instruction.lines = text.lines;
-            instruction.inst.take_if(|inst| inst.index() >= function.insts.len());
+            instructions.push(MachineInst { lines, role, has_symbol, is_call, ends_run, inst, accesses, share: None });
         }
         code.push(MachineBlock {
             label,

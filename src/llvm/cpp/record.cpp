@@ -148,8 +148,9 @@ std::optional<unsigned> Record::instructionNear(const MachineInstr &access, bool
   return std::nullopt;
 }
 
-json::Object Record::placeOf(const MachineBasicBlock &block) const {
-  return json::Object{{"before", nearestOriginals(block, false)}, {"after", nearestOriginals(block, true)}};
+// What there is one of for each block or instruction goes as an array, since each object takes kilobytes.
+json::Array Record::placeOf(const MachineBasicBlock &block) const {
+  return json::Array{nearestOriginals(block, false), nearestOriginals(block, true)};
 }
 
 // By the rule of the allocator's own remarks: a copy counts unless both its ends got one register.
@@ -169,7 +170,7 @@ void Record::countCopies(const MachineFunction &function, const VirtRegMap &assi
   copies.clear();
   for (const MachineBasicBlock &block : function)
     if (size_t count = count_if(block, isMove))
-      copies.push_back(json::Object{{"count", count}, {"frequency", frequencyOf[&block]}, {"place", placeOf(block)}});
+      copies.push_back(json::Array{count, frequencyOf[&block], placeOf(block)});
 }
 
 void Record::afterAllocation(MachineFunction &function, const MachineBlockFrequencyInfo &frequencies,
@@ -246,14 +247,11 @@ void Record::beforePrinting(MachineFunction &function) {
       for (const MachineMemOperand *operand : instruction.memoperands())
         if (auto access = accessOfOperand.find(operand); access != accessOfOperand.end())
           own.push_back(access->second);
-      instructions.push_back(json::Object{{"role", roleOf(instruction)},
-                                          {"has_symbol", hasSymbol(instruction)},
-                                          {"is_call", instruction.isCall()},
-                                          {"ends_run", instruction.isTerminator()},
-                                          {"inst", tracer->instructionOf(instruction)},
-                                          {"accesses", std::move(own)}});
+      instructions.push_back(json::Array{roleOf(instruction), hasSymbol(instruction), instruction.isCall(),
+                                         instruction.isTerminator(), tracer->instructionOf(instruction),
+                                         std::move(own)});
     }
-    code.push_back(json::Object{{"place", placeOf(block)}, {"instructions", std::move(instructions)}});
+    code.push_back(json::Array{placeOf(block), std::move(instructions)});
   }
 }
 

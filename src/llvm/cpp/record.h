@@ -35,7 +35,7 @@ private:
   std::optional<unsigned> originalOf(const llvm::MachineBasicBlock &block) const;
   llvm::json::Array nearestOriginals(const llvm::MachineBasicBlock &block, bool forwards) const;
   std::optional<unsigned> instructionNear(const llvm::MachineInstr &access, bool forwards) const;
-  llvm::json::Object placeOf(const llvm::MachineBasicBlock &block) const;
+  llvm::json::Array placeOf(const llvm::MachineBasicBlock &block) const;
   void countCopies(const llvm::MachineFunction &function, const llvm::VirtRegMap &assignment);
   void describeSaves(const llvm::MachineFunction &function);
 
