@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::session::Session;
 use super::{Outcome, Stopped, notes};
 use crate::engine::Answered;
-use crate::engine::queries::page::PageQuery;
 use crate::render::html;
 
 pub(super) fn run(session: &Session, inputs: &[PathBuf]) -> Result<Outcome, Stopped> {
-    let query = PageQuery { room: html::report::ROOM_FOR_INSTRUCTIONS };
-    let Answered { report, answer: listings, has_saved, .. } = session.ask(&query, inputs)?;
+    let input = session.input(inputs)?;
+    let Answered { report, answer: listings, has_saved, .. } =
+        session.with_engine(|engine| engine.page(&input, html::report::DETAIL_BYTES))?;
     notes::on_report(&report, true);
     notes::errors(&report.errors);
     let left_out = if has_saved {

@@ -75,9 +75,29 @@ impl Subject<'_, '_> {
                 None
             }
         };
-        let named = |analysis: &Analysis| (analysis.function.name.clone(), view(analysis));
-        let (of_kept, views) = Report::with_views(&self.opened.module, self.plan, named)?;
+        let (of_kept, views) = self.views_of_kept(&view)?;
         Ok((of_all.unwrap_or(of_kept), views))
+    }
+
+    /// The same for the functions with some symbols. The report has only those.
+    pub fn views_of<T: Send>(
+        &mut self,
+        is_chosen: &(dyn Fn(&str) -> bool + Sync),
+        extent: Extent,
+        view: impl Fn(&Analysis) -> T + Sync,
+    ) -> Result<(Report, Views<T>), Error> {
+        self.keep(is_chosen, extent);
+        self.views_of_kept(&view)
+    }
+
+    fn views_of_kept<T: Send>(&self, view: &(dyn Fn(&Analysis) -> T + Sync)) -> Result<(Report, Views<T>), Error> {
+        let named = |analysis: &Analysis| (analysis.function.name.clone(), view(analysis));
+        Report::with_views(&self.opened.module, self.plan, named)
+    }
+
+    fn keep(&mut self, is_chosen: &(dyn Fn(&str) -> bool + Sync), extent: Extent) {
+        self.measure(&|function| is_chosen(function.name()), extent);
+        self.opened.keep_with_listings(is_chosen, self.plan);
     }
 
     fn keep_all(&mut self, extent: Extent) {
@@ -101,9 +121,7 @@ impl Subject<'_, '_> {
         let chosen = report.worst_within(room, |(_, symbol), function| {
             at_hand.contains(symbol).then_some(function.instructions as usize)
         });
-        let is_chosen = |symbol: &str| chosen.contains(&(0, symbol));
-        self.measure(&|function| is_chosen(function.name()), extent);
-        self.opened.keep_with_listings(&is_chosen, self.plan);
+        self.keep(&|symbol| chosen.contains(&(0, symbol)), extent);
         Ok(report)
     }
 }

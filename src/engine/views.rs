@@ -14,26 +14,34 @@ use crate::report::{Ranking, Report};
 use crate::symbol::without_lto_suffix;
 
 impl Engine {
-    /// From the build with names, unless a recording fits only the build that ships. Weights matter more than names.
     pub(crate) fn view<Q: Query>(&self, query: &Q, input: &Input) -> Result<Answered<Q::Answer>, Error> {
-        let builds = self.builds(input, Q::MEASURING)?;
-        let named = view_of(&builds, query, Build::Named)?;
-        if !has_lost_weights(&builds, &named.report) {
-            return Ok(named);
-        }
-        self.note(
-            "full debug info changes the code that was recorded, so values are named by their lines. To see their \
-             own names, record a build with full debug info (-g, or `debug = true` in Cargo's profile).",
-        );
-        view_of(&builds, query, Build::Shipped)
+        view(&self.builds(input, Q::MEASURING)?, query)
     }
+}
+
+/// From the build with names, unless a recording fits only the build that ships. Weights matter more than names.
+pub(super) fn view<Q: Query>(builds: &Builds, query: &Q) -> Result<Answered<Q::Answer>, Error> {
+    let named = view_of(builds, query, Build::Named)?;
+    if !has_lost_weights(builds, &named.report) {
+        return Ok(named);
+    }
+    builds.engine.note(
+        "full debug info changes the code that was recorded, so values are named by their lines. To see their own \
+         names, record a build with full debug info (-g, or `debug = true` in Cargo's profile).",
+    );
+    view_of(builds, query, Build::Shipped)
+}
+
+/// Whether the table of the build that ships is worth having first, to say which files need their names.
+pub(super) fn can_pick_files(builds: &Builds) -> bool {
+    matches!(builds.input, Input::Database { .. }) && builds.options.measure
 }
 
 /// Names take a second compilation, so where few functions are shown, the table first says which files need one.
 fn view_of<Q: Query>(builds: &Builds, query: &Q, build: Build) -> Result<Answered<Q::Answer>, Error> {
     let shows_worst = matches!(query.reading(), Reading::Worst(room) if room.is_for_few());
     let shows_picked = matches!(query.reading(), Reading::Listings(_)) && !builds.options.filter.selects_all();
-    if !(shows_worst || shows_picked) || !matches!(builds.input, Input::Database { .. }) || !builds.options.measure {
+    if !(shows_worst || shows_picked) || !can_pick_files(builds) {
         return Ok(builds.ask(query, &builds.all(build)?, About::Selected));
     }
     let table = table(builds)?;
@@ -53,7 +61,7 @@ fn view_of<Q: Query>(builds: &Builds, query: &Q, build: Build) -> Result<Answere
     Ok(answered)
 }
 
-fn table(builds: &Builds) -> Result<Answered<()>, Error> {
+pub(super) fn table(builds: &Builds) -> Result<Answered<()>, Error> {
     Ok(builds.ask(&ReportQuery::FIGURES, &builds.reported()?, About::Selected))
 }
 

@@ -128,3 +128,15 @@ fn kept_answers_that_are_cut_short_are_worked_out_again() {
     }
     assert!(COMMANDS.map(|command| answer(&scratch, command)) == before);
 }
+
+#[test]
+fn a_full_page_compiles_with_names_only_the_files_that_it_lists() {
+    let scratch = project();
+    let last = format!("f{}.c", FILES - 1);
+    scratch.write(&last, scratch.read(&last).replace("tick();", &"tick();\n".repeat(66_000)));
+    let page = answer(&scratch, "--format html");
+    let listed = (0..FILES).filter(|row| page.contains(&format!("id=\"detail-{row}\"")));
+    assert_eq!(Vec::from_iter(listed), [0]);
+    assert!((0..FILES).all(|n| page.contains(&format!("\"name\":\"f{n}\""))));
+    assert_eq!([runs_with(&scratch, "f0.c"), runs_with(&scratch, &last)], [1, 2]);
+}

@@ -15,9 +15,7 @@ use crate::report::{Figure, FunctionReport, Names, Ranking, Report, Room, Row};
 use crate::view::{AssemblyRow, Listing, SourceRow, Variable};
 
 /// The most bytes of function details in a page, which keeps it quick to open and small enough to attach.
-const DETAIL_BYTES: usize = 13_000_000;
-/// An instruction takes at least 60 bytes, so the functions past this many need not be listed.
-pub(crate) const ROOM_FOR_INSTRUCTIONS: Room = Room(DETAIL_BYTES / 60);
+pub(crate) const DETAIL_BYTES: usize = 13_000_000;
 
 /// The script's modules, each after those that it imports from.
 const MODULES: [&str; 6] = [
