@@ -175,7 +175,7 @@ pub(super) struct Common {
 
 #[derive(Args)]
 pub(super) struct RowLimit {
-    /// List only the first N rows [default: 20 in text and Markdown]
+    /// List only the first N rows [default: 20 in a table for people]
     #[arg(short = 'n', long, visible_alias = "limit", value_name = "N", conflicts_with = "all")]
     pub top: Option<usize>,
     /// List every row

@@ -14,7 +14,7 @@ const NARROW_OPTIONS: [(&str, &[&str]); 8] = [
     ("variables", &["report", "show", "explain", "check", "diff", "graph", "facts"]),
     ("solver", &["report", "show", "explain", "check", "diff", "graph"]),
     ("measure", &["report", "show", "explain", "check", "diff"]),
-    ("no_measure", &["report", "show", "explain", "check", "diff"]),
+    ("no_measure", &["report", "show", "explain", "blame", "check", "diff"]),
     ("opt_level", &["report", "show", "explain", "blame", "stack", "check", "diff"]),
     ("profile_data", &["report", "show", "explain", "blame", "diff"]),
     ("color", &["report", "show", "explain", "blame", "stack", "async", "check", "diff", "graph", "rule"]),

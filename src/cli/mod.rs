@@ -127,7 +127,9 @@ fn run(cli: &Cli, building: &Building) -> Result<Outcome, Stopped> {
     let session = Session::new(cli, building)?;
     if cli.common.profile_data.len() > command.most_recordings() {
         return Err(Stopped(
-            "the report, explain, show and blame take one --profile-data, and diff takes one or two".into(),
+            "the report, explain, show and blame take one --profile-data, diff takes one or two, and the other \
+             commands take none"
+                .into(),
         ));
     }
     session.protect(command.inputs())?;
