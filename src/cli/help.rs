@@ -13,7 +13,7 @@ const NARROW_OPTIONS: [(&str, &[&str]); 8] = [
     ("sets", &["report", "diff"]),
     ("variables", &["report", "show", "explain", "check", "diff", "graph", "facts"]),
     ("solver", &["report", "show", "explain", "check", "diff", "graph"]),
-    ("measure", &["report", "show", "explain", "check", "diff"]),
+    ("measure", &["report", "show", "explain", "blame", "check", "diff"]),
     ("no_measure", &["report", "show", "explain", "blame", "check", "diff"]),
     ("opt_level", &["report", "show", "explain", "blame", "stack", "check", "diff"]),
     ("profile_data", &["report", "show", "explain", "blame", "diff"]),
