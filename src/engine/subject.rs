@@ -8,7 +8,7 @@ use crate::input::Unit;
 use crate::ir::{Function, Module};
 use crate::llvm::{Extent, Opened};
 use crate::plan::{Detail, Plan};
-use crate::report::{Analysis, EarlyReports, Report, Room, Settings};
+use crate::report::{Analysis, EarlyReports, LARGE_FRAME_BYTES, Report, Room, Settings};
 use crate::weighing::Weigher;
 
 pub(crate) struct Subject<'a, 'module> {
@@ -109,14 +109,30 @@ impl Subject<'_, '_> {
         }
     }
 
+    /// Where only a few functions are shown, nobody sees the places of the others' spills. But a large frame gets a note,
+    /// and a compiler's record may not say how much of it is variables.
+    fn report_with_large_frames(&mut self) -> Result<Report, Error> {
+        let mut large = HashSet::new();
+        for function in &self.opened.module.functions {
+            let recorded = self.opened.record.as_ref().and_then(|record| record.get(function.name()));
+            if recorded.is_some_and(|recorded| recorded.stack_bytes >= LARGE_FRAME_BYTES) {
+                large.insert(function.position);
+            }
+        }
+        if !large.is_empty() {
+            self.measure(&|function| large.contains(&function.position), Extent::Places);
+        }
+        self.measure(&|function| !large.contains(&function.position), Extent::Figures);
+        self.early.finish(&self.opened.module)
+    }
+
     /// Returns the report of every function.
     fn keep_worst(&mut self, room: Room, extent: Extent) -> Result<Report, Error> {
         let instructions: usize = self.opened.module.functions.iter().map(|function| function.insts.len()).sum();
         if instructions <= room.0 {
             self.generate_ahead(extent);
         }
-        // Where only a few functions are shown, nobody sees the places of the others' spills.
-        let report = self.report(if room.is_for_few() { Extent::Figures } else { Extent::Places })?;
+        let report = if room.is_for_few() { self.report_with_large_frames()? } else { self.report(Extent::Places)? };
         let at_hand: HashSet<_> = self.opened.symbols().collect();
         let chosen = report.worst_within(room, |(_, symbol), function| {
             at_hand.contains(symbol).then_some(function.instructions as usize)

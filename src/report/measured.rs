@@ -8,6 +8,9 @@ use crate::ir::{Compiled, Copies, Function, GpuUsage, Measurement, Module, Recor
 use crate::symbol;
 use crate::triple::Triple;
 
+/// From this many bytes of variables, a frame can matter more than its spills.
+pub(crate) const LARGE_FRAME_BYTES: u64 = 512;
+
 /// What LLVM's code generator did to one function.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -200,7 +203,7 @@ impl Measured {
 
     /// Whether its variables make the frame a larger problem than its spills are.
     pub(crate) fn has_large_frame(&self) -> bool {
-        self.variable_bytes >= 512 && self.variable_bytes > self.spill_bytes
+        self.variable_bytes >= LARGE_FRAME_BYTES && self.variable_bytes > self.spill_bytes
     }
 
     pub(crate) fn has_spills(&self) -> bool {
