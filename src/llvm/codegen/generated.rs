@@ -25,6 +25,8 @@ pub(in crate::llvm) struct Generated {
     /// With its key.
     file: Option<(PathBuf, String)>,
     known: Known,
+    /// This command has asked for machine code before.
+    has_printed: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -34,6 +36,8 @@ struct Known {
     /// By position. A function that got no code has an entry with no survey.
     surveys: BTreeMap<u32, Option<Encoded>>,
     globals: Option<Encoded>,
+    /// The positions of the functions that have machine code, if one run has printed them all.
+    printed_together: Vec<u32>,
 }
 
 /// The bridge's events that are kept, each read whole.
@@ -55,12 +59,16 @@ impl Generated {
     pub fn open(file: Option<PathBuf>, image: &Image, spec: MachineSpec) -> Self {
         let file = file.and_then(|path| Some((path, cached::key(&[image.bytes(), &wire::encode(&spec).ok()?]))));
         let stored = file.as_ref().and_then(|(path, key)| cached::read_whole(path, key));
-        Self { known: stored.and_then(|bytes| wire::decode(&bytes).ok()).unwrap_or_default(), spec, file }
+        let known = stored.and_then(|bytes| wire::decode(&bytes).ok()).unwrap_or_default();
+        Self { spec, file, known, has_printed: false }
     }
 
     /// Runs the code generator on those that it has not made to this extent. An error is about the whole module.
     pub fn generate(&mut self, image: &Image, functions: &[&Function], extent: Extent) -> Result<(), String> {
         let tracing = extent.tracing();
+        if tracing == Tracing::WithCode {
+            self.prepare_to_print(functions);
+        }
         let missing: Vec<_> = functions.iter().copied().filter(|function| !self.has(function, tracing)).collect();
         if missing.is_empty() {
             return Ok(());
@@ -72,6 +80,21 @@ impl Generated {
             && Triple(&self.spec.triple).has_registers()
             && !may_outline(&self.spec, &missing);
         self.run(image, &missing, tracing, surveys).map(drop)
+    }
+
+    /// Labels, assembler macros and outlined calls depend on which functions are printed together. So an earlier
+    /// command's code serves only if it was for the same functions.
+    fn prepare_to_print(&mut self, functions: &[&Function]) {
+        let positions: Vec<_> = functions.iter().map(|function| function.position).collect();
+        if self.has_printed {
+            if !positions.iter().all(|position| self.known.printed_together.binary_search(position).is_ok()) {
+                self.known.printed_together.clear();
+            }
+        } else if self.known.printed_together != positions {
+            self.known.fates.retain(|_, (tracing, _)| *tracing < Tracing::WithCode);
+            self.known.printed_together = positions;
+        }
+        self.has_printed = true;
     }
 
     /// What their frames hold and what they call. It generates them too.
