@@ -69,14 +69,15 @@ impl Invocation {
 }
 
 impl Pending<'_> {
-    fn has_same_command(self, other: Self) -> bool {
+    fn can_share_a_run(self, other: Self) -> bool {
         // Macros have done their work by now.
         let matters = |flag: &&Flag| !flag[0].starts_with("-D") && !flag[0].starts_with("-U");
         let [one, other] = [self, other].map(|Pending { invocation, ir }| {
             let Invocation { clang, directory, search_path, flags, .. } = invocation;
             (clang, directory, search_path, &ir.rejected, Vec::from_iter(flags.iter().filter(matters)))
         });
-        one == other
+        // Some of LLVM's own options count on from one module to the next.
+        one == other && !self.invocation.flags.iter().any(|flag| flag.iter().any(|word| word.starts_with("-mllvm")))
     }
 }
 
@@ -92,7 +93,7 @@ pub(super) fn batches(mut pending: Vec<Pending>, jobs: usize) -> Vec<Vec<Pending
         let mut bytes = first.ir.bytes();
         while bytes < most_bytes
             && batch.len() < MOST_SHARED_MODULES
-            && let Some(next) = pending.pop_if(|next| next.has_same_command(first))
+            && let Some(next) = pending.pop_if(|next| next.can_share_a_run(first))
         {
             bytes += next.ir.bytes();
             batch.push(next);
