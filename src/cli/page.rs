@@ -9,8 +9,8 @@ use crate::render::html;
 
 pub(super) fn run(session: &Session, inputs: &[PathBuf]) -> Result<Outcome, Stopped> {
     let input = session.input(inputs)?;
-    let Answered { report, answer: listings, has_saved, .. } =
-        session.with_engine(|engine| engine.page(&input, html::report::DETAIL_BYTES))?;
+    let Answered { report, answer: details, has_saved, .. } =
+        session.with_engine(|engine| engine.page(&input, html::report::DETAIL_BYTES, html::report::detail))?;
     notes::on_report(&report, true);
     notes::errors(&report.errors);
     let left_out = if has_saved {
@@ -20,5 +20,5 @@ pub(super) fn run(session: &Session, inputs: &[PathBuf]) -> Result<Outcome, Stop
     } else {
         "To keep the page small, it has the code of the worst functions only; use -f NAME to see another."
     };
-    session.write(&report, &html::report::page(&report, &listings, left_out))
+    session.write(&report, &html::report::page(&report, &details, left_out))
 }

@@ -129,14 +129,49 @@ fn kept_answers_that_are_cut_short_are_worked_out_again() {
     assert!(COMMANDS.map(|command| answer(&scratch, command)) == before);
 }
 
+/// The rows that have a listing on the page, once the worst function has so many more calls.
+fn rows_listed_with(scratch: &Scratch, calls: &str) -> Vec<usize> {
+    let worst = format!("f{}.c", FILES - 1);
+    scratch.write(&worst, scratch.read(&worst).replace("tick();", calls));
+    let page = answer(scratch, "--format html");
+    assert!((0..FILES).all(|n| page.contains(&format!("\"name\":\"f{n}\""))));
+    (0..FILES).filter(|row| page.contains(&format!("id=\"detail-{row}\""))).collect()
+}
+
 #[test]
 fn a_full_page_compiles_with_names_only_the_files_that_it_lists() {
     let scratch = project();
-    let last = format!("f{}.c", FILES - 1);
-    scratch.write(&last, scratch.read(&last).replace("tick();", &"tick();\n".repeat(66_000)));
-    let page = answer(&scratch, "--format html");
-    let listed = (0..FILES).filter(|row| page.contains(&format!("id=\"detail-{row}\"")));
-    assert_eq!(Vec::from_iter(listed), [0]);
-    assert!((0..FILES).all(|n| page.contains(&format!("\"name\":\"f{n}\""))));
-    assert_eq!([runs_with(&scratch, "f0.c"), runs_with(&scratch, &last)], [1, 2]);
+    let long_line = format!("tick(); // {}\n", "x".repeat(200));
+    assert_eq!(rows_listed_with(&scratch, &long_line.repeat(66_000)), [0]);
+    assert_eq!([runs_with(&scratch, "f0.c"), runs_with(&scratch, "f5.c")], [1, 2]);
+}
+
+#[test]
+fn a_page_with_bytes_to_spare_lists_more_functions() {
+    assert_eq!(rows_listed_with(&project(), &"tick();".repeat(66_000)), Vec::from_iter(0..FILES));
+}
+
+#[test]
+fn assembly_does_not_depend_on_what_was_printed_before() {
+    let body = "(long *p, int n) { for (int i = 0; i < n; i++) tick(p[i]); }\n";
+    let scratch = Scratch::with("a.c", format!("void tick(long);\nvoid first{body}void second{body}"));
+    let show = || scratch.ok("irlive show --format asm -f second a.c -- -O1").out;
+    let alone = show();
+    scratch.ok("rm -rf .cache");
+    scratch.ok("irlive --format html a.c -- -O1");
+    assert_eq!(show(), alone);
+}
+
+#[test]
+fn files_with_llvms_own_options_get_a_run_each() {
+    let scratch = project();
+    scratch.ok("irlive -p . -j1 --compiler bin/clang -- -mllvm -opt-bisect-limit=100000");
+    assert_eq!(runs_with(&scratch, "-emit-codegen-only"), FILES);
+}
+
+#[test]
+fn explaining_the_worst_function_notes_another_with_a_large_frame() {
+    let scratch = project();
+    scratch.write("f0.c", scratch.read("f0.c") + "void fill(char *);\nvoid big(void) { char b[9000]; fill(b); }");
+    scratch.ok("irlive explain f0.c -- --target=x86_64-linux-gnu").complains(&["big has a frame of 9"]);
 }

@@ -13,6 +13,7 @@ use crate::engine::{Answered, Engine, Input, views};
 use crate::error::Error;
 use crate::input::sources::Sources;
 use crate::llvm::Extent;
+use crate::parallel;
 use crate::plan::Detail;
 use crate::report::{Analysis, Ranking, Report, Room, Row};
 use crate::view::Listing;
@@ -21,9 +22,14 @@ use crate::view::Listing;
 const USUAL_BYTES: usize = 200;
 /// As IR alone it takes at least this many.
 const LEAST_BYTES: usize = 60;
+/// In instructions. Each round reads its modules again.
+const LEAST_IN_A_ROUND: usize = 5000;
 
 /// By module position and symbol.
 type Listings = HashMap<(usize, String), Listing>;
+/// The same, as the page holds them.
+type Details = HashMap<(usize, String), String>;
+type Render = fn(&Listing) -> String;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum PageQuery {
@@ -60,36 +66,62 @@ impl Query for PageQuery {
 }
 
 impl Engine {
-    /// The listings are at least about as many as fit in `bytes`.
-    pub(crate) fn page(&self, input: &Input, bytes: usize) -> Result<Answered<Listings>, Error> {
+    /// What `render` makes of the listings of the worst functions: enough to fill `bytes`, if there are so many.
+    pub(crate) fn page(&self, input: &Input, bytes: usize, render: Render) -> Result<Answered<Details>, Error> {
         let builds = self.builds(input, PageQuery::MEASURING)?;
         // Most of a large project would be compiled with names, and listed, only to be left out.
         if views::can_pick_files(&builds) && builds.profile.is_none() {
             let mut table = views::table(&builds)?;
-            let worst = first_rows(&table.report, bytes / USUAL_BYTES);
-            if worst.len() < table.report.functions().count() {
-                let (listings, mut errors) = listings_of(&builds, &table.report, &worst)?;
-                errors.retain(|error| !table.report.errors.contains(error));
-                table.report.errors.extend(errors);
-                return Ok(table.with_answer(listings));
+            let instructions: usize =
+                table.report.functions().map(|(_, function)| function.instructions as usize).sum();
+            if instructions > bytes / USUAL_BYTES {
+                let details = fill(&builds, &mut table.report, bytes, render)?;
+                return Ok(table.with_answer(details));
             }
         }
-        views::view(&builds, &PageQuery::Worst(Room(bytes / LEAST_BYTES)))
+        let mut answered = views::view(&builds, &PageQuery::Worst(Room(bytes / LEAST_BYTES)))?;
+        let details = rendered(std::mem::take(&mut answered.answer), render);
+        Ok(answered.with_answer(details))
     }
 }
 
-/// The worst functions, up to the one that brings them to so many instructions.
-fn first_rows(report: &Report, instructions: usize) -> Vec<Row<'_>> {
-    let mut rows = Vec::new();
+fn rendered(listings: Listings, render: Render) -> Details {
+    parallel::map(listings, |(key, listing)| (key, render(&listing))).into_iter().collect()
+}
+
+/// Lists the table's functions in rounds, the worst first. What fails joins its errors.
+fn fill(builds: &Builds, table: &mut Report, bytes: usize, render: Render) -> Result<Details, Error> {
+    let rows = Ranking::of_all(table).rows;
+    let mut waiting = &rows[..];
+    let mut details = Details::new();
+    let mut errors = Vec::new();
+    let mut left = bytes;
+    while left > 0 && !waiting.is_empty() {
+        let (round, rest) = waiting.split_at(rows_for(waiting, (left / USUAL_BYTES).max(LEAST_IN_A_ROUND)));
+        let (listings, failed) = listings_of(builds, table, round)?;
+        errors.extend(failed);
+        details.extend(rendered(listings, render));
+        left = bytes.saturating_sub(details.values().map(String::len).sum());
+        waiting = rest;
+    }
+    for error in errors {
+        if !table.errors.contains(&error) {
+            table.errors.push(error);
+        }
+    }
+    Ok(details)
+}
+
+/// How many of the first rows it takes to have so many instructions.
+fn rows_for(rows: &[Row], instructions: usize) -> usize {
     let mut taken = 0;
-    for (module, function) in Ranking::of_all(report).rows {
+    for (count, (_, function)) in rows.iter().enumerate() {
         if taken >= instructions {
-            break;
+            return count;
         }
         taken += function.instructions as usize;
-        rows.push((module, function));
     }
-    rows
+    rows.len()
 }
 
 /// From the build with names, of only the files that have these rows. They are by the modules of `table`.

@@ -6,7 +6,6 @@ use maud::{Markup, PreEscaped, html};
 use serde_json::json;
 
 use super::Layout;
-use crate::parallel;
 use crate::paths;
 use crate::printable::printable;
 use crate::render::recording::{self, Column};
@@ -27,20 +26,18 @@ const MODULES: [&str; 6] = [
     include_str!("script/main.js"),
 ];
 
-/// `listings` are by module position and symbol. `left_out` says why the other functions have none.
-pub(crate) fn page(report: &Report, listings: &HashMap<(usize, String), Listing>, left_out: &str) -> String {
+/// `details` are what [`detail`] gives, by module position and symbol. `left_out` says why the other functions have none.
+pub(crate) fn page(report: &Report, details: &HashMap<(usize, String), String>, left_out: &str) -> String {
     let details: HashMap<_, _> =
-        parallel::map(listings, |((module, symbol), listing)| ((*module, symbol.as_str()), detail(listing)))
-            .into_iter()
-            .collect();
-    let shown = report.worst_within(Room(DETAIL_BYTES), |key, _| details.get(&key).map(String::len));
+        details.iter().map(|((module, symbol), text)| ((*module, symbol.as_str()), text)).collect();
+    let shown = report.worst_within(Room(DETAIL_BYTES), |key, _| details.get(&key).map(|text| text.len()));
     let ranking = Ranking::of_all(report);
     let keys = ranking.rows.iter().map(|(module, function)| (report.position_of(module), function.name.as_str()));
     let body = html! {
         (panes())
         script type="application/json" id="index" { (PreEscaped(index(&ranking, left_out))) }
         @for (row, key) in keys.enumerate().filter(|(_, key)| shown.contains(key)) {
-            script type="application/json" id={ "detail-" (row) } { (PreEscaped(&details[&key])) }
+            script type="application/json" id={ "detail-" (row) } { (PreEscaped(details[&key])) }
         }
     };
     super::page("irlive: register pressure", Layout::Application(&script()), body)
@@ -52,7 +49,7 @@ fn script() -> String {
     lines.map(|line| line.strip_prefix("export ").unwrap_or(line).to_owned() + "\n").collect()
 }
 
-fn detail(Listing { code, ir }: &Listing) -> String {
+pub(crate) fn detail(Listing { code, ir }: &Listing) -> String {
     let text_of = |weight: f64| match weight {
         0.0 => String::new(),
         _ if code.is_profiled => text::percent(weight),
