@@ -122,8 +122,6 @@ need_clang() {
 build_release() {
   [[ -x $target_dir/release/irlive ]] || say "Building irlive; the first time takes a few minutes."
   local build=(cargo build --quiet --release --locked --manifest-path "$manifest")
-  # With few cores, more jobs let the dependencies finish while our own crate is in its single-threaded stage.
-  (($(getconf _NPROCESSORS_ONLN) >= 4)) || [[ -n ${CARGO_BUILD_JOBS:-} ]] || build+=(--jobs 4)
   # Naming the default features would not reuse what a plain `cargo build --release` has built.
   ((llvm_major == 22)) || build+=("${features[@]}")
   "${build[@]}"
