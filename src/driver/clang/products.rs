@@ -133,7 +133,7 @@ impl Invocation {
         record::Files { directory: self.directory.clone(), allocator, ..record::Files::default() }
     }
 
-    fn has_names(&self) -> bool {
+    pub(super) fn has_names(&self) -> bool {
         let last = self.flags.iter().rfind(|flag| lists(FULL_DEBUG_INFO, &flag[0]) || limits_debug_info(&flag[0]));
         last.is_some_and(|flag| !limits_debug_info(&flag[0]))
     }

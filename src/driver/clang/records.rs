@@ -19,6 +19,12 @@ const LARGEST_SHARED_BYTES: u64 = 256 << 10;
 const MOST_SHARED_BYTES: u64 = 4 << 20;
 const MOST_SHARED_MODULES: usize = 64;
 const BOUNDARY: &str = "irlive.boundary";
+/// These passes run after the frame is laid out, so no figure depends on them. The printer stays, since it finds the
+/// errors in inline assembly.
+const SKIP_LATE_PASSES: [&str; 4] =
+    ["-disable-branch-fold", "-disable-tail-duplicate", "-disable-block-placement", "-disable-post-ra"];
+/// LLVM's newer way to follow variables takes its time even where there are lines and no variables.
+const SKIP_VARIABLES: &str = "-experimental-debug-variable-locations=false";
 
 /// A module whose record is still to be made.
 #[derive(Clone, Copy)]
@@ -62,9 +68,20 @@ impl Invocation {
     fn generator(&self, ir: &Product, scratch: &Path, record: &Path) -> Command {
         let mut command = self.accepted(ir);
         command.args(TO_OBJECT).args(["-Xclang", "-emit-codegen-only", SAVE_RECORD, &passes_flag()]).args(SKIP_PASSES);
+        if !self.has_llvm_options() {
+            let skips_variables = (!self.has_names()).then_some(SKIP_VARIABLES);
+            for option in SKIP_LATE_PASSES.into_iter().chain(skips_variables) {
+                command.args(["-mllvm", option]);
+            }
+        }
         command.arg(format!("-foptimization-record-file={}", record.display()));
         command.arg("-o").arg(scratch.join("code.o")).arg("-xir");
         command
+    }
+
+    /// Some make a figure depend on the late passes, and some count on from one module to the next.
+    fn has_llvm_options(&self) -> bool {
+        self.flags.iter().flatten().any(|word| word.starts_with("-mllvm"))
     }
 }
 
@@ -76,8 +93,7 @@ impl Pending<'_> {
             let Invocation { clang, directory, search_path, flags, .. } = invocation;
             (clang, directory, search_path, &ir.rejected, Vec::from_iter(flags.iter().filter(matters)))
         });
-        // Some of LLVM's own options count on from one module to the next.
-        one == other && !self.invocation.flags.iter().any(|flag| flag.iter().any(|word| word.starts_with("-mllvm")))
+        one == other && !self.invocation.has_llvm_options()
     }
 }
 
