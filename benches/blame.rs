@@ -93,7 +93,7 @@ fn figures_by_compiler(workload: &Workload, file: &str, flags: &[&str]) -> HashM
 
 fn blame(workload: &Workload, function: &Function, options: &[&str]) -> Value {
     let pattern = format!("^{}$", regex::escape(&function.symbol));
-    let mut command = workload.irlive(&["blame", "--format", "json", "-f", &pattern]);
+    let mut command = workload.irlive(&["blame", "--all", "--format", "json", "-f", &pattern]);
     let answer = succeed(command.args(options).args((!workload.is_rust()).then_some(&function.file)));
     serde_json::from_slice::<Value>(&answer).unwrap()["functions"][0].take()
 }

@@ -181,12 +181,10 @@ fn time() {
         println!("| {title} | {own:.1} | {:.2} | {:.2} | {again:.2} |", table / own, json / own);
     };
     let sqlite = vec![corpus(".sources/libsqlite3-sys/sqlite3/sqlite3.c")];
-    for (title, files) in [("SQLite", sqlite), ("Lua", lua()), ("meshoptimizer", meshoptimizer())] {
-        let [project, fresh] = [(); 2].map(|()| Project::new("clang-22 -O2 -DNDEBUG", files.clone()));
-        let table = || seconds(|| drop(project.irlive(&[])));
-        let own = seconds(|| drop(project.build(&[])));
-        print(title, [own, table(), table(), seconds(|| drop(fresh.irlive(&["--format", "json"])))]);
-    }
+    let [project, fresh] = [(); 2].map(|()| Project::new("clang-22 -O2 -DNDEBUG", sqlite.clone()));
+    let table = || seconds(|| drop(project.irlive(&[])));
+    let own = seconds(|| drop(project.build(&[])));
+    print("SQLite", [own, table(), table(), seconds(|| drop(fresh.irlive(&["--format", "json"])))]);
     for name in ["regex-syntax", "pulldown-cmark"] {
         let [folder, fresh] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let time = |program, folder: &TempDir, arguments: &[&str]| {
