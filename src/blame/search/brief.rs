@@ -38,10 +38,6 @@ impl Search<'_> {
         self.combine(1, 0);
     }
 
-    fn gain_of(&self, changes: &[Change]) -> f64 {
-        self.outcome_of(changes).map_or(0.0, |found| self.before.score - found.score)
-    }
-
     /// Of the best flag of a kind that `is_wanted` picks.
     fn gain_by_flag(&self, is_wanted: impl Fn(Kind) -> bool) -> f64 {
         let switches = Switch::ALL.into_iter().filter(|switch| is_wanted(switch.kind()));

@@ -147,6 +147,10 @@ impl Search<'_> {
         self.trials.extend(parallel::map(candidates, run).into_iter().flatten());
     }
 
+    fn gain_of(&self, changes: &[Change]) -> f64 {
+        self.outcome_of(changes).map_or(0.0, |found| self.before.score - found.score)
+    }
+
     fn helps(&self, changes: &[Change]) -> bool {
         self.outcome_of(changes).is_some_and(|outcome| outcome.helps(self.before))
     }
@@ -164,9 +168,7 @@ impl Search<'_> {
     /// Halves a set that helps for as long as one half does nearly as well, and returns what is left. Of that, it also
     /// tries only those that are missed when left out.
     fn narrow<T: Clone>(&mut self, mut items: Vec<T>, changes: impl Fn(&[T]) -> Vec<Change>) -> Vec<T> {
-        let gain = |search: &Self, items: &[T]| {
-            search.outcome_of(&changes(items)).map_or(0.0, |found| search.before.score - found.score)
-        };
+        let gain = |search: &Self, items: &[T]| search.gain_of(&changes(items));
         let whole = gain(self, &items);
         while items.len() > 1 {
             let halves = items.split_at(items.len().div_ceil(2));
