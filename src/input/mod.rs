@@ -131,7 +131,8 @@ impl Unit {
 
     /// A place beside a compiled unit, to keep something that was made from it.
     pub fn cache_file(&self, extension: &str) -> Option<PathBuf> {
-        self.file().filter(|_| self.provenance.is_some()).map(|file| file.with_added_extension(extension))
+        let is_compiled = self.provenance.is_some();
+        if is_compiled { Some(self.file()?.with_added_extension(extension)) } else { None }
     }
 
     pub fn is_library(&self) -> bool {
